@@ -1,0 +1,73 @@
+//! What the subcommands share: failures, flags and tables.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use tristim::{Adaptation, Options};
+
+/// Why a subcommand stopped.
+pub(crate) enum Failure {
+    /// The work could not be done. Exit 1.
+    Failed(String),
+    /// The command line was wrong. Exit 2.
+    Usage(String),
+    /// Nobody reads standard output any more.
+    ClosedPipe,
+}
+
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+impl From<tristim::Error> for Failure {
+    fn from(error: tristim::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+/// For writes to standard output. An error with a file must name the file instead.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Failed(format!("cannot write to standard output: {error}")),
+        }
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub(crate) fn remark(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// The flags that set [`Options`].
+#[derive(clap::Args)]
+pub(crate) struct OptionFlags {
+    /// How colours move between two whites: bradford, cat02, cat16 or none
+    #[arg(long, value_name = "METHOD", default_value_t)]
+    adaptation: Adaptation,
+
+    /// Give a grey the hue -1, the textbook's mark for "undefined", instead of 0
+    #[arg(long)]
+    undefined_hue: bool,
+}
+
+impl OptionFlags {
+    pub(crate) fn options(&self) -> Options {
+        Options::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
+    }
+}
+
+/// Writes rows as aligned columns. The columns from `numbers` on are aligned to the right.
+pub(crate) fn table(out: &mut impl Write, rows: &[Vec<String>], numbers: usize) -> io::Result<()> {
+    let width = |column: usize| {
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    for row in rows {
+        let cells = row.iter().enumerate().map(|(column, cell)| match width(column) {
+            width if column < numbers => format!("{cell:<width$}"),
+            width => format!("{cell:>width$}"),
+        });
+        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+    }
+    Ok(())
+}

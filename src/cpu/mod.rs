@@ -1,0 +1,53 @@
+//! The CPU back end. It loads a block of pixels into planes, runs each step of the optimised plan
+//! over it with vector instructions chosen at run time, and stores it.
+//!
+//! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is `#[inline(always)]`:
+//! only code inlined into the dispatched function is compiled with its instructions.
+
+#![expect(clippy::excessive_precision, reason = "fitted terms are written as they were found")]
+
+mod block;
+mod chromaticity;
+mod curve;
+mod hexcone;
+mod lab;
+mod level;
+mod luv;
+mod math;
+mod matrix;
+mod pixel;
+mod polar;
+mod program;
+mod step;
+
+use fearless_simd::{Level, dispatch};
+
+pub use level::Vectors;
+use program::Program;
+
+use crate::error::Result;
+use crate::pixel::{View, ViewMut, for_each_run};
+use crate::plan::{Cache, Job, Plan};
+
+#[derive(Debug)]
+pub(crate) struct Cpu {
+    pub vectors: Vectors,
+    level: Level,
+    programs: Cache<Job, Program>,
+}
+
+impl Cpu {
+    pub(crate) fn new(vectors: Vectors) -> Result<Self> {
+        Ok(Self { vectors, level: vectors.level()?, programs: Cache::default() })
+    }
+
+    pub(crate) fn convert(&self, job: &Job, source: &View, target: &mut ViewMut) {
+        let program = self
+            .programs
+            .get(job)
+            .unwrap_or_else(|| self.programs.insert(job, Program::new(Plan::new(job).optimised())));
+        for_each_run(source, target, |source, target| {
+            dispatch!(self.level, simd => program.run(simd, source, target));
+        });
+    }
+}

@@ -1,0 +1,145 @@
+//! How one pixel is stored.
+
+use half::f16;
+
+use crate::name::named;
+
+/// The type of each sample. Integers hold codes (see [`Channel::code`](crate::Channel::code)),
+/// and floats hold the values themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Depth {
+    /// `u8`
+    U8,
+    /// `u16`
+    U16,
+    /// `f16`
+    F16,
+    /// `f32`
+    F32,
+}
+named!(Depth, "depth", U8 = "u8", U16 = "u16", F16 = "f16", F32 = "f32");
+
+impl Depth {
+    /// The size of one sample.
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::U16 | Self::F16 => 2,
+            Self::F32 => 4,
+        }
+    }
+
+    /// The largest code of an integer depth, and `None` for floats.
+    pub const fn max_code(self) -> Option<u32> {
+        match self {
+            Self::U8 => Some(255),
+            Self::U16 => Some(65_535),
+            Self::F16 | Self::F32 => None,
+        }
+    }
+
+    /// The stored value of an opaque alpha.
+    pub(crate) fn opaque(self) -> f64 {
+        self.max_code().map_or(1.0, f64::from)
+    }
+}
+
+/// The order of a pixel's samples. `Rgb` stands for the three channels of any space in their own
+/// order, such as L, a, b, and `Bgr` for the reverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Channels {
+    /// `rgb`: first, second, third.
+    Rgb,
+    /// `rgba`: first, second, third, alpha.
+    Rgba,
+    /// `bgr`: third, second, first.
+    Bgr,
+    /// `bgra`: third, second, first, alpha.
+    Bgra,
+}
+named!(Channels, "channel order", Rgb = "rgb", Rgba = "rgba", Bgr = "bgr", Bgra = "bgra");
+
+impl Channels {
+    /// The number of samples in a pixel.
+    pub const fn count(self) -> usize {
+        if self.has_alpha() { 4 } else { 3 }
+    }
+
+    /// Whether one of the samples is alpha.
+    pub const fn has_alpha(self) -> bool {
+        matches!(self, Self::Rgba | Self::Bgra)
+    }
+
+    pub(crate) const fn is_reversed(self) -> bool {
+        matches!(self, Self::Bgr | Self::Bgra)
+    }
+}
+
+/// How alpha relates to the stored colour.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Alpha {
+    /// `straight`: the colour is stored as it is.
+    #[default]
+    Straight,
+    /// `premultiplied`: the stored values have been multiplied by alpha.
+    Premultiplied,
+}
+named!(Alpha, "kind of alpha", Straight = "straight", Premultiplied = "premultiplied");
+
+/// How one pixel is stored, whatever its colour space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Format {
+    /// The type of each sample.
+    pub depth: Depth,
+    /// The order of the samples.
+    pub channels: Channels,
+    /// What alpha means, where there is one.
+    pub alpha: Alpha,
+}
+
+impl Format {
+    /// A format with straight alpha.
+    pub const fn new(depth: Depth, channels: Channels) -> Self {
+        Self { depth, channels, alpha: Alpha::Straight }
+    }
+
+    /// This format with another kind of alpha.
+    #[must_use]
+    pub const fn with_alpha(self, alpha: Alpha) -> Self {
+        Self { alpha, ..self }
+    }
+
+    /// The size of one pixel.
+    pub const fn bytes(self) -> usize {
+        self.depth.bytes() * self.channels.count()
+    }
+
+    pub(crate) fn is_premultiplied(self) -> bool {
+        self.channels.has_alpha() && self.alpha == Alpha::Premultiplied
+    }
+}
+
+/// A type that samples can have: `u8`, `u16`, [`f16`](struct@f16) or `f32`.
+pub trait Sample: bytemuck::Pod + Send + Sync + sealed::Sealed {
+    /// The depth that this type stores.
+    const DEPTH: Depth;
+}
+
+mod sealed {
+    pub trait Sealed: std::panic::UnwindSafe + std::panic::RefUnwindSafe {}
+}
+
+macro_rules! samples {
+    ($($type:ty = $depth:ident),+) => {$(
+        impl sealed::Sealed for $type {}
+
+        impl Sample for $type {
+            const DEPTH: Depth = Depth::$depth;
+        }
+    )+};
+}
+samples!(u8 = U8, u16 = U16, f16 = F16, f32 = F32);

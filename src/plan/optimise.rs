@@ -1,0 +1,114 @@
+//! Shortens a plan for the fast paths, in f64 and without changing its result.
+
+use super::{Codes, Model, Plan, Step};
+use crate::pixel::Depth;
+use crate::space::{Curve, Matrix};
+
+impl Plan {
+    /// The same plan with matrices multiplied together, inverse pairs dropped, and the scales of
+    /// integer codes folded into neighbouring matrices.
+    pub(crate) fn optimised(mut self) -> Self {
+        self.steps = optimise(self.steps);
+        // A scale that differs between channels would hide a grey from `Product`.
+        if let (Some(Step::Matrix(matrix)), Some(scale)) =
+            (self.steps.first_mut(), uniform(&self.source))
+        {
+            *matrix = *matrix * Matrix::diagonal([1.0 / scale; 3]);
+            self.source.scale = [1.0; 3];
+        }
+        if let (Some(Step::Matrix(matrix)), Some(scale)) =
+            (self.steps.last_mut(), uniform(&self.target))
+        {
+            *matrix = Matrix::diagonal([scale; 3]) * *matrix;
+            self.target.scale = [1.0; 3];
+        }
+        self
+    }
+
+    /// The curve that the plan starts with, if a table of its 256 values can replace it.
+    pub(crate) fn curve_on_bytes(&self) -> Option<&Curve> {
+        let format = self.source.format;
+        let Some(Step::Decode(Model::Curves(curves))) = self.steps.first() else {
+            return None;
+        };
+        let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
+        let is_unit = self.source.scale == [255.0; 3] && self.source.offset == [0.0; 3];
+        (is_codes && is_unit && curves.iter().all(|curve| *curve == curves[0]))
+            .then_some(&curves[0])
+    }
+}
+
+fn uniform(codes: &Codes) -> Option<f64> {
+    Some(codes.scale[0]).filter(|scale| codes.scale == [*scale; 3])
+}
+
+/// Joins each step with the one before it, where the two have a shorter form.
+pub(crate) fn optimise(steps: Vec<Step>) -> Vec<Step> {
+    let mut kept: Vec<Step> = Vec::new();
+    for mut step in steps {
+        if let Some(joined) = kept.last().and_then(|last| join(last, &step)) {
+            kept.pop();
+            step = joined;
+        }
+        if step != Step::Matrix(Matrix::IDENTITY) {
+            kept.push(step);
+        }
+    }
+    kept
+}
+
+/// The one step that does the work of two.
+fn join(first: &Step, second: &Step) -> Option<Step> {
+    match (first, second) {
+        (Step::Matrix(first), Step::Matrix(second)) => Some(Step::Matrix(tidy(*second * *first))),
+        (Step::Decode(first), Step::Encode(second)) if first == second => match first {
+            Model::Luv(_) => Some(Step::LuvBlack),
+            Model::Curves(curves) if **curves == [Curve::PQ; 3] => Some(Step::PqClamp),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Restores the exact zeros and ones that a product's rounding has blurred.
+fn tidy(matrix: Matrix) -> Matrix {
+    let exact = |v: f64| [0.0, 1.0].into_iter().find(|exact| (v - exact).abs() < 1e-13);
+    Matrix(matrix.0.map(|row| row.map(|v| exact(v).unwrap_or(v))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::{Conversion, route};
+
+    fn steps(source: &str, target: &str) -> Vec<Step> {
+        optimise(route(&Conversion::new(source.parse().unwrap(), target.parse().unwrap())))
+    }
+
+    #[test]
+    fn whites_and_primaries_become_one_matrix() {
+        assert!(matches!(
+            steps("srgb", "lab@d50")[..],
+            [Step::Decode(Model::Curves(_)), Step::Matrix(_), Step::Encode(Model::Lab)]
+        ));
+    }
+
+    #[test]
+    fn relatives_of_srgb_never_visit_xyz() {
+        assert!(matches!(
+            steps("hsv", "yiq")[..],
+            [Step::Decode(Model::Hexcone { .. }), Step::Matrix(_)]
+        ));
+    }
+
+    #[test]
+    fn inverse_pairs_are_dropped() {
+        assert_eq!(steps("display-p3", "display-p3"), []);
+        assert_eq!(steps("luv", "luv"), [Step::LuvBlack]);
+        assert_eq!(steps("rec2100-pq", "rec2100-pq"), [Step::PqClamp]);
+        assert!(matches!(
+            steps("rec2020", "rec2100-hlg")[..],
+            [Step::Decode(Model::Curves(_)), Step::Encode(Model::Curves(_))]
+        ));
+    }
+}

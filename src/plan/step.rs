@@ -1,0 +1,98 @@
+//! The steps that every back end implements.
+
+use crate::space::{Curve, Diagram, Hexcone, Matrix, White};
+
+/// A divisor smaller than this counts as zero, so that no quotient overflows f32.
+pub(crate) const TINY: f64 = 1e-20;
+
+/// One operation on a colour's three channels.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Step {
+    Matrix(Matrix),
+    /// From a parent's values to its child's.
+    Encode(Model),
+    /// From a child's values to its parent's.
+    Decode(Model),
+    /// Decoding and then encoding PQ: clamps to 0 to 1.
+    PqClamp,
+    /// Decoding and then encoding Luv: where L is 0, so are u and v.
+    LuvBlack,
+}
+
+/// A function that is not linear, with its inverse.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Model {
+    Curves(Box<[Curve; 3]>),
+    /// Starts from XYZ divided by the white's.
+    Lab,
+    /// Starts from XYZ divided by the white's.
+    Luv(White),
+    Hexcone {
+        kind: Hexcone,
+        grey_hue: f64,
+    },
+    /// A chroma up to `grey` counts as none.
+    Polar {
+        grey: f64,
+        grey_hue: f64,
+    },
+    /// `white` is the chromaticity that black gets.
+    Chromaticity {
+        diagram: Diagram,
+        white: [f64; 2],
+    },
+}
+
+impl Step {
+    pub(super) fn inverse(self) -> Self {
+        match self {
+            Self::Matrix(matrix) => Self::Matrix(matrix.inverse()),
+            Self::Encode(model) => Self::Decode(model),
+            Self::Decode(model) => Self::Encode(model),
+            Self::PqClamp | Self::LuvBlack => self,
+        }
+    }
+}
+
+/// A matrix in the form that loses the least in f32.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Product {
+    /// Each channel is scaled.
+    Scale([f32; 3]),
+    /// The matrix takes greys to greys, or to zero chroma. It is rewritten to multiply
+    /// (r − g, g, b − g), so that a grey stays exact however the coefficients are rounded.
+    FromGrey([[f32; 3]; 3]),
+    Plain([[f32; 3]; 3]),
+}
+
+impl From<Matrix> for Product {
+    fn from(matrix: Matrix) -> Self {
+        if let Some(scale) = matrix.as_diagonal() {
+            return Self::Scale(single(scale));
+        }
+        let sums = matrix * [1.0; 3];
+        let grey = sums[0];
+        let near = |a: f64, b: f64| (a - b).abs() <= 1e-12 * grey.abs();
+        if !sums.iter().all(|sum| near(*sum, grey) || near(*sum, 0.0)) {
+            return Self::Plain(matrix.0.map(single));
+        }
+        Self::FromGrey(std::array::from_fn(|i| {
+            let [first, _, third] = matrix.0[i];
+            single([first, if near(sums[i], 0.0) { 0.0 } else { grey }, third])
+        }))
+    }
+}
+
+/// Luv's white as the fast paths need it: 13 u′, 13 v′, and the shares of X and of Z in
+/// X + 15 Y + 3 Z.
+pub(crate) fn luv_white(white: White) -> [f32; 4] {
+    let (diagram, xyz) = (Diagram::CIE_1976, white.xyz());
+    let [u, v] = diagram.locate(white);
+    let share = |i: usize| diagram.weights[i] * xyz[i] / diagram.sum(xyz);
+    single([13.0 * u, 13.0 * v, share(0), share(2)])
+}
+
+/// Constants as the fast paths hold them.
+pub(crate) fn single<const N: usize>(values: [f64; N]) -> [f32; N] {
+    values.map(|v| v as f32)
+}

@@ -1,0 +1,82 @@
+//! The reference: the plan as routed, in scalar f64, with each formula as its standard writes it.
+//! It shares no arithmetic with the fast paths, so it checks the optimiser too.
+
+mod chromaticity;
+pub(crate) mod curve;
+mod hexcone;
+mod lab;
+mod luv;
+mod pixel;
+mod polar;
+
+use std::array::from_fn;
+
+pub(crate) use pixel::{convert, load};
+
+use crate::plan::{Conversion, Model, Step, route};
+use crate::space::Hexcone;
+
+type Color = [f64; 3];
+
+impl Conversion {
+    /// Converts one colour with the f64 reference.
+    ///
+    /// ```
+    /// use tristim::{Conversion, Space};
+    ///
+    /// let hsv = Conversion::new(Space::SRGB, Space::HSV).color([0.0, 0.5, 0.5]);
+    /// assert_eq!(hsv, [180.0, 1.0, 0.5]);
+    /// ```
+    pub fn color(&self, color: [f64; 3]) -> [f64; 3] {
+        run(&route(self), color)
+    }
+}
+
+/// Runs steps on one colour.
+pub(crate) fn run(steps: &[Step], color: Color) -> Color {
+    if !color.iter().all(|v| v.is_finite()) {
+        return [f64::NAN; 3];
+    }
+    steps.iter().fold(color, |c, step| match step {
+        Step::Matrix(matrix) => *matrix * c,
+        Step::Encode(model) => encode(model, c),
+        Step::Decode(model) => decode(model, c),
+        Step::PqClamp => c.map(curve::pq_clamp),
+        Step::LuvBlack => luv::luv_black(c),
+    })
+}
+
+fn encode(model: &Model, c: Color) -> Color {
+    match *model {
+        Model::Curves(ref curves) => from_fn(|i| curve::encode(&curves[i], c[i])),
+        Model::Lab => lab::lab_encode(c),
+        Model::Luv(white) => luv::luv_encode(c, white),
+        Model::Hexcone { kind: Hexcone::Hsv, grey_hue } => hexcone::hsv_encode(c, grey_hue),
+        Model::Hexcone { kind: Hexcone::Hsl, grey_hue } => hexcone::hsl_encode(c, grey_hue),
+        Model::Hexcone { kind: Hexcone::Hwb, grey_hue } => hexcone::hwb_encode(c, grey_hue),
+        Model::Polar { grey, grey_hue } => polar::polar_encode(c, grey, grey_hue),
+        Model::Chromaticity { diagram, white } => {
+            chromaticity::chromaticity_encode(c, diagram, white)
+        }
+    }
+}
+
+fn decode(model: &Model, c: Color) -> Color {
+    match *model {
+        Model::Curves(ref curves) => from_fn(|i| curve::decode(&curves[i], c[i])),
+        Model::Lab => lab::lab_decode(c),
+        Model::Luv(white) => luv::luv_decode(c, white),
+        Model::Hexcone { kind: Hexcone::Hsv, .. } => hexcone::hsv_decode(c),
+        Model::Hexcone { kind: Hexcone::Hsl, .. } => hexcone::hsl_decode(c),
+        Model::Hexcone { kind: Hexcone::Hwb, .. } => hexcone::hwb_decode(c),
+        Model::Polar { .. } => polar::polar_decode(c),
+        Model::Chromaticity { diagram, .. } => chromaticity::chromaticity_decode(c, diagram),
+    }
+}
+
+/// An angle in degrees, brought into [0, 360).
+fn wrap(hue: f64) -> f64 {
+    let wrapped = hue.rem_euclid(360.0);
+    // `abs` turns −0 into 0.
+    if wrapped < 360.0 { wrapped.abs() } else { 0.0 }
+}

@@ -1,0 +1,261 @@
+//! Colour spaces as data: each has a parent, and links that lead from the parent to it.
+
+mod channel;
+mod curve;
+mod link;
+mod matrix;
+pub(crate) mod primaries;
+mod table;
+mod white;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::str::FromStr;
+use std::sync::Arc;
+
+pub use channel::Channel;
+pub use curve::Curve;
+pub(crate) use curve::{Parametric, Shape};
+use link::Row;
+pub(crate) use link::{Diagram, Hexcone, Link};
+pub(crate) use matrix::Matrix;
+use primaries::Primaries;
+pub use white::{Adaptation, White};
+
+use crate::error::{Error, Result};
+use crate::name;
+
+/// A colour space: one of the constants here, a parsed name, or an RGB space of your own.
+///
+/// Names ignore letter case and separators, and the CIE spaces take a white after `@`.
+///
+/// ```
+/// use tristim::{Space, White};
+///
+/// assert_eq!("CIELAB".parse::<Space>()?, Space::LAB);
+/// assert_eq!("lab@d50".parse::<Space>()?, Space::LAB.with_white(White::D50)?);
+/// # Ok::<(), tristim::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Space {
+    definition: Definition,
+    white: White,
+}
+
+#[derive(Clone)]
+pub(crate) enum Definition {
+    BuiltIn(&'static Row),
+    Custom(Arc<Rgb>),
+}
+
+/// What defines an RGB space, beside its white.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rgb {
+    pub primaries: Primaries,
+    pub curves: [Curve; 3],
+}
+
+impl Space {
+    const fn built_in(row: &'static Row, white: Option<White>) -> Self {
+        let white = match white {
+            Some(white) => white,
+            None => White::D65,
+        };
+        Self { definition: Definition::BuiltIn(row), white }
+    }
+
+    /// Every built-in space.
+    pub fn all() -> impl Iterator<Item = Self> {
+        table::ROWS.iter().map(|row| Self::built_in(row, row.white))
+    }
+
+    /// The RGB space with the given x and y of red, green and blue, white, and curve.
+    /// A definition that is exactly a built-in space's gives that space.
+    ///
+    /// ```
+    /// use tristim::{Curve, Space, White};
+    ///
+    /// let primaries = [[0.680, 0.320], [0.265, 0.690], [0.150, 0.060]];
+    /// let cinema = Space::rgb(primaries, White::from_xy(0.314, 0.351)?, Curve::power(2.6)?)?;
+    /// let lab: Vec<f32> = tristim::convert(&[1.0f32, 1.0, 1.0], cinema, Space::LAB)?;
+    /// assert!((lab[0] - 100.0).abs() < 1e-3);
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidSpace`] if the primaries lie on a line or do not surround the white.
+    pub fn rgb(primaries: [[f64; 2]; 3], white: White, curve: Curve) -> Result<Self> {
+        Self::rgb_with_curves(primaries, white, [curve.clone(), curve.clone(), curve])
+    }
+
+    /// As [`Space::rgb`], with a curve for each of red, green and blue.
+    pub fn rgb_with_curves(
+        primaries: [[f64; 2]; 3],
+        white: White,
+        curves: [Curve; 3],
+    ) -> Result<Self> {
+        primaries::check(&primaries, white)?;
+        let rgb = Rgb { primaries, curves };
+        let known = Self::all().find(|s| s.white == white && s.as_rgb().as_ref() == Some(&rgb));
+        Ok(known.unwrap_or_else(|| Self { definition: Definition::Custom(Arc::new(rgb)), white }))
+    }
+
+    /// This space relative to another white.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSpace`] if the space's definition fixes a different white, as that of every
+    /// RGB space does.
+    pub fn with_white(self, white: White) -> Result<Self> {
+        if self.takes_white() || white == self.white {
+            return Ok(Self { white, ..self });
+        }
+        let free: Vec<_> = Self::all().filter(Self::takes_white).map(|s| s.to_string()).collect();
+        Err(Error::InvalidSpace(format!(
+            "the white of {self} is always {}; only {} take another",
+            self.white,
+            free.join(", ")
+        )))
+    }
+
+    /// Whether [`Space::with_white`] and an `@` suffix can change the white.
+    pub fn takes_white(&self) -> bool {
+        self.row().is_some_and(|row| row.white.is_none())
+    }
+
+    /// The reference white.
+    pub fn white(&self) -> White {
+        self.white
+    }
+
+    /// The three channels, in order.
+    pub fn channels(&self) -> [Channel; 3] {
+        self.row().map_or(table::RGB, |row| row.channels)
+    }
+
+    /// A few words on what the space is, with its standard.
+    pub fn description(&self) -> &'static str {
+        self.row()
+            .map_or("An RGB space given by its primaries, white and curves", |row| row.description)
+    }
+
+    /// The other names that parse to this space.
+    pub fn aliases(&self) -> &'static [&'static str] {
+        self.row().map_or(&[], |row| row.aliases)
+    }
+
+    fn row(&self) -> Option<&'static Row> {
+        match self.definition {
+            Definition::BuiltIn(row) => Some(row),
+            Definition::Custom(_) => None,
+        }
+    }
+
+    pub(crate) fn definition(&self) -> &Definition {
+        &self.definition
+    }
+
+    /// The space that this one is built on, under the same white. XYZ has none.
+    pub(crate) fn parent(&self) -> Option<Self> {
+        let row = self.row().map_or(Self::XYZ.row(), |row| row.parent)?;
+        Some(Self::built_in(row, Some(self.white)))
+    }
+
+    /// The primaries and curves, if this is an RGB space.
+    pub(crate) fn as_rgb(&self) -> Option<Rgb> {
+        let links = match &self.definition {
+            Definition::BuiltIn(row) => row.links,
+            Definition::Custom(rgb) => return Some(Rgb::clone(rgb)),
+        };
+        let (primaries, shape) = match links {
+            [Link::Primaries(primaries)] => (*primaries, &Shape::Linear),
+            [Link::Primaries(primaries), Link::Curve(shape)] => (*primaries, shape),
+            [Link::Curve(shape)] => (self.parent()?.as_rgb()?.primaries, shape),
+            _ => return None,
+        };
+        Some(Rgb { primaries, curves: std::array::from_fn(|_| Curve(shape.clone())) })
+    }
+
+    /// The index of the channel that is a hue.
+    pub(crate) fn hue(&self) -> Option<usize> {
+        self.channels().iter().position(Channel::is_hue)
+    }
+}
+
+impl PartialEq for Definition {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::BuiltIn(a), Self::BuiltIn(b)) => a.name == b.name,
+            (Self::Custom(a), Self::Custom(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+// Primaries are never NaN.
+impl Eq for Definition {}
+
+impl Hash for Definition {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::BuiltIn(row) => row.name.hash(state),
+            Self::Custom(rgb) => rgb.curves.hash(state),
+        }
+    }
+}
+
+/// The name that parses back to a built-in space. A space of your own has no such name: it is
+/// written as `rgb-` and eight hex digits that depend on its definition.
+impl fmt::Display for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.definition {
+            Definition::BuiltIn(row) if self.takes_white() && self.white != White::D65 => {
+                f.pad(&format!("{}@{}", row.name, self.white))
+            }
+            Definition::BuiltIn(row) => f.pad(row.name),
+            Definition::Custom(rgb) => f.pad(&format!("rgb-{:08x}", rgb.digest(self.white))),
+        }
+    }
+}
+
+impl Rgb {
+    /// FNV-1a of the definition's numbers. Exported shader functions are named after it, so it
+    /// must not change from one release to the next.
+    fn digest(&self, white: White) -> u32 {
+        let curves = self.curves.iter().flat_map(Curve::numbers);
+        let numbers = self.primaries.into_iter().flatten().chain(white.xy()).chain(curves);
+        numbers
+            .flat_map(f64::to_le_bytes)
+            .fold(0x811c_9dc5, |digest, byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    }
+}
+
+impl fmt::Debug for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Space({self})")
+    }
+}
+
+impl FromStr for Space {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (typed, white) = text.split_once('@').map_or((text, None), |(a, b)| (a, Some(b)));
+        let names = || {
+            table::ROWS.iter().flat_map(|row| {
+                std::iter::once(&row.name).chain(row.aliases).map(move |name| (*name, *row))
+            })
+        };
+        let Some((_, row)) = names().find(|(name, _)| name::same(name, typed)) else {
+            let guess = name::nearest(typed, names())
+                .map_or(String::new(), |row| format!(" did you mean {:?}?", row.name));
+            return Err(Error::UnknownName(format!(
+                "no space is called {typed:?};{guess} `tristim spaces` lists them all"
+            )));
+        };
+        let space = Self::built_in(row, row.white);
+        match white {
+            Some(white) => space.with_white(white.parse()?),
+            None => Ok(space),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The built-in spaces. A space made of known links is one row here.
+
+use super::curve::{Parametric, Shape};
+use super::link::{Diagram, Hexcone, Link, Row};
+use super::primaries::{A98, AP0, AP1, BT709, BT2020, P3, PROPHOTO};
+use super::{Channel, Matrix, Space, White};
+
+/// Makes each row's `static`, its constant on [`Space`], and the list of all rows.
+macro_rules! spaces {
+    ($($id:ident $name:literal $aliases:tt $description:literal
+        $(on $parent:ident)?, $white:expr, $channels:expr, $links:expr;)+) => {
+        $(static $id: Row = Row {
+            name: $name,
+            aliases: &$aliases,
+            description: $description,
+            parent: spaces!(@parent $($parent)?),
+            white: $white,
+            links: &$links,
+            channels: $channels,
+        };)+
+
+        pub(super) static ROWS: &[&Row] = &[$(&$id),+];
+
+        impl Space {
+            $(#[doc = concat!("`", $name, "`: ", $description, ".")]
+            pub const $id: Self = Self::built_in(&$id, $white);)+
+        }
+    };
+    (@parent $parent:ident) => { Some(&$parent) };
+    (@parent) => { None };
+}
+
+spaces! {
+    SRGB "srgb" [] "sRGB, IEC 61966-2-1"
+        on SRGB_LINEAR, D65, RGB, [Link::Curve(Shape::Srgb)];
+    SRGB_LINEAR "srgb-linear" ["linear", "linear-srgb", "linear-rgb", "lin-srgb"] "sRGB without its curve"
+        on XYZ, D65, RGB, [Link::Primaries(BT709)];
+    REC709_CLASSIC "rec709-classic" [] "The textbook's linear RGB, with BT.709 primaries"
+        on XYZ, Some(White::D65_CLASSIC), RGB, [Link::Primaries(BT709)];
+    DISPLAY_P3 "display-p3" ["p3"] "Display P3, with the curve of sRGB"
+        on XYZ, D65, RGB, [Link::Primaries(P3), Link::Curve(Shape::Srgb)];
+    A98_RGB "a98-rgb" ["adobe-rgb", "adobe-rgb-1998", "adobe", "a98"] "Adobe RGB (1998), power 563/256"
+        on XYZ, D65, RGB, [Link::Primaries(A98), Link::Curve(Shape::Power(563.0 / 256.0))];
+    PROPHOTO_RGB "prophoto-rgb" ["prophoto", "romm-rgb", "romm"] "ROMM RGB, ISO 22028-2, power 1.8 with a linear toe"
+        on XYZ, Some(White::D50), RGB, [Link::Primaries(PROPHOTO), Link::Curve(ROMM)];
+    REC2020 "rec2020" ["bt2020"] "ITU-R BT.2020, power 2.4"
+        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Power(2.4))];
+    REC2100_PQ "rec2100-pq" ["bt2100-pq", "pq"] "ITU-R BT.2100 with ST 2084; linear 1 is 203 cd/m²"
+        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Pq)];
+    REC2100_HLG "rec2100-hlg" ["bt2100-hlg", "hlg"] "ITU-R BT.2100 with the HLG OETF; signal 1 is linear 3.7743"
+        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Hlg)];
+    ACESCG "acescg" ["ap1"] "Linear ACES with AP1 primaries, S-2014-004"
+        on XYZ, Some(White::ACES), RGB, [Link::Primaries(AP1)];
+    ACES2065_1 "aces2065-1" ["aces", "ap0"] "Linear ACES with AP0 primaries, SMPTE ST 2065-1"
+        on XYZ, Some(White::ACES), RGB, [Link::Primaries(AP0)];
+
+    HSV "hsv" ["hsb"] "Hue, saturation and value of encoded sRGB"
+        on SRGB, D65, [H, Channel::unit("S"), Channel::unit("V")], [Link::Hexcone(Hexcone::Hsv)];
+    HSL "hsl" [] "Hue, saturation and lightness of encoded sRGB, as CSS Color 4"
+        on SRGB, D65, [H, Channel::unit("S"), Channel::unit("L")], [Link::Hexcone(Hexcone::Hsl)];
+    HWB "hwb" [] "Hue, whiteness and blackness of encoded sRGB, as CSS Color 4"
+        on SRGB, D65, [H, Channel::unit("W"), Channel::unit("B")], [Link::Hexcone(Hexcone::Hwb)];
+    YIQ "yiq" [] "NTSC luma and chroma of encoded sRGB, with the textbook's matrix"
+        on SRGB, D65, [Y, Channel::centred("I", 1.192), Channel::centred("Q", 1.046)], [Link::Matrix(NTSC)];
+    YCBCR "ycbcr" ["ycc"] "ITU-R BT.601 luma and chroma of encoded sRGB, full range"
+        on SRGB, D65, [Y, Channel::centred("Cb", 1.0), Channel::centred("Cr", 1.0)], [Link::Matrix(BT601)];
+
+    XYZ "xyz" ["ciexyz"] "CIE 1931 XYZ; the white has Y = 1"
+        , ANY, [Channel::xyz("X"), Channel::xyz("Y"), Channel::xyz("Z")], [];
+    XYY "xyy" ["ciexyy"] "CIE 1931 chromaticity and luminance"
+        on XYZ, ANY, [Channel::unit("x"), Channel::unit("y"), Y], [Link::Chromaticity(Diagram::CIE_1931)];
+    UVY "uvy" ["u'v'y"] "CIE 1976 chromaticity and luminance"
+        on XYZ, ANY, [Channel::unit("u'"), Channel::unit("v'"), Y], [Link::Chromaticity(Diagram::CIE_1976)];
+    LAB "lab" ["cielab"] "CIELAB, ISO/CIE 11664-4"
+        on XYZ, ANY, [L, Channel::new("a", -128.0, 127.0), Channel::new("b", -128.0, 127.0)], [Link::Lab];
+    LUV "luv" ["cieluv"] "CIELUV, ISO/CIE 11664-5"
+        on XYZ, ANY, [L, Channel::new("u", -134.0, 220.0), Channel::new("v", -140.0, 122.0)], [Link::Luv];
+    LCH "lch" ["cielch", "lchab", "cielchab"] "CIELAB as lightness, chroma and hue"
+        on LAB, ANY, [L, Channel::new("C", 0.0, 150.0), Channel::hue("h")], [Link::Polar { grey: 3e-4 }];
+    LCHUV "lchuv" ["cielchuv"] "CIELUV as lightness, chroma and hue"
+        on LUV, ANY, [L, Channel::new("C", 0.0, 180.0), Channel::hue("h")], [Link::Polar { grey: 1e-4 }];
+    OKLAB "oklab" [] "Oklab, as CSS Color 4"
+        on XYZ, D65, [Channel::unit("L"), Channel::centred("a", 0.8), Channel::centred("b", 0.8)],
+        [Link::Matrix(OKLAB_CONES), Link::Curve(Shape::Cube), Link::Matrix(OKLAB_AXES)];
+    OKLCH "oklch" [] "Oklab as lightness, chroma and hue, as CSS Color 4"
+        on OKLAB, D65, [Channel::unit("L"), Channel::new("C", 0.0, 0.4), Channel::hue("h")], [Link::Polar { grey: 8e-7 }];
+}
+
+const D65: Option<White> = Some(White::D65);
+const ANY: Option<White> = None;
+
+pub(super) const RGB: [Channel; 3] = [Channel::unit("R"), Channel::unit("G"), Channel::unit("B")];
+const H: Channel = Channel::hue("H");
+const L: Channel = Channel::new("L", 0.0, 100.0);
+const Y: Channel = Channel::unit("Y");
+
+const ROMM: Shape = Shape::Parametric(Parametric {
+    g: 1.8,
+    a: 1.0,
+    b: 0.0,
+    c: 1.0 / 16.0,
+    d: 1.0 / 32.0,
+    e: 0.0,
+    f: 0.0,
+    knee: 1.0 / 512.0,
+});
+
+const NTSC: Matrix =
+    Matrix([[0.299, 0.587, 0.114], [0.596, -0.275, -0.321], [0.212, -0.523, 0.311]]);
+
+const BT601: Matrix = {
+    let (r, b) = (0.299, 0.114);
+    let (g, cb, cr) = (1.0 - r - b, 2.0 * (1.0 - b), 2.0 * (1.0 - r));
+    Matrix([[r, g, b], [-r / cb, -g / cb, 0.5], [0.5, -g / cr, -b / cr]])
+};
+
+// CSS Color 4's form of Oklab's two matrices, in which D65 is exactly (1, 0, 0).
+const OKLAB_CONES: Matrix = Matrix([
+    [0.819022437996703, 0.3619062600528904, -0.1288737815209879],
+    [0.0329836539323885, 0.9292868615863434, 0.0361446663506424],
+    [0.0481771893596242, 0.2642395317527308, 0.6335478284694309],
+]);
+const OKLAB_AXES: Matrix = Matrix([
+    [0.210454268309314, 0.7936177747023054, -0.0040720430116193],
+    [1.9779985324311684, -2.42859224204858, 0.450593709617411],
+    [0.0259040424655478, 0.7827717124575296, -0.8086757549230774],
+]);

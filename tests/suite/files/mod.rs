@@ -1,0 +1,5 @@
+//! Picture files.
+
+use crate::harness::Suite;
+
+pub fn add(_: &mut Suite) {}
