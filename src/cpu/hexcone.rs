@@ -40,7 +40,7 @@ fn fall<S: Simd>(away: Floats<S>, max: Floats<S>, spread: Floats<S>) -> Floats<S
 
 /// Hue and saturation, where saturation is `spread` / `room`.
 #[inline(always)]
-fn saturate<S: Simd>(
+fn hue_and_saturation<S: Simd>(
     hue: Floats<S>,
     spread: Floats<S>,
     room: Floats<S>,
@@ -56,7 +56,7 @@ fn saturate<S: Simd>(
 #[inline(always)]
 pub(super) fn hsv_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     let [min, max, hue] = measure::<S>(rgb);
-    let [h, s] = saturate::<S>(hue, max - min, max, grey_hue);
+    let [h, s] = hue_and_saturation::<S>(hue, max - min, max, grey_hue);
     [h, s, max]
 }
 
@@ -70,7 +70,7 @@ pub(super) fn hsl_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     let [min, max, hue] = measure::<S>(rgb);
     let one = splat::<S>(max, 1.0);
     let room = (max + min).min((one - max) + (one - min));
-    let [h, s] = saturate::<S>(hue, max - min, room, grey_hue);
+    let [h, s] = hue_and_saturation::<S>(hue, max - min, room, grey_hue);
     [h, s, (max + min) * 0.5]
 }
 

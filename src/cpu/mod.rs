@@ -4,8 +4,6 @@
 //! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is `#[inline(always)]`:
 //! only code inlined into the dispatched function is compiled with its instructions.
 
-#![expect(clippy::excessive_precision, reason = "fitted terms are written as they were found")]
-
 mod block;
 mod chromaticity;
 mod curve;

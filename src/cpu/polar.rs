@@ -33,7 +33,10 @@ pub(super) fn polar_decode<S: Simd>([l, chroma, hue]: Colors<S>) -> Colors<S> {
     let quarters = hue.mul_add(1.0 / 90.0, ROUNDER);
     let t = ((quarters - ROUNDER).mul_add(-90.0, hue) * (1.0 / 90.0)).max(-0.51).min(0.51);
     // sin(t · 90°) / t and cos(t · 90°) against t², from 0 to 0.26.
-    let sin = t * polynomial::<S, _>(t * t, [1.5707963, -0.6459628, 0.07967455, -0.0045887427]);
+    let sin = t * polynomial::<S, _>(
+        t * t,
+        [std::f32::consts::FRAC_PI_2, -0.6459628, 0.07967455, -0.0045887427],
+    );
     let cos = polynomial::<S, _>(t * t, [1.0, -1.2336977, 0.25360125, -0.020408936]);
     let quarters: S::i32s = quarters.bitcast();
     let (turned, opposite) = ((quarters & 1).simd_eq(1), (quarters & 2).simd_eq(2));

@@ -6,7 +6,7 @@ use super::block::{BLOCK, Block, GROUP};
 use super::math::wrap;
 use super::pixel::{Affine, load, store};
 use super::step::{self, Op};
-use crate::pixel::{Depth, Format};
+use crate::pixel::Format;
 use crate::plan::{Codes, Plan, TINY};
 
 #[derive(Debug)]
@@ -46,11 +46,9 @@ impl End {
 
 impl Program {
     pub(super) fn new(plan: Plan) -> Self {
-        let Codes { format, scale, wrap, .. } = plan.target;
-        let wrap = wrap.filter(|_| format.depth != Depth::F32);
         Self {
             source: End::new(&plan.source, f64::recip),
-            wrap: wrap.map(|(hue, turn)| (hue, (turn / scale[hue]) as f32)),
+            wrap: plan.target.rounded_turn(),
             uses_alpha: plan.uses_alpha(),
             target: End::new(&plan.target, |scale| scale),
             ops: plan.steps.into_iter().map(Op::from).collect(),

@@ -9,5 +9,4 @@ pub use format::{Alpha, Channels, Depth, Format, Sample};
 pub use image::Image;
 pub(crate) use image::zeroed;
 pub(crate) use runs::for_each_run;
-pub(crate) use view::Layout;
 pub use view::{View, ViewMut};

@@ -63,6 +63,17 @@ impl Layout {
         Ok(Self { stride, ..self })
     }
 
+    /// Checks that a target is the size of this source.
+    pub(crate) fn check_size(&self, target: &Self) -> Result<()> {
+        if (self.width, self.height) == (target.width, target.height) {
+            return Ok(());
+        }
+        Err(Error::InvalidImage(format!(
+            "the source is {}x{} pixels, but the target is {}x{}",
+            self.width, self.height, target.width, target.height
+        )))
+    }
+
     pub(crate) fn pixels(&self) -> usize {
         self.width * self.height
     }

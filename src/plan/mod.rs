@@ -36,29 +36,40 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug)]
 pub(crate) struct Codes {
     pub format: Format,
+    /// The largest code, and `None` for floats.
+    pub max: Option<u32>,
     pub scale: [f64; 3],
     pub offset: [f64; 3],
-    /// The channel that is a hue, and the stored value from which it would round to a full turn
-    /// and is written as 0.
-    pub wrap: Option<(usize, f64)>,
+    /// The channel that is a hue, and the hue from which it would be stored as a full turn.
+    pub turn: Option<(usize, f64)>,
 }
 
 impl Codes {
-    fn new(space: &Space, format: Format) -> Self {
-        let max = format.depth.max_code();
+    pub(crate) fn new(space: &Space, format: Format) -> Self {
+        Self::with_max(space, format, format.depth.max_code())
+    }
+
+    /// For codes that may not fill their depth.
+    pub(crate) fn with_max(space: &Space, format: Format, max: Option<u32>) -> Self {
         let codes = space.channels().map(|channel| max.map_or((1.0, 0.0), |max| channel.code(max)));
         // Each is just short of halfway between a full turn and the sample below it.
-        let turn = match format.depth {
-            Depth::U8 | Depth::U16 => (format.depth.opaque() - 0.5) * (1.0 - 2e-7),
-            Depth::F16 => 359.8749,
-            Depth::F32 => 359.99998,
+        let turn = match max {
+            Some(max) => 359.9999 - 180.0 / f64::from(max),
+            None if format.depth == Depth::F16 => 359.8749,
+            None => 359.99998,
         };
         Self {
             format,
+            max,
             scale: codes.map(|(scale, _)| scale),
             offset: codes.map(|(_, offset)| offset),
-            wrap: space.hue().map(|hue| (hue, turn)),
+            turn: space.hue().map(|hue| (hue, turn)),
         }
+    }
+
+    /// [`Codes::turn`] for the fast paths, whose steps already keep an f32 hue below 360.
+    pub(crate) fn rounded_turn(&self) -> Option<(usize, f32)> {
+        self.turn.filter(|_| self.format.depth != Depth::F32).map(|(hue, turn)| (hue, turn as f32))
     }
 }
 

@@ -43,14 +43,14 @@ pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
     (color, alpha)
 }
 
-fn store(codes: &Codes, color: Color, alpha: f64, pixel: &mut [u8]) {
-    let Codes { format, scale, offset, wrap } = *codes;
-    let mut stored: Color = from_fn(|i| color[i] * scale[i] + offset[i]);
-    if let Some((hue, turn)) = wrap
-        && stored[hue] >= turn
+fn store(codes: &Codes, mut color: Color, alpha: f64, pixel: &mut [u8]) {
+    let Codes { format, scale, offset, .. } = *codes;
+    if let Some((hue, turn)) = codes.turn
+        && color[hue] >= turn
     {
-        stored[hue] = 0.0;
+        color[hue] = 0.0;
     }
+    let mut stored: Color = from_fn(|i| color[i] * scale[i] + offset[i]);
     if format.is_premultiplied() {
         stored = stored.map(|v| v * alpha);
     }
@@ -64,7 +64,7 @@ fn store(codes: &Codes, color: Color, alpha: f64, pixel: &mut [u8]) {
             Depth::U8 => bytes[0] = v.round() as u8,
             Depth::U16 => bytes.copy_from_slice(&(v.round() as u16).to_ne_bytes()),
             Depth::F16 => {
-                bytes.copy_from_slice(&f16::from_f64(v.clamp(-65504.0, 65504.0)).to_ne_bytes())
+                bytes.copy_from_slice(&f16::from_f64(v.clamp(-65504.0, 65504.0)).to_ne_bytes());
             }
             Depth::F32 => bytes.copy_from_slice(&(v as f32).to_ne_bytes()),
         }

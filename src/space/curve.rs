@@ -141,7 +141,7 @@ impl Hash for Curve {
         match &self.0 {
             Shape::Power(g) | Shape::Parametric(Parametric { g, .. }) => g.to_bits().hash(state),
             Shape::Table(table) => {
-                (table.len(), table[table.len() / 2].abs().to_bits()).hash(state)
+                (table.len(), table[table.len() / 2].abs().to_bits()).hash(state);
             }
             _ => {}
         }

@@ -2,20 +2,33 @@
 
 use std::any::type_name_of_val;
 use std::process::ExitCode;
+use std::sync::LazyLock;
 
 use libtest_mimic::{Arguments, Trial};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use tristim::{Backend, Converter};
+use tristim::{Backend, Converter, Vectors};
+
+static GPU: LazyLock<tristim::Result<Converter>> = LazyLock::new(|| Converter::new(Backend::Gpu));
+
+/// The converter that the GPU tests share.
+pub fn gpu() -> &'static Converter {
+    GPU.as_ref().unwrap()
+}
 
 pub struct Suite {
     trials: Vec<Trial>,
-    skip_gpu: bool,
+    /// Whether a test that lacks its adapter or tool fails instead of being ignored.
+    strict: bool,
 }
 
 impl Suite {
     pub fn new() -> Self {
-        let required = std::env::var_os("TRISTIM_REQUIRE_GPU").is_some_and(|value| value == "1");
-        Self { trials: Vec::new(), skip_gpu: !required && Converter::new(Backend::Gpu).is_err() }
+        let strict = std::env::var_os("TRISTIM_REQUIRE_GPU").is_some_and(|value| value == "1");
+        Self { trials: Vec::new(), strict }
+    }
+
+    fn skips_gpu(&self) -> bool {
+        !self.strict && GPU.is_err()
     }
 
     /// Adds a test, named after its function.
@@ -25,7 +38,29 @@ impl Suite {
 
     /// Adds a test that needs an adapter.
     pub fn gpu(&mut self, test: impl Fn() + Send + 'static) {
-        self.add(format!("{}::gpu", name(&test)), self.skip_gpu, test);
+        self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), test);
+    }
+
+    /// Adds a test that needs a program from a Linux distribution.
+    pub fn with_tool(&mut self, tool: &str, test: impl Fn() + Send + 'static) {
+        let is_missing = std::process::Command::new(tool).arg("--version").output().is_err();
+        self.add(name(&test), is_missing && !(self.strict && cfg!(target_os = "linux")), test);
+    }
+
+    /// Adds a test once for the GPU, and once for each set of vector instructions here.
+    pub fn fast_paths(&mut self, test: impl Fn(&Converter) + Copy + Send + 'static) {
+        self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), move || test(gpu()));
+        for vectors in Vectors::available() {
+            let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
+            self.add(format!("{}::{vectors}", name(&test)), false, move || test(&converter));
+        }
+    }
+
+    /// As `fast_paths`, and for the reference too.
+    pub fn everywhere(&mut self, test: impl Fn(&Converter) + Copy + Send + 'static) {
+        self.fast_paths(test);
+        let reference = Converter::new(Backend::Reference).unwrap();
+        self.add(format!("{}::reference", name(&test)), false, move || test(&reference));
     }
 
     fn add(&mut self, name: String, ignored: bool, test: impl FnOnce() + Send + 'static) {

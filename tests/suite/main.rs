@@ -2,11 +2,37 @@
 
 #![expect(unreachable_pub, reason = "nothing here is exported")]
 
+mod accuracy;
+mod color;
+mod command;
+mod custom;
+mod device;
+mod edges;
+mod faults;
 mod files;
+mod formats;
 mod harness;
+mod helpers;
+mod published;
+mod rendering;
+mod shaders;
+mod spaces;
+mod transfer;
 
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
+    accuracy::add(&mut suite);
+    color::add(&mut suite);
+    command::add(&mut suite);
+    custom::add(&mut suite);
+    edges::add(&mut suite);
+    faults::add(&mut suite);
     files::add(&mut suite);
+    formats::add(&mut suite);
+    published::add(&mut suite);
+    rendering::add(&mut suite);
+    shaders::add(&mut suite);
+    spaces::add(&mut suite);
+    transfer::add(&mut suite);
     suite.run()
 }

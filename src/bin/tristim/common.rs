@@ -3,7 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use tristim::{Adaptation, Options};
+#[cfg(feature = "gpu")]
+use tristim::wgpu::{AdapterInfo, DeviceType};
+use tristim::{Adaptation, Converter, Options};
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
@@ -54,6 +56,29 @@ impl OptionFlags {
     pub(crate) fn options(&self) -> Options {
         Options::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
     }
+}
+
+/// The name, API and type of a converter's adapter, if it has one.
+#[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
+pub(crate) fn adapter_of(converter: &Converter) -> Option<String> {
+    #[cfg(feature = "gpu")]
+    return converter.device().map(|device| describe(&device.adapter_info())[..3].join(", "));
+    #[cfg(not(feature = "gpu"))]
+    None
+}
+
+/// An adapter's name, API, type and driver.
+#[cfg(feature = "gpu")]
+pub(crate) fn describe(info: &AdapterInfo) -> [String; 4] {
+    let kind = match info.device_type {
+        DeviceType::DiscreteGpu => "discrete",
+        DeviceType::IntegratedGpu => "integrated",
+        DeviceType::VirtualGpu => "virtual",
+        DeviceType::Cpu => "software",
+        DeviceType::Other => "unknown",
+    };
+    let driver = format!("{} {}", info.driver, info.driver_info);
+    [&info.name, info.backend.to_str(), kind, driver.trim()].map(String::from)
 }
 
 /// Writes rows as aligned columns. The columns from `numbers` on are aligned to the right.

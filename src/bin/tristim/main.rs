@@ -1,20 +1,32 @@
 //! The `tristim` command: one module for each subcommand.
 
+mod bench;
+mod color;
 mod common;
 mod convert;
+mod devices;
 mod info;
+mod shader;
 mod spaces;
+mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use common::Failure;
 
+const EXAMPLES: &str = "\
+Examples:
+  tristim convert photo.jpg lab.tif --to lab    convert a picture
+  tristim convert lab.tif back.png --to srgb    and back: the file names its space
+  tristim color '#c86432' --to oklch            convert one colour
+  tristim verify                                check this machine against the f64 reference";
+
 /// Converts images between colour spaces, exactly and fast, on the GPU or the CPU.
 #[derive(Parser)]
-#[command(name = "tristim", version)]
+#[command(name = "tristim", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -23,8 +35,22 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Convert(convert::Args),
+    Color(color::Args),
     Info(info::Args),
-    Spaces(spaces::Args),
+    /// List each colour space's channels, ranges and white
+    Spaces,
+    Shader(shader::Args),
+    /// List each GPU adapter's name, API and type
+    Devices,
+    Verify(verify::Args),
+    Bench(bench::Args),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  tristim completions bash > ~/.local/share/bash-completion/completions/tristim"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -32,7 +58,18 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Convert(args) => convert::run(&args),
         Command::Info(args) => info::run(&args, out),
-        Command::Spaces(args) => spaces::run(&args, out),
+        Command::Color(args) => color::run(&args, out),
+        Command::Spaces => spaces::run(out),
+        Command::Shader(args) => shader::run(&args, out),
+        Command::Devices => devices::run(out),
+        Command::Verify(args) => verify::run(&args, out),
+        Command::Bench(args) => bench::run(&args, out),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tristim", &mut script);
+            out.write_all(&script).map_err(Failure::from)
+        }
     };
     let (message, code) = match outcome.and_then(|()| Ok(out.flush()?)) {
         // A reader that has seen enough, such as `head`, is no failure.

@@ -6,11 +6,7 @@ use tristim::Space;
 
 use crate::common::{Outcome, table};
 
-/// List each colour space's channels, ranges and white
-#[derive(clap::Args)]
-pub(crate) struct Args {}
-
-pub(crate) fn run(_: &Args, out: &mut impl Write) -> Outcome {
+pub(crate) fn run(out: &mut impl Write) -> Outcome {
     let mut rows = vec![["space", "channels", "white", "what it is"].map(String::from).to_vec()];
     rows.extend(Space::all().map(|space| {
         let channels = space.channels().map(|channel| {

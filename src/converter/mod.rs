@@ -1,5 +1,8 @@
 //! The front door: picks a back end and runs a conversion on it.
 
+#[cfg(feature = "gpu")]
+mod device;
+
 use std::sync::OnceLock;
 
 use crate::cpu::{Cpu, Vectors};
@@ -39,28 +42,88 @@ pub struct Report {
 
 /// Converts images, and keeps its device, pipelines and buffers from one to the next.
 /// Threads can share one.
+///
+/// ```
+/// use tristim::{Backend, Channels, Converter, Depth, Format, Image, Space};
+///
+/// let source = Image::from_vec(vec![0u8, 0, 255, 128], 1, 1, Channels::Bgra, Space::SRGB)?;
+/// let mut target = Image::new(1, 1, Format::new(Depth::F32, Channels::Rgb), Space::HSV)?;
+///
+/// let converter = Converter::new(Backend::Auto)?;
+/// let report = converter.convert(source.view(), target.view_mut())?;
+///
+/// assert_eq!(target.samples::<f32>()?, [0.0, 1.0, 1.0]);
+/// assert_eq!(report.backend, Backend::Cpu);
+/// # Ok::<(), tristim::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Converter {
     backend: Backend,
     cpu: Cpu,
+    #[cfg(feature = "gpu")]
+    gpu: std::sync::Arc<device::State>,
 }
 
 impl Converter {
-    /// A converter for a back end.
+    /// A converter for a back end. Only [`Backend::Gpu`] opens a device here.
+    ///
+    /// # Errors
+    /// [`Error::Unavailable`] if `backend` is `Gpu` and there is no adapter, and [`Error::Gpu`] if
+    /// its device does not open. `TRISTIM_VECTORS`, if it is set, must name [`Vectors`] that the
+    /// processor has.
     pub fn new(backend: Backend) -> Result<Self> {
+        let converter = Self::without_device(backend)?;
         if backend == Backend::Gpu {
-            return Err(Error::Unavailable("this build has no GPU back end".to_owned()));
+            #[cfg(feature = "gpu")]
+            converter.gpu.open(backend)?;
+            #[cfg(not(feature = "gpu"))]
+            return Err(Error::Unavailable(
+                "this build has no GPU back end; build it with the gpu feature".to_owned(),
+            ));
         }
-        Ok(Self { backend, cpu: Cpu::new(Vectors::from_environment()?)? })
+        Ok(converter)
+    }
+
+    fn without_device(backend: Backend) -> Result<Self> {
+        Ok(Self {
+            backend,
+            cpu: Cpu::new(Vectors::from_environment()?)?,
+            #[cfg(feature = "gpu")]
+            gpu: Default::default(),
+        })
+    }
+
+    /// This converter with the CPU held to one set of vector instructions.
+    ///
+    /// # Errors
+    /// [`Error::Unavailable`] if the set is not one of [`Vectors::available`].
+    pub fn with_vectors(mut self, vectors: Vectors) -> Result<Self> {
+        self.cpu = Cpu::new(vectors)?;
+        Ok(self)
+    }
+
+    /// The vector instructions that the CPU back end uses.
+    pub fn vectors(&self) -> Vectors {
+        self.cpu.vectors
     }
 
     /// Says that an image of `pixels` pixels is about to come in bands, so that
-    /// [`Backend::Auto`] judges by the whole and not by each band.
+    /// [`Backend::Auto`] judges by the whole whether to start a GPU.
+    #[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
     pub fn prepare(&self, pixels: u64) {
-        let _ = pixels;
+        #[cfg(feature = "gpu")]
+        if self.gpu.is_worth_opening(self.backend, pixels) {
+            // A fault is kept, and the next conversion reports it.
+            _ = self.gpu.open(self.backend);
+        }
     }
 
-    /// Converts `source` into `target`, with the default options.
+    /// Converts `source` into `target`. The two may differ in space, depth, channel order, alpha
+    /// and stride. A target without alpha drops the source's, and a source without alpha is opaque.
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`] if their sizes differ, and [`Error::Gpu`] if the back end is
+    /// [`Backend::Gpu`] and the device fails.
     pub fn convert(&self, source: View, target: ViewMut) -> Result<Report> {
         self.convert_with(source, target, &Options::default())
     }
@@ -73,25 +136,27 @@ impl Converter {
         options: &Options,
     ) -> Result<Report> {
         let job = job(&source, &target, options)?;
+        #[cfg(feature = "gpu")]
+        return pollster::block_on(self.run(&job, &source, &mut target, crate::gpu::Wait::Here));
+        #[cfg(not(feature = "gpu"))]
+        Ok(self.run_on_processor(&job, &source, &mut target))
+    }
+
+    fn run_on_processor(&self, job: &Job, source: &View, target: &mut ViewMut) -> Report {
         let backend = if self.backend == Backend::Reference {
-            reference::convert(&Plan::new(&job), &source, &mut target);
+            reference::convert(&Plan::new(job), source, target);
             Backend::Reference
         } else {
-            self.cpu.convert(&job, &source, &mut target);
+            self.cpu.convert(job, source, target);
             Backend::Cpu
         };
-        Ok(Report { backend, fallback: None })
+        Report { backend, fallback: None }
     }
 }
 
 fn job(source: &View, target: &ViewMut, options: &Options) -> Result<Job> {
     let (from, to) = (&source.layout, &target.layout);
-    if (from.width, from.height) != (to.width, to.height) {
-        return Err(Error::InvalidImage(format!(
-            "the source is {}x{} pixels, but the target is {}x{}",
-            from.width, from.height, to.width, to.height
-        )));
-    }
+    from.check_size(to)?;
     let conversion = Conversion::new(from.space.clone(), to.space.clone());
     Ok(Job {
         conversion: conversion.with_options(options.clone()),

@@ -1,0 +1,130 @@
+// Packed pixels in buffers, named for the bits in a sample and the samples in a pixel. A reader
+// gives one pixel's samples. A writer stores what `converted` gives for its invocation's pixels.
+
+fn unpack_bytes(word: u32) -> vec4u {
+    return (vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(0xffu);
+}
+
+fn unpack_shorts(words: vec2u) -> vec4u {
+    return (words.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
+}
+
+fn pack_bytes(bytes: vec4u) -> u32 {
+    return bytes.x | (bytes.y << 8u) | (bytes.z << 16u) | (bytes.w << 24u);
+}
+
+fn pack_shorts(shorts: vec4u) -> vec2u {
+    return shorts.xz | (shorts.yw << vec2u(16u));
+}
+
+fn read_8x3(at: vec2u) -> vec4u {
+    let row = row_start(placement.input, at.y);
+    let first = 3u * at.x;
+    let shift = 8u * (first & 3u);
+    let low = input[row + (first >> 2u)];
+    let high = input[row + ((first + 2u) >> 2u)];
+    // A shift by 32 would be a shift by 0, so it is done in two parts.
+    return unpack_bytes((low >> shift) | ((high << 8u) << (24u - shift)));
+}
+
+fn read_8x4(at: vec2u) -> vec4u {
+    return unpack_bytes(input[row_start(placement.input, at.y) + at.x]);
+}
+
+fn read_16x3(at: vec2u) -> vec4u {
+    let first = row_start(placement.input, at.y) + ((3u * at.x) >> 1u);
+    let shorts = unpack_shorts(vec2u(input[first], input[first + 1u]));
+    return select(shorts, shorts.yzwx, (at.x & 1u) == 1u);
+}
+
+fn read_16x4(at: vec2u) -> vec4u {
+    return unpack_shorts(input[row_start(placement.input, at.y) + at.x]);
+}
+
+fn read_32x3(at: vec2u) -> vec4u {
+    let first = row_start(placement.input, at.y) + 3u * at.x;
+    return vec4u(input[first], input[first + 1u], input[first + 2u], 0u);
+}
+
+fn read_32x4(at: vec2u) -> vec4u {
+    return input[row_start(placement.input, at.y) + at.x];
+}
+
+// Stores three words, or as much of them as the `left` bytes that remain of the row.
+fn write_words(first: u32, words: vec3u, left: u32) {
+    if left >= 12u {
+        output[first] = words.x;
+        output[first + 1u] = words.y;
+        output[first + 2u] = words.z;
+        return;
+    }
+    let whole = left >> 2u;
+    for (var i = 0u; i < whole; i++) {
+        output[first + i] = words[i];
+    }
+    let kept = 0xffffffffu << (8u * (left & 3u));
+    output[first + whole] = (output[first + whole] & kept) | (words[whole] & ~kept);
+}
+
+// A pixel further along the row, or the row's last.
+fn converted_after(at: vec2u, count: u32) -> vec4u {
+    return converted(vec2u(min(at.x + count, joined(placement.size).x - 1u), at.y));
+}
+
+// An invocation takes four pixels, so that it alone writes their three words.
+fn write_8x3(id: vec2u) {
+    let at = vec2u(4u * id.x, id.y);
+    if is_inside(at) {
+        let a = converted(at);
+        let b = converted_after(at, 1u);
+        let c = converted_after(at, 2u);
+        let d = converted_after(at, 3u);
+        let words = vec3u(
+            pack_bytes(vec4u(a.xyz, b.x)),
+            pack_bytes(vec4u(b.yz, c.xy)),
+            pack_bytes(vec4u(c.z, d.xyz)),
+        );
+        let left = 3u * (joined(placement.size).x - at.x);
+        write_words(row_start(placement.output, at.y) + 3u * id.x, words, left);
+    }
+}
+
+fn write_8x4(at: vec2u) {
+    if is_inside(at) {
+        output[row_start(placement.output, at.y) + at.x] = pack_bytes(converted(at));
+    }
+}
+
+// An invocation takes two pixels, so that it alone writes their three words.
+fn write_16x3(id: vec2u) {
+    let at = vec2u(2u * id.x, id.y);
+    if is_inside(at) {
+        let a = converted(at);
+        let b = converted_after(at, 1u);
+        let words = vec3u(pack_shorts(vec4u(a.xyz, b.x)), pack_shorts(b.yzyz).x);
+        let left = 6u * (joined(placement.size).x - at.x);
+        write_words(row_start(placement.output, at.y) + 3u * id.x, words, left);
+    }
+}
+
+fn write_16x4(at: vec2u) {
+    if is_inside(at) {
+        output[row_start(placement.output, at.y) + at.x] = pack_shorts(converted(at));
+    }
+}
+
+fn write_32x3(at: vec2u) {
+    if is_inside(at) {
+        let first = row_start(placement.output, at.y) + 3u * at.x;
+        let samples = converted(at);
+        output[first] = samples.x;
+        output[first + 1u] = samples.y;
+        output[first + 2u] = samples.z;
+    }
+}
+
+fn write_32x4(at: vec2u) {
+    if is_inside(at) {
+        output[row_start(placement.output, at.y) + at.x] = converted(at);
+    }
+}

@@ -1,0 +1,20 @@
+// NaN and infinity. A compiler may assume that floats hold neither, so they are found and made
+// as bits, and never enter any arithmetic.
+
+fn is_spoiled(bits: vec3u) -> bool {
+    return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
+}
+
+fn black_if(spoiled: bool, bits: vec3u) -> vec3f {
+    return bitcast<vec3f>(select(bits, vec3u(0u), spoiled));
+}
+
+fn nan_if(spoiled: bool, c: vec3f) -> vec3u {
+    return select(bitcast<vec3u>(c), vec3u(0x7fc00000u), spoiled);
+}
+
+// An alpha that is safe to compute with: NaN becomes 0, and infinity 2^100.
+fn finite_alpha(bits: u32) -> f32 {
+    let size = bits & 0x7fffffffu;
+    return bitcast<f32>(select(bits - size + min(size, 0x71800000u), 0u, size > 0x7f800000u));
+}

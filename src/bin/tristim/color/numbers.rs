@@ -1,0 +1,140 @@
+//! Reads a colour given as three numbers, and judges their scale.
+
+use tristim::{Channel, Conversion, Space};
+
+/// What three numbers are.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Scale {
+    /// The values themselves, such as 0 to 1 for RGB
+    Values,
+    /// 8-bit codes, 0 to 255
+    U8,
+    /// 16-bit codes, 0 to 65535
+    U16,
+}
+
+pub(super) fn from_codes(codes: [f64; 3], space: &Space, max: u32) -> [f64; 3] {
+    std::array::from_fn(|i| {
+        let (scale, offset) = space.channels()[i].code(max);
+        (codes[i] - offset) / scale
+    })
+}
+
+/// The values, and how they were read if that was a judgement.
+pub(super) fn read(
+    text: &str,
+    space: &Space,
+    scale: Option<Scale>,
+) -> Result<([f64; 3], Option<String>), String> {
+    let words = split(text)?;
+    let mut numbers = [0.0; 3];
+    for (i, channel) in space.channels().iter().enumerate() {
+        numbers[i] = number(&words[i], channel)?;
+    }
+    let has_units = words.iter().any(|word| word.ends_with('%'));
+    match scale {
+        Some(Scale::U8 | Scale::U16) if has_units => Err("codes cannot be percentages".to_owned()),
+        Some(Scale::U8) => Ok((from_codes(numbers, space, 255), None)),
+        Some(Scale::U16) => Ok((from_codes(numbers, space, 65_535), None)),
+        Some(Scale::Values) => Ok((numbers, None)),
+        None if has_units && !is_large(numbers, space, 2.0) => Ok((numbers, None)),
+        None if has_units => {
+            Err("only some numbers are percentages; mark them all with %".to_owned())
+        }
+        None => judge(numbers, !words.iter().any(|word| word.contains('.')), space),
+    }
+}
+
+/// A comma is a decimal mark only where something else parts the numbers.
+fn split(text: &str) -> Result<Vec<String>, String> {
+    let text = text.trim_start_matches(['(', '[', '{']).trim_end_matches([')', ']', '}']);
+    let parted = |commas: bool| -> Vec<String> {
+        let words = text.split(|c: char| c.is_whitespace() || c == ';' || (commas && c == ','));
+        words
+            .map(|word| word.trim_end_matches(',').replace(',', "."))
+            .filter(|word| !word.is_empty())
+            .collect()
+    };
+    let found = [parted(true), parted(false)].into_iter().find(|words| words.len() == 3);
+    found.ok_or_else(|| format!("it needs three numbers, not {}", parted(true).len()))
+}
+
+fn number(word: &str, channel: &Channel) -> Result<f64, String> {
+    let (digits, unit) = match word.strip_suffix('%') {
+        Some(_) if !takes_percent(channel) && channel.range() != [0.0, 100.0] => {
+            return Err(format!("{} cannot be a percentage", channel.name()));
+        }
+        Some(digits) => (digits, if channel.range()[1] == 100.0 { 1.0 } else { 100.0 }),
+        None if channel.is_hue() => (word.trim_end_matches("deg").trim_end_matches('°'), 1.0),
+        None => (word, 1.0),
+    };
+    let number = digits.parse::<f64>().ok().filter(|number| number.is_finite());
+    number.map(|number| number / unit).ok_or_else(|| format!("{word:?} is not a number"))
+}
+
+/// Whether a channel that runs to 1 is often written as running to 100.
+fn takes_percent(channel: &Channel) -> bool {
+    matches!(channel.range(), [0.0, 1.0 | 2.0]) && channel.name().starts_with(char::is_uppercase)
+}
+
+/// Whether a channel that runs to about 1 has a number above `limit`.
+fn is_large(numbers: [f64; 3], space: &Space, limit: f64) -> bool {
+    numbers
+        .iter()
+        .zip(space.channels())
+        .any(|(number, channel)| channel.range()[1] <= 2.0 && *number > limit)
+}
+
+fn judge(
+    numbers: [f64; 3],
+    are_whole: bool,
+    space: &Space,
+) -> Result<([f64; 3], Option<String>), String> {
+    let channels = space.channels();
+    let is_rgb = channels[0].name() == "R";
+    let is_linear = is_rgb
+        && (Conversion::new(space.clone(), Space::XYZ).color([0.5; 3])[1] - 0.5).abs() < 1e-9;
+    let is_video = channels[0].name() == "Y";
+    let is_large = is_large(numbers, space, if are_whole { 1.0 } else { 2.0 });
+    let fit_codes = numbers.iter().all(|number| (0.0..=255.0).contains(number));
+    let said = |how: &str, other: &str| Some(format!("read as {space} {how}; --scale {other}"));
+
+    if (is_rgb || is_video) && is_large && !is_linear {
+        if !fit_codes {
+            return Err(
+                "the numbers are neither 0 to 1 nor 0 to 255; name their scale with --scale"
+                    .to_owned(),
+            );
+        }
+        Ok((
+            from_codes(numbers, space, 255),
+            said("codes from 0 to 255", "values takes them as they are"),
+        ))
+    } else if is_rgb || is_video {
+        let could_be_codes = are_whole && fit_codes && numbers != [0.0; 3];
+        Ok((
+            numbers,
+            said("values, where white is 1", "u8 takes them as codes").filter(|_| could_be_codes),
+        ))
+    } else if is_large {
+        let is_percent = |i: usize| takes_percent(&channels[i]);
+        let values =
+            std::array::from_fn(|i| if is_percent(i) { numbers[i] / 100.0 } else { numbers[i] });
+        let names: Vec<_> = (0..3).filter(|i| is_percent(*i)).map(|i| channels[i].name()).collect();
+        if self::is_large(values, space, 2.0) {
+            return Err(
+                "the numbers are neither values nor percentages; name their scale with --scale"
+                    .to_owned(),
+            );
+        }
+        Ok((
+            values,
+            said(
+                &format!("with {} in percent", names.join(", ")),
+                "values or u8 reads them otherwise",
+            ),
+        ))
+    } else {
+        Ok((numbers, None))
+    }
+}

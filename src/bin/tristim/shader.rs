@@ -1,0 +1,34 @@
+//! `tristim shader`
+
+use std::io::Write;
+
+use tristim::shader::{Language, export};
+use tristim::{Conversion, Space};
+
+use crate::common::{OptionFlags, Outcome};
+
+/// Print a conversion as a function to paste into a shader
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tristim shader --from srgb --to oklab --lang glsl")]
+pub(crate) struct Args {
+    /// The space that the function takes
+    #[arg(long, value_name = "SPACE")]
+    from: Space,
+
+    /// The space that it returns
+    #[arg(long, value_name = "SPACE")]
+    to: Space,
+
+    /// wgsl, glsl, hlsl or msl
+    #[arg(long, value_name = "LANGUAGE", default_value_t)]
+    lang: Language,
+
+    #[command(flatten)]
+    options: OptionFlags,
+}
+
+pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
+    let conversion =
+        Conversion::new(args.from.clone(), args.to.clone()).with_options(args.options.options());
+    Ok(out.write_all(export(&conversion, args.lang)?.as_bytes())?)
+}

@@ -1,0 +1,116 @@
+//! A converter's GPU: when it is opened, when it is used, and what happens when it fails.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::{Backend, Converter, Report, job};
+use crate::error::{Error, Result};
+use crate::gpu::{self, Gpu, Wait, Want};
+use crate::pixel::{View, ViewMut};
+use crate::plan::{Job, Options};
+
+// Both are estimates, not measurements: a driver starts in about a tenth of a second, and a
+// round trip to the device takes up to a millisecond.
+
+/// The pixels from which `auto` opens a device.
+const WORTH_OPENING: u64 = 1 << 26;
+/// The pixels from which `auto` uses a device that is open.
+const WORTH_A_TRIP: u64 = 1 << 19;
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    opened: OnceLock<Result<Gpu>>,
+    /// Set when `auto` has met a fault, after which it stays on the CPU.
+    abandoned: AtomicBool,
+}
+
+impl State {
+    pub(super) fn is_worth_opening(&self, backend: Backend, pixels: u64) -> bool {
+        backend == Backend::Auto && pixels >= WORTH_OPENING && self.opened.get().is_none()
+    }
+
+    pub(super) fn open(&self, backend: Backend) -> Result<()> {
+        let want = if backend == Backend::Gpu { Want::Any } else { Want::Hardware };
+        let opened = self
+            .opened
+            .get_or_init(|| gpu::open(want).map(|(device, queue)| Gpu::new(&device, &queue)));
+        opened.as_ref().map(drop).map_err(Error::clone)
+    }
+
+    /// The device for a job, or the fault that kept it from opening. `None` leaves the job to the
+    /// processor.
+    fn choose(&self, backend: Backend, pixels: u64) -> Option<&Result<Gpu>> {
+        let opened = self.opened.get()?;
+        let is_worth_it = pixels >= WORTH_A_TRIP
+            && !self.abandoned.load(Ordering::Relaxed)
+            && !matches!(opened, Err(Error::Unavailable(_)));
+        (backend == Backend::Gpu || (backend == Backend::Auto && is_worth_it)).then_some(opened)
+    }
+}
+
+impl Converter {
+    /// As [`Converter::new`], without blocking while the device opens.
+    pub async fn new_async(backend: Backend) -> Result<Self> {
+        Wait::Elsewhere.until(move || Self::new(backend)).await
+    }
+
+    /// A converter that uses your device, of whatever type, and submits to its queue. With
+    /// [`Backend::Auto`], small images still go to the CPU, and so does all work after a fault.
+    ///
+    /// # Errors
+    /// As [`Converter::new`], for `TRISTIM_VECTORS`.
+    pub fn from_device(
+        backend: Backend,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+    ) -> Result<Self> {
+        let converter = Self::without_device(backend)?;
+        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue)));
+        Ok(converter)
+    }
+
+    /// The device, if one is open.
+    pub fn device(&self) -> Option<&wgpu::Device> {
+        Some(self.gpu.opened.get()?.as_ref().ok()?.device())
+    }
+
+    /// As [`Converter::convert_with`], but it yields while the GPU works. It runs under any
+    /// executor, and needs nobody to poll the device. Work on the CPU is done inside the future's
+    /// own `poll`.
+    pub async fn convert_async(
+        &self,
+        source: View<'_>,
+        mut target: ViewMut<'_>,
+        options: &Options,
+    ) -> Result<Report> {
+        self.run(&job(&source, &target, options)?, &source, &mut target, Wait::Elsewhere).await
+    }
+
+    pub(super) async fn run(
+        &self,
+        job: &Job,
+        source: &View<'_>,
+        target: &mut ViewMut<'_>,
+        wait: Wait,
+    ) -> Result<Report> {
+        let (backend, pixels) = (self.backend, source.layout.pixels() as u64);
+        if self.gpu.is_worth_opening(backend, pixels) {
+            let state = Arc::clone(&self.gpu);
+            // A fault is kept, and `choose` gives it back.
+            _ = wait.until(move || state.open(backend)).await;
+        }
+        let outcome = match self.gpu.choose(backend, pixels) {
+            None => return Ok(self.run_on_processor(job, source, target)),
+            Some(Ok(gpu)) => gpu.convert(job, source, target, wait).await,
+            Some(Err(fault)) => Err(fault.clone()),
+        };
+        match outcome {
+            Ok(()) => Ok(Report { backend: Backend::Gpu, fallback: None }),
+            Err(fault) if backend == Backend::Auto => {
+                self.gpu.abandoned.store(true, Ordering::Relaxed);
+                Ok(Report { fallback: Some(fault), ..self.run_on_processor(job, source, target) })
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Chooses an adapter and opens its device.
+
+use pollster::block_on;
+use wgpu::{Adapter, AdapterInfo, DeviceType, Features};
+
+use super::fault::caught;
+use crate::error::{Error, Result};
+
+/// Which adapters will do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Want {
+    Any,
+    Hardware,
+}
+
+/// The adapters that can run compute shaders, the preferred one first.
+///
+/// `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list, and `WGPU_POWER_PREF=low` puts an
+/// integrated GPU before a discrete one.
+pub fn adapters() -> Vec<AdapterInfo> {
+    candidates().iter().map(Adapter::get_info).collect()
+}
+
+fn candidates() -> Vec<Adapter> {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+    let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| {
+        let flags = adapter.get_downlevel_capabilities().flags;
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && adapter.get_info().name.to_lowercase().contains(&name)
+    });
+    let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
+    adapters.sort_by_cached_key(|adapter| rank(&adapter.get_info(), saves_power));
+    adapters
+}
+
+/// The lowest is preferred.
+fn rank(info: &AdapterInfo, saves_power: bool) -> (u8, bool) {
+    let kind = match info.device_type {
+        DeviceType::IntegratedGpu if saves_power => 0,
+        DeviceType::DiscreteGpu => 1,
+        DeviceType::IntegratedGpu => 2,
+        DeviceType::VirtualGpu | DeviceType::Other => 3,
+        DeviceType::Cpu => 4,
+    };
+    (kind, info.backend == wgpu::Backend::Gl)
+}
+
+impl Want {
+    fn accepts(self, info: &AdapterInfo) -> bool {
+        self == Self::Any || info.device_type != DeviceType::Cpu
+    }
+}
+
+/// Opens the preferred adapter's device.
+pub(crate) fn open(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
+    caught(|| {
+        let adapter = candidates().into_iter().find(|adapter| want.accepts(&adapter.get_info()));
+        let adapter = adapter.ok_or_else(no_adapter)?;
+        let info = adapter.get_info();
+        let mut features = Features::TIMESTAMP_QUERY;
+        features.set(Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory(&info));
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("tristim"),
+            required_features: features & adapter.features(),
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let opened = block_on(adapter.request_device(&descriptor));
+        opened.map_err(|error| Error::Gpu(format!("{} would not open: {error}", info.name)))
+    })
+}
+
+/// Whether the adapter works in main memory. A discrete card can map its buffers too, but slowly.
+pub(super) fn shares_memory(info: &AdapterInfo) -> bool {
+    matches!(info.device_type, DeviceType::IntegratedGpu | DeviceType::Cpu)
+}
+
+fn no_adapter() -> Error {
+    let variables = ["WGPU_BACKEND", "WGPU_ADAPTER_NAME", "VK_ICD_FILENAMES", "VK_DRIVER_FILES"];
+    let set =
+        variables.iter().filter_map(|name| Some(format!("{name}={}", std::env::var(name).ok()?)));
+    let set = set.collect::<Vec<_>>().join(" ");
+    let (with, unset) = if set.is_empty() { ("", "") } else { (" with ", "unset that, or ") };
+    Error::Unavailable(format!(
+        "no GPU adapter was found{with}{set}; {unset}install your GPU's driver or a software one \
+         (on Debian and Ubuntu: apt install mesa-vulkan-drivers libvulkan1)"
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use DeviceType::{Cpu, DiscreteGpu, IntegratedGpu};
+    use wgpu::Backend::{Gl, Vulkan};
+
+    use super::*;
+
+    #[test]
+    fn hardware_comes_first_and_software_only_when_any_will_do() {
+        let order = [(DiscreteGpu, Vulkan), (DiscreteGpu, Gl), (IntegratedGpu, Gl), (Cpu, Vulkan)];
+        let infos = order.map(|(kind, backend)| AdapterInfo::new(kind, backend));
+        assert!(infos.windows(2).all(|pair| rank(&pair[0], false) < rank(&pair[1], false)));
+        assert!(rank(&infos[2], true) < rank(&infos[0], true));
+        assert_eq!(
+            infos.each_ref().map(|info| Want::Hardware.accepts(info)),
+            [true, true, true, false]
+        );
+        assert!(infos.iter().all(|info| Want::Any.accepts(info)));
+        assert_eq!(infos.each_ref().map(shares_memory), [false, false, true, true]);
+    }
+}

@@ -1,0 +1,144 @@
+//! Writes a plan's steps as a chain of calls to the functions in `shaders/`.
+
+use crate::plan::{Conversion, Model, Product, Step, luv_white, optimise, route, single};
+use crate::space::{Curve, Hexcone, Shape};
+
+/// The body of a function that keeps a colour in `c`.
+#[derive(Default)]
+pub(super) struct Chain {
+    pub body: String,
+    /// What the WGSL array `tables` must hold.
+    pub tables: Vec<f32>,
+}
+
+/// `<from>_to_<to>`, as an identifier.
+pub(super) fn name(conversion: &Conversion) -> String {
+    let name = format!("{}_to_{}", conversion.source, conversion.target);
+    name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}
+
+/// A function of one colour, without its helpers, and the tables that it reads.
+pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>) {
+    let mut chain = Chain::default();
+    chain.line("let spoiled = is_spoiled(bitcast<vec3u>(color));");
+    chain.line("var c = black_if(spoiled, bitcast<vec3u>(color));");
+    chain.steps(&optimise(route(conversion)));
+    chain.line("return bitcast<vec3f>(nan_if(spoiled, c));");
+    let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);
+    (format!("{}\n{function}", summary(conversion)), chain.tables)
+}
+
+/// A comment that says what a conversion's function takes and gives.
+pub(super) fn summary(conversion: &Conversion) -> String {
+    let [from, to] = [&conversion.source, &conversion.target].map(|space| {
+        format!("{space} ({})", space.channels().map(|channel| channel.name()).join(", "))
+    });
+    format!("// Converts one colour from {from} to {to}.")
+}
+
+/// Numbers as the shortest literals that give back the same f32.
+pub(super) fn literals(values: &[f32]) -> String {
+    values.iter().map(|v| format!("{v:?}")).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn vector(values: &[f32]) -> String {
+    format!("vec{}f({})", values.len(), literals(values))
+}
+
+impl Chain {
+    pub(super) fn line(&mut self, line: impl AsRef<str>) {
+        self.body.extend(["    ", line.as_ref(), "\n"]);
+    }
+
+    /// Adds a table, and gives the index of its first entry.
+    pub(super) fn table(&mut self, values: &[f32]) -> usize {
+        self.tables.extend(values);
+        self.tables.len() - values.len()
+    }
+
+    pub(super) fn steps(&mut self, steps: &[Step]) {
+        for step in steps {
+            let value = match step {
+                Step::Matrix(matrix) => product((*matrix).into()),
+                Step::Encode(model) => self.model(model, true),
+                Step::Decode(model) => self.model(model, false),
+                Step::PqClamp => "pq_clamp(c)".to_owned(),
+                Step::LuvBlack => "luv_black(c)".to_owned(),
+            };
+            self.line(format!("c = {value};"));
+        }
+    }
+
+    fn model(&mut self, model: &Model, encode: bool) -> String {
+        // Only encoding can make a grey or a black, so only it takes the values that those get.
+        let (name, mut arguments, edge) = match *model {
+            Model::Curves(ref curves) if curves.iter().all(|curve| *curve == curves[0]) => {
+                return self.curve(&curves[0], encode);
+            }
+            Model::Curves(ref curves) => {
+                let [r, g, b] = curves.each_ref().map(|curve| self.curve(curve, encode));
+                return format!("vec3f({r}.r, {g}.g, {b}.b)");
+            }
+            Model::Lab => ("lab", vec![], None),
+            Model::Luv(white) => ("luv", vec![vector(&luv_white(white))], None),
+            Model::Hexcone { kind, grey_hue } => {
+                let name = match kind {
+                    Hexcone::Hsv => "hsv",
+                    Hexcone::Hsl => "hsl",
+                    Hexcone::Hwb => "hwb",
+                };
+                (name, vec![], Some(literals(&single([grey_hue]))))
+            }
+            Model::Polar { grey, grey_hue } => {
+                ("polar", vec![], Some(literals(&single([grey, grey_hue]))))
+            }
+            Model::Chromaticity { diagram, white } => {
+                let diagram =
+                    vec![vector(&single(diagram.scale)), vector(&single(diagram.weights))];
+                ("chromaticity", diagram, Some(vector(&single(white))))
+            }
+        };
+        arguments.extend(edge.filter(|_| encode));
+        call(name, encode, &arguments)
+    }
+
+    fn curve(&mut self, curve: &Curve, encode: bool) -> String {
+        let (name, arguments) = match curve.0 {
+            Shape::Linear => return "c".to_owned(),
+            Shape::Power(gamma) => {
+                let exponent = if encode { gamma.recip() } else { gamma };
+                return format!("power(c, {})", literals(&single([exponent])));
+            }
+            Shape::Srgb => ("srgb", vec![]),
+            Shape::Parametric(p) if encode => {
+                let numbers = [p.g, p.a, p.b, p.inverse_slope(), p.d, p.e, p.f, p.knee];
+                ("parametric", vec![literals(&single(numbers))])
+            }
+            Shape::Parametric(p) => {
+                ("parametric", vec![literals(&single([p.g, p.a, p.b, p.c, p.d, p.e, p.f]))])
+            }
+            Shape::Table(ref table) => {
+                ("table", vec![format!("{}u, {}u", self.table(table), table.len() - 1)])
+            }
+            Shape::Pq => ("pq", vec![]),
+            Shape::Hlg => ("hlg", vec![]),
+            Shape::Cube => ("cube", vec![]),
+        };
+        call(name, encode, &arguments)
+    }
+}
+
+fn call(name: &str, encode: bool, arguments: &[String]) -> String {
+    let arguments: String = arguments.iter().flat_map(|argument| [", ", argument]).collect();
+    format!("{name}_{}(c{arguments})", if encode { "encode" } else { "decode" })
+}
+
+fn product(product: Product) -> String {
+    let (color, rows) = match product {
+        Product::Scale(scale) => return format!("c * {}", vector(&scale)),
+        Product::FromGrey(rows) => ("from_grey(c)", rows),
+        Product::Plain(rows) => ("c", rows),
+    };
+    let rows = rows.map(|row| format!("        {},\n", literals(&row))).concat();
+    format!("{color} * mat3x3f(\n{rows}    )")
+}

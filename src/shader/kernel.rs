@@ -1,0 +1,240 @@
+//! Composes a conversion's one fused kernel: read a pixel, run the optimised plan, write it.
+//!
+//! Its bindings in group 0 are the input (0), the output (1), the placement (2) and the tables (3).
+
+use super::chain::{self, Chain, vector};
+use super::library;
+use crate::pixel::{Alpha, Channels, Depth, Format};
+use crate::plan::{Codes, Conversion, Plan, route, single};
+use crate::reference::curve::byte_table;
+use crate::space::Space;
+
+/// All that a kernel's source depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Kernel {
+    pub conversion: Conversion,
+    pub input: Port,
+    pub output: Port,
+    /// Whether the output is a texture that a render pass draws to.
+    pub draws: bool,
+    pub workgroup: [u32; 2],
+}
+
+/// Where pixels are read or written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Port {
+    Buffer(Format),
+    Texture(Texel, Alpha),
+}
+
+/// What a texture's samples are. The hardware takes care of their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Texel {
+    Unorm8,
+    Srgb8,
+    Unorm10,
+    Float16,
+    Float32,
+}
+
+/// A composed kernel.
+pub(crate) struct Source {
+    pub wgsl: String,
+    /// The compute or fragment entry point. The vertex one is `cover`.
+    pub entry_point: String,
+    pub tables: Vec<f32>,
+}
+
+impl Port {
+    /// The pixels that one invocation writes, so that no two share a word.
+    pub(crate) fn group(self) -> u32 {
+        match self {
+            Self::Buffer(format) if format.bytes() % 4 != 0 => 4 / format.depth.bytes() as u32,
+            _ => 1,
+        }
+    }
+
+    fn codes(self, space: &Space, is_input: bool) -> Codes {
+        let (depth, max, alpha) = match self {
+            Self::Buffer(format) => return Codes::new(space, format),
+            Self::Texture(Texel::Unorm8 | Texel::Srgb8, alpha) => (Depth::U8, Some(255), alpha),
+            Self::Texture(Texel::Unorm10, alpha) => (Depth::U16, Some(1023), alpha),
+            // Halves are widened by the hardware, but its narrowing may round either way.
+            Self::Texture(Texel::Float16, alpha) if !is_input => (Depth::F16, None, alpha),
+            Self::Texture(_, alpha) => (Depth::F32, None, alpha),
+        };
+        Codes::with_max(space, Format::new(depth, Channels::Rgba).with_alpha(alpha), max)
+    }
+}
+
+/// The bytes in one element of the array as which a kernel sees a buffer.
+pub(crate) fn element_bytes(format: Format) -> usize {
+    if format.channels.has_alpha() { format.bytes() } else { 4 }
+}
+
+fn array(format: Format) -> &'static str {
+    match element_bytes(format) {
+        16 => "array<vec4u>",
+        8 => "array<vec2u>",
+        _ => "array<u32>",
+    }
+}
+
+/// The end of the name of a format's reader and writer.
+fn packing(format: Format) -> String {
+    format!("{}x{}", 8 * format.depth.bytes(), format.channels.count())
+}
+
+impl Kernel {
+    pub(crate) fn compose(&self) -> Source {
+        let plan = Plan {
+            source: self.input.codes(&self.conversion.source, true),
+            steps: route(&self.conversion),
+            target: self.output.codes(&self.conversion.target, false),
+        }
+        .optimised();
+        let mut chain = Chain::default();
+        let (input, samples) = self.read();
+        chain.line(format!("let samples = {samples};"));
+        let done = load(&mut chain, &plan);
+        chain.steps(&plan.steps[done..]);
+        store(&mut chain, &plan);
+        let (kind, result) = self.result();
+        chain.line(format!("return {result};"));
+
+        let entry_point = chain::name(&self.conversion);
+        let code = format!(
+            "@group(0) @binding(0) {input};\n\
+             @group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n\
+             fn converted(at: vec2u) -> {kind} {{\n{}}}\n\n{}",
+            chain.body,
+            self.write(&entry_point),
+        );
+        Source { wgsl: library::link(&code), entry_point, tables: chain.tables }
+    }
+
+    /// The input's declaration, and the expression for a pixel's samples.
+    fn read(&self) -> (String, String) {
+        let samples = match self.input {
+            Port::Buffer(format) => {
+                let input = format!("var<storage, read> input: {}", array(format));
+                return (input, format!("read_{}(at)", packing(format)));
+            }
+            Port::Texture(Texel::Unorm8, _) => "to_codes(255.0 * read_texel(at), 255.0)",
+            Port::Texture(Texel::Srgb8, _) => "srgb_texel_to_codes(read_texel(at))",
+            Port::Texture(Texel::Unorm10, _) => "to_codes(1023.0 * read_texel(at), 1023.0)",
+            Port::Texture(Texel::Float16 | Texel::Float32, _) => "bitcast<vec4u>(read_texel(at))",
+        };
+        ("var input: texture_2d<f32>".to_owned(), samples.to_owned())
+    }
+
+    /// The type that the output takes, and the expression for it.
+    fn result(&self) -> (&'static str, &'static str) {
+        match self.output {
+            Port::Buffer(_) => ("vec4u", "result"),
+            Port::Texture(Texel::Unorm8, _) => ("vec4f", "vec4f(result) / 255.0"),
+            Port::Texture(Texel::Srgb8, _) => ("vec4f", "codes_to_srgb_texel(result)"),
+            Port::Texture(Texel::Unorm10, _) => ("vec4f", "vec4f(result) / 1023.0"),
+            Port::Texture(Texel::Float16, _) => ("vec4f", "bitcast<vec4f>(widen(result))"),
+            Port::Texture(Texel::Float32, _) => ("vec4f", "bitcast<vec4f>(result)"),
+        }
+    }
+
+    /// The output's declaration and the entry points.
+    fn write(&self, name: &str) -> String {
+        if self.draws {
+            return format!(
+                "@vertex fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {{\n    \
+                     return covering_corner(index);\n}}\n\n\
+                 @fragment fn {name}(@builtin(position) at: vec4f) -> @location(0) vec4f {{\n    \
+                     return draw_texel(at);\n}}\n"
+            );
+        }
+        let texture = |format| {
+            (format!("var output: texture_storage_2d<{format}, write>"), "texel".to_owned())
+        };
+        let (output, writer) = match self.output {
+            Port::Buffer(format) => {
+                (format!("var<storage, read_write> output: {}", array(format)), packing(format))
+            }
+            Port::Texture(Texel::Float32, _) => texture("rgba32float"),
+            Port::Texture(Texel::Float16, _) => texture("rgba16float"),
+            Port::Texture(..) => texture("rgba8unorm"),
+        };
+        let [x, y] = self.workgroup;
+        format!(
+            "@group(0) @binding(1) {output};\n\n\
+             @compute @workgroup_size({x}, {y})\n\
+             fn {name}(@builtin(global_invocation_id) id: vec3u) {{\n    write_{writer}(id.xy);\n}}\n"
+        )
+    }
+}
+
+fn order(format: Format) -> &'static str {
+    if format.channels.is_reversed() { "bgr" } else { "rgb" }
+}
+
+/// Sets `c` and `alpha` from `samples`, and for floats `bits` and `spoiled` too. Gives the number
+/// of steps that this has done already.
+fn load(chain: &mut Chain, plan: &Plan) -> usize {
+    let Codes { format, max, scale, offset, .. } = plan.source;
+    let order = order(format);
+    let mut alpha = match max {
+        Some(max) => format!("f32(samples.a) * (1.0 / {max}.0)"),
+        None => "finite_alpha(bits.a)".to_owned(),
+    };
+    if !format.channels.has_alpha() {
+        alpha = "1.0f".to_owned();
+    }
+    if max.is_none() {
+        let widen = if format.depth == Depth::F16 { "widen" } else { "" };
+        let or_alpha = if plan.uses_alpha() { " || is_spoiled(bits.aaa)" } else { "" };
+        chain.line(format!("let bits = {widen}(samples);"));
+        chain.line(format!("let spoiled = is_spoiled(bits.rgb){or_alpha};"));
+    }
+    chain.line(format!("let alpha = {alpha};"));
+    if let Some(curve) = plan.curve_on_bytes() {
+        let start = chain.table(&byte_table(curve));
+        chain.line(format!("var c = table_entries({start}u + samples.{order});"));
+        return 1;
+    }
+    chain.line(match max {
+        Some(_) => format!("var c = vec3f(samples.{order});"),
+        None => format!("var c = black_if(spoiled, bits.{order});"),
+    });
+    if format.is_premultiplied() {
+        chain.line("c = unpremultiply(c, alpha);");
+    }
+    if max.is_some() {
+        let (offset, scale) = (vector(&single(offset)), vector(&single(scale.map(f64::recip))));
+        chain.line(format!("c = (c - {offset}) * {scale};"));
+    }
+    0
+}
+
+/// Sets `result` to the target's samples.
+fn store(chain: &mut Chain, plan: &Plan) {
+    let Codes { format, max, scale, offset, .. } = plan.target;
+    let is_float = plan.source.max.is_none();
+    if let Some((hue, turn)) = plan.target.rounded_turn() {
+        chain.line(format!("c[{hue}] = wrap(c[{hue}], {turn:?});"));
+    }
+    if max.is_some() {
+        chain.line(format!("c = c * {} + {};", vector(&single(scale)), vector(&single(offset))));
+    }
+    if format.is_premultiplied() {
+        chain.line("c = c * alpha;");
+    }
+    let c = format!("c.{}", order(format));
+    let result = if let Some(max) = max {
+        let c = if is_float { format!("black_if(spoiled, bitcast<vec3u>({c}))") } else { c };
+        format!("to_codes(vec4f({c}, alpha * {max}.0), {max}.0)")
+    } else {
+        let narrow = if format.depth == Depth::F16 { "narrow" } else { "" };
+        let spoiled = if is_float { "spoiled" } else { "false" };
+        let passes = is_float && plan.source.format.channels.has_alpha();
+        let alpha = if passes { "bits.a" } else { "bitcast<u32>(alpha)" };
+        format!("{narrow}(vec4u(nan_if({spoiled}, {c}), {alpha}))")
+    };
+    chain.line(format!("let result = {result};"));
+}

@@ -1,0 +1,22 @@
+//! Conversions as shader source, to paste into a shader of your own.
+//!
+//! ```
+//! use tristim::shader::{self, Language};
+//! use tristim::{Conversion, Space};
+//!
+//! let wgsl = shader::export(&Conversion::new(Space::SRGB, Space::OKLAB), Language::Wgsl)?;
+//! assert!(wgsl.contains("fn srgb_to_oklab(color: vec3f) -> vec3f"));
+//! # Ok::<(), tristim::Error>(())
+//! ```
+
+mod chain;
+mod export;
+#[cfg(feature = "gpu")]
+pub(crate) mod kernel;
+mod library;
+#[cfg(all(test, feature = "gpu"))]
+mod portability;
+#[cfg(test)]
+mod textbook;
+
+pub use export::{Language, export};

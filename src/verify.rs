@@ -1,0 +1,112 @@
+//! Measures a back end against the f64 reference.
+//!
+//! An error is the distance ΔE76 between two colours after both are taken to `lab` in f64. It is
+//! always the largest over all pixels, and a NaN on one side only counts as infinite.
+//!
+//! ```
+//! use tristim::{Backend, Conversion, Converter, Space, verify};
+//!
+//! let conversion = Conversion::new(Space::SRGB, Space::OKLCH);
+//! let error = verify::check(&Converter::new(Backend::Cpu)?, &conversion)?;
+//! assert!(error <= verify::tolerance(&conversion));
+//! # Ok::<(), tristim::Error>(())
+//! ```
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use crate::converter::Converter;
+use crate::error::Result;
+use crate::pixel::{Channels, View, ViewMut};
+use crate::plan::{Codes, Conversion, Options, route};
+use crate::reference::{load, run};
+use crate::space::Space;
+
+/// The largest error that a conversion to f32 may have on colours in the sRGB gamut: 0.001, or
+/// 0.05 with `rec2100-pq`.
+pub fn tolerance(conversion: &Conversion) -> f64 {
+    let has_pq = [&conversion.source, &conversion.target].contains(&&Space::REC2100_PQ);
+    if has_pq { 0.05 } else { 1e-3 }
+}
+
+/// The largest error of `result`, as a conversion of `source` with `options`. It includes the
+/// rounding to the result's depth, and leaves out alpha.
+///
+/// # Errors
+/// [`Error::InvalidImage`](crate::Error::InvalidImage) if their sizes differ.
+pub fn largest_error(source: View, result: View, options: &Options) -> Result<f64> {
+    source.layout.check_size(&result.layout)?;
+    let conversion = Conversion::new(source.space().clone(), result.space().clone());
+    let steps = route(&conversion.with_options(options.clone()));
+    let to_lab = route(&Conversion::new(result.space().clone(), Space::LAB));
+    let [from, to] = [&source, &result].map(|view| Codes::new(view.space(), view.format()));
+    let errors = (0..source.layout.pixels()).into_par_iter().with_min_len(1024).map(|i| {
+        let (color, _) = load(&from, &source.bytes[source.layout.offset(i)..]);
+        let (got, _) = load(&to, &result.bytes[result.layout.offset(i)..]);
+        distance(run(&to_lab, run(&steps, color)), run(&to_lab, got))
+    });
+    Ok(errors.reduce(|| 0.0, f64::max))
+}
+
+fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    match [a, b].map(|lab| lab.iter().all(|v| v.is_finite())) {
+        [true, true] => (0..3).map(|i| (a[i] - b[i]).powi(2)).sum::<f64>().sqrt(),
+        [false, false] => 0.0,
+        _ => f64::INFINITY,
+    }
+}
+
+/// The largest error of a converter, from f32 to f32, on some 20,000 colours in the sRGB gamut:
+/// its corners, edges and inside, greys, near greys, the darkest codes, and both sides of the
+/// curves' knees.
+///
+/// # Errors
+/// Those of [`Converter::convert`].
+pub fn check(converter: &Converter, conversion: &Conversion) -> Result<f64> {
+    let Conversion { source, target, options } = conversion;
+    let to_source = route(&Conversion::new(Space::SRGB, source.clone()));
+    let colors: Vec<f32> =
+        colors().flat_map(|rgb| run(&to_source, rgb).map(|v| v as f32)).collect();
+    let count = colors.len() / 3;
+    let source = View::new(&colors, count, 1, Channels::Rgb, source.clone())?;
+    let mut result = vec![0.0f32; colors.len()];
+    let room = ViewMut::new(&mut result, count, 1, Channels::Rgb, target.clone())?;
+    converter.convert_with(source.clone(), room, options)?;
+    largest_error(source, View::new(&result, count, 1, Channels::Rgb, target.clone())?, options)
+}
+
+fn colors() -> impl Iterator<Item = [f64; 3]> {
+    // 0.04045 is sRGB's knee, and 0.0922 the grey at Lab's.
+    const LEVELS: [f64; 20] = [
+        0.0,
+        1e-5,
+        1.0 / 255.0,
+        2.0 / 255.0,
+        0.02,
+        0.04044,
+        0.04046,
+        0.07,
+        0.0922,
+        0.0923,
+        0.15,
+        0.25,
+        0.4,
+        0.5,
+        0.6,
+        0.75,
+        0.9,
+        254.0 / 255.0,
+        0.99999,
+        1.0,
+    ];
+    let grid = (0..8000).map(|i| [i / 400, i / 20 % 20, i % 20].map(|level| LEVELS[level]));
+    let greys = (0..=255).flat_map(|code| {
+        let grey = f64::from(code) / 255.0;
+        [0.0, 9e-7, 1.2e-6, 1e-4].map(|tint| [grey, (grey - tint).abs(), grey])
+    });
+    // Steps of irrational lengths fill the cube evenly.
+    let inside =
+        (1..=11_000).map(|i| from_fn(|c| (f64::from(i) * [2f64, 3.0, 5.0][c].sqrt()).fract()));
+    grid.chain(greys).chain(inside)
+}

@@ -1,0 +1,82 @@
+//! The names of spaces, and their table in the manual.
+
+use proptest::prelude::*;
+use tristim::{Space, White};
+
+use crate::harness::{Suite, seeded};
+use crate::helpers::space;
+
+pub fn add(suite: &mut Suite) {
+    suite.test(names_parse_as_people_type_them);
+    suite.test(a_typo_gets_the_nearest_name);
+    suite.test(any_white_survives_being_written);
+    suite.test(the_manual_has_each_spaces_row);
+}
+
+fn names_parse_as_people_type_them() {
+    for known in Space::all() {
+        for name in known.aliases().iter().copied().chain([&*known.to_string()]) {
+            assert_eq!(space(&name.to_uppercase()), known);
+        }
+    }
+    for (typed, name) in [
+        ("cielab", "lab"),
+        ("CIELUV", "luv"),
+        ("adobe-rgb", "a98-rgb"),
+        ("p3", "display-p3"),
+        ("linear", "srgb-linear"),
+        (" Display P3 ", "display-p3"),
+        ("Rec.2020", "rec2020"),
+        ("L*a*b*@D50", "lab@d50"),
+        ("lab@d65", "lab"),
+    ] {
+        assert_eq!(space(typed).to_string(), name);
+    }
+}
+
+fn a_typo_gets_the_nearest_name() {
+    let message = |name: &str| name.parse::<Space>().unwrap_err().to_string();
+    assert_eq!(
+        message("okalb"),
+        r#"no space is called "okalb"; did you mean "oklab"? `tristim spaces` lists them all"#
+    );
+    for (typed, meant) in
+        [("rgb", "srgb"), ("cielabb", "lab"), ("rec709", "rec709-classic"), ("ycrcb", "ycbcr")]
+    {
+        assert!(message(typed).contains(&format!("did you mean {meant:?}")), "{}", message(typed));
+    }
+    assert!(!message("cmyk").contains("did you mean") && !message("").contains("did you mean"));
+    assert!(message("lab@d55").contains("choose from d65, d50"));
+    assert!(message("oklab@d50").contains("always d65"));
+}
+
+fn any_white_survives_being_written() {
+    let run = seeded(200).run(&(0.25..0.45, 0.25..0.42), |(x, y)| {
+        let luv = Space::LUV.with_white(White::from_xy(x, y).unwrap()).unwrap();
+        prop_assert_eq!(space(&luv.to_string()), luv);
+        Ok(())
+    });
+    run.unwrap();
+}
+
+fn the_manual_has_each_spaces_row() {
+    let rows = Space::all().map(|space| {
+        let number = |v: f64| ((v * 1e3).round() / 1e3).to_string();
+        let channels =
+            space.channels().map(|c| format!("{} {} to {}", c.name(), c.range()[0], c.range()[1]));
+        let codes = space.channels().map(|channel| match channel.code(255) {
+            (scale, 0.0) => format!("{} {}", number(scale), channel.name()),
+            (scale, offset) => format!("{} {} + {}", number(scale), channel.name(), number(offset)),
+        });
+        let white = if space.takes_white() { "any".to_owned() } else { space.white().to_string() };
+        let (channels, codes, aliases) =
+            (channels.join(", "), codes.join(", "), space.aliases().join(", "));
+        format!(
+            "| `{space}` | {} | {white} | {channels} | {codes} | {aliases} |",
+            space.description()
+        )
+    });
+    let manual = include_str!("../../docs/spaces.md");
+    let missing: Vec<String> = rows.filter(|row| !manual.contains(row)).collect();
+    assert!(missing.is_empty(), "docs/spaces.md needs these rows:\n{}", missing.join("\n"));
+}

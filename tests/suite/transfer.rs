@@ -1,0 +1,119 @@
+//! How images in main memory travel through a GPU.
+
+use std::pin::pin;
+use std::task::{Context, Waker};
+
+use pollster::block_on;
+use tristim::{Backend, Channels, Converter, Depth, Format, Image, Options, Space, wgpu};
+
+use crate::device;
+use crate::formats::{Picture, assert_converts};
+use crate::harness::{Suite, gpu};
+use crate::helpers::{colors, convert, row};
+
+pub fn add(suite: &mut Suite) {
+    suite.gpu(one_pixel_past_a_chunk);
+    suite.gpu(a_device_with_tiny_limits);
+    suite.gpu(an_image_larger_than_a_binding);
+    suite.fast_paths(eight_threads_share_a_converter);
+    suite.gpu(async_calls_give_the_same_pixels);
+    suite.gpu(auto_never_takes_a_software_adapter);
+    suite.gpu(auto_takes_a_given_device_for_large_images_only);
+}
+
+pub const BYTES: Format = Format::new(Depth::U8, Channels::Rgb);
+pub const FLOATS: Format = Format::new(Depth::F32, Channels::Rgb);
+
+fn one_pixel_past_a_chunk() {
+    // A chunk is 8 MiB, rounded down to four pixels.
+    for width in [699_048, 699_049] {
+        assert_converts(gpu(), &Picture::noise([width, 1], 0, BYTES), 0, FLOATS);
+    }
+}
+
+fn a_device_with_tiny_limits() {
+    let few_bytes = wgpu::Limits {
+        max_storage_buffer_binding_size: 1100,
+        max_buffer_size: 4096,
+        ..wgpu::Limits::downlevel_defaults()
+    };
+    let few_threads = wgpu::Limits {
+        max_compute_workgroups_per_dimension: 3,
+        max_compute_invocations_per_workgroup: 8,
+        ..wgpu::Limits::downlevel_defaults()
+    };
+    for limits in [few_bytes, few_threads] {
+        let converter = device::open_with(limits).converter(Backend::Gpu);
+        for format in [BYTES, FLOATS, Format::new(Depth::F16, Channels::Bgr)] {
+            for size in [[1, 1], [25, 1], [89, 1], [361, 1], [63, 65]] {
+                assert_converts(&converter, &Picture::noise(size, 5, BYTES), 3, format);
+            }
+        }
+    }
+}
+
+fn an_image_larger_than_a_binding() {
+    let converter = device::open().converter(Backend::Gpu);
+    let codes = colors(12_000_001, 9);
+    let lab: Vec<[f32; 3]> = convert(&converter, &codes, &Space::SRGB, &Space::LAB);
+    assert!(convert::<_, u8>(&converter, &lab, &Space::LAB, &Space::SRGB) == codes);
+}
+
+fn eight_threads_share_a_converter(converter: &Converter) {
+    std::thread::scope(|scope| {
+        for thread in 0..8 {
+            scope.spawn(move || {
+                for round in 0..10 {
+                    let source =
+                        Picture::noise([1 + 37 * thread + round, 10 + 20 * round], thread, BYTES);
+                    assert_converts(converter, &source, 0, [BYTES, FLOATS][(thread + round) % 2]);
+                }
+            });
+        }
+    });
+}
+
+fn async_calls_give_the_same_pixels() {
+    fn sendable<T: Send>(future: T) -> T {
+        future
+    }
+    let converter = block_on(sendable(Converter::new_async(Backend::Gpu))).unwrap();
+    let (codes, options) = (colors(3_000_000, 2), Options::default());
+    let source = row(&codes, &Space::SRGB);
+    let mut lab = Image::new(codes.len(), 1, FLOATS, Space::LAB).unwrap();
+    {
+        // A call that is dropped halfway must leave the converter fit for the next.
+        let abandoned = pin!(converter.convert_async(source.clone(), lab.view_mut(), &options));
+        _ = abandoned.poll(&mut Context::from_waker(Waker::noop()));
+    }
+    let report =
+        block_on(sendable(converter.convert_async(source, lab.view_mut(), &options))).unwrap();
+    assert_eq!(report.backend, Backend::Gpu);
+    assert!(
+        lab.samples::<f32>().unwrap()
+            == convert::<_, f32>(gpu(), &codes, &Space::SRGB, &Space::LAB).as_flattened()
+    );
+}
+
+fn auto_never_takes_a_software_adapter() {
+    let is_software = gpu().device().unwrap().adapter_info().device_type == wgpu::DeviceType::Cpu;
+    let converter = Converter::new(Backend::Auto).unwrap();
+    converter.prepare(u64::MAX);
+    let mut target = Picture::blank([1024, 1024], 0, BYTES, Space::LAB);
+    let report = Picture::noise(target.size, 0, BYTES).convert(&converter, &mut target).unwrap();
+    assert_eq!(
+        (report.backend, report.fallback),
+        (if is_software { Backend::Cpu } else { Backend::Gpu }, None)
+    );
+}
+
+fn auto_takes_a_given_device_for_large_images_only() {
+    let converter = device::open().converter(Backend::Auto);
+    for (size, backend) in [([64, 64], Backend::Cpu), ([1024, 1024], Backend::Gpu)] {
+        let mut target = Picture::blank(size, 0, BYTES, Space::LAB);
+        assert_eq!(
+            Picture::noise(size, 0, BYTES).convert(&converter, &mut target).unwrap().backend,
+            backend
+        );
+    }
+}
