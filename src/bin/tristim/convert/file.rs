@@ -1,0 +1,213 @@
+//! Converts one file, with decoding, converting and encoding on a thread each.
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread;
+
+use tristim::io::{self, ErrorKind, FileFormat, Info, ReadOptions, Reader, WriteOptions, Writer};
+use tristim::{Alpha, Channels, Depth, Format, Image, Space, preview};
+
+use super::jobs::{Job, same_file};
+use super::progress::Share;
+use super::thumbnail::Thumbnail;
+use super::{Args, Run};
+
+/// About how many pixels a band has: enough for several threads to compress, and few enough that
+/// the half-dozen bands under way stay small.
+const BAND_PIXELS: usize = 1 << 19;
+
+/// The message of a file that failed.
+pub(super) struct Problem(pub String);
+
+impl From<io::Error> for Problem {
+    fn from(error: io::Error) -> Self {
+        let advice = match error.kind() {
+            ErrorKind::UnknownSpace => "; name the space with --from, for example --from srgb",
+            ErrorKind::TooLarge => "; raise the limit with --max-pixels",
+            _ => "",
+        };
+        Self(format!("{}{advice}", error.message()))
+    }
+}
+
+impl Job {
+    fn problem(&self, cause: impl std::fmt::Display) -> Problem {
+        Problem(format!("cannot convert {}: {cause}", self.input.display()))
+    }
+}
+
+pub(super) fn convert(run: &Run, job: &Job) -> Result<(), Problem> {
+    let (args, mut share) = (run.args, run.progress.share());
+    let mut options = ReadOptions::default();
+    (options.space, options.max_pixels) = (args.from.clone(), args.max_pixels);
+    let reader = Reader::open(&job.input, &options)?;
+    let info = reader.info().clone();
+    if info.partial && same_file(&job.input, &job.output) {
+        let why = info.remarks.first().map_or("", String::as_str);
+        return Err(
+            job.problem(format_args!("{why}, so it cannot be replaced; name another output"))
+        );
+    }
+
+    let format = output_format(args, job.file_format, &info);
+    let options =
+        WriteOptions::default().with_compression(args.compression).with_quality(args.quality);
+    let tagged = options.clone().with_metadata(info.metadata.clone());
+    let mut writer =
+        Writer::create(&job.output, info.width, info.height, format, args.to.clone(), &tagged)?;
+    let mut stage = Stage {
+        run,
+        job,
+        format: band_format(args, format, &info),
+        thumbnail: args.preview.as_ref().map(|_| Thumbnail::new(info.width, info.height)),
+    };
+    run.converter.prepare(info.width as u64 * info.height as u64);
+    stream(reader, &mut stage, &mut writer, &mut share)?;
+
+    let clipped = writer.clipped();
+    let mut writers = vec![writer];
+    if let (Some(path), Some(thumbnail)) = (&args.preview, stage.thumbnail) {
+        let sheet = thumbnail.view(stage.format, &args.to).and_then(|view| preview::sheet(&[view]));
+        let sheet = sheet.map_err(|error| job.problem(error))?;
+        let (width, height, format) = (sheet.width(), sheet.height(), sheet.format());
+        let mut writer = Writer::create(path, width, height, format, Space::SRGB, &options)?;
+        writer.write_rows(sheet.view())?;
+        // Before OUT, so that a run that fails on the preview leaves OUT as it was.
+        writers.insert(0, writer);
+    }
+    run.signals.held(|| writers.into_iter().try_for_each(Writer::finish))?;
+
+    let note =
+        |path: &Path, text: &str| run.progress.remark(&format!("note: {}: {text}", path.display()));
+    info.remarks.iter().for_each(|text| note(&job.input, text));
+    losses(args, job.file_format, &info, format, clipped)
+        .iter()
+        .for_each(|text| note(&job.output, text));
+    Ok(())
+}
+
+fn output_format(args: &Args, file_format: FileFormat, info: &Info) -> Format {
+    let depths = file_format.depths();
+    let keeps_depth = info.depth.max_code().is_some()
+        && [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(&args.to)
+        && file_format != FileFormat::Npy
+        && depths.contains(&info.depth);
+    let depth =
+        args.depth.unwrap_or(if keeps_depth { info.depth } else { depths[depths.len() - 1] });
+    match file_format.alphas().first().filter(|_| info.format.channels.has_alpha()) {
+        Some(alpha) => Format::new(depth, Channels::Rgba).with_alpha(*alpha),
+        None => Format::new(depth, Channels::Rgb),
+    }
+}
+
+/// Integers go to the writer as floats if they may not fit, so that it can count what it clips.
+fn band_format(args: &Args, mut format: Format, info: &Info) -> Format {
+    let always_fits = info.space.as_ref() == Some(&args.to)
+        && args.to.channels() == Space::SRGB.channels()
+        && info.format.depth.max_code().is_some()
+        && info.format.alpha == Alpha::Straight;
+    if format.depth.max_code().is_some() && !always_fits {
+        format.depth = Depth::F32;
+    }
+    format
+}
+
+/// Remarks on what the output could not hold.
+fn losses(
+    args: &Args,
+    file_format: FileFormat,
+    info: &Info,
+    format: Format,
+    clipped: u64,
+) -> Vec<String> {
+    let mut losses = Vec::new();
+    if info.format.channels.has_alpha() && !format.channels.has_alpha() {
+        losses.push(format!("{file_format} cannot hold alpha, so it was dropped"));
+    }
+    if clipped > 0 {
+        losses.push(format!(
+            "{clipped} of {} pixels were clipped to the range of {} in {}; \
+             TIFF, EXR and NPY keep such values with --depth f32",
+            info.width as u64 * info.height as u64,
+            format.depth,
+            args.to
+        ));
+    }
+    losses
+}
+
+/// The middle of the pipeline.
+struct Stage<'a> {
+    run: &'a Run<'a>,
+    job: &'a Job,
+    format: Format,
+    thumbnail: Option<Thumbnail>,
+}
+
+impl Stage<'_> {
+    /// Converts a band, into `spare` if that has the right height.
+    fn convert(&mut self, band: &Image, spare: Option<Image>) -> Result<Image, Problem> {
+        let Run { args, converter, progress, .. } = self.run;
+        let fresh = || Image::new(band.width(), band.height(), self.format, args.to.clone());
+        let target = spare.filter(|spare| spare.height() == band.height()).map_or_else(fresh, Ok);
+        let mut target = target.map_err(|error| self.job.problem(error))?;
+        let report =
+            converter.convert_with(band.view(), target.view_mut(), &args.options.options());
+        if let Some(fault) = report.map_err(|error| self.job.problem(error))?.fallback {
+            progress.remark(&format!("note: {fault}; the CPU took over"));
+        }
+        if let Some(thumbnail) = &mut self.thumbnail {
+            thumbnail.add(&target);
+        }
+        Ok(target)
+    }
+}
+
+/// A stage that fails drops its ends of the channels, and that stops the other two.
+fn stream(
+    mut reader: Reader,
+    stage: &mut Stage,
+    writer: &mut Writer,
+    share: &mut Share,
+) -> Result<(), Problem> {
+    let (width, height, job) = (reader.info().width, reader.info().height, stage.job);
+    let rows = BAND_PIXELS.checked_div(width).unwrap_or(height).max(1);
+    if height <= rows {
+        return Ok(writer.write_rows(stage.convert(&reader.read_rows(height)?, None)?.view())?);
+    }
+
+    let mut decode = move |bands: SyncSender<Image>| {
+        while reader.rows_left() > 0 && bands.send(reader.read_rows(rows)?).is_ok() {}
+        Ok::<_, Problem>(())
+    };
+    let mut encode = move |bands: Receiver<Image>, spares: SyncSender<Image>| {
+        for band in bands {
+            writer.write_rows(band.view())?;
+            share.advance(band.height() as f64 / height as f64);
+            let _ = spares.try_send(band);
+        }
+        Ok::<_, Problem>(())
+    };
+    thread::scope(|scope| {
+        let ((decoded, to_convert), (converted, to_encode)) = (sync_channel(1), sync_channel(1));
+        let (written, spares) = sync_channel(2);
+        let no_thread = |error| job.problem(format_args!("no thread could be started: {error}"));
+        let threads = [
+            thread::Builder::new()
+                .spawn_scoped(scope, move || decode(decoded))
+                .map_err(no_thread)?,
+            thread::Builder::new()
+                .spawn_scoped(scope, move || encode(to_encode, written))
+                .map_err(no_thread)?,
+        ];
+        for band in to_convert {
+            if converted.send(stage.convert(&band, spares.try_recv().ok())?).is_err() {
+                break;
+            }
+        }
+        drop(converted);
+        threads.into_iter().try_for_each(|thread| {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    })
+}

@@ -1,0 +1,45 @@
+//! Ctrl-C and SIGTERM end the program at once, which is safe as an unfinished file has no name.
+//! They wait only through the short step in which a finished file has a temporary one.
+
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
+
+pub(super) struct Signals {
+    /// Whether a signal may end the program now.
+    fatal: Arc<AtomicBool>,
+    /// The last signal that came, or 0.
+    caught: Arc<AtomicUsize>,
+    turn: Mutex<()>,
+}
+
+impl Signals {
+    /// Where a handler cannot be set, the signal keeps its usual effect.
+    pub(super) fn new() -> Self {
+        let (fatal, caught) = (Arc::new(AtomicBool::new(true)), Arc::new(AtomicUsize::new(0)));
+        for signal in [SIGINT, SIGTERM] {
+            if flag::register_conditional_default(signal, Arc::clone(&fatal)).is_ok() {
+                let _ = flag::register_usize(signal, Arc::clone(&caught), signal as usize);
+            }
+        }
+        // With any handler, a write past `ulimit -f` fails as one to a full disk does.
+        #[cfg(unix)]
+        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
+        Self { fatal, caught, turn: Mutex::new(()) }
+    }
+
+    /// Runs `step`, and only then obeys a signal that came meanwhile.
+    pub(super) fn held<T>(&self, step: impl FnOnce() -> T) -> T {
+        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        self.fatal.store(false, SeqCst);
+        let outcome = step();
+        self.fatal.store(true, SeqCst);
+        if let signal @ 1.. = self.caught.load(SeqCst) {
+            let _ = low_level::emulate_default_handler(signal as i32);
+        }
+        outcome
+    }
+}

@@ -1,0 +1,135 @@
+//! The text tag, which names any space exactly.
+//!
+//! It is a stored format, described in `docs/files.md`: what a release has written, every later
+//! one must read.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use super::Standard;
+use crate::space::{Curve, Definition, Parametric, Shape, Space, White};
+
+const MARK: &[u8] = b"tristim/";
+
+pub(super) struct Tag {
+    pub space: Space,
+    /// The [`fingerprint`] of the standard tag that the file was written with.
+    pub beside: Option<u32>,
+}
+
+/// The CRC-32 of a standard tag. If it has changed, another program has been at the colours.
+pub(super) fn fingerprint(standard: &Standard) -> u32 {
+    let mut crc = flate2::Crc::new();
+    match standard {
+        Standard::CodePoints(points) => crc.update(points),
+        Standard::Icc(profile) => crc.update(profile),
+        Standard::Srgb => crc.update(b"sRGB"),
+        Standard::Chromaticities(xy) => xy.iter().for_each(|v| crc.update(&v.to_be_bytes())),
+        Standard::Lab(Some(white)) => {
+            white.iter().for_each(|v| crc.update(&((v * 1e6).round() as u32).to_be_bytes()));
+        }
+        // These are never written, so any number that is not a written one's will do.
+        Standard::Gamma(..) | Standard::Lab(None) | Standard::AdobeRgb | Standard::Broken(_) => {}
+    }
+    crc.sum()
+}
+
+/// The tag for a file in `space`, in which `standard` is the standard tag that counts.
+pub(in crate::io) fn write(space: &Space, standard: Option<&Standard>) -> String {
+    let name = match space.definition() {
+        Definition::BuiltIn(_) => space.to_string(),
+        Definition::Custom(rgb) => {
+            let same = rgb.curves.iter().all(|curve| *curve == rgb.curves[0]);
+            let curves = rgb.curves.iter().take(if same { 1 } else { 3 }).map(write_curve);
+            format!(
+                "rgb primaries={} white={} curves={}",
+                list(rgb.primaries.as_flattened()),
+                list(&space.white().xy()),
+                curves.collect::<Vec<_>>().join("/")
+            )
+        }
+    };
+    let beside = standard.map_or(String::new(), |tag| format!(" beside={:08x}", fingerprint(tag)));
+    format!("tristim/1 space={name}{beside};")
+}
+
+fn list(numbers: &[impl Display]) -> String {
+    numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
+}
+
+fn write_curve(curve: &Curve) -> String {
+    match &curve.0 {
+        Shape::Linear => "linear".to_owned(),
+        Shape::Srgb => "srgb".to_owned(),
+        Shape::Pq => "pq".to_owned(),
+        Shape::Hlg => "hlg".to_owned(),
+        Shape::Cube => "power:3".to_owned(),
+        Shape::Power(gamma) => format!("power:{gamma}"),
+        Shape::Parametric(Parametric { g, a, b, c, d, e, f, .. }) => {
+            format!("parametric:{}", list(&[g, a, b, c, d, e, f]))
+        }
+        Shape::Table(table) => format!("table:{}", list(table)),
+    }
+}
+
+/// Where a tag starts: the mark, a number and ` space=`. Prose that names us has no such run.
+fn find(bytes: &[u8]) -> Option<usize> {
+    (0..bytes.len()).find(|at| {
+        bytes[*at..].strip_prefix(MARK).is_some_and(|rest| {
+            let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            digits > 0 && rest[digits..].starts_with(b" space=")
+        })
+    })
+}
+
+/// A description without the tag at its end.
+pub(in crate::io) fn strip(description: &[u8]) -> &[u8] {
+    description[..find(description).unwrap_or(description.len())].trim_ascii_end()
+}
+
+/// The tag in some bytes, if they hold one. The error is a phrase such as "a damaged tag".
+pub(super) fn parse(bytes: &[u8]) -> Option<Result<Tag, String>> {
+    let rest = String::from_utf8_lossy(&bytes[find(bytes)? + MARK.len()..]);
+    let (version, rest) = rest.split_once(' ')?;
+    Some(if version == "1" {
+        let tag = rest.split_once(';').and_then(|(fields, _)| parse_fields(fields));
+        tag.ok_or_else(|| "a tristim tag that is damaged, or names an unknown space".to_owned())
+    } else {
+        Err(format!("a tag of version {version}, which needs a newer tristim"))
+    })
+}
+
+fn parse_fields(fields: &str) -> Option<Tag> {
+    let field = |key: &str| fields.split(' ').find_map(|f| f.strip_prefix(key)?.strip_prefix('='));
+    let space = match field("space")? {
+        "rgb" => {
+            let [rx, ry, gx, gy, bx, by] = numbers(field("primaries")?)?.try_into().ok()?;
+            let [x, y] = numbers(field("white")?)?.try_into().ok()?;
+            let curves: Vec<_> =
+                field("curves")?.split('/').map(parse_curve).collect::<Option<_>>()?;
+            let curves = if let [one] = &curves[..] { vec![one.clone(); 3] } else { curves };
+            let (primaries, white) = ([[rx, ry], [gx, gy], [bx, by]], White::from_xy(x, y).ok()?);
+            Space::rgb_with_curves(primaries, white, curves.try_into().ok()?).ok()?
+        }
+        name => name.parse().ok()?,
+    };
+    let beside = field("beside").map(|hex| u32::from_str_radix(hex, 16)).transpose().ok()?;
+    Some(Tag { space, beside })
+}
+
+fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
+    list.split(',').map(|number| number.parse().ok()).collect()
+}
+
+fn parse_curve(text: &str) -> Option<Curve> {
+    match text.split_once(':').unwrap_or((text, "")) {
+        ("linear", "") => Some(Curve::LINEAR),
+        ("srgb", "") => Some(Curve::SRGB),
+        ("pq", "") => Some(Curve::PQ),
+        ("hlg", "") => Some(Curve::HLG),
+        ("power", gamma) => Curve::power(gamma.parse().ok()?).ok(),
+        ("parametric", list) => Curve::parametric(numbers(list)?.try_into().ok()?).ok(),
+        ("table", list) => Curve::table(&numbers(list)?).ok(),
+        _ => None,
+    }
+}

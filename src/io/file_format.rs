@@ -1,0 +1,111 @@
+//! The file formats: how each is recognised, and what it can hold.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::pixel::{Alpha, Depth, Format};
+
+/// A format of picture file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileFormat {
+    /// PNG: `.png`.
+    Png,
+    /// JPEG: `.jpg`, `.jpeg`, `.jpe` or `.jfif`.
+    Jpeg,
+    /// TIFF and BigTIFF: `.tif` or `.tiff`.
+    Tiff,
+    /// WebP, which is written without loss: `.webp`.
+    WebP,
+    /// BMP, which is only read: `.bmp`.
+    Bmp,
+    /// OpenEXR: `.exr`.
+    Exr,
+    /// A NumPy array: `.npy`.
+    Npy,
+}
+
+impl FileFormat {
+    /// The format that a path's extension names, in any letter case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        Some(match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "png" => Self::Png,
+            "jpg" | "jpeg" | "jpe" | "jfif" => Self::Jpeg,
+            "tif" | "tiff" => Self::Tiff,
+            "webp" => Self::WebP,
+            "bmp" => Self::Bmp,
+            "exr" => Self::Exr,
+            "npy" => Self::Npy,
+            _ => return None,
+        })
+    }
+
+    /// The format of a file that starts with these bytes.
+    pub(super) fn from_signature(start: &[u8]) -> Option<Self> {
+        Some(match start {
+            [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => Self::Png,
+            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
+            [b'B', b'M', ..] => Self::Bmp,
+            [0x76, 0x2f, 0x31, 0x01, ..] => Self::Exr,
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Npy,
+            _ => return None,
+        })
+    }
+
+    /// The depths that can be written, with the greatest last. A format that is only read has
+    /// none.
+    pub fn depths(self) -> &'static [Depth] {
+        match self {
+            Self::Png => &[Depth::U8, Depth::U16],
+            Self::Jpeg | Self::WebP => &[Depth::U8],
+            Self::Tiff | Self::Npy => &[Depth::U8, Depth::U16, Depth::F16, Depth::F32],
+            Self::Exr => &[Depth::F16, Depth::F32],
+            Self::Bmp => &[],
+        }
+    }
+
+    /// The kinds of alpha that can be written, with the usual one first.
+    pub fn alphas(self) -> &'static [Alpha] {
+        match self {
+            Self::Png | Self::WebP | Self::Npy => &[Alpha::Straight],
+            Self::Tiff => &[Alpha::Straight, Alpha::Premultiplied],
+            Self::Exr => &[Alpha::Premultiplied],
+            Self::Jpeg | Self::Bmp => &[],
+        }
+    }
+
+    /// Whether pixels can be written as they are: their depth is among [`FileFormat::depths`],
+    /// their alpha, if any, among [`FileFormat::alphas`], and their order is not BGR.
+    pub fn holds(self, format: Format) -> bool {
+        self.depths().contains(&format.depth)
+            && (!format.channels.has_alpha() || self.alphas().contains(&format.alpha))
+            && !format.channels.is_reversed()
+    }
+
+    /// The greatest width and height that can be written.
+    pub(super) fn longest_side(self) -> usize {
+        match self {
+            // The format allows 65,535, but libjpeg opens no more than this.
+            Self::Jpeg => 65_500,
+            Self::WebP => 16_383,
+            Self::Exr => (1 << 30) - 2,
+            _ => i32::MAX as usize,
+        }
+    }
+}
+
+impl fmt::Display for FileFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Png => "PNG",
+            Self::Jpeg => "JPEG",
+            Self::Tiff => "TIFF",
+            Self::WebP => "WebP",
+            Self::Bmp => "BMP",
+            Self::Exr => "EXR",
+            Self::Npy => "NPY",
+        })
+    }
+}

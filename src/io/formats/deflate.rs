@@ -1,0 +1,40 @@
+//! Deflate for PNG and TIFF, in pieces that threads make independently.
+
+use flate2::{Compress, FlushCompress, Status};
+
+use crate::io::Compression;
+use crate::io::error::{Attempt, Fault};
+
+/// About how many bytes a piece has. Much less, and matches across the cuts are missed.
+pub(super) const PIECE_BYTES: usize = 256 << 10;
+
+/// What surrounds a piece's blocks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Framing {
+    /// A whole zlib stream.
+    Zlib,
+    /// Blocks that end on a byte and are not the last, so that pieces can follow each other.
+    Part,
+}
+
+pub(super) fn deflate(
+    bytes: &[u8],
+    compression: Compression,
+    framing: Framing,
+) -> Attempt<Vec<u8>> {
+    let level = match compression {
+        Compression::None => 0,
+        // Level 1 has only fixed Huffman codes, which save little on photographs.
+        Compression::Fast => 2,
+        Compression::Small => 6,
+    };
+    let mut stream = Compress::new(flate2::Compression::new(level), framing == Framing::Zlib);
+    let flush = if framing == Framing::Zlib { FlushCompress::Finish } else { FlushCompress::Sync };
+    // More than deflate's worst case, so one call does it all.
+    let mut out = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 256);
+    let status = stream.compress_vec(bytes, &mut out, flush).map_err(Fault::invalid)?;
+    if status == Status::BufError || out.len() == out.capacity() {
+        return Err(Fault::invalid("the compressor outgrew its buffer"));
+    }
+    Ok(out)
+}

@@ -1,0 +1,288 @@
+//! OpenEXR, whose alpha is always premultiplied.
+
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Seek, Write};
+
+use bytemuck::pod_read_unaligned;
+use exr::block::chunk::Chunk;
+use exr::block::reader::{ChunksReader, Reader};
+use exr::block::writer::ChunksWriter;
+use exr::block::{BlockIndex, UncompressedBlock};
+use exr::compression::Compression as Method;
+use exr::math::Vec2;
+use exr::meta::attribute::{
+    AttributeValue, ChannelDescription, Chromaticities, LineOrder, SampleType, Text,
+};
+use exr::meta::{BlockDescription, header::Header as Part};
+use half::f16;
+use rayon::prelude::*;
+use tempfile::SpooledTempFile;
+
+use super::{Blocks, Encoder, Header, Opened, Picture, storage, whole};
+use crate::io::Compression;
+use crate::io::colour::{Standard, text};
+use crate::io::error::{Attempt, Fault};
+use crate::io::stored::{Model, Stored, buffer, require_memory};
+use crate::pixel::{Alpha, Depth};
+use crate::space::Space;
+
+/// The attribute that holds our text tag.
+const ATTRIBUTE: &str = "tristim";
+
+impl From<exr::error::Error> for Fault {
+    fn from(error: exr::error::Error) -> Self {
+        match error {
+            exr::error::Error::Io(error) => error.into(),
+            exr::error::Error::NotSupported(what) => {
+                Self::unsupported(format_args!("EXR files of this kind ({what})"))
+            }
+            other => Self::damaged(other),
+        }
+    }
+}
+
+pub(super) fn open(file: File, length: u64) -> Opened {
+    let reader = exr::block::read(BufReader::new(file), false)?;
+    let parts = reader.headers();
+    let found = parts.iter().enumerate().find_map(|(i, part)| Some((i, part, choose(part)?)));
+    let (index, part, (model, chosen)) =
+        found.ok_or_else(|| Fault::unsupported("EXR files with neither R, G and B nor Y"))?;
+    let channels = &part.channels.list;
+    let all_are = |kind| chosen.iter().all(|i| channels[*i].sample_type == kind);
+    if part.deep || chosen.iter().any(|i| channels[*i].sample_type == SampleType::U32) {
+        return Err(Fault::unsupported("deep or integer EXR channels"));
+    }
+    // Each block has an offset of 8 bytes and a head of at least 8.
+    if parts.iter().map(|part| part.chunk_count as u64).sum::<u64>() > length / 16 {
+        return Err(Fault::cut());
+    }
+
+    let depth = if all_are(SampleType::F16) { Depth::F16 } else { Depth::F32 };
+    let alpha = (chosen.len() > model.samples()).then_some(Alpha::Premultiplied);
+    let stored = Stored { model, alpha, depth };
+    let kind = format!("float {}", model.name());
+    let words =
+        format!("{}, {}", storage(8 * depth.bytes(), &kind, alpha.is_some()), part.compression);
+    let (frame, data) = (part.shared_attributes.display_window, part.data_window());
+    let mut header = Header::new(frame.size.x(), frame.size.y(), stored, words);
+    describe(part, &mut header);
+    if parts.len() > 1 {
+        header.omissions.push(format!("only part {} of its {} is read", index + 1, parts.len()));
+    }
+    let others = (0..channels.len()).filter(|i| !chosen.contains(i));
+    let others: Vec<_> =
+        others.map(|i| channels[i].name.bytes().escape_ascii().to_string()).collect();
+    if !others.is_empty() {
+        header.omissions.push(format!("these channels are left out: {}", others.join(", ")));
+    }
+    if !frame.contains(data) {
+        header.omissions.push("its pixels outside the display window are left out".to_owned());
+    }
+
+    let shift = |data: i32, frame: i32| i64::from(data) - i64::from(frame);
+    let canvas = Canvas {
+        size: [header.width, header.height],
+        shift: [shift(data.position.0, frame.position.0), shift(data.position.1, frame.position.1)],
+        stored,
+        chosen,
+    };
+    Ok((header, whole(move || canvas.paint(reader, index))))
+}
+
+/// The indices of the channels to read, with alpha last: those with no layer's name before them,
+/// or else a renderer's combined pass, or else the first layer that has colour.
+fn choose(part: &Part) -> Option<(Model, Vec<usize>)> {
+    let names: Vec<_> = part.channels.list.iter().map(|channel| channel.name.to_string()).collect();
+    let find =
+        |layer: &str, name: &str| names.iter().position(|n| n.strip_prefix(layer) == Some(name));
+    let take = |layer: &str, model: Model, wanted: &[&str]| {
+        let mut chosen: Vec<_> =
+            wanted.iter().map(|name| find(layer, name)).collect::<Option<_>>()?;
+        chosen.extend(find(layer, "A"));
+        Some((model, chosen))
+    };
+    let colour = |layer: &str| take(layer, Model::Colour, &["R", "G", "B"]);
+    let layers = || names.iter().filter_map(|name| name.strip_suffix('R'));
+    // Beside chroma or X and Z, Y alone would lose the colour.
+    let grey = ["RY", "BY", "X"].iter().all(|name| find("", name).is_none());
+    colour("")
+        .or_else(|| take("", Model::Grey, &["Y"]).filter(|_| grey))
+        .or_else(|| layers().filter(|layer| layer.ends_with("Combined.")).find_map(colour))
+        .or_else(|| layers().find_map(colour))
+}
+
+fn describe(part: &Part, header: &mut Header) {
+    let (shared, own) = (&part.shared_attributes, &part.own_attributes);
+    header.tags.default = Some(Space::SRGB_LINEAR);
+    header.tags.standard = shared.chromaticities.map(standard);
+    let name = Text::from(ATTRIBUTE);
+    if let Some(AttributeValue::Text(tag)) = own.other.get(&name).or(shared.other.get(&name)) {
+        header.tags.text = tag.bytes().to_vec();
+    }
+    if let Some(across) = own.horizontal_density {
+        header.metadata.prefer_resolution([across, across * shared.pixel_aspect].map(f64::from));
+    }
+}
+
+fn standard(Chromaticities { red, green, blue, white }: Chromaticities) -> Standard {
+    Standard::Chromaticities([red.0, red.1, green.0, green.1, blue.0, blue.1, white.0, white.1])
+}
+
+/// The display window. What the data window does not cover stays transparent black.
+struct Canvas {
+    size: [usize; 2],
+    /// Where the data window starts on it.
+    shift: [i64; 2],
+    stored: Stored,
+    chosen: Vec<usize>,
+}
+
+impl Canvas {
+    fn paint(&self, reader: Reader<BufReader<File>>, index: usize) -> Attempt<Vec<u8>> {
+        let part = reader.headers()[index].clone();
+        let mut pixels = buffer(self.size[0] * self.size[1] * self.stored.bytes())?;
+        let batch = 4 * rayon::current_num_threads();
+        let block_bytes =
+            part.max_block_pixel_size().area().saturating_mul(part.channels.bytes_per_pixel);
+        require_memory(block_bytes.saturating_mul(3 * batch.min(part.chunk_count)))?;
+
+        let wanted = |block: BlockIndex| block.layer == index && block.level == Vec2(0, 0);
+        let mut chunks = reader.filter_chunks(false, |_, _, block| wanted(block))?;
+        let meta = chunks.meta_data().clone();
+        let mut seen = std::collections::HashSet::new();
+        while chunks.len() > 0 {
+            let packed: Vec<_> = chunks.by_ref().take(batch).collect::<Result<_, _>>()?;
+            let unpack = |chunk| UncompressedBlock::decompress_chunk(chunk, &meta, false);
+            for block in packed.into_par_iter().map(unpack).collect::<Result<Vec<_>, _>>()? {
+                if !wanted(block.index) || !seen.insert(block.index.pixel_position) {
+                    return Err(Fault::damaged("a block is in another's place"));
+                }
+                self.place(&block, &part, &mut pixels);
+            }
+        }
+        Ok(pixels)
+    }
+
+    fn place(&self, block: &UncompressedBlock, part: &Part, pixels: &mut [u8]) {
+        let (size, step) = (self.stored.depth.bytes(), self.stored.bytes());
+        for line in block.lines(&part.channels) {
+            let at = line.location;
+            let Some(slot) = self.chosen.iter().position(|i| *i == at.channel) else { continue };
+            let (x, y) =
+                (at.position.0 as i64 + self.shift[0], at.position.1 as i64 + self.shift[1]);
+            if !(0..self.size[1] as i64).contains(&y) {
+                continue;
+            }
+            let row = &mut pixels[y as usize * self.size[0] * step..][..self.size[0] * step];
+            let own_size = part.channels.list[at.channel].sample_type.bytes_per_sample();
+            let samples = line.value.chunks_exact(own_size).skip((-x).max(0) as usize);
+            for (pixel, sample) in row.chunks_exact_mut(step).skip(x.max(0) as usize).zip(samples) {
+                let to = &mut pixel[slot * size..];
+                match (own_size, size) {
+                    (2, 2) => to[..2].copy_from_slice(sample),
+                    (2, _) => to[..4]
+                        .copy_from_slice(&pod_read_unaligned::<f16>(sample).to_f32().to_ne_bytes()),
+                    _ => to[..4].copy_from_slice(sample),
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
+    let kind = if picture.format.depth == Depth::F16 { SampleType::F16 } else { SampleType::F32 };
+    // The format wants them in the order of the alphabet, which is the reverse of a pixel's.
+    let names = &["A", "B", "G", "R"][4 - picture.format.channels.count()..];
+    let channels = names.iter().map(|name| ChannelDescription::named(*name, kind)).collect();
+    let method = match picture.options.compression {
+        Compression::None => Method::Uncompressed,
+        Compression::Fast | Compression::Small => Method::ZIP16,
+    };
+    let mut part = Part::new(Text::from("picture"), (picture.width, picture.height), channels)
+        .with_encoding(method, BlockDescription::ScanLines, LineOrder::Increasing);
+    part.own_attributes.layer_name = None;
+
+    let point = |[x, y]: [f64; 2]| Vec2(x as f32, y as f32);
+    let points = picture.space.as_rgb().map(|rgb| {
+        let [red, green, blue] = rgb.primaries.map(point);
+        Chromaticities { red, green, blue, white: point(picture.space.white().xy()) }
+    });
+    part.shared_attributes.chromaticities = points;
+    let tag = text::write(&picture.space, points.map(standard).as_ref());
+    part.own_attributes
+        .other
+        .insert(Text::from(ATTRIBUTE), AttributeValue::Text(Text::from(&*tag)));
+    if let Some([across, down]) = picture.options.metadata.resolution() {
+        part.own_attributes.horizontal_density = Some(across as f32);
+        part.shared_attributes.pixel_aspect = (down / across) as f32;
+    }
+
+    let blocks = Blocks::new(method.scan_lines_per_block() * picture.row_bytes());
+    let spool = SpooledTempFile::new(64 << 20);
+    Ok(Box::new(Exr { file, blocks, packer: Packer { part, spool, next_row: 0 } }))
+}
+
+struct Exr {
+    file: File,
+    blocks: Blocks,
+    packer: Packer,
+}
+
+/// The `exr` crate writes a file within one call, so compressed blocks wait for it in a spool.
+struct Packer {
+    part: Part,
+    spool: SpooledTempFile,
+    next_row: usize,
+}
+
+impl Packer {
+    fn append(&mut self, blocks: &[&[u8]]) -> Attempt {
+        let (width, step) = (self.part.layer_size.width(), self.part.channels.bytes_per_pixel);
+        let (count, rows) =
+            (self.part.channels.list.len(), self.part.compression.scan_lines_per_block());
+        let size = step / count;
+        let chunks = blocks.par_iter().enumerate().map(|(i, pixels)| {
+            let mut data = Vec::with_capacity(pixels.len());
+            for row in pixels.chunks_exact(width * step) {
+                for channel in (0..count).rev() {
+                    for pixel in row.chunks_exact(step) {
+                        match pixel[channel * size..][..size] {
+                            [a, b, c, d] => data.extend([a, b, c, d]),
+                            ref half => data.extend([half[0], half[1]]),
+                        }
+                    }
+                }
+            }
+            let index = BlockIndex {
+                layer: 0,
+                pixel_position: Vec2(0, self.next_row + i * rows),
+                pixel_size: Vec2(width, pixels.len() / (width * step)),
+                level: Vec2(0, 0),
+            };
+            UncompressedBlock { index, data }.compress_to_chunk(std::slice::from_ref(&self.part))
+        });
+        for chunk in chunks.collect::<Result<Vec<_>, _>>()? {
+            chunk.write(&mut self.spool, 1)?;
+            self.next_row += rows;
+        }
+        Ok(())
+    }
+}
+
+impl Encoder for Exr {
+    fn write(&mut self, rows: &[u8]) -> Attempt {
+        self.blocks.push(rows, |blocks| self.packer.append(blocks))
+    }
+
+    fn finish(&mut self) -> Attempt {
+        self.blocks.flush(|blocks| self.packer.append(blocks))?;
+        let Packer { part, spool, .. } = &mut self.packer;
+        spool.rewind()?;
+        let mut out = BufWriter::new(&mut self.file);
+        exr::block::write(&mut out, [part.clone()].into_iter().collect(), true, |meta, chunks| {
+            (0..part.chunk_count)
+                .try_for_each(|i| chunks.write_chunk(i, Chunk::read(spool, &meta)?))
+        })?;
+        Ok(out.flush()?)
+    }
+}

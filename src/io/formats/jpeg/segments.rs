@@ -1,0 +1,132 @@
+//! Walks a JPEG's segments: gathers its tags, and checks that it is whole.
+
+use crate::io::colour::Standard;
+use crate::io::error::{Attempt, Fault};
+
+const END: u8 = 0xd9;
+const SCAN: u8 = 0xda;
+
+#[derive(Default)]
+pub(in crate::io::formats) struct Jpeg {
+    pub width: usize,
+    pub height: usize,
+    /// The components' identifiers.
+    pub components: Vec<u8>,
+    pub(super) progressive: bool,
+    pub(super) scans: usize,
+    pub(super) jfif: bool,
+    pub(super) adobe_transform: Option<u8>,
+    pub(super) resolution: Option<[f64; 2]>,
+    pub(super) exif: Option<Vec<u8>>,
+    pub(super) comments: Vec<u8>,
+    /// The parts of the ICC profile, each after its number and their count.
+    profile_parts: Vec<Vec<u8>>,
+    /// Only what decoding needs, so that a strict decoder does not trip on a tag or on padding.
+    pub(super) stream: Vec<u8>,
+}
+
+impl Jpeg {
+    pub(in crate::io::formats) fn parse(bytes: &[u8]) -> Attempt<Self> {
+        let mut jpeg = Self::default();
+        jpeg.stream.try_reserve(bytes.len()).map_err(|_| Fault::no_memory(bytes.len()))?;
+        jpeg.stream.extend([0xff, 0xd8]);
+        let mut rest = bytes;
+        let mut coded_bytes = 0;
+        loop {
+            rest = &rest[next_marker(rest)?..];
+            let marker = rest[1];
+            match marker {
+                END => break,
+                // The start and TEM have no length.
+                0xd8 | 0x01 => {
+                    rest = &rest[2..];
+                    continue;
+                }
+                _ => {}
+            }
+            let length = rest.get(2..4).map(number).ok_or_else(Fault::cut)?;
+            let segment = rest.get(..2 + length.max(2)).ok_or_else(Fault::cut)?;
+            let mut end = segment.len();
+            if marker == SCAN {
+                let coded = next_marker(&rest[end..])?;
+                (end, coded_bytes, jpeg.scans) = (end + coded, coded_bytes + coded, jpeg.scans + 1);
+            }
+            if matches!(marker, 0xe0..=0xef | 0xfe) {
+                jpeg.note(marker, &segment[4..]);
+            } else {
+                jpeg.read_frame(marker, &segment[4..])?;
+                jpeg.stream.extend(&rest[..end]);
+            }
+            rest = &rest[end..];
+        }
+        jpeg.stream.extend([0xff, END]);
+        if jpeg.components.is_empty() || jpeg.scans == 0 {
+            return Err(Fault::damaged("it has no picture"));
+        }
+        // Each block of 64 pixels takes at least a bit.
+        if jpeg.width * jpeg.height / (64 * 8) > coded_bytes {
+            return Err(Fault::cut());
+        }
+        Ok(jpeg)
+    }
+
+    fn read_frame(&mut self, marker: u8, data: &[u8]) -> Attempt {
+        match (marker, data) {
+            (0xc0..=0xc2, _) if !self.components.is_empty() => {
+                Err(Fault::damaged("it has two frames"))
+            }
+            (0xc0..=0xc2, [8, _, _, _, _, _, components @ ..]) => {
+                (self.height, self.width) = (number(&data[1..3]), number(&data[3..5]));
+                self.components = components.iter().step_by(3).copied().collect();
+                self.progressive = marker == 0xc2;
+                Ok(())
+            }
+            (0xc0..=0xc2, _) => Err(Fault::unsupported("JPEG samples of other than 8 bits")),
+            (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcf | 0xf7, _) => {
+                Err(Fault::unsupported("lossless, hierarchical and arithmetic JPEG"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn note(&mut self, marker: u8, data: &[u8]) {
+        let after = |wanted: u8, name: &[u8]| data.strip_prefix(name).filter(|_| marker == wanted);
+        if let Some(&[_, _, unit, x1, x0, y1, y0, ..]) = after(0xe0, b"JFIF\0") {
+            let per_inch = [0.0, 1.0, 2.54].get(usize::from(unit)).unwrap_or(&0.0);
+            self.resolution = Some([[x1, x0], [y1, y0]].map(|v| number(&v) as f64 * per_inch));
+            self.jfif = true;
+        } else if let Some(block) = after(0xe1, b"Exif\0\0") {
+            self.exif.get_or_insert_with(|| block.to_vec());
+        } else if let Some(part) = after(0xe2, b"ICC_PROFILE\0") {
+            self.profile_parts.push(part.to_vec());
+        } else if let Some(&[_, _, _, _, _, _, transform, ..]) = after(0xee, b"Adobe") {
+            self.adobe_transform = Some(transform);
+        } else if marker == 0xfe {
+            self.comments.extend(data);
+        }
+    }
+
+    pub(super) fn profile(&self) -> Option<Standard> {
+        let mut parts: Vec<_> = self.profile_parts.iter().collect();
+        parts.sort();
+        // Some programs write the profile twice.
+        parts.dedup();
+        let count = u8::try_from(parts.len()).unwrap_or(u8::MAX);
+        let bodies = parts.iter().zip(1..=count).map(|(part, i)| part.strip_prefix(&[i, count]));
+        match bodies.collect::<Option<Vec<_>>>() {
+            Some(bodies) if bodies.is_empty() => None,
+            Some(bodies) => Some(Standard::Icc(bodies.concat())),
+            None => Some(Standard::Broken("an ICC profile with parts missing".to_owned())),
+        }
+    }
+}
+
+fn number(bytes: &[u8]) -> usize {
+    usize::from(bytes[0]) << 8 | usize::from(bytes[1])
+}
+
+/// Where the next marker starts, past coded data, restart markers and padding.
+fn next_marker(bytes: &[u8]) -> Attempt<usize> {
+    let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff);
+    bytes.windows(2).position(is_marker).ok_or_else(Fault::cut)
+}

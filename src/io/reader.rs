@@ -1,0 +1,243 @@
+//! Reads a picture in bands of rows.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::colour::{self, Meaning, Recipe};
+use super::error::{Attempt, Error, ErrorKind, Fault, reading};
+use super::formats::{self, Decoder, Header};
+use super::orient::{Turn, Upright};
+use super::stored::{Stored, buffer};
+use super::{FileFormat, Metadata};
+use crate::pixel::{Depth, Format, Image};
+use crate::space::Space;
+
+/// The default limit for a file that is decoded in bands: 65,536 pixels squared.
+const STREAMED_PIXELS: u64 = 1 << 32;
+/// The default limit for a file that is decoded whole. The largest cameras make 400 megapixels.
+const WHOLE_PIXELS: u64 = 1 << 29;
+/// A band is at least a row, so a side may be only this part of the limit on pixels.
+const SIDE_SHARE: u64 = 1 << 10;
+/// Rows are decoded about this many pixels at a time, however many are asked for.
+const STEP_PIXELS: usize = 1 << 20;
+
+/// Choices for reading a file.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The pixels' space. If it is given, the file's colour tags are ignored.
+    pub space: Option<Space>,
+    /// The most pixels that a picture may have. The default is 2³² for a file that
+    /// [streams](Info::streams), and 2²⁹ for the others.
+    pub max_pixels: Option<u64>,
+}
+
+impl ReadOptions {
+    /// Sets [`ReadOptions::space`].
+    #[must_use]
+    pub fn with_space(self, space: Space) -> Self {
+        Self { space: Some(space), ..self }
+    }
+
+    /// Sets [`ReadOptions::max_pixels`].
+    #[must_use]
+    pub fn with_max_pixels(self, max_pixels: u64) -> Self {
+        Self { max_pixels: Some(max_pixels), ..self }
+    }
+}
+
+/// What a file holds. The wording of its texts is for people, and may change.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The format, as found from the file's bytes.
+    pub file_format: FileFormat,
+    /// The width of the upright picture.
+    pub width: usize,
+    /// The height of the upright picture.
+    pub height: usize,
+    /// The smallest depth that holds the file's samples, or f32 for those of f64.
+    pub depth: Depth,
+    /// The format of the rows that a [`Reader`] gives. Its depth is f32 if the samples need
+    /// more than a change of layout, as CMYK does.
+    pub format: Format,
+    /// How the pixels are stored, such as "4-bit palette, interlaced".
+    pub storage: String,
+    /// The space of the rows. It is `None` only from [`info`], for a file that
+    /// [`Reader::open`] would refuse as [`ErrorKind::UnknownSpace`].
+    pub space: Option<Space>,
+    /// Where the space was found, or why there is none.
+    pub origin: String,
+    /// The EXIF orientation that reading applies, from 1 (as stored) to 8.
+    pub orientation: u8,
+    /// Whether the file is decoded in bands, in memory that does not grow with its height.
+    pub streams: bool,
+    /// Whether the file has more than is read: pages, frames, channels or a margin.
+    pub partial: bool,
+    /// The resolution and EXIF.
+    pub metadata: Metadata,
+    /// What a user should hear about the file: what is left out, and what had to be assumed.
+    pub remarks: Vec<String>,
+}
+
+/// What a file holds, from its header alone. Unlike [`Reader::open`], it accepts a picture of any
+/// size, and one whose space is not known.
+///
+/// # Errors
+/// If the file cannot be opened, or its header is damaged or unsupported.
+pub fn info(path: impl AsRef<Path>) -> Result<Info, Error> {
+    let path = path.as_ref();
+    reading(path, || {
+        let (file_format, header, _) = formats::open(path)?;
+        Ok(describe(file_format, &header, &colour::interpret(&header, None)))
+    })
+}
+
+fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, String>) -> Info {
+    let orientation = header.hints.orientation.unwrap_or(1);
+    let (mut width, mut height, mut metadata) =
+        (header.width, header.height, header.metadata.clone());
+    if Turn::new(orientation).transpose {
+        (width, height) = (height, width);
+        if let Some([x, y]) = metadata.resolution() {
+            metadata = metadata.with_resolution([y, x]);
+        }
+    }
+    let known = meaning.as_ref().ok();
+    let remarks = header.omissions.iter().chain(&header.remarks);
+    Info {
+        file_format,
+        width,
+        height,
+        depth: header.depth,
+        format: known.map_or(&Recipe::Direct, |known| &known.recipe).format(header.stored),
+        storage: header.storage.clone(),
+        space: known.map(|known| known.space.clone()),
+        origin: match meaning {
+            Ok(known) => known.origin.clone(),
+            Err(reason) => format!("the file {reason}"),
+        },
+        orientation,
+        streams: header.streams,
+        partial: !header.omissions.is_empty(),
+        metadata,
+        remarks: remarks.chain(known.iter().flat_map(|known| &known.remarks)).cloned().collect(),
+    }
+}
+
+/// Reads a picture from top to bottom, upright, with grey and palettes as three channels.
+///
+/// ```
+/// use tristim::io::{ReadOptions, Reader};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("scan.png");
+/// # let format = tristim::Format::new(tristim::Depth::U8, tristim::Channels::Rgb);
+/// # tristim::io::write(&path, tristim::Image::new(4, 150, format, tristim::Space::SRGB)?.view())?;
+/// let mut reader = Reader::open(&path, &ReadOptions::default())?;
+/// let mut heights = Vec::new();
+/// while reader.rows_left() > 0 {
+///     heights.push(reader.read_rows(64)?.height());
+/// }
+/// assert_eq!(heights, [64, 64, 22]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Reader {
+    path: PathBuf,
+    info: Info,
+    space: Space,
+    stored: Stored,
+    recipe: Recipe,
+    /// After an error a decoder's place is lost, so the error takes the decoder's.
+    decoder: Result<Box<dyn Decoder>, Error>,
+    rows_left: usize,
+}
+
+impl Reader {
+    /// Reads a file's header.
+    ///
+    /// # Errors
+    /// Any [`ErrorKind`] but [`ErrorKind::InvalidRequest`].
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
+        let path = path.as_ref();
+        reading(path, || {
+            let (file_format, header, mut decoder) = formats::open(path)?;
+            check_size(&header, options.max_pixels)?;
+            let meaning = colour::interpret(&header, options.space.as_ref());
+            let info = describe(file_format, &header, &meaning);
+            let Meaning { space, recipe, .. } =
+                meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;
+            let (stored, rows_left) = (header.stored, info.height);
+            if info.orientation != 1 {
+                let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);
+                decoder = Box::new(Upright::new(decoder, turn, size, stored.bytes()));
+            }
+            let (path, decoder) = (path.to_owned(), Ok(decoder));
+            Ok(Self { path, info, space, stored, recipe, decoder, rows_left })
+        })
+    }
+
+    /// What the file holds.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// How many rows have not been read.
+    pub fn rows_left(&self) -> usize {
+        self.rows_left
+    }
+
+    /// The next `rows` rows, or as many as are left.
+    ///
+    /// # Errors
+    /// If the file turns out to be damaged, or memory runs out. Later calls fail in the same way.
+    pub fn read_rows(&mut self, rows: usize) -> Result<Image, Error> {
+        let decoder = self.decoder.as_mut().map_err(|error| error.clone())?;
+        let (width, format, rows) = (self.info.width, self.info.format, rows.min(self.rows_left));
+        let outcome = reading(&self.path, || {
+            let mut image = Image::new(width, rows, format, self.space.clone())?;
+            let step = (STEP_PIXELS / width.max(1)).max(1) * width.max(1);
+            for band in image.view_mut().bytes.chunks_mut(step * format.bytes()) {
+                if self.recipe.changes_nothing(self.stored) {
+                    decoder.read(band)?;
+                } else {
+                    let mut stored = buffer(band.len() / format.bytes() * self.stored.bytes())?;
+                    decoder.read(&mut stored)?;
+                    self.recipe.apply(self.stored, &stored, band)?;
+                }
+            }
+            Ok(image)
+        });
+        match &outcome {
+            Ok(_) => self.rows_left -= rows,
+            Err(error) => self.decoder = Err(error.clone()),
+        }
+        outcome
+    }
+}
+
+fn check_size(header: &Header, chosen: Option<u64>) -> Attempt {
+    let (width, height) = (header.width as u64, header.height as u64);
+    let limit = chosen.unwrap_or(if header.streams { STREAMED_PIXELS } else { WHOLE_PIXELS });
+    let side = limit.max(STREAMED_PIXELS) / SIDE_SHARE;
+    // Sizes in bytes are worked out from here on without further checks.
+    let addressable = isize::MAX as u64 / if header.streams { 1 } else { 32 };
+    let excess = if width.saturating_mul(height) > limit {
+        format!("{limit} pixels")
+    } else if width.max(height) > side {
+        format!("{side} pixels a side")
+    } else if width * height > addressable || width.max(height) > isize::MAX as u64 / 64 {
+        return Err(Fault::no_memory(usize::MAX));
+    } else {
+        return Ok(());
+    };
+    let cause = format_args!("its {width}x{height} pixels are past the limit of {excess}");
+    Err(Fault::new(ErrorKind::TooLarge, cause))
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Reader");
+        fields.field("path", &self.path).field("rows_left", &self.rows_left).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,135 @@
+//! Pixels as a decoder gives them, and the few changes that make them an [`Image`](crate::Image).
+
+use bytemuck::pod_read_unaligned;
+use half::f16;
+
+use super::error::{Attempt, Fault};
+use crate::pixel::{Alpha, Channels, Depth, Format, zeroed};
+
+/// What a pixel's samples stand for, beside alpha.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Model {
+    Grey,
+    /// The three channels of any space.
+    Colour,
+    /// Amounts of ink, with zero for none.
+    Cmyk,
+}
+
+/// Interleaved samples in the machine's byte order, with alpha last.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Stored {
+    pub model: Model,
+    pub alpha: Option<Alpha>,
+    pub depth: Depth,
+}
+
+impl Model {
+    pub(super) fn samples(self) -> usize {
+        match self {
+            Self::Grey => 1,
+            Self::Colour => 3,
+            Self::Cmyk => 4,
+        }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Grey => "grey",
+            Self::Colour => "colour",
+            Self::Cmyk => "CMYK",
+        }
+    }
+}
+
+impl Stored {
+    /// Pixels whose alpha, if they have one, is straight.
+    pub(super) fn new(model: Model, has_alpha: bool, depth: Depth) -> Self {
+        Self { model, alpha: has_alpha.then_some(Alpha::Straight), depth }
+    }
+
+    pub(super) fn samples(self) -> usize {
+        self.model.samples() + usize::from(self.alpha.is_some())
+    }
+
+    pub(super) fn bytes(self) -> usize {
+        self.samples() * self.depth.bytes()
+    }
+
+    /// The format of these pixels once they have three channels.
+    pub(super) fn format(self) -> Format {
+        match self.alpha {
+            Some(alpha) => Format::new(self.depth, Channels::Rgba).with_alpha(alpha),
+            None => Format::new(self.depth, Channels::Rgb),
+        }
+    }
+
+    /// Repeats each grey sample three times.
+    pub(super) fn spread_grey(self, grey: &[u8], colour: &mut [u8]) {
+        fn spread<const SIZE: usize>(grey: &[u8], colour: &mut [u8], samples: usize) {
+            let from = grey.as_chunks::<SIZE>().0.chunks_exact(samples);
+            let to = colour.as_chunks_mut::<SIZE>().0.chunks_exact_mut(samples + 2);
+            for (from, to) in from.zip(to) {
+                to[samples + 1] = from[samples - 1];
+                to[..3].fill(from[0]);
+            }
+        }
+        match self.depth.bytes() {
+            1 => spread::<1>(grey, colour, self.samples()),
+            2 => spread::<2>(grey, colour, self.samples()),
+            _ => spread::<4>(grey, colour, self.samples()),
+        }
+    }
+
+    /// The samples as floats, on which an integer's largest code is 1.
+    pub(super) fn to_unit(self, bytes: &[u8]) -> Vec<f32> {
+        let samples = bytes.chunks_exact(self.depth.bytes());
+        match self.depth {
+            Depth::U8 => bytes.iter().map(|v| f32::from(*v) / 255.0).collect(),
+            Depth::U16 => {
+                samples.map(|v| f32::from(pod_read_unaligned::<u16>(v)) / 65535.0).collect()
+            }
+            Depth::F16 => samples.map(|v| pod_read_unaligned::<f16>(v).to_f32()).collect(),
+            Depth::F32 => samples.map(pod_read_unaligned).collect(),
+        }
+    }
+}
+
+/// Turns samples of `size` bytes from a file's byte order to the machine's, or back.
+pub(super) fn reorder(bytes: &mut [u8], size: usize, big_endian: bool) {
+    if big_endian == cfg!(target_endian = "big") {
+        return;
+    }
+    // As integers, the swaps become vector instructions.
+    macro_rules! swap {
+        ($type:ty) => {
+            for sample in bytes.as_chunks_mut().0 {
+                *sample = <$type>::from_be_bytes(*sample).to_le_bytes();
+            }
+        };
+    }
+    match size {
+        2 => swap!(u16),
+        4 => swap!(u32),
+        8 => swap!(u64),
+        _ => {}
+    }
+}
+
+/// Rounds f64 samples to f32.
+pub(super) fn narrow_doubles(doubles: &[u8], singles: &mut [u8]) {
+    for (from, to) in doubles.as_chunks().0.iter().zip(singles.as_chunks_mut().0) {
+        *to = (f64::from_ne_bytes(*from) as f32).to_ne_bytes();
+    }
+}
+
+/// Zeroed bytes for a size that a file chose, or a fault where `vec!` would abort.
+pub(super) fn buffer(bytes: usize) -> Attempt<Vec<u8>> {
+    zeroed(bytes).map_err(|_| Fault::no_memory(bytes))
+}
+
+/// Checks that memory is there for another crate's codec, which would abort without it.
+pub(super) fn require_memory(bytes: usize) -> Attempt {
+    // Without `black_box`, an allocation that nothing uses may be optimised away.
+    buffer(bytes).map(|untouched| drop(std::hint::black_box(untouched)))
+}
