@@ -78,7 +78,7 @@ spaces! {
     LCH "lch" ["cielch", "lchab", "cielchab"] "CIELAB as lightness, chroma and hue"
         on LAB, ANY, [L, Channel::new("C", 0.0, 150.0), Channel::hue("h")], [Link::Polar { grey: 3e-4 }];
     LCHUV "lchuv" ["cielchuv"] "CIELUV as lightness, chroma and hue"
-        on LUV, ANY, [L, Channel::new("C", 0.0, 180.0), Channel::hue("h")], [Link::Polar { grey: 1e-4 }];
+        on LUV, ANY, [L, Channel::new("C", 0.0, 180.0), Channel::hue("h")], [Link::Polar { grey: 9e-5 }];
     OKLAB "oklab" [] "Oklab, as CSS Color 4"
         on XYZ, D65, [Channel::unit("L"), Channel::centred("a", 0.8), Channel::centred("b", 0.8)],
         [Link::Matrix(OKLAB_CONES), Link::Curve(Shape::Cube), Link::Matrix(OKLAB_AXES)];
