@@ -28,6 +28,21 @@ pub(super) fn deflate(
         Compression::Fast => 2,
         Compression::Small => 6,
     };
+    at_level(bytes, level, framing)
+}
+
+/// A zlib stream of floats that have no predictor. They shrink only where whole values repeat,
+/// and looking for repeats that are not there is slow. So a sample is tried first, and if it does
+/// not shrink by a quarter, the floats are stored as they are.
+pub(super) fn deflate_floats(bytes: &[u8]) -> Attempt<Vec<u8>> {
+    const SAMPLE_BYTES: usize = 8 << 10;
+    let sample =
+        &bytes[bytes.len().saturating_sub(SAMPLE_BYTES) / 2..][..bytes.len().min(SAMPLE_BYTES)];
+    let shrinks = at_level(sample, 1, Framing::Part)?.len() * 4 <= sample.len() * 3;
+    at_level(bytes, u32::from(shrinks), Framing::Zlib)
+}
+
+fn at_level(bytes: &[u8], level: u32, framing: Framing) -> Attempt<Vec<u8>> {
     let mut stream = Compress::new(flate2::Compression::new(level), framing == Framing::Zlib);
     let flush = if framing == Framing::Zlib { FlushCompress::Finish } else { FlushCompress::Sync };
     // More than deflate's worst case, so one call does it all.

@@ -190,30 +190,6 @@ pub(super) trait Encoder: Send {
     }
 }
 
-/// An encoder that gathers all the rows, and then runs `encode` on them.
-fn gathered(
-    picture: &Picture,
-    encode: impl FnMut(&[u8]) -> Attempt + Send + 'static,
-) -> Attempt<Box<dyn Encoder>> {
-    struct Gathered<F>(F, Vec<u8>);
-
-    impl<F: FnMut(&[u8]) -> Attempt + Send> Encoder for Gathered<F> {
-        fn write(&mut self, rows: &[u8]) -> Attempt {
-            self.1.extend_from_slice(rows);
-            Ok(())
-        }
-
-        fn finish(&mut self) -> Attempt {
-            self.0(&std::mem::take(&mut self.1))
-        }
-    }
-
-    let bytes = picture.row_bytes().saturating_mul(picture.height);
-    let mut pixels = Vec::new();
-    pixels.try_reserve_exact(bytes).map_err(|_| Fault::no_memory(bytes))?;
-    Ok(Box::new(Gathered(encode, pixels)))
-}
-
 /// Regroups bands of any height into whole blocks of a fixed size.
 struct Blocks {
     size: usize,

@@ -5,7 +5,7 @@ use std::io::{BufReader, BufWriter, Read, Seek, Write};
 
 use image_webp::{ColorType, DecodingError, EncodingError, WebPDecoder, WebPEncoder};
 
-use super::{Encoder, Header, Opened, Picture, gathered, storage, whole};
+use super::{Encoder, Header, Opened, Picture, storage, whole};
 use crate::io::Metadata;
 use crate::io::colour::Standard;
 use crate::io::error::{Attempt, Fault};
@@ -54,29 +54,49 @@ fn fault(error: DecodingError) -> Fault {
     }
 }
 
-pub(super) fn create(mut file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let own = picture.clone();
-    gathered(picture, move |pixels| {
+pub(super) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
+    let bytes = picture.row_bytes() * picture.height;
+    let mut pixels = Vec::new();
+    pixels.try_reserve_exact(bytes).map_err(|_| Fault::no_memory(bytes))?;
+    Ok(Box::new(WebP { file, picture: picture.clone(), pixels }))
+}
+
+/// The encoder needs all the pixels at once.
+struct WebP {
+    file: File,
+    picture: Picture,
+    pixels: Vec<u8>,
+}
+
+impl Encoder for WebP {
+    fn write(&mut self, rows: &[u8]) -> Attempt {
+        self.pixels.extend_from_slice(rows);
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Attempt {
+        let Self { file, picture, pixels } = self;
         // The encoder keeps a copy with alpha, and all of its output.
         require_memory(pixels.len().saturating_mul(3))?;
-        let mut out = BufWriter::new(&mut file);
+        let mut out = BufWriter::new(&mut *file);
         let mut encoder = WebPEncoder::new(&mut out);
-        let (profile, tag) = own.profile_and_text();
+        let (profile, tag) = picture.profile_and_text();
         if let Some(profile) = profile {
             encoder.set_icc_profile(profile);
         }
         encoder.set_xmp_metadata(xmp(&tag).into_bytes());
         // EXIF is also the only place for the resolution.
-        if own.options.metadata != Metadata::default() {
-            encoder.set_exif_metadata(own.options.metadata.block());
+        if picture.options.metadata != Metadata::default() {
+            encoder.set_exif_metadata(picture.options.metadata.block());
         }
-        let kind = if own.format.channels.has_alpha() { ColorType::Rgba8 } else { ColorType::Rgb8 };
-        match encoder.encode(pixels, own.width as u32, own.height as u32, kind) {
+        let kind =
+            if picture.format.channels.has_alpha() { ColorType::Rgba8 } else { ColorType::Rgb8 };
+        match encoder.encode(pixels, picture.width as u32, picture.height as u32, kind) {
             Ok(()) => Ok(out.flush()?),
             Err(EncodingError::IoError(error)) => Err(error.into()),
             Err(other) => Err(Fault::invalid(other)),
         }
-    })
+    }
 }
 
 /// An XMP packet with the text tag, none of whose characters needs escaping.

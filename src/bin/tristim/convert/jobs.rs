@@ -23,9 +23,8 @@ pub(super) fn plan(args: &Args) -> Outcome<(Vec<Job>, Option<&Path>)> {
     let out = &args.output;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
     let looks_like_file = !slashed && (FileFormat::from_path(out).is_some() || out.is_file());
-    if args.inputs.len() == 1
-        && (looks_like_file || !(slashed || out.is_dir() || args.inputs[0].is_dir()))
-    {
+    let several = args.inputs.len() > 1 || args.inputs[0].is_dir();
+    if !several && (looks_like_file || !(slashed || out.is_dir())) {
         return Ok((vec![single(args)?], None));
     } else if looks_like_file {
         return usage(format!(

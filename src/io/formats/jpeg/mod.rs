@@ -1,25 +1,23 @@
 //! JPEG, as a file and inside TIFF.
 
 mod segments;
+mod write;
 
 use std::fs::File;
-use std::io::{BufWriter, Read, Write};
+use std::io::Read;
 
-use jpeg_encoder::{ColorType, EncodingError, PixelDensity, PixelDensityUnit, SamplingFactor};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 pub(super) use segments::Jpeg;
+pub(super) use write::create;
 
-use super::{Encoder, Header, Opened, Picture, gathered, storage, whole};
+use super::{Header, Opened, storage, whole};
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{Model, Stored, buffer, require_memory};
 use crate::pixel::Depth;
-
-/// The most bytes in a segment.
-const ROOM: usize = 65_533;
 
 pub(super) fn open(mut file: File, length: u64) -> Opened {
     let mut bytes = buffer(usize::try_from(length).unwrap_or(usize::MAX))?;
@@ -103,69 +101,4 @@ pub(super) fn from_ycbcr(codes: [u8; 3]) -> [u8; 3] {
     let [y, cb, cr] = codes.map(f32::from);
     let (cb, cr) = (cb - 128.0, cr - 128.0);
     [y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb].map(|v| (v + 0.5) as u8)
-}
-
-pub(super) fn create(mut file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let own = picture.clone();
-    gathered(picture, move |pixels| {
-        let mut out = Commented { out: BufWriter::new(&mut file), comment: Vec::new(), seen: 0 };
-        let (profile, tag) = own.profile_and_text();
-        // Only a space with tables for curves can outgrow this, and its profile holds them too.
-        if tag.len() <= ROOM {
-            out.comment =
-                [&[0xff, 0xfe], &(tag.len() as u16 + 2).to_be_bytes(), tag.as_bytes()].concat();
-        }
-        encode(&mut out, pixels, &own, profile).map_err(|error| match error {
-            EncodingError::IoError(error) => error.into(),
-            other => Fault::invalid(other),
-        })?;
-        Ok(out.flush()?)
-    })
-}
-
-fn encode(
-    out: impl Write,
-    pixels: &[u8],
-    picture: &Picture,
-    profile: Option<Vec<u8>>,
-) -> Result<(), EncodingError> {
-    let mut encoder = jpeg_encoder::Encoder::new(out, picture.options.quality);
-    // Colour is the subject here, so it keeps its full resolution.
-    encoder.set_sampling_factor(SamplingFactor::F_1_1);
-    let metadata = &picture.options.metadata;
-    if let Some([x, y]) = metadata.resolution().map(|r| r.map(|v| v.round().max(1.0) as u16)) {
-        encoder.set_density(PixelDensity { density: (x, y), unit: PixelDensityUnit::Inches });
-    }
-    if let Some(exif) = metadata.exif_within(ROOM - b"Exif\0\0".len()) {
-        encoder.add_exif_metadata(&exif)?;
-    }
-    if let Some(profile) = profile {
-        encoder.add_icc_profile(&profile)?;
-    }
-    encoder.encode(pixels, picture.width as u16, picture.height as u16, ColorType::Rgb)
-}
-
-/// Slips a comment into the encoder's output, since it writes none itself.
-struct Commented<W> {
-    out: W,
-    comment: Vec<u8>,
-    seen: usize,
-}
-
-impl<W: Write> Write for Commented<W> {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        // The start marker and the JFIF segment, which must come first.
-        const OPENING: usize = 20;
-        let room = OPENING.checked_sub(self.seen).filter(|room| *room > 0);
-        let written = self.out.write(&bytes[..room.map_or(bytes.len(), |r| r.min(bytes.len()))])?;
-        self.seen += written;
-        if room == Some(written) {
-            self.out.write_all(&self.comment)?;
-        }
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        self.out.flush()
-    }
 }

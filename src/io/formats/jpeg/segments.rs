@@ -6,6 +6,10 @@ use crate::io::error::{Attempt, Fault};
 const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
 
+/// Bits that are all ones, which is never a Huffman code. A decoder that meets a marker too soon
+/// makes up zeros, but one that meets these after a scan fails.
+const TRIPWIRE: [[u8; 2]; 6] = [[0xff, 0]; 6];
+
 #[derive(Default)]
 pub(in crate::io::formats) struct Jpeg {
     pub width: usize,
@@ -14,6 +18,7 @@ pub(in crate::io::formats) struct Jpeg {
     pub components: Vec<u8>,
     pub(super) progressive: bool,
     pub(super) scans: usize,
+    restarts: bool,
     pub(super) jfif: bool,
     pub(super) adobe_transform: Option<u8>,
     pub(super) resolution: Option<[f64; 2]>,
@@ -31,7 +36,7 @@ impl Jpeg {
         jpeg.stream.try_reserve(bytes.len()).map_err(|_| Fault::no_memory(bytes.len()))?;
         jpeg.stream.extend([0xff, 0xd8]);
         let mut rest = bytes;
-        let mut coded_bytes = 0;
+        let (mut coded_bytes, mut ends_in_scan) = (0, false);
         loop {
             rest = &rest[next_marker(rest)?..];
             let marker = rest[1];
@@ -56,8 +61,17 @@ impl Jpeg {
             } else {
                 jpeg.read_frame(marker, &segment[4..])?;
                 jpeg.stream.extend(&rest[..end]);
+                ends_in_scan = marker == SCAN;
             }
             rest = &rest[end..];
+        }
+        // Only after the last scan: the decoder finds the others' ends by their markers.
+        if ends_in_scan {
+            jpeg.stream.extend(TRIPWIRE.as_flattened());
+            // At a restart the decoder skips to the next marker, so one more lies after one.
+            if jpeg.restarts {
+                jpeg.stream.extend([[0xff, 0xd0]].iter().chain(&TRIPWIRE).flatten());
+            }
         }
         jpeg.stream.extend([0xff, END]);
         if jpeg.components.is_empty() || jpeg.scans == 0 {
@@ -84,6 +98,10 @@ impl Jpeg {
             (0xc0..=0xc2, _) => Err(Fault::unsupported("JPEG samples of other than 8 bits")),
             (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcf | 0xf7, _) => {
                 Err(Fault::unsupported("lossless, hierarchical and arithmetic JPEG"))
+            }
+            (0xdd, interval) => {
+                self.restarts = interval != [0, 0];
+                Ok(())
             }
             _ => Ok(()),
         }

@@ -103,6 +103,8 @@ impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.tiled {
             write!(f, "tiles of {}x{}", self.chunk_width, self.chunk_height)
+        } else if self.chunk_height == 1 {
+            write!(f, "strips of one row")
         } else {
             write!(f, "strips of {} rows", self.chunk_height)
         }

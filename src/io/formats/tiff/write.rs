@@ -10,7 +10,7 @@ use super::{Predictor, photometric, tag};
 use crate::io::Compression;
 use crate::io::colour::{Standard, text};
 use crate::io::error::Attempt;
-use crate::io::formats::deflate::{Framing, PIECE_BYTES, deflate};
+use crate::io::formats::deflate::{Framing, PIECE_BYTES, deflate, deflate_floats};
 use crate::io::formats::{Blocks, Encoder, Picture};
 use crate::io::ifd::{self, Directory, Field};
 use crate::io::metadata::DESCRIPTION;
@@ -74,6 +74,7 @@ impl Strips {
             }
             match compression {
                 Compression::None => Ok(strip),
+                Compression::Fast if self.samples.float => deflate_floats(&strip),
                 _ => deflate(&strip, compression, Framing::Zlib),
             }
         });
