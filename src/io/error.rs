@@ -118,7 +118,11 @@ impl From<io::Error> for Fault {
         match error.kind() {
             io::ErrorKind::UnexpectedEof => Self::cut(),
             // Decompressors report corrupt data through `Read`.
-            _ if error.raw_os_error().is_none() => Self::damaged(error),
+            io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::Other
+                if error.raw_os_error().is_none() =>
+            {
+                Self::damaged(error)
+            }
             kind => Self::new(ErrorKind::System(kind), error),
         }
     }

@@ -69,7 +69,7 @@ impl Pending {
     }
 }
 
-/// `tempfile` wraps the system's errors, which would then pass for a decompressor's.
+/// `tempfile`'s messages name the temporary file, which would mean nothing to a user.
 fn refused(error: io::Error) -> Fault {
     Fault::new(ErrorKind::System(error.kind()), error.kind())
 }

@@ -16,8 +16,8 @@ use crate::space::Space;
 const STREAMED_PIXELS: u64 = 1 << 32;
 /// The default limit for a file that is decoded whole. The largest cameras make 400 megapixels.
 const WHOLE_PIXELS: u64 = 1 << 29;
-/// A band is at least a row, so a side may be only this part of the limit on pixels.
-const SIDE_SHARE: u64 = 1 << 10;
+/// A band is at least a row, so a row may have only this part of the limit on pixels.
+const ROW_SHARE: u64 = 1 << 8;
 /// Rows are decoded about this many pixels at a time, however many are asked for.
 const STEP_PIXELS: usize = 1 << 20;
 
@@ -219,14 +219,16 @@ impl Reader {
 fn check_size(header: &Header, chosen: Option<u64>) -> Attempt {
     let (width, height) = (header.width as u64, header.height as u64);
     let limit = chosen.unwrap_or(if header.streams { STREAMED_PIXELS } else { WHOLE_PIXELS });
-    let side = limit.max(STREAMED_PIXELS) / SIDE_SHARE;
+    let turns = Turn::new(header.hints.orientation.unwrap_or(1)).transpose;
+    let row = if turns { width.max(height) } else { width };
+    let longest_row = limit.max(STREAMED_PIXELS) / ROW_SHARE;
     // Sizes in bytes are worked out from here on without further checks.
     let addressable = isize::MAX as u64 / if header.streams { 1 } else { 32 };
     let excess = if width.saturating_mul(height) > limit {
         format!("{limit} pixels")
-    } else if width.max(height) > side {
-        format!("{side} pixels a side")
-    } else if width * height > addressable || width.max(height) > isize::MAX as u64 / 64 {
+    } else if row > longest_row {
+        format!("{longest_row} pixels in a row")
+    } else if width * height > addressable || row > isize::MAX as u64 / 64 {
         return Err(Fault::no_memory(usize::MAX));
     } else {
         return Ok(());

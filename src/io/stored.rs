@@ -128,8 +128,15 @@ pub(super) fn buffer(bytes: usize) -> Attempt<Vec<u8>> {
     zeroed(bytes).map_err(|_| Fault::no_memory(bytes))
 }
 
+/// As [`buffer`], but empty, with room for `bytes`.
+pub(super) fn reserved(bytes: usize) -> Attempt<Vec<u8>> {
+    let mut room = Vec::new();
+    room.try_reserve_exact(bytes).map_err(|_| Fault::no_memory(bytes))?;
+    Ok(room)
+}
+
 /// Checks that memory is there for another crate's codec, which would abort without it.
 pub(super) fn require_memory(bytes: usize) -> Attempt {
     // Without `black_box`, an allocation that nothing uses may be optimised away.
-    buffer(bytes).map(|untouched| drop(std::hint::black_box(untouched)))
+    reserved(bytes).map(|room| drop(std::hint::black_box(room)))
 }

@@ -1,12 +1,14 @@
 //! Writes a picture in bands of rows.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::blocks::Blocks;
 use super::error::{Attempt, Error, Fault};
-use super::formats::{self, Encoder, Picture};
+use super::formats::{self, Picture};
 use super::pending::Pending;
 use super::quantise::Quantiser;
 use super::stored::buffer;
@@ -97,7 +99,7 @@ pub struct Writer {
     picture: Picture,
     file: Pending,
     /// After an error the file is spoiled, so the error takes the encoder's place.
-    encoder: Result<Box<dyn Encoder>, Error>,
+    encoder: Result<Blocks, Error>,
     rows_left: usize,
     clipped: u64,
 }
@@ -124,7 +126,8 @@ impl Writer {
         let start = || -> Attempt<_> {
             let file_format = check(path, &picture)?;
             let file = Pending::create(path)?;
-            let mut encoder = formats::create(file_format, file.handle()?, &picture)?;
+            let encoder = formats::create(file_format, file.handle()?, &picture)?;
+            let mut encoder = Blocks::new(encoder, picture.row_bytes());
             if height == 0 {
                 encoder.finish()?;
             }
@@ -143,14 +146,14 @@ impl Writer {
     /// If the rows do not belong in the file, or the disk is full. Later calls fail in the same
     /// way.
     pub fn write_rows(&mut self, rows: View) -> Result<(), Error> {
-        let encoder = self.encoder.as_mut().map_err(|error| error.clone())?;
+        let blocks = self.encoder.as_mut().map_err(|error| error.clone())?;
         let mut write = || -> Attempt {
             let quantiser = fit(&self.picture, self.rows_left, &rows)?;
-            let quantiser = quantiser.map(|usual| encoder.quantiser(usual));
-            self.clipped += encode(&mut **encoder, quantiser.as_ref(), self.picture.format, &rows)?;
+            let quantiser = quantiser.map(|usual| blocks.encoder.quantiser(usual));
+            self.clipped += encode(blocks, quantiser.as_ref(), self.picture.format, &rows)?;
             self.rows_left -= rows.height();
             // The slow end of a file comes here, so that `finish` is one short step.
-            if self.rows_left == 0 && rows.height() > 0 { encoder.finish() } else { Ok(()) }
+            if self.rows_left == 0 && rows.height() > 0 { blocks.finish() } else { Ok(()) }
         };
         let outcome = write().map_err(|fault| fault.at("write", &self.path));
         outcome.inspect_err(|error| self.encoder = Err(error.clone()))
@@ -234,7 +237,7 @@ fn fit(picture: &Picture, rows_left: usize, rows: &View) -> Attempt<Option<Quant
 
 /// Hands rows to the encoder, packed and in the file's depth. Returns the pixels clipped.
 fn encode(
-    encoder: &mut dyn Encoder,
+    blocks: &mut Blocks,
     quantiser: Option<&Quantiser>,
     format: Format,
     rows: &View,
@@ -244,15 +247,10 @@ fn encode(
         return Ok(0);
     }
     let step = (STEP_PIXELS / width).max(1);
-    let mut clipped = 0;
+    let (row_bytes, mut clipped) = (width * format.bytes(), 0);
     for top in (0..layout.height).step_by(step) {
-        let count = step.min(layout.height - top);
+        let bytes = step.min(layout.height - top) * row_bytes;
         let band = &rows.bytes[top * layout.stride..];
-        if quantiser.is_none() && layout.is_packed() {
-            encoder.write(&band[..count * width * format.bytes()])?;
-            continue;
-        }
-        let mut packed = buffer(count * width * format.bytes())?;
         let pack = |(y, to): (usize, &mut [u8])| {
             let from = &band[y * layout.stride..][..width * layout.format.bytes()];
             let Some(quantiser) = quantiser else {
@@ -261,12 +259,15 @@ fn encode(
             };
             quantiser.run(from, to)
         };
-        clipped += packed.par_chunks_mut(width * format.bytes()).enumerate().map(pack).sum::<u64>();
-        if quantiser.is_some() {
-            encoder.write_quantised(&packed)
+        let packed = if quantiser.is_none() && layout.is_packed() {
+            Cow::Borrowed(&band[..bytes])
         } else {
-            encoder.write(&packed)
-        }?;
+            let mut packed = buffer(bytes)?;
+            clipped += packed.par_chunks_mut(row_bytes).enumerate().map(pack).sum::<u64>();
+            Cow::Owned(packed)
+        };
+        let recoded = quantiser.is_none().then(|| blocks.encoder.recode(&packed)).flatten();
+        blocks.push(recoded.as_deref().unwrap_or(&packed))?;
     }
     Ok(clipped)
 }

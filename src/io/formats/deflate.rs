@@ -4,9 +4,7 @@ use flate2::{Compress, FlushCompress, Status};
 
 use crate::io::Compression;
 use crate::io::error::{Attempt, Fault};
-
-/// About how many bytes a piece has. Much less, and matches across the cuts are missed.
-pub(super) const PIECE_BYTES: usize = 256 << 10;
+use crate::io::stored::reserved;
 
 /// What surrounds a piece's blocks.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +44,7 @@ fn at_level(bytes: &[u8], level: u32, framing: Framing) -> Attempt<Vec<u8>> {
     let mut stream = Compress::new(flate2::Compression::new(level), framing == Framing::Zlib);
     let flush = if framing == Framing::Zlib { FlushCompress::Finish } else { FlushCompress::Sync };
     // More than deflate's worst case, so one call does it all.
-    let mut out = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 256);
+    let mut out = reserved(bytes.len() + bytes.len() / 8 + 256)?;
     let status = stream.compress_vec(bytes, &mut out, flush).map_err(Fault::invalid)?;
     if status == Status::BufError || out.len() == out.capacity() {
         return Err(Fault::invalid("the compressor outgrew its buffer"));

@@ -18,7 +18,7 @@ use half::f16;
 use rayon::prelude::*;
 use tempfile::SpooledTempFile;
 
-use super::{Blocks, Encoder, Header, Opened, Picture, storage, whole};
+use super::{Encoder, Header, Opened, Picture, storage, whole};
 use crate::io::Compression;
 use crate::io::colour::{Standard, text};
 use crate::io::error::{Attempt, Fault};
@@ -217,29 +217,25 @@ pub(super) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>>
         part.shared_attributes.pixel_aspect = (down / across) as f32;
     }
 
-    let blocks = Blocks::new(method.scan_lines_per_block() * picture.row_bytes());
-    let spool = SpooledTempFile::new(64 << 20);
-    Ok(Box::new(Exr { file, blocks, packer: Packer { part, spool, next_row: 0 } }))
-}
-
-struct Exr {
-    file: File,
-    blocks: Blocks,
-    packer: Packer,
+    Ok(Box::new(Exr { file, part, spool: SpooledTempFile::new(64 << 20), next_row: 0 }))
 }
 
 /// The `exr` crate writes a file within one call, so compressed blocks wait for it in a spool.
-struct Packer {
+struct Exr {
+    file: File,
     part: Part,
     spool: SpooledTempFile,
     next_row: usize,
 }
 
-impl Packer {
-    fn append(&mut self, blocks: &[&[u8]]) -> Attempt {
+impl Encoder for Exr {
+    fn block_rows(&self) -> usize {
+        self.part.compression.scan_lines_per_block()
+    }
+
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
         let (width, step) = (self.part.layer_size.width(), self.part.channels.bytes_per_pixel);
-        let (count, rows) =
-            (self.part.channels.list.len(), self.part.compression.scan_lines_per_block());
+        let (count, rows) = (self.part.channels.list.len(), self.block_rows());
         let size = step / count;
         let chunks = blocks.par_iter().enumerate().map(|(i, pixels)| {
             let mut data = Vec::with_capacity(pixels.len());
@@ -267,18 +263,11 @@ impl Packer {
         }
         Ok(())
     }
-}
-
-impl Encoder for Exr {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        self.blocks.push(rows, |blocks| self.packer.append(blocks))
-    }
 
     fn finish(&mut self) -> Attempt {
-        self.blocks.flush(|blocks| self.packer.append(blocks))?;
-        let Packer { part, spool, .. } = &mut self.packer;
+        let Self { file, part, spool, .. } = self;
         spool.rewind()?;
-        let mut out = BufWriter::new(&mut self.file);
+        let mut out = BufWriter::new(file);
         exr::block::write(&mut out, [part.clone()].into_iter().collect(), true, |meta, chunks| {
             (0..part.chunk_count)
                 .try_for_each(|i| chunks.write_chunk(i, Chunk::read(spool, &meta)?))

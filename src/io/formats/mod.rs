@@ -159,8 +159,13 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    fn row_bytes(&self) -> usize {
+    pub(super) fn row_bytes(&self) -> usize {
         self.width * self.format.bytes()
+    }
+
+    /// The rows of a block of about 256 KiB. With much less, deflate would miss many matches.
+    fn block_rows(&self) -> usize {
+        (256usize << 10).div_ceil(self.row_bytes().max(1))
     }
 
     /// The ICC profile, for an RGB space, and the text tag to go beside it.
@@ -172,51 +177,25 @@ impl Picture {
 }
 
 pub(super) trait Encoder: Send {
-    /// Takes the next whole rows, packed, in the picture's format and the machine's byte order.
-    fn write(&mut self, rows: &[u8]) -> Attempt;
+    /// How many rows a block has. Blocks are compressed apart, each on a thread.
+    fn block_rows(&self) -> usize;
 
-    /// Ends the file, after the last row.
+    /// Takes the next blocks: packed rows in the picture's format and the machine's byte order.
+    /// Only the picture's last block may be short.
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt;
+
+    /// Ends the file, after the last block.
     fn finish(&mut self) -> Attempt;
 
-    /// How floats are to be rounded for [`Encoder::write_quantised`]. A format with codes of its
-    /// own changes the usual ones, so that values are not rounded twice.
+    /// How floats become the file's codes. A format with codes of its own changes the usual
+    /// ones, so that values are not rounded twice.
     fn quantiser(&self, usual: Quantiser) -> Quantiser {
         usual
     }
 
-    /// As [`Encoder::write`], for codes from [`Encoder::quantiser`].
-    fn write_quantised(&mut self, rows: &[u8]) -> Attempt {
-        self.write(rows)
-    }
-}
-
-/// Regroups bands of any height into whole blocks of a fixed size.
-struct Blocks {
-    size: usize,
-    rest: Vec<u8>,
-}
-
-impl Blocks {
-    fn new(size: usize) -> Self {
-        Self { size, rest: Vec::new() }
-    }
-
-    /// Runs `take` on the blocks that `bytes` completes, and keeps what is left over.
-    fn push<T>(&mut self, bytes: &[u8], take: impl FnOnce(&[&[u8]]) -> T) -> T {
-        let lacking = (self.size - self.rest.len()) % self.size;
-        let (head, tail) = bytes.split_at(lacking.min(bytes.len()));
-        self.rest.extend_from_slice(head);
-        let first = self.rest.chunks_exact(self.size);
-        let others = tail.chunks_exact(self.size);
-        let rest = [first.remainder(), others.remainder()].concat();
-        let taken = take(&first.chain(others).collect::<Vec<_>>());
-        self.rest = rest;
-        taken
-    }
-
-    /// Runs `take` on the last, shorter block, if there is one.
-    fn flush<T>(&mut self, take: impl FnOnce(&[&[u8]]) -> T) -> T {
-        take(&std::mem::take(&mut self.rest).chunks(self.size).collect::<Vec<_>>())
+    /// Rows of the usual codes in the file's own, if those differ.
+    fn recode(&self, _rows: &[u8]) -> Option<Vec<u8>> {
+        None
     }
 }
 

@@ -1,5 +1,6 @@
 //! NumPy's `.npy`, with the shape (height, width, 3 or 4). It has no room for a colour space.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
 
@@ -140,22 +141,28 @@ pub(super) fn create(mut file: File, picture: &Picture) -> Attempt<Box<dyn Encod
     let text = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {shape}, }}");
     // Version 1.0, and 118 bytes of header, so that the samples start on a multiple of 64.
     file.write_all(&[b"\x93NUMPY\x01\x00\x76\x00", format!("{text:117}\n").as_bytes()].concat())?;
-    Ok(Box::new(Npy { file, depth: format.depth }))
+    Ok(Box::new(Npy { file, picture: picture.clone() }))
 }
 
 struct Npy {
     file: File,
-    depth: Depth,
+    picture: Picture,
 }
 
 impl Encoder for Npy {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        if cfg!(target_endian = "little") {
-            return Ok(self.file.write_all(rows)?);
+    fn block_rows(&self) -> usize {
+        self.picture.block_rows()
+    }
+
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
+        for block in blocks {
+            let mut block = Cow::Borrowed(*block);
+            if cfg!(target_endian = "big") {
+                reorder(block.to_mut(), self.picture.format.depth.bytes(), false);
+            }
+            self.file.write_all(&block)?;
         }
-        let mut rows = rows.to_vec();
-        reorder(&mut rows, self.depth.bytes(), false);
-        Ok(self.file.write_all(&rows)?)
+        Ok(())
     }
 
     fn finish(&mut self) -> Attempt {

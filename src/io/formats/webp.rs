@@ -9,7 +9,7 @@ use super::{Encoder, Header, Opened, Picture, storage, whole};
 use crate::io::Metadata;
 use crate::io::colour::Standard;
 use crate::io::error::{Attempt, Fault};
-use crate::io::stored::{Model, Stored, buffer, require_memory};
+use crate::io::stored::{Model, Stored, buffer, require_memory, reserved};
 use crate::pixel::Depth;
 
 pub(super) fn open(mut file: File, length: u64) -> Opened {
@@ -55,9 +55,7 @@ fn fault(error: DecodingError) -> Fault {
 }
 
 pub(super) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let bytes = picture.row_bytes() * picture.height;
-    let mut pixels = Vec::new();
-    pixels.try_reserve_exact(bytes).map_err(|_| Fault::no_memory(bytes))?;
+    let pixels = reserved(picture.row_bytes() * picture.height)?;
     Ok(Box::new(WebP { file, picture: picture.clone(), pixels }))
 }
 
@@ -69,8 +67,12 @@ struct WebP {
 }
 
 impl Encoder for WebP {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        self.pixels.extend_from_slice(rows);
+    fn block_rows(&self) -> usize {
+        self.picture.block_rows()
+    }
+
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
+        blocks.iter().for_each(|block| self.pixels.extend_from_slice(block));
         Ok(())
     }
 

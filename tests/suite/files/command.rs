@@ -89,7 +89,7 @@ fn losses_get_a_remark() {
     );
     assert_eq!(folder.image("a.png").bytes(), pixels);
     assert_has(&folder.run("convert p3.png a.jpg --to display-p3", 0), &["a.jpg", "alpha"]);
-    assert_eq!(folder.run("convert p3.png a.exr --to display-p3", 0), "");
+    assert_has(&folder.run("convert p3.png a.exr --to display-p3", 0), &["a.exr", "linear"]);
     assert_near(&folder.image("a.exr").samples().unwrap()[..4], &[0.2, 0.0, 0.0, 0.2], 1e-7);
 }
 

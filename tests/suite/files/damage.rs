@@ -12,6 +12,7 @@ use crate::harness::{Suite, seeded};
 pub fn add(suite: &mut Suite) {
     suite.test(a_cut_file_is_never_padded);
     suite.test(a_jpeg_that_ends_early_is_refused);
+    suite.test(a_jpeg_that_lacks_whole_scans_does_not_pass_in_silence);
     suite.test(a_header_cannot_claim_more_than_the_file_holds);
     suite.test(corrupt_samples_fail_their_checksum);
     suite.test(the_limit_on_pixels_can_be_moved);
@@ -85,6 +86,28 @@ fn a_jpeg_that_ends_early_is_refused() {
             let early = [&file[..length], &[0xff, 0xd9]].concat();
             let kind = read(&early).err().map(|error| error.kind());
             assert_eq!(kind, Some(ErrorKind::Damaged), "{progressive} {restarts} {length}");
+        }
+    }
+}
+
+fn a_jpeg_that_lacks_whole_scans_does_not_pass_in_silence() {
+    for progressive in [false, true] {
+        let mut file = Vec::new();
+        let mut encoder = jpeg_encoder::Encoder::new(&mut file, 100);
+        encoder.set_progressive(progressive);
+        // This gives each component a scan of its own.
+        encoder.set_optimized_huffman_tables(true);
+        encoder.encode(&[200, 100, 50].repeat(32 * 32), 32, 32, ColorType::Rgb).unwrap();
+        let colour = [200.0, 100.0, 50.0].map(|v| v / 255.0).repeat(32 * 32);
+        assert_near(&values(&read(&file).unwrap(), "srgb"), &colour, 1.01 / 255.0);
+        assert_eq!(info(&file).remarks, [""; 0]);
+
+        let last = file.windows(2).rposition(|marker| marker == [0xff, 0xda]).unwrap();
+        let early = [&file[..last], &[0xff, 0xd9]].concat();
+        if progressive {
+            assert_has(&info(&early).remarks[0], &["scans are missing"]);
+        } else {
+            assert_eq!(read(&early).unwrap_err().kind(), ErrorKind::Damaged);
         }
     }
 }

@@ -114,12 +114,15 @@ def written(folder: Path) -> Checks:
     path = convert(photo, folder / "lab-u8.tif", "--to", "lab", "--depth", "u8")
     yield f"Pillow {path.name}", gap(lab_values(Image.open(path)), lab), 0.501
 
-    # Little CMS shows our wide-gamut files in the colours that went in.
-    spaces = ["srgb", "display-p3", "a98-rgb", "prophoto-rgb", "rec2020", "acescg"]
-    for space in spaces:
-        path = convert(photo, folder / f"{space}.tif", "--to", space, "--depth", "u16")
-        shown = pyvips.Image.new_from_file(path).icc_transform("srgb", embedded=True, depth=8)
-        yield f"Little CMS {path.name}", gap(shown.numpy(), PHOTO), 1
+    # Little CMS finds the colours that went in, to the 16 bits of our profiles' numbers.
+    for space in ["srgb", "display-p3", "a98-rgb", "prophoto-rgb", "rec2020", "acescg"]:
+        path = convert(photo, folder / f"{space}.tif", "--to", space, "--depth", "f32")
+        with tifffile.TiffFile(path) as tiff:
+            profile, values = tiff.pages.first.tags[34675].value, tiff.asarray()
+        to_xyz = imagecodecs.cms_profile("xyz")
+        xyz = imagecodecs.cms_transform(values, profile, to_xyz, outcolorspace="xyz", intent=1)
+        wanted = load(photo, "--to", "xyz@0.345703,0.358539")
+        yield f"Little CMS {path.name}", gap(xyz, wanted), 1e-4
 
 
 def read_tiff(folder: Path) -> Checks:
@@ -187,6 +190,11 @@ def read_others(folder: Path) -> Checks:
         photo.save(path := folder / f"turned.{extension}", exif=exif, lossless=True)
         yield f"orientation {turn} in {extension}", gap(load(path), unit(upright)), 2e-7
 
+    for extension in ["png", "webp", "tif"]:
+        path, others = folder / f"frames.{extension}", [ImageOps.flip(photo)]
+        photo.save(path, save_all=True, append_images=others, lossless=True)
+        yield f"the first frame of {path.name}", gap(load(path), unit(PHOTO)), 2e-7
+
     exif = Image.Exif()
     exif[271] = "A maker"
     exif.get_ifd(34665)[36867] = "2020:01:02 03:04:05"
@@ -229,7 +237,7 @@ def photograph(folder: Path) -> Checks:
 
 
 def png_suite(folder: Path) -> Checks:
-    for source in sorted(Path(sys.argv[2]).glob("*.png")) if len(sys.argv) > 2 else []:
+    for source in sorted(Path(sys.argv[2]).glob("*.png")):
         (path := folder / source.name).write_bytes(source.read_bytes())
         if source.name.startswith("x"):
             command = [BINARY, "convert", str(path), str(folder / "x.npy"), "--to", "srgb"]
@@ -242,7 +250,8 @@ def png_suite(folder: Path) -> Checks:
 
 def main() -> int:
     failures = 0
-    for group in [written, read_tiff, read_others, photograph, png_suite]:
+    groups = [written, read_tiff, read_others, photograph]
+    for group in groups + ([png_suite] if len(sys.argv) > 2 else []):
         with tempfile.TemporaryDirectory() as folder:
             results = list(group(Path(folder)))
         failed = [result for result in results if not result[1] <= result[2]]

@@ -100,10 +100,14 @@ fn output_format(args: &Args, file_format: FileFormat, info: &Info) -> Format {
     }
 }
 
+fn is_rgb(space: &Space) -> bool {
+    space.channels() == Space::SRGB.channels()
+}
+
 /// Integers go to the writer as floats if they may not fit, so that it can count what it clips.
 fn band_format(args: &Args, mut format: Format, info: &Info) -> Format {
     let always_fits = info.space.as_ref() == Some(&args.to)
-        && args.to.channels() == Space::SRGB.channels()
+        && is_rgb(&args.to)
         && info.format.depth.max_code().is_some()
         && info.format.alpha == Alpha::Straight;
     if format.depth.max_code().is_some() && !always_fits {
@@ -123,6 +127,10 @@ fn losses(
     let mut losses = Vec::new();
     if info.format.channels.has_alpha() && !format.channels.has_alpha() {
         losses.push(format!("{file_format} cannot hold alpha, so it was dropped"));
+    }
+    let linear = [Space::SRGB_LINEAR, Space::REC709_CLASSIC, Space::ACESCG, Space::ACES2065_1];
+    if file_format == FileFormat::Exr && is_rgb(&args.to) && !linear.contains(&args.to) {
+        losses.push(format!("other programs take EXR to be linear, and {} is not", args.to));
     }
     if clipped > 0 {
         losses.push(format!(

@@ -41,6 +41,9 @@ pub(super) fn open(mut file: File, length: u64) -> Opened {
     if let Some(resolution) = jpeg.resolution {
         header.metadata.prefer_resolution(resolution);
     }
+    if jpeg.is_coarse() {
+        header.remarks.push("its last scans are missing, so it lacks fine detail".to_owned());
+    }
     let decode = move || {
         let mut pixels = jpeg.decode(jpeg.is_ycbcr())?;
         // Adobe's programs store the amount of paper left, not of ink.

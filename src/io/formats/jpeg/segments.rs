@@ -2,6 +2,7 @@
 
 use crate::io::colour::Standard;
 use crate::io::error::{Attempt, Fault};
+use crate::io::stored::reserved;
 
 const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
@@ -18,6 +19,10 @@ pub(in crate::io::formats) struct Jpeg {
     pub components: Vec<u8>,
     pub(super) progressive: bool,
     pub(super) scans: usize,
+    /// How many components the scans hold, counting each time.
+    scanned: usize,
+    /// How many of the components' coefficients the scans give in full.
+    finished: usize,
     restarts: bool,
     pub(super) jfif: bool,
     pub(super) adobe_transform: Option<u8>,
@@ -32,8 +37,7 @@ pub(in crate::io::formats) struct Jpeg {
 
 impl Jpeg {
     pub(in crate::io::formats) fn parse(bytes: &[u8]) -> Attempt<Self> {
-        let mut jpeg = Self::default();
-        jpeg.stream.try_reserve(bytes.len()).map_err(|_| Fault::no_memory(bytes.len()))?;
+        let mut jpeg = Self { stream: reserved(bytes.len() + 64)?, ..Self::default() };
         jpeg.stream.extend([0xff, 0xd8]);
         let mut rest = bytes;
         let (mut coded_bytes, mut ends_in_scan) = (0, false);
@@ -78,7 +82,8 @@ impl Jpeg {
             return Err(Fault::damaged("it has no picture"));
         }
         // Each block of 64 pixels takes at least a bit.
-        if jpeg.width * jpeg.height / (64 * 8) > coded_bytes {
+        let too_short = jpeg.width * jpeg.height / (64 * 8) > coded_bytes;
+        if too_short || (!jpeg.progressive && jpeg.scanned < jpeg.components.len()) {
             return Err(Fault::cut());
         }
         Ok(jpeg)
@@ -98,6 +103,13 @@ impl Jpeg {
             (0xc0..=0xc2, _) => Err(Fault::unsupported("JPEG samples of other than 8 bits")),
             (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcf | 0xf7, _) => {
                 Err(Fault::unsupported("lossless, hierarchical and arithmetic JPEG"))
+            }
+            (SCAN, [count, .., first, last, bits]) => {
+                self.scanned += usize::from(*count);
+                if bits & 0x0f == 0 {
+                    self.finished += usize::from(*count) * (*first..=*last).len();
+                }
+                Ok(())
             }
             (0xdd, interval) => {
                 self.restarts = interval != [0, 0];
@@ -122,6 +134,11 @@ impl Jpeg {
         } else if marker == 0xfe {
             self.comments.extend(data);
         }
+    }
+
+    /// Whether a progressive picture stops before its last scans, as the standard allows.
+    pub(super) fn is_coarse(&self) -> bool {
+        self.progressive && self.finished < 64 * self.components.len()
     }
 
     pub(super) fn profile(&self) -> Option<Standard> {

@@ -8,7 +8,7 @@ use jpeg_encoder::{ColorType, EncodingError, PixelDensity, PixelDensityUnit, Sam
 use rayon::prelude::*;
 
 use crate::io::error::{Attempt, Fault};
-use crate::io::formats::{Blocks, Encoder, Picture};
+use crate::io::formats::{Encoder, Picture};
 
 /// The most bytes in a segment.
 const ROOM: usize = 65_533;
@@ -16,16 +16,8 @@ const ROOM: usize = 65_533;
 const INTERVAL: usize = 2048;
 
 pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let across = picture.width.div_ceil(8);
-    let interval = INTERVAL.next_multiple_of(across);
-    let blocks = Blocks::new(interval / across * 8 * picture.row_bytes());
-    let scan = Scan { out: BufWriter::new(file), picture: picture.clone(), interval, bands: 0 };
-    Ok(Box::new(Baseline { blocks, scan }))
-}
-
-struct Baseline {
-    blocks: Blocks,
-    scan: Scan,
+    let interval = INTERVAL.next_multiple_of(picture.width.div_ceil(8));
+    Ok(Box::new(Scan { out: BufWriter::new(file), picture: picture.clone(), interval, bands: 0 }))
 }
 
 struct Scan {
@@ -37,31 +29,6 @@ struct Scan {
 }
 
 impl Scan {
-    fn append(&mut self, bands: &[&[u8]]) -> Attempt {
-        let files =
-            bands.par_iter().enumerate().map(|(i, band)| self.encode(band, self.bands + i == 0));
-        for mut file in files.collect::<Result<Vec<_>, _>>().map_err(Fault::invalid)? {
-            let (scan, coded) = find(&file, 0xda);
-            if self.bands == 0 {
-                let height = find(&file, 0xc0).0 + 5;
-                file[height..][..2].copy_from_slice(&(self.picture.height as u16).to_be_bytes());
-                self.out.write_all(&file[..scan])?;
-                // Only a space with tables for curves can outgrow this, and its profile has them.
-                let tag = self.picture.profile_and_text().1;
-                if tag.len() <= ROOM {
-                    self.segment(0xfe, tag.as_bytes())?;
-                }
-                self.segment(0xdd, &(self.interval as u16).to_be_bytes())?;
-                self.out.write_all(&file[scan..coded])?;
-            } else {
-                self.out.write_all(&[0xff, 0xd0 + ((self.bands - 1) % 8) as u8])?;
-            }
-            self.out.write_all(&file[coded..file.len() - 2])?;
-            self.bands += 1;
-        }
-        Ok(())
-    }
-
     fn segment(&mut self, marker: u8, data: &[u8]) -> Attempt {
         let length = (data.len() as u16 + 2).to_be_bytes();
         Ok(self.out.write_all(&[&[0xff, marker], &length, data].concat())?)
@@ -104,14 +71,38 @@ fn find(file: &[u8], marker: u8) -> (usize, usize) {
     (start, end(start))
 }
 
-impl Encoder for Baseline {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        self.blocks.push(rows, |bands| self.scan.append(bands))
+impl Encoder for Scan {
+    fn block_rows(&self) -> usize {
+        self.interval / self.picture.width.div_ceil(8) * 8
+    }
+
+    fn write(&mut self, bands: &[&[u8]]) -> Attempt {
+        let files =
+            bands.par_iter().enumerate().map(|(i, band)| self.encode(band, self.bands + i == 0));
+        for mut file in files.collect::<Result<Vec<_>, _>>().map_err(Fault::invalid)? {
+            let (scan, coded) = find(&file, 0xda);
+            if self.bands == 0 {
+                let height = find(&file, 0xc0).0 + 5;
+                file[height..][..2].copy_from_slice(&(self.picture.height as u16).to_be_bytes());
+                self.out.write_all(&file[..scan])?;
+                // Only a space with tables for curves can outgrow this, and its profile has them.
+                let tag = self.picture.profile_and_text().1;
+                if tag.len() <= ROOM {
+                    self.segment(0xfe, tag.as_bytes())?;
+                }
+                self.segment(0xdd, &(self.interval as u16).to_be_bytes())?;
+                self.out.write_all(&file[scan..coded])?;
+            } else {
+                self.out.write_all(&[0xff, 0xd0 + ((self.bands - 1) % 8) as u8])?;
+            }
+            self.out.write_all(&file[coded..file.len() - 2])?;
+            self.bands += 1;
+        }
+        Ok(())
     }
 
     fn finish(&mut self) -> Attempt {
-        self.blocks.flush(|bands| self.scan.append(bands))?;
-        self.scan.out.write_all(&[0xff, 0xd9])?;
-        Ok(self.scan.out.flush()?)
+        self.out.write_all(&[0xff, 0xd9])?;
+        Ok(self.out.flush()?)
     }
 }

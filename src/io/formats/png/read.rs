@@ -24,6 +24,7 @@ const BEST_RATIO: u64 = 1032;
 pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let mut source = BufReader::new(file);
     let chunks = Chunks::gather(&mut source, length)?;
+    chunks.get(b"tRNS", |_| Some(())).map_err(|_| Fault::damaged("its tRNS chunk is corrupt"))?;
     source.rewind()?;
 
     let mut options = DecodeOptions::default();
@@ -113,8 +114,8 @@ struct Chunks(HashMap<[u8; 4], Option<Vec<u8>>>);
 
 impl Chunks {
     fn gather(source: &mut BufReader<File>, length: u64) -> Attempt<Self> {
-        const READ: [&[u8; 4]; 8] =
-            [b"cICP", b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"pHYs", b"eXIf", b"tEXt"];
+        const READ: [&[u8; 4]; 9] =
+            [b"cICP", b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"pHYs", b"eXIf", b"tEXt", b"tRNS"];
         let mut chunks = HashMap::new();
         let mut position = 8;
         source.seek_relative(8)?;

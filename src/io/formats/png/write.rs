@@ -11,9 +11,9 @@ use super::{INCHES_PER_METRE, KEYWORD, crc};
 use crate::io::Compression;
 use crate::io::colour::{Standard, hdr_code_points, text};
 use crate::io::error::Attempt;
-use crate::io::formats::deflate::{Framing, PIECE_BYTES, deflate};
-use crate::io::formats::{Blocks, Encoder, Picture};
-use crate::io::stored::reorder;
+use crate::io::formats::deflate::{Framing, deflate};
+use crate::io::formats::{Encoder, Picture};
+use crate::io::stored::{buffer, reorder};
 use crate::space::Space;
 
 pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
@@ -50,11 +50,8 @@ pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<B
     // zlib's header: deflate with a window of 32 KiB.
     chunk(&mut out, b"IDAT", &[0x78, 0x01])?;
 
-    let row_bytes = picture.row_bytes();
-    let blocks = Blocks::new(PIECE_BYTES.next_multiple_of(row_bytes));
-    let stream =
-        Stream { out, picture: picture.clone(), above: vec![0; row_bytes], adler: Adler32::new() };
-    Ok(Box::new(Png { blocks, stream }))
+    let above = buffer(picture.row_bytes())?;
+    Ok(Box::new(Png { out, picture: picture.clone(), above, adler: Adler32::new() }))
 }
 
 fn chunk(out: &mut impl Write, name: &[u8; 4], data: &[u8]) -> Attempt {
@@ -65,11 +62,6 @@ fn chunk(out: &mut impl Write, name: &[u8; 4], data: &[u8]) -> Attempt {
 }
 
 struct Png {
-    blocks: Blocks,
-    stream: Stream,
-}
-
-struct Stream {
     out: BufWriter<File>,
     picture: Picture,
     /// The last row written.
@@ -77,15 +69,19 @@ struct Stream {
     adler: Adler32,
 }
 
-impl Stream {
-    fn append(&mut self, blocks: &[&[u8]]) -> Attempt {
+impl Encoder for Png {
+    fn block_rows(&self) -> usize {
+        self.picture.block_rows()
+    }
+
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
         let row_bytes = self.above.len();
         let above = |i: usize| match i.checked_sub(1) {
             Some(before) => &blocks[before][blocks[before].len() - row_bytes..],
             None => &self.above[..],
         };
         let pieces = blocks.par_iter().enumerate().map(|(i, block)| {
-            let filtered = filter(block, above(i), &self.picture);
+            let filtered = filter(block, above(i), &self.picture)?;
             Ok((deflate(&filtered, self.picture.options.compression, Framing::Part)?, filtered))
         });
         let pieces: Vec<_> = pieces.collect::<Attempt<_>>()?;
@@ -97,16 +93,9 @@ impl Stream {
         }
         Ok(())
     }
-}
-
-impl Encoder for Png {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        self.blocks.push(rows, |blocks| self.stream.append(blocks))
-    }
 
     fn finish(&mut self) -> Attempt {
-        self.blocks.flush(|blocks| self.stream.append(blocks))?;
-        let Stream { out, adler, .. } = &mut self.stream;
+        let Self { out, adler, .. } = self;
         // An empty last block, and zlib's checksum.
         chunk(out, b"IDAT", &[&[0x03, 0x00][..], &adler.finish().to_be_bytes()].concat())?;
         chunk(out, b"IEND", &[])?;
@@ -115,10 +104,10 @@ impl Encoder for Png {
 }
 
 /// Rows as PNG compresses them: big-endian, each after a byte that names its filter.
-fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], picture: &Picture) -> Vec<u8> {
+fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], picture: &Picture) -> Attempt<Vec<u8>> {
     const PAETH: u8 = 4;
     let (row_bytes, step) = (above.len(), picture.format.bytes());
-    let mut out = vec![0; rows.len() / row_bytes * (row_bytes + 1)];
+    let mut out = buffer(rows.len() / row_bytes * (row_bytes + 1))?;
     for (row, line) in rows.chunks_exact(row_bytes).zip(out.chunks_exact_mut(row_bytes + 1)) {
         let (kind, bytes) = line.split_at_mut(1);
         if picture.options.compression == Compression::None {
@@ -139,7 +128,7 @@ fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], picture: &Picture) -> Vec<u8>
         reorder(bytes, picture.format.depth.bytes(), true);
         above = row;
     }
-    out
+    Ok(out)
 }
 
 /// The neighbour nearest to `left + up − corner`, in a form that stays within bytes.

@@ -10,11 +10,12 @@ use super::{Predictor, photometric, tag};
 use crate::io::Compression;
 use crate::io::colour::{Standard, text};
 use crate::io::error::Attempt;
-use crate::io::formats::deflate::{Framing, PIECE_BYTES, deflate, deflate_floats};
-use crate::io::formats::{Blocks, Encoder, Picture};
+use crate::io::formats::deflate::{Framing, deflate, deflate_floats};
+use crate::io::formats::{Encoder, Picture};
 use crate::io::ifd::{self, Directory, Field};
 use crate::io::metadata::DESCRIPTION;
 use crate::io::quantise::Quantiser;
+use crate::io::stored::buffer;
 use crate::pixel::{Alpha, Depth};
 use crate::space::Space;
 
@@ -40,14 +41,7 @@ pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<B
 
     let mut out = BufWriter::new(file);
     out.write_all(&[0; START as usize])?;
-    let blocks = Blocks::new(PIECE_BYTES.next_multiple_of(picture.row_bytes()));
-    let strips = Strips { out, picture: picture.clone(), samples, is_lab, sizes: Vec::new() };
-    Ok(Box::new(Tiff { blocks, strips }))
-}
-
-struct Tiff {
-    blocks: Blocks,
-    strips: Strips,
+    Ok(Box::new(Strips { out, picture: picture.clone(), samples, is_lab, sizes: Vec::new() }))
 }
 
 struct Strips {
@@ -63,26 +57,9 @@ impl Strips {
         self.is_lab && !self.samples.float
     }
 
-    fn append(&mut self, blocks: &[&[u8]]) -> Attempt {
-        let (row_bytes, compression) = (self.picture.row_bytes(), self.picture.options.compression);
-        let strips = blocks.par_iter().map(|block| {
-            let mut strip = vec![0; block.len()];
-            let rows = block.chunks_exact(row_bytes).zip(strip.chunks_exact_mut(row_bytes));
-            rows.for_each(|(row, out)| self.samples.pack(row, out));
-            if self.has_signed_codes() {
-                self.sign(&mut strip);
-            }
-            match compression {
-                Compression::None => Ok(strip),
-                Compression::Fast if self.samples.float => deflate_floats(&strip),
-                _ => deflate(&strip, compression, Framing::Zlib),
-            }
-        });
-        for strip in strips.collect::<Attempt<Vec<_>>>()? {
-            self.out.write_all(&strip)?;
-            self.sizes.push(strip.len() as u64);
-        }
-        Ok(())
+    /// In 16 bits, our a and b are in steps of 1/257, and TIFF's of 1/256.
+    fn has_own_steps(&self) -> bool {
+        self.is_lab && self.picture.format.depth == Depth::U16
     }
 
     /// Takes half the range from a and b in packed rows. Differences are not changed by that, so
@@ -100,7 +77,7 @@ impl Strips {
         }
     }
 
-    fn directory(&self, rows_per_strip: usize) -> Directory {
+    fn directory(&self) -> Directory {
         let Self { picture, samples, .. } = self;
         let mut fields = Directory::default();
         let offsets =
@@ -109,7 +86,10 @@ impl Strips {
         fields.set(tag::STRIP_BYTES, Field::longs(&self.sizes));
         fields.set(tag::WIDTH, Field::longs(&[picture.width as u64]));
         fields.set(tag::HEIGHT, Field::longs(&[picture.height as u64]));
-        fields.set(tag::ROWS_PER_STRIP, Field::longs(&[rows_per_strip.min(picture.height) as u64]));
+        fields.set(
+            tag::ROWS_PER_STRIP,
+            Field::longs(&[self.block_rows().min(picture.height) as u64]),
+        );
 
         let mut set = |tag, value: u16, count| fields.set(tag, Field::shorts(&vec![value; count]));
         set(tag::BITS, samples.bits as u16, samples.count);
@@ -144,38 +124,54 @@ impl Strips {
     }
 }
 
-impl Encoder for Tiff {
-    fn write(&mut self, rows: &[u8]) -> Attempt {
-        let format = self.strips.picture.format;
-        if !self.strips.has_signed_codes() || format.depth == Depth::U8 {
-            return self.write_quantised(rows);
+impl Encoder for Strips {
+    fn block_rows(&self) -> usize {
+        self.picture.block_rows()
+    }
+
+    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
+        let (row_bytes, compression) = (self.picture.row_bytes(), self.picture.options.compression);
+        let strips = blocks.par_iter().map(|block| {
+            let mut strip = buffer(block.len())?;
+            let rows = block.chunks_exact(row_bytes).zip(strip.chunks_exact_mut(row_bytes));
+            rows.for_each(|(row, out)| self.samples.pack(row, out));
+            if self.has_signed_codes() {
+                self.sign(&mut strip);
+            }
+            match compression {
+                Compression::None => Ok(strip),
+                Compression::Fast if self.samples.float => deflate_floats(&strip),
+                _ => deflate(&strip, compression, Framing::Zlib),
+            }
+        });
+        for strip in strips.collect::<Attempt<Vec<_>>>()? {
+            self.out.write_all(&strip)?;
+            self.sizes.push(strip.len() as u64);
         }
-        // Our a and b are in steps of 1/257, and TIFF's of 1/256.
-        let mut codes: Vec<u16> = bytemuck::pod_collect_to_vec(rows);
-        for code in
-            codes.chunks_exact_mut(format.channels.count()).flat_map(|pixel| &mut pixel[1..3])
-        {
-            *code = ((u32::from(*code) * 256 + 128) / 257) as u16;
-        }
-        self.write_quantised(bytemuck::cast_slice(&codes))
+        Ok(())
     }
 
     fn quantiser(&self, mut usual: Quantiser) -> Quantiser {
-        if self.strips.has_signed_codes() && self.strips.picture.format.depth == Depth::U16 {
+        if self.has_own_steps() {
             usual.scale[1..3].fill(256.0);
             usual.offset[1..3].fill(32768.0);
         }
         usual
     }
 
-    fn write_quantised(&mut self, rows: &[u8]) -> Attempt {
-        self.blocks.push(rows, |blocks| self.strips.append(blocks))
+    fn recode(&self, rows: &[u8]) -> Option<Vec<u8>> {
+        let mut rows = self.has_own_steps().then(|| rows.to_vec())?;
+        let pixels = rows.as_chunks_mut().0.chunks_exact_mut(self.samples.count);
+        for code in pixels.flat_map(|pixel| &mut pixel[1..3]) {
+            let usual = u32::from(u16::from_ne_bytes(*code));
+            *code = (((usual * 256 + 128) / 257) as u16).to_ne_bytes();
+        }
+        Some(rows)
     }
 
     fn finish(&mut self) -> Attempt {
-        self.blocks.flush(|blocks| self.strips.append(blocks))?;
-        let fields = self.strips.directory(self.blocks.size / self.strips.picture.row_bytes());
-        let Strips { out, picture, sizes, .. } = &mut self.strips;
+        let fields = self.directory();
+        let Self { out, picture, sizes, .. } = self;
         let end = START + sizes.iter().sum::<u64>();
         let lay_out = |big| {
             let mut tail = Vec::new();
