@@ -19,7 +19,7 @@ pub enum FileFormat {
     WebP,
     /// BMP, which is only read: `.bmp`.
     Bmp,
-    /// OpenEXR: `.exr`.
+    /// EXR: `.exr`.
     Exr,
     /// A NumPy array: `.npy`.
     Npy,

@@ -1,4 +1,4 @@
-//! Picture files: PNG, JPEG, TIFF, WebP, BMP, OpenEXR and NumPy's `.npy`.
+//! Picture files: PNG, JPEG, TIFF, WebP, BMP, EXR and NumPy's `.npy`.
 //!
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
 //! tags a file with its image's space. [`Reader`] and [`Writer`] do the same in bands of rows.

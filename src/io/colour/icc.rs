@@ -66,7 +66,7 @@ fn name(profile: &ColorProfile) -> String {
     format!(" \"{}\"", text.chars().filter(|c| !c.is_control()).take(80).collect::<String>())
 }
 
-/// Pixels go to ProPhoto RGB, which holds every colour of print and of real surfaces.
+/// Pixels go to `prophoto-rgb`, which holds every colour of print and of real surfaces.
 fn through_moxcms(
     mut profile: ColorProfile,
     origin: String,

@@ -1,4 +1,4 @@
-//! OpenEXR, whose alpha is always premultiplied.
+//! EXR, whose alpha is always premultiplied.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Seek, Write};

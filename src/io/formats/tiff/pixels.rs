@@ -15,7 +15,7 @@ pub(super) enum Kind {
     Ycbcr,
     /// CIELab: a and b are signed, in steps of 1 or 1/256.
     SignedLab,
-    /// ICCLab: as CIELab with 128 added to a and b, and in 16 bits L = 100 at 65,280.
+    /// ICC's Lab: as CIELab with 128 added to a and b, and in 16 bits L = 100 at 65,280.
     OffsetLab,
 }
 
@@ -54,7 +54,7 @@ impl Pixels {
                 let codes = [r, g, b, alpha as u16];
                 match self.stored.depth {
                     Depth::U8 => {
-                        to.iter_mut().zip(codes).for_each(|(to, code)| *to = (code / 257) as u8)
+                        to.iter_mut().zip(codes).for_each(|(to, code)| *to = (code / 257) as u8);
                     }
                     _ => to.copy_from_slice(&bytemuck::cast_slice(&codes)[..to.len()]),
                 }
@@ -74,7 +74,7 @@ impl Pixels {
                 match self.kind {
                     Kind::Inverted => to[..size].iter_mut().for_each(|byte| *byte = !*byte),
                     Kind::Ycbcr => {
-                        to[..3].copy_from_slice(&from_ycbcr([from[0], from[1], from[2]]))
+                        to[..3].copy_from_slice(&from_ycbcr([from[0], from[1], from[2]]));
                     }
                     Kind::SignedLab => to[1..3].iter_mut().for_each(|byte| *byte ^= 0x80),
                     _ => {}

@@ -116,7 +116,7 @@ fn samples(fields: &Directory, codec: &Codec, big_endian: bool) -> Attempt<Sampl
 
 fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixels> {
     let extras = fields.integers(tag::EXTRA_SAMPLES);
-    let whole_bytes = samples.bits % 8 == 0;
+    let whole_bytes = samples.bits.is_multiple_of(8);
     let (model, kind) = match interpretation(fields)? {
         // Scientific programs store three bands as grey and two extras.
         photometric::BLACK_IS_ZERO if samples.count >= 3 => (Model::Colour, Kind::Bands),

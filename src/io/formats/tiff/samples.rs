@@ -36,7 +36,7 @@ impl Samples {
 
     /// Unpacks as much of a stored row as `out` holds: a tile's row may end in padding.
     pub(super) fn unpack(&self, row: &mut [u8], out: &mut [u8]) {
-        if self.bits % 8 != 0 {
+        if !self.bits.is_multiple_of(8) {
             return self.unpack_bits(row, out);
         }
         let (size, stride) = (self.bits / 8, self.count / self.planes);
