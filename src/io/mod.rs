@@ -1,4 +1,4 @@
-//! Picture files: PNG, JPEG, TIFF, WebP, BMP, OpenEXR and NumPy's `.npy`.
+//! Picture files: PNG, JPEG, TIFF, WebP, BMP, EXR and NumPy's `.npy`.
 //!
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
 //! tags a file with its image's space. [`Reader`] and [`Writer`] do the same in bands of rows.
@@ -15,6 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod blocks;
 mod colour;
 mod error;
 mod file_format;
