@@ -1,142 +1,182 @@
 //! Transfer curves.
 
+use std::sync::Arc;
+
 use fearless_simd::prelude::*;
 
-use super::block::Plane;
-use super::math::{
-    Floats, cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5, splat,
-};
+use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5};
+use super::wide::{Floats, parts};
+use crate::plan::single;
 use crate::space::{Curve, Parametric, Shape};
 
-#[inline(always)]
-pub(super) fn decode<S: Simd>(plane: Plane<S>, curve: &Curve) {
-    match &curve.0 {
-        Shape::Linear => {}
-        Shape::Srgb => plane.map(srgb_decode::<S>),
-        Shape::Power(gamma) => plane.map(
-            #[inline(always)]
-            |v| power::<S>(v, *gamma as f32),
-        ),
-        Shape::Parametric(curve) => parametric_decode(plane, curve),
-        Shape::Table(table) => plane.map(
-            #[inline(always)]
-            |v| table_decode::<S>(v, table),
-        ),
-        Shape::Pq => pq_decode(plane),
-        Shape::Hlg => plane.map(hlg_decode::<S>),
-        Shape::Cube => plane.map(cube_decode::<S>),
+/// A [`Curve`] with its constants worked out in f32, for one direction.
+#[derive(Debug)]
+pub(super) enum Transfer {
+    Linear,
+    SrgbDecode,
+    SrgbEncode,
+    Power(f32),
+    ParametricDecode([f32; 7]),
+    ParametricEncode([f32; 8]),
+    TableDecode(Arc<[f32]>),
+    TableEncode(Arc<[f32]>),
+    PqDecode,
+    PqEncode,
+    PqClamp,
+    HlgDecode,
+    HlgEncode,
+    CubeDecode,
+    CubeEncode,
+}
+
+impl Transfer {
+    pub(super) fn decoding(curve: Curve) -> Self {
+        match curve.0 {
+            Shape::Linear => Self::Linear,
+            Shape::Srgb => Self::SrgbDecode,
+            Shape::Power(gamma) => Self::Power(gamma as f32),
+            Shape::Parametric(Parametric { g, a, b, c, d, e, f, .. }) => {
+                Self::ParametricDecode(single([g, a, b, c, d, e, f]))
+            }
+            Shape::Table(table) => Self::TableDecode(table),
+            Shape::Pq => Self::PqDecode,
+            Shape::Hlg => Self::HlgDecode,
+            Shape::Cube => Self::CubeDecode,
+        }
+    }
+
+    pub(super) fn encoding(curve: Curve) -> Self {
+        match curve.0 {
+            Shape::Linear => Self::Linear,
+            Shape::Srgb => Self::SrgbEncode,
+            Shape::Power(gamma) => Self::Power(gamma.recip() as f32),
+            Shape::Parametric(p @ Parametric { g, a, b, d, e, f, knee, .. }) => {
+                let slope = p.inverse_slope();
+                Self::ParametricEncode(single([1.0 / g, 1.0 / a, b, slope, d, e, f, knee]))
+            }
+            Shape::Table(table) => Self::TableEncode(table),
+            Shape::Pq => Self::PqEncode,
+            Shape::Hlg => Self::HlgEncode,
+            Shape::Cube => Self::CubeEncode,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(&self, v: Floats<S>) -> Floats<S> {
+        match self {
+            Self::Linear => v,
+            Self::SrgbDecode => srgb_decode(v),
+            Self::SrgbEncode => srgb_encode(v),
+            Self::Power(exponent) => power(v, *exponent),
+            Self::ParametricDecode(constants) => parametric_decode(v, *constants),
+            Self::ParametricEncode(constants) => parametric_encode(v, *constants),
+            Self::TableDecode(table) => apart(
+                v,
+                #[inline(always)]
+                |v| table_decode(v, table),
+            ),
+            Self::TableEncode(table) => apart(
+                v,
+                #[inline(always)]
+                |v| table_encode(v, table),
+            ),
+            Self::PqDecode => pq_decode(v),
+            Self::PqEncode => pq_encode(v),
+            Self::PqClamp => pq_clamp(v),
+            Self::HlgDecode => hlg_decode(v),
+            Self::HlgEncode => hlg_encode(v),
+            Self::CubeDecode => cube_decode(v),
+            Self::CubeEncode => cube_encode(v),
+        }
     }
 }
 
-#[inline(always)]
-pub(super) fn encode<S: Simd>(plane: Plane<S>, curve: &Curve) {
-    match &curve.0 {
-        Shape::Linear => {}
-        Shape::Srgb => plane.map(srgb_encode::<S>),
-        Shape::Power(gamma) => plane.map(
-            #[inline(always)]
-            |v| power::<S>(v, gamma.recip() as f32),
-        ),
-        Shape::Parametric(curve) => parametric_encode(plane, curve),
-        Shape::Table(table) => plane.map(
-            #[inline(always)]
-            |v| table_encode::<S>(v, table),
-        ),
-        Shape::Pq => pq_encode(plane),
-        Shape::Hlg => plane.map(hlg_encode::<S>),
-        Shape::Cube => plane.map(cube_encode::<S>),
-    }
+/// Runs bulky code in a function of its own.
+#[inline(never)]
+fn apart<S: Simd>(v: Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) -> Floats<S> {
+    v.simd().vectorize(
+        #[inline(always)]
+        || work(v),
+    )
 }
 
 /// `result`, negated where `v` is below zero. Unlike `copysign`, it suits a curve that does not
 /// pass through the origin.
 #[inline(always)]
 fn mirrored<S: Simd>(v: Floats<S>, result: Floats<S>) -> Floats<S> {
-    v.simd_lt(0.0).select(-result, result)
+    v.lt(0.0).select(-result, result)
 }
 
 #[inline(always)]
 fn power<S: Simd>(v: Floats<S>, exponent: f32) -> Floats<S> {
-    positive_power::<S>(v.abs(), exponent).copysign(v)
+    positive_power(v.abs(), exponent).copysign(v)
 }
 
 #[inline(always)]
 fn srgb_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let x = v.abs();
-    let curved = power_12_5::<S>(x.mul_add((1.0 / 1.055f64) as f32, (0.055 / 1.055f64) as f32));
-    x.simd_le(0.04045).select(v * (1.0 / 12.92), curved.copysign(v))
+    let curved = power_12_5(x.mul_add((1.0 / 1.055f64) as f32, (0.055 / 1.055f64) as f32));
+    x.le(0.04045).select(v * (1.0 / 12.92), curved.copysign(v))
 }
 
 #[inline(always)]
 fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let y = v.abs();
     // The offset is taken from the rounded gain, so that 1 stays exactly 1.
-    let curved = power_5_12::<S>(y).mul_sub(1.055, 1.055f32 - 1.0);
-    y.simd_le(0.0031308).select(v * 12.92, curved.copysign(v))
+    let curved = power_5_12(y).mul_sub(1.055, 1.055f32 - 1.0);
+    y.le(0.0031308).select(v * 12.92, curved.copysign(v))
 }
 
 #[inline(always)]
-fn parametric_decode<S: Simd>(plane: Plane<S>, p: &Parametric) {
-    let [g, a, b, c, d, e, f] = [p.g, p.a, p.b, p.c, p.d, p.e, p.f].map(|v| v as f32);
-    plane.map(
-        #[inline(always)]
-        |v| {
-            let x = v.abs();
-            let curved = positive_power::<S>(x.mul_add(a, b), g) + e;
-            mirrored::<S>(v, x.simd_lt(d).select(x.mul_add(c, f), curved))
-        },
-    );
+fn parametric_decode<S: Simd>(v: Floats<S>, [g, a, b, c, d, e, f]: [f32; 7]) -> Floats<S> {
+    let x = v.abs();
+    let curved = positive_power(x.mul_add(a, b), g) + e;
+    mirrored(v, x.lt(d).select(x.mul_add(c, f), curved))
 }
 
 #[inline(always)]
-fn parametric_encode<S: Simd>(plane: Plane<S>, p: &Parametric) {
-    let [root, gain, b, slope, d, e, f, knee] =
-        [1.0 / p.g, 1.0 / p.a, p.b, p.inverse_slope(), p.d, p.e, p.f, p.knee].map(|v| v as f32);
-    plane.map(
-        #[inline(always)]
-        |v| {
-            let y = v.abs();
-            let toe = ((y - f) * slope).max(0.0).min(d);
-            let curved = (positive_power::<S>(y - e, root) - b) * gain;
-            mirrored::<S>(v, y.simd_lt(knee).select(toe, curved))
-        },
-    );
+fn parametric_encode<S: Simd>(v: Floats<S>, constants: [f32; 8]) -> Floats<S> {
+    let [root, gain, b, slope, d, e, f, knee] = constants;
+    let y = v.abs();
+    let toe = ((y - f) * slope).max(0.0).min(d);
+    let curved = (positive_power(y - e, root) - b) * gain;
+    mirrored(v, y.lt(knee).select(toe, curved))
 }
 
 /// The table's entry for each lane. Lanes that hold no index get the last entry.
 #[inline(always)]
-fn table_entry<S: Simd>(table: &[f32], index: S::i32s) -> Floats<S> {
-    Floats::<S>::from_fn(
-        index.token(),
+fn table_entry<S: Simd>(table: &[f32], index: Floats<S>) -> Floats<S> {
+    let (last, index) = (table.len() - 1, index.to_int());
+    Floats(parts!(|i| S::f32s::from_fn(
+        index.simd(),
         #[inline(always)]
-        |lane| table[(index[lane] as usize).min(table.len() - 1)],
-    )
+        |lane| table[(index.0[i][lane] as usize).min(last)],
+    )))
 }
 
 #[inline(always)]
 fn table_decode<S: Simd>(v: Floats<S>, table: &[f32]) -> Floats<S> {
     let last = (table.len() - 1) as f32;
     let position = v.abs() * last;
-    let start = position.floor().min(last - 1.0);
-    let index: S::i32s = start.to_int();
-    let (low, high) = (table_entry::<S>(table, index), table_entry::<S>(table, index + 1));
-    mirrored::<S>(v, (position - start).mul_add(high - low, low))
+    let index = position.floor().min(last - 1.0);
+    let (low, high) = (table_entry(table, index), table_entry(table, index + 1.0));
+    mirrored(v, (position - index).mul_add(high - low, low))
 }
 
 #[inline(always)]
 fn table_encode<S: Simd>(v: Floats<S>, table: &[f32]) -> Floats<S> {
     let y = v.abs();
     // A binary search in every lane at once, for the last segment that starts below y.
-    let mut index = S::i32s::splat(v.token(), 0);
-    let mut segments = table.len() as i32 - 1;
+    let mut index = Floats::splat(v.simd(), 0.0);
+    let mut segments = table.len() - 1;
     while segments > 1 {
-        let middle = index + segments / 2;
-        index = table_entry::<S>(table, middle).simd_lt(y).select(middle, index);
+        let middle = index + (segments / 2) as f32;
+        index = table_entry(table, middle).lt(y).select(middle, index);
         segments -= segments / 2;
     }
-    let (low, high) = (table_entry::<S>(table, index), table_entry::<S>(table, index + 1));
-    let along = high.simd_gt(low).select(((y - low) / (high - low)).max(0.0), splat::<S>(v, 0.0));
-    mirrored::<S>(v, (index.to_float::<Floats<S>>() + along) / (table.len() - 1) as f32)
+    let (low, high) = (table_entry(table, index), table_entry(table, index + 1.0));
+    let along = high.gt(low).select(((y - low) / (high - low)).max(0.0), 0.0);
+    mirrored(v, (index + along) / (table.len() - 1) as f32)
 }
 
 const PQ_M1: f32 = 2610.0 / 16384.0;
@@ -147,47 +187,27 @@ const PQ_K: f32 = 672.0 / 4096.0;
 const PQ_PEAK: f32 = 10_000.0 / 203.0;
 
 #[inline(always)]
-pub(super) fn pq_clamp<S: Simd>(v: Floats<S>) -> Floats<S> {
+fn pq_clamp<S: Simd>(v: Floats<S>) -> Floats<S> {
     v.max(0.0).min(1.0)
 }
 
 // ST 2084's E^(1/m2) is close to 1, so both directions work with its distance from 1, which f32
-// holds far more finely. Each is two passes, because one long chain would stall the pipeline.
+// holds far more finely.
 #[inline(always)]
-fn pq_decode<S: Simd>(plane: Plane<S>) {
-    let plane = plane.then(
-        #[inline(always)]
-        |v| {
-            let t = log2::<S>(pq_clamp::<S>(v).max(1e-7)) * (std::f32::consts::LN_2 / PQ_M2);
-            // e^t − 1, by its series.
-            let below = t * polynomial::<S, _>(
-                t,
-                [1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0],
-            );
-            (below + PQ_K) / below.mul_add(-PQ_C3, PQ_K)
-        },
-    );
-    plane.map(
-        #[inline(always)]
-        |ratio| positive_power::<S>(ratio, 1.0 / PQ_M1) * PQ_PEAK,
-    );
+fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
+    let t = log2(pq_clamp(v).max(1e-7)) * (std::f32::consts::LN_2 / PQ_M2);
+    // e^t − 1, by its series.
+    let below = t * polynomial(t, [1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
+    positive_power((below + PQ_K) / below.mul_add(-PQ_C3, PQ_K), 1.0 / PQ_M1) * PQ_PEAK
 }
 
 #[inline(always)]
-fn pq_encode<S: Simd>(plane: Plane<S>) {
-    let plane = plane.then(
-        #[inline(always)]
-        |v| positive_power::<S>((v * (1.0 / PQ_PEAK)).min(1.0), PQ_M1),
-    );
-    plane.map(
-        #[inline(always)]
-        |p| {
-            // The ratio is (1 + s) / (1 − s), whose logarithm is 2 atanh(s).
-            let s = p.mul_sub(PQ_K, PQ_K) / p.mul_add(2.0 * PQ_C3 + PQ_K, 2.0 - PQ_K);
-            let atanh = s * polynomial::<S, _>(s * s, [1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0]);
-            exp2::<S>(atanh * (2.0 * PQ_M2 * std::f32::consts::LOG2_E))
-        },
-    );
+fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
+    let p = positive_power((v * (1.0 / PQ_PEAK)).min(1.0), PQ_M1);
+    // The ratio is (1 + s) / (1 − s), whose logarithm is 2 atanh(s).
+    let s = p.mul_sub(PQ_K, PQ_K) / p.mul_add(2.0 * PQ_C3 + PQ_K, 2.0 - PQ_K);
+    let atanh = s * polynomial(s * s, [1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0]);
+    exp2(atanh * (2.0 * PQ_M2 * std::f32::consts::LOG2_E))
 }
 
 /// BT.2100's a, for logarithms to base 2.
@@ -200,15 +220,15 @@ const HLG_KNEE: f32 = (3.7743 / 12.0f64) as f32;
 #[inline(always)]
 fn hlg_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let x = v.abs().min(12.0);
-    let curved = exp2::<S>((x - HLG_C) * (1.0 / HLG_A)) + HLG_B;
-    (x.simd_le(0.5).select(x * x * 4.0, curved) * HLG_KNEE).copysign(v)
+    let curved = exp2((x - HLG_C) * (1.0 / HLG_A)) + HLG_B;
+    (x.le(0.5).select(x * x * 4.0, curved) * HLG_KNEE).copysign(v)
 }
 
 #[inline(always)]
 fn hlg_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let y = v.abs() * (1.0 / HLG_KNEE);
-    let curved = log2::<S>(y - HLG_B).mul_add(HLG_A, HLG_C);
-    y.simd_le(1.0).select(y.sqrt() * 0.5, curved).copysign(v)
+    let curved = log2(y - HLG_B).mul_add(HLG_A, HLG_C);
+    y.le(1.0).select(y.sqrt() * 0.5, curved).copysign(v)
 }
 
 #[inline(always)]
@@ -218,5 +238,5 @@ fn cube_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 
 #[inline(always)]
 fn cube_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
-    cube_root::<S>(v.abs()).copysign(v)
+    cube_root(v.abs()).copysign(v)
 }

@@ -2,26 +2,19 @@
 //!
 //! Each polynomial is a minimax fit over the range that its comment gives, lowest power first.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-/// As many f32 as a register holds.
-pub(super) type Floats<S> = <S as Simd>::f32s;
-/// The three channels of as many pixels.
-pub(super) type Colors<S> = [Floats<S>; 3];
+use super::wide::{Floats, Mask};
 
-const ONE: i32 = 1.0f32.to_bits() as i32;
+/// The bits of 1, as a number.
+const ONE: f32 = 1.0f32.to_bits() as f32;
 
 /// Added to a small number, leaves it rounded to an integer in the low bits of the sum.
 pub(super) const ROUNDER: f32 = (3 << 22) as f32;
 
 #[inline(always)]
-pub(super) fn splat<S: Simd>(like: Floats<S>, value: f32) -> Floats<S> {
-    Floats::<S>::splat(like.token(), value)
-}
-
-#[inline(always)]
 pub(super) fn polynomial<S: Simd, const N: usize>(x: Floats<S>, terms: [f32; N]) -> Floats<S> {
-    let mut sum = splat::<S>(x, terms[N - 1]);
+    let mut sum = Floats::splat(x.simd(), terms[N - 1]);
     for i in (0..N - 1).rev() {
         sum = sum.mul_add(x, terms[i]);
     }
@@ -32,46 +25,47 @@ pub(super) fn polynomial<S: Simd, const N: usize>(x: Floats<S>, terms: [f32; N])
 /// at 1, which keeps white exact.
 #[inline(always)]
 fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
-    let log: Floats<S> = (x.bitcast::<S::i32s>() - ONE).to_float();
-    ((log * exponent).to_int::<S::i32s>() + ONE).bitcast()
+    // With so few bits in the slope, nothing is rounded at 1.
+    let slope = (exponent * 65536.0) as i32 as f32 / 65536.0;
+    x.to_bits().to_float().mul_add(slope, ONE - ONE * slope).to_int().as_floats()
 }
 
 /// The cube root of x ≥ 0. With r near x^(−1/3) and e = x·r³ − 1, it is x·r² · (1 + e)^(−2/3).
 #[inline(always)]
 pub(super) fn cube_root<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let r = guess::<S>(x, -1.0 / 3.0);
+    let r = guess(x, -1.0 / 3.0);
     let near = x * (r * r);
     let e = near.mul_sub(r, 1.0);
     // ((1 + e)^(−2/3) − 1) / e, from 0 to 0.266.
-    let fit = polynomial::<S, _>(e, [-0.6666602, 0.55520254, -0.48745042, 0.40075725, -0.21529025]);
+    let fit = polynomial(e, [-0.6666602, 0.55520254, -0.48745042, 0.40075725, -0.21529025]);
     (near * e).mul_add(fit, near)
 }
 
 /// x^2.4 for x > 0. With r near x^(−1/5) and e = x·r⁵ − 1, it is (x·r)³ · (1 + e)^(−3/5).
 #[inline(always)]
 pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let r = guess::<S>(x, -0.2);
+    let r = guess(x, -0.2);
     let (xr, r2) = (x * r, r * r);
     let e = xr.mul_sub(r2 * r2, 1.0);
     let near = xr * xr * xr;
     // ((1 + e)^(−3/5) − 1) / e, from 0 to 0.424.
     let terms = [-0.59999585, 0.479803, -0.41283673, 0.35035053, -0.24651071, 0.09690867];
-    (near * e).mul_add(polynomial::<S, _>(e, terms), near)
+    (near * e).mul_add(polynomial(e, terms), near)
 }
 
 /// x^(1/2.4) for x ≥ 0: the cube root, times its own fourth root.
 #[inline(always)]
 pub(super) fn power_5_12<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let root = cube_root::<S>(x);
+    let root = cube_root(x);
     root * root.sqrt().sqrt()
 }
 
 /// The logarithm of a normal x > 0.
 #[inline(always)]
 pub(super) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let bits: S::i32s = x.bitcast();
+    let bits = x.to_bits();
     let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let t = (bits - (exponent << 23)).bitcast::<Floats<S>>() - 1.0;
+    let t = (bits - (exponent << 23)).as_floats() - 1.0;
     // log2(1 + t) / t, from √½ − 1 to √2 − 1.
     let terms = [
         1.4426948,
@@ -83,7 +77,7 @@ pub(super) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
         0.23689033,
         -0.14574437,
     ];
-    t.mul_add(polynomial::<S, _>(t, terms), exponent.to_float::<Floats<S>>())
+    t.mul_add(polynomial(t, terms), exponent.to_float())
 }
 
 /// 2^x, kept within the normal floats.
@@ -95,30 +89,29 @@ pub(super) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
     // 2^t, from −½ to ½.
     #[expect(clippy::approx_constant, reason = "a fitted term, near ln 2")]
     let terms = [1.0, 0.693147, 0.24022242, 0.055507336, 0.009671513, 0.0013264727];
-    let fraction: S::i32s = polynomial::<S, _>(t, terms).bitcast();
-    (fraction + (rounded.bitcast::<S::i32s>() << 23)).bitcast()
+    (polynomial(t, terms).to_bits() + (rounded.to_bits() << 23)).as_floats()
 }
 
 /// x^`exponent`, and 0 where x ≤ 0.
 #[inline(always)]
 pub(super) fn positive_power<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
-    let power = exp2::<S>(log2::<S>(x) * exponent);
-    x.simd_ge(f32::MIN_POSITIVE).select(power, splat::<S>(x, 0.0))
+    let power = exp2(log2(x) * exponent);
+    x.ge(f32::MIN_POSITIVE).select(power, 0.0)
 }
 
 /// a / b, and 0 where b is too small to divide by.
 #[inline(always)]
 pub(super) fn quotient<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
-    is_zero::<S>(b).select(splat::<S>(a, 0.0), a / b)
+    is_zero(b).select(0.0, a / b)
 }
 
 #[inline(always)]
-pub(super) fn is_zero<S: Simd>(x: Floats<S>) -> S::mask32s {
-    x.abs().simd_lt(crate::plan::TINY as f32)
+pub(super) fn is_zero<S: Simd>(x: Floats<S>) -> Mask<S> {
+    x.abs().lt(crate::plan::TINY as f32)
 }
 
 /// Sets a hue that has reached `turn` to 0.
 #[inline(always)]
 pub(super) fn wrap<S: Simd>(hue: Floats<S>, turn: f32) -> Floats<S> {
-    hue.simd_ge(turn).select(splat::<S>(hue, 0.0), hue)
+    hue.ge(turn).select(0.0, hue)
 }

@@ -1,10 +1,10 @@
-//! The CPU back end. It loads a block of pixels into planes, runs each step of the optimised plan
-//! over it with vector instructions chosen at run time, and stores it.
+//! The CPU back end. It loads a block of pixels into vector registers, one channel to each, runs
+//! every step of the optimised plan on them, and stores them. The instructions are chosen at run
+//! time.
 //!
 //! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is `#[inline(always)]`:
 //! only code inlined into the dispatched function is compiled with its instructions.
 
-mod block;
 mod chromaticity;
 mod curve;
 mod hexcone;
@@ -16,7 +16,9 @@ mod matrix;
 mod pixel;
 mod polar;
 mod program;
+mod shuffle;
 mod step;
+mod wide;
 
 use fearless_simd::{Level, dispatch};
 

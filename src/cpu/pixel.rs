@@ -1,173 +1,201 @@
-//! Moves stored pixels into a block's planes, and back.
+//! Turns a block of stored pixels into values, and back.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use fearless_simd::Simd;
-use half::f16;
-use half::slice::HalfFloatSliceExt;
+use fearless_simd::prelude::*;
 
-use super::block::{BLOCK, Block};
 use super::math::ROUNDER;
-use crate::pixel::{Depth, Format};
+use super::shuffle::{self, OVERRUN};
+use super::wide::{Colors, Floats, Ints, PARTS, parts};
+use crate::pixel::Depth;
+use crate::plan::{Codes, TINY, single};
 
-/// A scale and an offset for each stored sample of a pixel.
+const _: () = assert!(cfg!(target_endian = "little"), "samples are taken from words low end first");
+
+/// The pixels in a block.
+pub(super) const fn block<S: Simd>() -> usize {
+    PARTS * S::f32s::LEN
+}
+
+/// How a block's samples are stored. Halves are widened to f32 before they get here.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Affine {
-    pub scale: [f32; 4],
-    pub offset: [f32; 4],
+enum Packing {
+    U8x3,
+    U8x4,
+    U16x3,
+    U16x4,
+    F32x3,
+    F32x4,
 }
 
-/// A sample as bytes, which need no alignment.
-trait Stored: Pod {
-    fn read(self) -> f32;
-    fn write(value: f32) -> Self;
+/// How pixels enter or leave the registers.
+#[derive(Debug)]
+pub(super) struct End {
+    packing: Packing,
+    /// The size of a pixel in that packing.
+    pub size: usize,
+    pub is_float: bool,
+    is_reversed: bool,
+    is_premultiplied: bool,
+    /// What a source's codes are multiplied by after the offset is taken off, or a target's
+    /// values before it is added. Each is `None` where it would change nothing.
+    scale: Option<[f32; 3]>,
+    offset: Option<[f32; 3]>,
+    alpha_scale: f32,
 }
 
-/// Rounds and saturates. NaN fails the first comparison, and so becomes 0.
-#[inline(always)]
-fn code(value: f32, max: f32) -> u32 {
-    let value = if value > 0.0 { value } else { 0.0 };
-    (if value < max { value } else { max } + ROUNDER).to_bits()
+/// The words of each pixel of a block, by a function of [`shuffle`].
+macro_rules! split {
+    ($simd:ident, $bytes:ident, $size:literal, $split:expr, [$($word:literal),+]) => {{
+        let (bytes, step) = (&$bytes[..$size * block::<S>() + OVERRUN], $size * S::f32s::LEN);
+        let words = parts!(|i| $split($simd, &bytes[i * step..]));
+        [$(Ints::<S>(parts!(|i| words[i][$word]))),+]
+    }};
 }
 
-impl Stored for u8 {
+macro_rules! merge {
+    ($bytes:ident, $size:literal, $merge:expr, [$($word:expr),+]) => {{
+        let (bytes, step) = (&mut $bytes[..$size * block::<S>() + OVERRUN], $size * S::f32s::LEN);
+        parts!(|i| $merge([$($word.0[i]),+], &mut bytes[i * step..]));
+    }};
+}
+
+impl End {
+    /// `invert` is the identity for a target, and the reciprocal for a source.
+    pub(super) fn new(codes: &Codes, invert: fn(f64) -> f64) -> Self {
+        let format = codes.format;
+        let (packing, size) = match (format.depth, format.channels.has_alpha()) {
+            (Depth::U8, false) => (Packing::U8x3, 3),
+            (Depth::U8, true) => (Packing::U8x4, 4),
+            (Depth::U16, false) => (Packing::U16x3, 6),
+            (Depth::U16, true) => (Packing::U16x4, 8),
+            (Depth::F16 | Depth::F32, false) => (Packing::F32x3, 12),
+            (Depth::F16 | Depth::F32, true) => (Packing::F32x4, 16),
+        };
+        Self {
+            packing,
+            size,
+            is_float: codes.max.is_none(),
+            is_reversed: format.channels.is_reversed(),
+            is_premultiplied: format.is_premultiplied(),
+            scale: (codes.scale != [1.0; 3]).then(|| single(codes.scale.map(invert))),
+            offset: (codes.offset != [0.0; 3]).then(|| single(codes.offset)),
+            alpha_scale: invert(format.depth.opaque()) as f32,
+        }
+    }
+
+    /// The stored colours of the block at the start of `bytes`, and its alpha from 0 to 1.
     #[inline(always)]
-    fn read(self) -> f32 {
-        f32::from(self)
-    }
-
-    #[inline(always)]
-    fn write(value: f32) -> Self {
-        code(value, 255.0) as u8
-    }
-}
-
-impl Stored for [u8; 2] {
-    #[inline(always)]
-    fn read(self) -> f32 {
-        f32::from(u16::from_ne_bytes(self))
-    }
-
-    #[inline(always)]
-    fn write(value: f32) -> Self {
-        (code(value, 65535.0) as u16).to_ne_bytes()
-    }
-}
-
-impl Stored for [u8; 4] {
-    #[inline(always)]
-    fn read(self) -> f32 {
-        f32::from_ne_bytes(self)
-    }
-
-    #[inline(always)]
-    fn write(value: f32) -> Self {
-        value.to_ne_bytes()
-    }
-}
-
-/// The planes in the order of a pixel's samples.
-#[inline(always)]
-fn ordered(block: &mut Block, format: Format) -> [&mut [f32; BLOCK]; 4] {
-    let Block { color: [a, b, c], alpha } = block;
-    if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] }
-}
-
-/// Sets each plane to (sample − offset) · scale.
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, bytes: &[u8], format: Format, by: Affine, block: &mut Block) {
-    let planes = ordered(block, format);
-    match (format.depth, format.channels.has_alpha()) {
-        (Depth::U8, false) => split::<S, u8, 3>(simd, bytes, by, planes),
-        (Depth::U8, true) => split::<S, u8, 4>(simd, bytes, by, planes),
-        (Depth::U16, false) => split::<S, [u8; 2], 3>(simd, bytes, by, planes),
-        (Depth::U16, true) => split::<S, [u8; 2], 4>(simd, bytes, by, planes),
-        (Depth::F32, false) => split::<S, [u8; 4], 3>(simd, bytes, by, planes),
-        (Depth::F32, true) => split::<S, [u8; 4], 4>(simd, bytes, by, planes),
-        (Depth::F16, _) => load_halves(simd, bytes, format, by, block),
-    }
-}
-
-/// Sets each sample to plane · scale + offset, rounded.
-#[inline(always)]
-pub(super) fn store<S: Simd>(
-    simd: S,
-    block: &mut Block,
-    format: Format,
-    by: Affine,
-    bytes: &mut [u8],
-) {
-    let planes = ordered(block, format);
-    match (format.depth, format.channels.has_alpha()) {
-        (Depth::U8, false) => merge::<S, u8, 3>(simd, planes, by, bytes),
-        (Depth::U8, true) => merge::<S, u8, 4>(simd, planes, by, bytes),
-        (Depth::U16, false) => merge::<S, [u8; 2], 3>(simd, planes, by, bytes),
-        (Depth::U16, true) => merge::<S, [u8; 2], 4>(simd, planes, by, bytes),
-        (Depth::F32, false) => merge::<S, [u8; 4], 3>(simd, planes, by, bytes),
-        (Depth::F32, true) => merge::<S, [u8; 4], 4>(simd, planes, by, bytes),
-        (Depth::F16, _) => store_halves(simd, block, format, by, bytes),
-    }
-}
-
-#[inline(never)]
-fn split<S: Simd, T: Stored, const N: usize>(
-    simd: S,
-    bytes: &[u8],
-    by: Affine,
-    planes: [&mut [f32; BLOCK]; 4],
-) {
-    simd.vectorize(
-        #[inline(always)]
-        move || {
-            let pixels: &[[T; N]] = cast_slice(bytes);
-            for i in 0..pixels.len().min(BLOCK) {
-                for c in 0..N {
-                    planes[c][i] = (pixels[i][c].read() - by.offset[c]) * by.scale[c];
-                }
+    pub(super) fn load<S: Simd>(&self, simd: S, bytes: &[u8]) -> (Colors<S>, Floats<S>) {
+        let opaque = Floats::splat(simd, 1.0);
+        let ([a, b, c], alpha) = match self.packing {
+            Packing::U8x3 => {
+                let [word] = split!(simd, bytes, 3, shuffle::split_1::<S, 3>, [0]);
+                ([field(word, 0, 8), field(word, 8, 8), field(word, 16, 8)], opaque)
             }
-        },
-    );
-}
-
-#[inline(never)]
-fn merge<S: Simd, T: Stored, const N: usize>(
-    simd: S,
-    planes: [&mut [f32; BLOCK]; 4],
-    by: Affine,
-    bytes: &mut [u8],
-) {
-    simd.vectorize(
-        #[inline(always)]
-        move || {
-            let pixels: &mut [[T; N]] = cast_slice_mut(bytes);
-            for i in 0..pixels.len().min(BLOCK) {
-                for c in 0..N {
-                    pixels[i][c] = T::write(planes[c][i] * by.scale[c] + by.offset[c]);
-                }
+            Packing::U8x4 => {
+                let [word] = split!(simd, bytes, 4, shuffle::split_1::<S, 4>, [0]);
+                let alpha = field(word, 24, 8) * self.alpha_scale;
+                ([field(word, 0, 8), field(word, 8, 8), field(word, 16, 8)], alpha)
             }
-        },
-    );
+            Packing::U16x3 => {
+                let [low, high] = split!(simd, bytes, 6, shuffle::split_2::<S, 6>, [0, 1]);
+                ([field(low, 0, 16), field(low, 16, 16), field(high, 0, 16)], opaque)
+            }
+            Packing::U16x4 => {
+                let [low, high] = split!(simd, bytes, 8, shuffle::split_2::<S, 8>, [0, 1]);
+                let alpha = field(high, 16, 16) * self.alpha_scale;
+                ([field(low, 0, 16), field(low, 16, 16), field(high, 0, 16)], alpha)
+            }
+            Packing::F32x3 => {
+                let [a, b, c] = split!(simd, bytes, 12, shuffle::split_3, [0, 1, 2]);
+                ([a.as_floats(), b.as_floats(), c.as_floats()], opaque)
+            }
+            Packing::F32x4 => {
+                let [a, b, c, alpha] = split!(simd, bytes, 16, shuffle::split_4, [0, 1, 2, 3]);
+                ([a.as_floats(), b.as_floats(), c.as_floats()], alpha.as_floats())
+            }
+        };
+        (if self.is_reversed { [c, b, a] } else { [a, b, c] }, alpha)
+    }
+
+    /// The values that stored colours stand for.
+    #[inline(always)]
+    pub(super) fn decode<S: Simd>(
+        &self,
+        [mut a, mut b, mut c]: Colors<S>,
+        alpha: Floats<S>,
+    ) -> Colors<S> {
+        if self.is_premultiplied {
+            let divisor = alpha.abs().lt(TINY as f32).select(1.0, alpha);
+            [a, b, c] = [a / divisor, b / divisor, c / divisor];
+        }
+        if let Some(offset) = self.offset {
+            [a, b, c] = [a - offset[0], b - offset[1], c - offset[2]];
+        }
+        if let Some(scale) = self.scale {
+            [a, b, c] = [a * scale[0], b * scale[1], c * scale[2]];
+        }
+        [a, b, c]
+    }
+
+    /// The stored colours for values, before rounding.
+    #[inline(always)]
+    pub(super) fn encode<S: Simd>(
+        &self,
+        [mut a, mut b, mut c]: Colors<S>,
+        alpha: Floats<S>,
+    ) -> Colors<S> {
+        if let Some(scale) = self.scale {
+            [a, b, c] = [a * scale[0], b * scale[1], c * scale[2]];
+        }
+        if let Some(offset) = self.offset {
+            [a, b, c] = [a + offset[0], b + offset[1], c + offset[2]];
+        }
+        if self.is_premultiplied { [a * alpha, b * alpha, c * alpha] } else { [a, b, c] }
+    }
+
+    /// Writes a block to the start of `bytes`.
+    #[inline(always)]
+    pub(super) fn store<S: Simd>(&self, [a, b, c]: Colors<S>, alpha: Floats<S>, bytes: &mut [u8]) {
+        let [a, b, c] = if self.is_reversed { [c, b, a] } else { [a, b, c] };
+        match self.packing {
+            Packing::U8x3 => {
+                let word = code(a, 8) | code(b, 8) << 8 | code(c, 8) << 16;
+                merge!(bytes, 3, shuffle::merge_1::<S, 3>, [word]);
+            }
+            Packing::U8x4 => {
+                let alpha = code(alpha * self.alpha_scale, 8);
+                let word = code(a, 8) | code(b, 8) << 8 | code(c, 8) << 16 | alpha << 24;
+                merge!(bytes, 4, shuffle::merge_1::<S, 4>, [word]);
+            }
+            Packing::U16x3 => {
+                let (low, high) = (code(a, 16) | code(b, 16) << 16, code(c, 16));
+                merge!(bytes, 6, shuffle::merge_2::<S, 6>, [low, high]);
+            }
+            Packing::U16x4 => {
+                let alpha = code(alpha * self.alpha_scale, 16);
+                let (low, high) = (code(a, 16) | code(b, 16) << 16, code(c, 16) | alpha << 16);
+                merge!(bytes, 8, shuffle::merge_2::<S, 8>, [low, high]);
+            }
+            Packing::F32x3 => {
+                merge!(bytes, 12, shuffle::merge_3::<S>, [a.to_bits(), b.to_bits(), c.to_bits()]);
+            }
+            Packing::F32x4 => {
+                let [a, b, c, alpha] = [a.to_bits(), b.to_bits(), c.to_bits(), alpha.to_bits()];
+                merge!(bytes, 16, shuffle::merge_4::<S>, [a, b, c, alpha]);
+            }
+        }
+    }
 }
 
-/// Halves pass through f32 samples, so that `half` can use the processor's own conversion.
-#[inline(never)]
-fn load_halves<S: Simd>(simd: S, bytes: &[u8], format: Format, by: Affine, block: &mut Block) {
-    let (mut halves, mut singles) = ([f16::ZERO; 4 * BLOCK], [0.0f32; 4 * BLOCK]);
-    let (halves, singles) = (&mut halves[..bytes.len() / 2], &mut singles[..bytes.len() / 2]);
-    cast_slice_mut(halves).copy_from_slice(bytes);
-    halves.convert_to_f32_slice(singles);
-    load(simd, cast_slice(singles), Format { depth: Depth::F32, ..format }, by, block);
+/// The code of `bits` bits that starts at bit `start` of each word.
+#[inline(always)]
+fn field<S: Simd>(words: Ints<S>, start: u32, bits: u32) -> Floats<S> {
+    (words >> start & ((1 << bits) - 1)).to_float()
 }
 
-#[inline(never)]
-fn store_halves<S: Simd>(simd: S, block: &mut Block, format: Format, by: Affine, bytes: &mut [u8]) {
-    let (mut halves, mut singles) = ([f16::ZERO; 4 * BLOCK], [0.0f32; 4 * BLOCK]);
-    let (halves, singles) = (&mut halves[..bytes.len() / 2], &mut singles[..bytes.len() / 2]);
-    store(simd, block, Format { depth: Depth::F32, ..format }, by, cast_slice_mut(singles));
-    let max = f16::MAX.to_f32_const();
-    simd.vectorize(
-        #[inline(always)]
-        || singles.iter_mut().for_each(|v| *v = v.clamp(-max, max)),
-    );
-    halves.convert_from_f32_slice(singles);
-    bytes.copy_from_slice(cast_slice(halves));
+/// Rounds and saturates. NaN fails the comparison, and so becomes 0.
+#[inline(always)]
+fn code<S: Simd>(value: Floats<S>, bits: u32) -> Ints<S> {
+    let max = (1 << bits) - 1;
+    (value.gt(0.0).select(value.min(max as f32), 0.0) + ROUNDER).to_bits() & max
 }

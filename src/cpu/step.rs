@@ -1,138 +1,117 @@
-//! Runs one step of a plan over a block.
+//! Runs one step of a plan on a block.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::block::{Block, Planes};
-use super::{chromaticity, curve, hexcone, lab, luv, matrix, polar};
+use super::curve::Transfer;
+use super::wide::Colors;
+use super::{chromaticity, hexcone, lab, luv, matrix, polar};
 use crate::plan::{Model, Product, Step, luv_white, single};
-use crate::space::{Curve, Hexcone};
+use crate::space::Hexcone;
 
 /// A step with its constants worked out in f32.
 #[derive(Debug)]
+// A plain tag is quicker to branch on than one packed into a field.
+#[repr(u8)]
 pub(super) enum Op {
     Matrix(Product),
-    Encode(Function),
-    Decode(Function),
-    PqClamp,
+    Curves([Transfer; 3]),
+    LabEncode,
+    LabDecode,
+    LuvEncode { white: [f32; 4] },
+    LuvDecode { white: [f32; 4] },
     LuvBlack,
-}
-
-/// A [`Model`] with its constants worked out in f32.
-#[derive(Debug)]
-pub(super) enum Function {
-    Curves(Box<[Curve; 3]>),
-    Lab,
-    Luv([f32; 4]),
-    Hexcone(Hexcone, f32),
-    Polar { grey: f32, grey_hue: f32 },
-    Chromaticity { scale: [f32; 2], weights: [f32; 3], white: [f32; 2] },
+    HsvEncode { grey_hue: f32 },
+    HsvDecode,
+    HslEncode { grey_hue: f32 },
+    HslDecode,
+    HwbEncode { grey_hue: f32 },
+    HwbDecode,
+    PolarEncode { grey: f32, grey_hue: f32 },
+    PolarDecode,
+    ChromaticityEncode { scale: [f32; 2], weights: [f32; 3], white: [f32; 2] },
+    ChromaticityDecode { scale: [f32; 2], weights: [f32; 3] },
 }
 
 impl From<Step> for Op {
     fn from(step: Step) -> Self {
         match step {
             Step::Matrix(matrix) => Self::Matrix(matrix.into()),
-            Step::Encode(model) => Self::Encode(model.into()),
-            Step::Decode(model) => Self::Decode(model.into()),
-            Step::PqClamp => Self::PqClamp,
+            Step::Encode(model) => Self::encoding(model),
+            Step::Decode(model) => Self::decoding(model),
+            Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
         }
     }
 }
 
-impl From<Model> for Function {
-    fn from(model: Model) -> Self {
+impl Op {
+    fn encoding(model: Model) -> Self {
         match model {
-            Model::Curves(curves) => Self::Curves(curves),
-            Model::Lab => Self::Lab,
-            Model::Luv(white) => Self::Luv(luv_white(white)),
-            Model::Hexcone { kind, grey_hue } => Self::Hexcone(kind, grey_hue as f32),
+            Model::Curves(curves) => Self::Curves(curves.map(Transfer::encoding)),
+            Model::Lab => Self::LabEncode,
+            Model::Luv(white) => Self::LuvEncode { white: luv_white(white) },
+            Model::Hexcone { kind, grey_hue } => match (kind, grey_hue as f32) {
+                (Hexcone::Hsv, grey_hue) => Self::HsvEncode { grey_hue },
+                (Hexcone::Hsl, grey_hue) => Self::HslEncode { grey_hue },
+                (Hexcone::Hwb, grey_hue) => Self::HwbEncode { grey_hue },
+            },
             Model::Polar { grey, grey_hue } => {
-                Self::Polar { grey: grey as f32, grey_hue: grey_hue as f32 }
+                Self::PolarEncode { grey: grey as f32, grey_hue: grey_hue as f32 }
             }
-            Model::Chromaticity { diagram, white } => Self::Chromaticity {
+            Model::Chromaticity { diagram, white } => Self::ChromaticityEncode {
                 scale: single(diagram.scale),
                 weights: single(diagram.weights),
                 white: single(white),
             },
         }
     }
-}
 
-#[inline(always)]
-pub(super) fn run<S: Simd>(simd: S, op: &Op, block: &mut Block, count: usize) {
-    match op {
-        Op::Matrix(product) => matrix::multiply(block.planes(simd, count), product),
-        Op::Encode(function) => encode(block.planes(simd, count), function),
-        Op::Decode(function) => decode(block.planes(simd, count), function),
-        Op::PqClamp => (0..3).for_each(
-            #[inline(always)]
-            |i| block.plane(simd, count, i).map(curve::pq_clamp::<S>),
-        ),
-        Op::LuvBlack => block.planes(simd, count).map(luv::luv_black::<S>),
-    }
-}
-
-#[inline(always)]
-fn encode<S: Simd>(mut planes: Planes<S>, function: &Function) {
-    match *function {
-        Function::Curves(ref curves) => {
-            for (i, curve) in curves.iter().enumerate() {
-                curve::encode(planes.plane(i), curve);
-            }
-        }
-        Function::Lab => planes.map(lab::lab_encode::<S>),
-        Function::Luv(white) => planes.map(
-            #[inline(always)]
-            |c| luv::luv_encode::<S>(c, white),
-        ),
-        Function::Hexcone(Hexcone::Hsv, hue) => planes.map(
-            #[inline(always)]
-            |c| hexcone::hsv_encode::<S>(c, hue),
-        ),
-        Function::Hexcone(Hexcone::Hsl, hue) => planes.map(
-            #[inline(always)]
-            |c| hexcone::hsl_encode::<S>(c, hue),
-        ),
-        Function::Hexcone(Hexcone::Hwb, hue) => planes.map(
-            #[inline(always)]
-            |c| hexcone::hwb_encode::<S>(c, hue),
-        ),
-        Function::Polar { grey, grey_hue } => planes.map(
-            #[inline(always)]
-            |c| polar::polar_encode::<S>(c, grey, grey_hue),
-        ),
-        Function::Chromaticity { scale, weights, white } => {
-            planes.map(
-                #[inline(always)]
-                |c| chromaticity::chromaticity_encode::<S>(c, scale, weights, white),
-            );
+    fn decoding(model: Model) -> Self {
+        match model {
+            Model::Curves(curves) => Self::Curves(curves.map(Transfer::decoding)),
+            Model::Lab => Self::LabDecode,
+            Model::Luv(white) => Self::LuvDecode { white: luv_white(white) },
+            Model::Hexcone { kind: Hexcone::Hsv, .. } => Self::HsvDecode,
+            Model::Hexcone { kind: Hexcone::Hsl, .. } => Self::HslDecode,
+            Model::Hexcone { kind: Hexcone::Hwb, .. } => Self::HwbDecode,
+            Model::Polar { .. } => Self::PolarDecode,
+            Model::Chromaticity { diagram, .. } => Self::ChromaticityDecode {
+                scale: single(diagram.scale),
+                weights: single(diagram.weights),
+            },
         }
     }
-}
 
-#[inline(always)]
-fn decode<S: Simd>(mut planes: Planes<S>, function: &Function) {
-    match *function {
-        Function::Curves(ref curves) => {
-            for (i, curve) in curves.iter().enumerate() {
-                curve::decode(planes.plane(i), curve);
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(&self, mut c: Colors<S>) -> Colors<S> {
+        match *self {
+            Self::Matrix(ref product) => matrix::multiply(c, product),
+            Self::Curves(ref curves) => {
+                // The channels take turns at the front, because registers cannot be indexed.
+                for curve in curves {
+                    c = [c[1], c[2], curve.run(c[0])];
+                }
+                c
             }
-        }
-        Function::Lab => planes.map(lab::lab_decode::<S>),
-        Function::Luv(white) => planes.map(
-            #[inline(always)]
-            |c| luv::luv_decode::<S>(c, white),
-        ),
-        Function::Hexcone(Hexcone::Hsv, _) => planes.map(hexcone::hsv_decode::<S>),
-        Function::Hexcone(Hexcone::Hsl, _) => planes.map(hexcone::hsl_decode::<S>),
-        Function::Hexcone(Hexcone::Hwb, _) => planes.map(hexcone::hwb_decode::<S>),
-        Function::Polar { .. } => planes.map(polar::polar_decode::<S>),
-        Function::Chromaticity { scale, weights, .. } => {
-            planes.map(
-                #[inline(always)]
-                |c| chromaticity::chromaticity_decode::<S>(c, scale, weights),
-            );
+            Self::LabEncode => lab::lab_encode(c),
+            Self::LabDecode => lab::lab_decode(c),
+            Self::LuvEncode { white } => luv::luv_encode(c, white),
+            Self::LuvDecode { white } => luv::luv_decode(c, white),
+            Self::LuvBlack => luv::luv_black(c),
+            Self::HsvEncode { grey_hue } => hexcone::hsv_encode(c, grey_hue),
+            Self::HsvDecode => hexcone::hsv_decode(c),
+            Self::HslEncode { grey_hue } => hexcone::hsl_encode(c, grey_hue),
+            Self::HslDecode => hexcone::hsl_decode(c),
+            Self::HwbEncode { grey_hue } => hexcone::hwb_encode(c, grey_hue),
+            Self::HwbDecode => hexcone::hwb_decode(c),
+            Self::PolarEncode { grey, grey_hue } => polar::polar_encode(c, grey, grey_hue),
+            Self::PolarDecode => polar::polar_decode(c),
+            Self::ChromaticityEncode { scale, weights, white } => {
+                chromaticity::chromaticity_encode(c, scale, weights, white)
+            }
+            Self::ChromaticityDecode { scale, weights } => {
+                chromaticity::chromaticity_decode(c, scale, weights)
+            }
         }
     }
 }

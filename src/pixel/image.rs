@@ -6,7 +6,7 @@ use std::fmt;
 use half::f16;
 
 use super::view::{Layout, describe};
-use super::{Alpha, Channels, Depth, Format, Sample, View, ViewMut};
+use super::{Alpha, Channels, Depth, Format, Sample, View, ViewMut, zeroed};
 use crate::error::{Error, Result};
 use crate::space::Space;
 
@@ -43,13 +43,6 @@ impl<T: Sample> Storage for Vec<T> {
     fn duplicate(&self) -> Box<dyn Storage> {
         Box::new(self.clone())
     }
-}
-
-/// `count` samples of zero, or an error where `vec!` would abort.
-pub(crate) fn zeroed<T: Sample>(count: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(count).map_err(|()| {
-        Error::OutOfMemory(format!("there is no memory for {count} samples of {}", T::DEPTH))
-    })
 }
 
 impl Image {

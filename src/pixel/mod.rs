@@ -1,12 +1,13 @@
 //! Pixels in memory: their formats, borrowed views, and owned images.
 
+mod allocate;
 mod format;
 mod image;
 mod runs;
 mod view;
 
+pub(crate) use allocate::zeroed;
 pub use format::{Alpha, Channels, Depth, Format, Sample};
 pub use image::Image;
-pub(crate) use image::zeroed;
 pub(crate) use runs::for_each_run;
 pub use view::{View, ViewMut};
