@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::math::{is_zero, quotient};
 use super::wide::Colors;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn chromaticity_encode<S: Simd>(
     [x, y, z]: Colors<S>,
     scale: [f32; 2],
@@ -17,7 +17,7 @@ pub(super) fn chromaticity_encode<S: Simd>(
     [black.select(white[0], x * scale[0] / sum), black.select(white[1], y * scale[1] / sum), y]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn chromaticity_decode<S: Simd>(
     [u, v, y]: Colors<S>,
     scale: [f32; 2],

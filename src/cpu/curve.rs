@@ -61,7 +61,7 @@ impl Transfer {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn run<S: Simd>(&self, v: Floats<S>) -> Floats<S> {
         match self {
             Self::Linear => v,
@@ -72,12 +72,12 @@ impl Transfer {
             Self::ParametricEncode(constants) => parametric_encode(v, *constants),
             Self::TableDecode(table) => apart(
                 v,
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 |v| table_decode(v, table),
             ),
             Self::TableEncode(table) => apart(
                 v,
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 |v| table_encode(v, table),
             ),
             Self::PqDecode => pq_decode(v),
@@ -95,31 +95,31 @@ impl Transfer {
 #[inline(never)]
 fn apart<S: Simd>(v: Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) -> Floats<S> {
     v.simd().vectorize(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         || work(v),
     )
 }
 
 /// `result`, negated where `v` is below zero. Unlike `copysign`, it suits a curve that does not
 /// pass through the origin.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn mirrored<S: Simd>(v: Floats<S>, result: Floats<S>) -> Floats<S> {
     v.lt(0.0).select(-result, result)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn power<S: Simd>(v: Floats<S>, exponent: f32) -> Floats<S> {
     positive_power(v.abs(), exponent).copysign(v)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn srgb_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let x = v.abs();
     let curved = power_12_5(x.mul_add((1.0 / 1.055f64) as f32, (0.055 / 1.055f64) as f32));
     x.le(0.04045).select(v * (1.0 / 12.92), curved.copysign(v))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let y = v.abs();
     // The offset is taken from the rounded gain, so that 1 stays exactly 1.
@@ -127,14 +127,14 @@ fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     y.le(0.0031308).select(v * 12.92, curved.copysign(v))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn parametric_decode<S: Simd>(v: Floats<S>, [g, a, b, c, d, e, f]: [f32; 7]) -> Floats<S> {
     let x = v.abs();
     let curved = positive_power(x.mul_add(a, b), g) + e;
     mirrored(v, x.lt(d).select(x.mul_add(c, f), curved))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn parametric_encode<S: Simd>(v: Floats<S>, constants: [f32; 8]) -> Floats<S> {
     let [root, gain, b, slope, d, e, f, knee] = constants;
     let y = v.abs();
@@ -144,17 +144,17 @@ fn parametric_encode<S: Simd>(v: Floats<S>, constants: [f32; 8]) -> Floats<S> {
 }
 
 /// The table's entry for each lane. Lanes that hold no index get the last entry.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn table_entry<S: Simd>(table: &[f32], index: Floats<S>) -> Floats<S> {
     let (last, index) = (table.len() - 1, index.to_int());
     Floats(parts!(|i| S::f32s::from_fn(
         index.simd(),
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         |lane| table[(index.0[i][lane] as usize).min(last)],
     )))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn table_decode<S: Simd>(v: Floats<S>, table: &[f32]) -> Floats<S> {
     let last = (table.len() - 1) as f32;
     let position = v.abs() * last;
@@ -163,7 +163,7 @@ fn table_decode<S: Simd>(v: Floats<S>, table: &[f32]) -> Floats<S> {
     mirrored(v, (position - index).mul_add(high - low, low))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn table_encode<S: Simd>(v: Floats<S>, table: &[f32]) -> Floats<S> {
     let y = v.abs();
     // A binary search in every lane at once, for the last segment that starts below y.
@@ -186,14 +186,14 @@ const PQ_C3: f32 = 2392.0 / 128.0;
 const PQ_K: f32 = 672.0 / 4096.0;
 const PQ_PEAK: f32 = 10_000.0 / 203.0;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn pq_clamp<S: Simd>(v: Floats<S>) -> Floats<S> {
     v.max(0.0).min(1.0)
 }
 
 // ST 2084's E^(1/m2) is close to 1, so both directions work with its distance from 1, which f32
 // holds far more finely.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let t = log2(pq_clamp(v).max(1e-7)) * (std::f32::consts::LN_2 / PQ_M2);
     // e^t − 1, by its series.
@@ -201,7 +201,7 @@ fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     positive_power((below + PQ_K) / below.mul_add(-PQ_C3, PQ_K), 1.0 / PQ_M1) * PQ_PEAK
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let p = positive_power((v * (1.0 / PQ_PEAK)).min(1.0), PQ_M1);
     // The ratio is (1 + s) / (1 − s), whose logarithm is 2 atanh(s).
@@ -217,26 +217,26 @@ const HLG_C: f32 = 0.5599107;
 /// The linear value of signal ½.
 const HLG_KNEE: f32 = (3.7743 / 12.0f64) as f32;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn hlg_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let x = v.abs().min(12.0);
     let curved = exp2((x - HLG_C) * (1.0 / HLG_A)) + HLG_B;
     (x.le(0.5).select(x * x * 4.0, curved) * HLG_KNEE).copysign(v)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn hlg_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let y = v.abs() * (1.0 / HLG_KNEE);
     let curved = log2(y - HLG_B).mul_add(HLG_A, HLG_C);
     y.le(1.0).select(y.sqrt() * 0.5, curved).copysign(v)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn cube_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     v * v * v
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn cube_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     cube_root(v.abs()).copysign(v)
 }

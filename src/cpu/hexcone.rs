@@ -9,7 +9,7 @@ use crate::space::Hexcone;
 const NOISE: f32 = Hexcone::NOISE as f32;
 
 /// The smallest channel, the largest, and the hue, which means nothing for a grey.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn measure<S: Simd>([r, g, b]: Colors<S>) -> Colors<S> {
     let (min, max) = (r.min(g).min(b), r.max(g).max(b));
     let (is_red, is_green) = (r.eq(max), g.eq(max));
@@ -20,7 +20,7 @@ fn measure<S: Simd>([r, g, b]: Colors<S>) -> Colors<S> {
 }
 
 /// The colour of a hue whose channels run from `max` − `spread` to `max`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn place<S: Simd>(hue: Floats<S>, max: Floats<S>, spread: Floats<S>) -> Colors<S> {
     // Taking off whole turns is exact. It leaves about −180 to 180, a little more for a large hue.
     let hue = (hue * (1.0 / 360.0)).round_ties_even().mul_add(-360.0, hue);
@@ -29,14 +29,14 @@ fn place<S: Simd>(hue: Floats<S>, max: Floats<S>, spread: Floats<S>) -> Colors<S
 }
 
 /// A channel is at its maximum within 60° of its own hue, and at its minimum beyond 120°.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn fall<S: Simd>(away: Floats<S>, max: Floats<S>, spread: Floats<S>) -> Floats<S> {
     let part = ((away.abs() - 60.0) * (1.0 / 60.0)).max(0.0).min(1.0);
     (-part).mul_add(spread, max)
 }
 
 /// Hue and saturation, where saturation is `spread` / `room`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn hue_and_saturation<S: Simd>(
     hue: Floats<S>,
     spread: Floats<S>,
@@ -47,19 +47,19 @@ fn hue_and_saturation<S: Simd>(
     [coloured.select(hue, grey_hue), coloured.select(spread / room, 0.0)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hsv_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     let [min, max, hue] = measure(rgb);
     let [h, s] = hue_and_saturation(hue, max - min, max, grey_hue);
     [h, s, max]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hsv_decode<S: Simd>([h, s, v]: Colors<S>) -> Colors<S> {
     place(h, v, s * v)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hsl_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     let [min, max, hue] = measure(rgb);
     let room = (max + min).min((1.0 - max) + (1.0 - min));
@@ -67,20 +67,20 @@ pub(super) fn hsl_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     [h, s, (max + min) * 0.5]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hsl_decode<S: Simd>([h, s, l]: Colors<S>) -> Colors<S> {
     let half = s * l.min(1.0 - l);
     place(h, l + half, half + half)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hwb_encode<S: Simd>(rgb: Colors<S>, grey_hue: f32) -> Colors<S> {
     let [min, max, hue] = measure(rgb);
     let hue = (max - min).gt(NOISE).select(hue, grey_hue);
     [hue, min, 1.0 - max]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn hwb_decode<S: Simd>([h, w, b]: Colors<S>) -> Colors<S> {
     let max = 1.0 - b;
     let grey = w.gt(max);

@@ -8,19 +8,19 @@ use super::wide::{Colors, Floats};
 const EPSILON: f32 = 216.0 / 24389.0;
 const KAPPA: f32 = 24389.0 / 27.0;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn lightness_encode<S: Simd>(t: Floats<S>) -> Floats<S> {
     let curved = cube_root(t).mul_sub(116.0, 16.0);
     t.gt(EPSILON).select(curved, t * KAPPA)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn lightness_decode<S: Simd>(l: Floats<S>) -> Floats<S> {
     let f = (l + 16.0) * (1.0 / 116.0);
     l.gt(8.0).select(f * f * f, l * (1.0 / KAPPA))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn lab_encode<S: Simd>(mut c: Colors<S>) -> Colors<S> {
     // A loop of unknown length is not unrolled. Unrolled, it would run out of registers.
     for _ in 0..std::hint::black_box(3) {
@@ -30,7 +30,7 @@ pub(super) fn lab_encode<S: Simd>(mut c: Colors<S>) -> Colors<S> {
     [y, (x - y) * (500.0 / 116.0), (y - z) * (200.0 / 116.0)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn lab_decode<S: Simd>([l, a, b]: Colors<S>) -> Colors<S> {
     [
         lightness_decode(a.mul_add(116.0 / 500.0, l)),

@@ -8,7 +8,7 @@ use super::math::{is_zero, quotient};
 use super::wide::Colors;
 
 /// `white` is [`luv_white`](crate::plan::luv_white).
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn luv_encode<S: Simd>([x, y, z]: Colors<S>, white: [f32; 4]) -> Colors<S> {
     let [u_scale, v_scale, x_share, z_share] = white;
     let l = lightness_encode(y);
@@ -19,7 +19,7 @@ pub(super) fn luv_encode<S: Simd>([x, y, z]: Colors<S>, white: [f32; 4]) -> Colo
     [l, (x - y).mul_add(gain, v) * u_scale, v * v_scale]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn luv_decode<S: Simd>([l, u, v]: Colors<S>, white: [f32; 4]) -> Colors<S> {
     let [u_scale, v_scale, x_share, z_share] = white;
     let (u, v) = (u * (1.0 / u_scale), v * (1.0 / v_scale));
@@ -29,7 +29,7 @@ pub(super) fn luv_decode<S: Simd>([l, u, v]: Colors<S>, white: [f32; 4]) -> Colo
     [y + x_above, y, x_above.mul_add(x_share, v * gain).mul_add(-1.0 / z_share, y)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn luv_black<S: Simd>([l, u, v]: Colors<S>) -> Colors<S> {
     let black = is_zero(l);
     [black.select(0.0, l), black.select(0.0, u), black.select(0.0, v)]

@@ -12,7 +12,7 @@ const ONE: f32 = 1.0f32.to_bits() as f32;
 /// Added to a small number, leaves it rounded to an integer in the low bits of the sum.
 pub(super) const ROUNDER: f32 = (3 << 22) as f32;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn polynomial<S: Simd, const N: usize>(x: Floats<S>, terms: [f32; N]) -> Floats<S> {
     let mut sum = Floats::splat(x.simd(), terms[N - 1]);
     for i in (0..N - 1).rev() {
@@ -23,7 +23,7 @@ pub(super) fn polynomial<S: Simd, const N: usize>(x: Floats<S>, terms: [f32; N])
 
 /// A first guess at x^`exponent`, from a float's bits being nearly its logarithm. It is exact
 /// at 1, which keeps white exact.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
     // With so few bits in the slope, nothing is rounded at 1.
     let slope = (exponent * 65536.0) as i32 as f32 / 65536.0;
@@ -31,7 +31,7 @@ fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
 }
 
 /// The cube root of x ≥ 0. With r near x^(−1/3) and e = x·r³ − 1, it is x·r² · (1 + e)^(−2/3).
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn cube_root<S: Simd>(x: Floats<S>) -> Floats<S> {
     let r = guess(x, -1.0 / 3.0);
     let near = x * (r * r);
@@ -42,7 +42,7 @@ pub(super) fn cube_root<S: Simd>(x: Floats<S>) -> Floats<S> {
 }
 
 /// x^2.4 for x > 0. With r near x^(−1/5) and e = x·r⁵ − 1, it is (x·r)³ · (1 + e)^(−3/5).
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
     let r = guess(x, -0.2);
     let (xr, r2) = (x * r, r * r);
@@ -54,14 +54,14 @@ pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
 }
 
 /// x^(1/2.4) for x ≥ 0: the cube root, times its own fourth root.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn power_5_12<S: Simd>(x: Floats<S>) -> Floats<S> {
     let root = cube_root(x);
     root * root.sqrt().sqrt()
 }
 
 /// The logarithm of a normal x > 0.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
     let bits = x.to_bits();
     let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
@@ -81,7 +81,7 @@ pub(super) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
 }
 
 /// 2^x, kept within the normal floats.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
     let x = x.max(-125.0).min(126.0);
     let rounded = x + ROUNDER;
@@ -93,25 +93,25 @@ pub(super) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
 }
 
 /// x^`exponent`, and 0 where x ≤ 0.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn positive_power<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
     let power = exp2(log2(x) * exponent);
     x.ge(f32::MIN_POSITIVE).select(power, 0.0)
 }
 
 /// a / b, and 0 where b is too small to divide by.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn quotient<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
     is_zero(b).select(0.0, a / b)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn is_zero<S: Simd>(x: Floats<S>) -> Mask<S> {
     x.abs().lt(crate::plan::TINY as f32)
 }
 
 /// Sets a hue that has reached `turn` to 0.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn wrap<S: Simd>(hue: Floats<S>, turn: f32) -> Floats<S> {
     hue.ge(turn).select(0.0, hue)
 }

@@ -2,8 +2,9 @@
 //! every step of the optimised plan on them, and stores them. The instructions are chosen at run
 //! time.
 //!
-//! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is `#[inline(always)]`:
-//! only code inlined into the dispatched function is compiled with its instructions.
+//! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is always inlined: only
+//! code inlined into the dispatched function is compiled with its instructions. A build without
+//! optimisation inlines nothing, because that one function's frame would then overflow the stack.
 
 mod chromaticity;
 mod curve;
@@ -49,5 +50,22 @@ impl Cpu {
         for_each_run(source, target, |source, target| {
             dispatch!(self.level, simd => program.run(simd, source, target));
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Backend, Conversion, Converter, Space, Vectors, verify};
+
+    /// CI also runs this without optimisation, as a user's debug build would.
+    #[test]
+    fn a_small_stack_is_enough() {
+        for vectors in Vectors::available() {
+            let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
+            let conversion = Conversion::new(Space::SRGB, Space::LCH);
+            let thread = std::thread::Builder::new().stack_size(256 << 10);
+            let error = thread.spawn(move || verify::check(&converter, &conversion)).unwrap();
+            assert!(error.join().unwrap().unwrap() <= 1e-3);
+        }
     }
 }

@@ -83,7 +83,7 @@ impl End {
     }
 
     /// The stored colours of the block at the start of `bytes`, and its alpha from 0 to 1.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn load<S: Simd>(&self, simd: S, bytes: &[u8]) -> (Colors<S>, Floats<S>) {
         let opaque = Floats::splat(simd, 1.0);
         let ([a, b, c], alpha) = match self.packing {
@@ -118,7 +118,7 @@ impl End {
     }
 
     /// The values that stored colours stand for.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn decode<S: Simd>(
         &self,
         [mut a, mut b, mut c]: Colors<S>,
@@ -138,7 +138,7 @@ impl End {
     }
 
     /// The stored colours for values, before rounding.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn encode<S: Simd>(
         &self,
         [mut a, mut b, mut c]: Colors<S>,
@@ -154,7 +154,7 @@ impl End {
     }
 
     /// Writes a block to the start of `bytes`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn store<S: Simd>(&self, [a, b, c]: Colors<S>, alpha: Floats<S>, bytes: &mut [u8]) {
         let [a, b, c] = if self.is_reversed { [c, b, a] } else { [a, b, c] };
         match self.packing {
@@ -188,13 +188,13 @@ impl End {
 }
 
 /// The code of `bits` bits that starts at bit `start` of each word.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn field<S: Simd>(words: Ints<S>, start: u32, bits: u32) -> Floats<S> {
     (words >> start & ((1 << bits) - 1)).to_float()
 }
 
 /// Rounds and saturates. NaN fails the comparison, and so becomes 0.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn code<S: Simd>(value: Floats<S>, bits: u32) -> Ints<S> {
     let max = (1 << bits) - 1;
     (value.gt(0.0).select(value.min(max as f32), 0.0) + ROUNDER).to_bits() & max

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::math::{ROUNDER, polynomial, wrap};
 use super::wide::Colors;
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn polar_encode<S: Simd>([l, a, b]: Colors<S>, grey: f32, grey_hue: f32) -> Colors<S> {
     let (across, up) = (a.abs(), b.abs());
     let long = across.max(up);
@@ -24,7 +24,7 @@ pub(super) fn polar_encode<S: Simd>([l, a, b]: Colors<S>, grey: f32, grey_hue: f
     [l, coloured.select(chroma, 0.0), coloured.select(wrap(hue, 360.0), grey_hue)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn polar_decode<S: Simd>([l, chroma, hue]: Colors<S>) -> Colors<S> {
     // Taking off whole quarter turns is exact. The clamp only matters for an absurd hue.
     let quarters = hue.mul_add(1.0 / 90.0, ROUNDER);

@@ -44,7 +44,7 @@ impl Program {
 
     /// Converts an unbroken run of pixels. Whole blocks go straight from `source` to `target`.
     /// The last pixels, and all halves, go through buffers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn run<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
         let [from, to] = self.formats;
         let spare = OVERRUN.div_ceil(from.bytes().min(to.bytes()));
@@ -70,7 +70,7 @@ impl Program {
     #[inline(never)]
     fn run_blocks<S: Simd>(&self, simd: S, count: usize, source: &[u8], target: &mut [u8]) {
         simd.vectorize(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || {
                 let (from, to) = (self.source.size * block::<S>(), self.target.size * block::<S>());
                 for i in 0..count {
@@ -80,7 +80,7 @@ impl Program {
         );
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run_block<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
         let (stored, alpha) = self.source.load(simd, source);
         let spoiled = self.spoiled(stored, alpha);
@@ -104,7 +104,7 @@ impl Program {
 
     /// NaN for each pixel that is not finite and 0 for the others, or `None` if a quick look
     /// shows that all are finite.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::eq_op, reason = "x − x is NaN unless x is finite")]
     fn spoiled<S: Simd>(&self, [a, b, c]: [Floats<S>; 3], alpha: Floats<S>) -> Option<Floats<S>> {
         if !self.source.is_float {
@@ -120,7 +120,7 @@ impl Program {
 }
 
 /// Copies samples to a buffer. Halves become f32, by the processor's own conversion.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn stage(bytes: &[u8], depth: Depth, buffer: &mut Stage) {
     if depth != Depth::F16 {
         return cast_slice_mut(buffer)[..bytes.len()].copy_from_slice(bytes);
@@ -130,7 +130,7 @@ fn stage(bytes: &[u8], depth: Depth, buffer: &mut Stage) {
     halves.convert_to_f32_slice(&mut buffer[..halves.len()]);
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn unstage(buffer: &mut Stage, depth: Depth, bytes: &mut [u8]) {
     if depth != Depth::F16 {
         return bytes.copy_from_slice(&cast_slice(buffer)[..bytes.len()]);

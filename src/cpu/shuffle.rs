@@ -10,12 +10,12 @@ pub(super) const OVERRUN: usize = 16;
 type Words<S> = <S as Simd>::i32s;
 
 /// The `n`th register's worth of `bytes`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn read<S: Simd>(simd: S, bytes: &[u8], n: usize) -> Words<S> {
     S::u8s::from_slice(simd, &bytes[n * S::u8s::LEN..][..S::u8s::LEN]).bitcast()
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn write<S: Simd>(words: Words<S>, bytes: &mut [u8], n: usize) {
     words.bitcast::<S::u8s>().store_slice(&mut bytes[n * S::u8s::LEN..][..S::u8s::LEN]);
 }
@@ -37,7 +37,7 @@ macro_rules! pattern {
 }
 
 /// Pixels of 3 or 4 bytes, as one word each.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn split_1<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 1] {
     let stored = read(simd, bytes, 0);
     if SIZE == 4 {
@@ -46,7 +46,7 @@ pub(super) fn split_1<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Wor
     [stored.bitcast::<S::u8s>().swizzle_dyn(pattern!(simd, |i| i / 4 * 3 + i % 4)).bitcast()]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn merge_1<S: Simd, const SIZE: usize>([words]: [Words<S>; 1], bytes: &mut [u8]) {
     if SIZE == 4 {
         return write::<S>(words, bytes, 0);
@@ -56,7 +56,7 @@ pub(super) fn merge_1<S: Simd, const SIZE: usize>([words]: [Words<S>; 1], bytes:
 }
 
 /// Pixels of 6 or 8 bytes, as two words each.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn split_2<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 2] {
     let (mut low, mut high) =
         (read(simd, bytes, 0), read(simd, &bytes[SIZE * Words::<S>::LEN / 2..], 0));
@@ -68,7 +68,7 @@ pub(super) fn split_2<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Wor
     low.deinterleave(high).into()
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn merge_2<S: Simd, const SIZE: usize>([a, b]: [Words<S>; 2], bytes: &mut [u8]) {
     let (mut low, mut high) = a.interleave(b);
     if SIZE == 6 {
@@ -84,7 +84,7 @@ pub(super) fn merge_2<S: Simd, const SIZE: usize>([a, b]: [Words<S>; 2], bytes: 
 // lane holds each channel once, and a blend gathers a channel, though out of order.
 
 /// Lane by lane, `words[(first + lane · STEP) % 3]`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn blend<S: Simd, const STEP: usize>(words: [Words<S>; 3], first: usize) -> Words<S> {
     let simd = words[0].token();
     let turn: Words<S> = pattern!(simd, |i| (i % 4 == 0) as usize * (i / 4 * STEP % 3)).bitcast();
@@ -93,7 +93,7 @@ fn blend<S: Simd, const STEP: usize>(words: [Words<S>; 3], first: usize) -> Word
 }
 
 /// Word `C` of each pixel, from three stored registers.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn channel<S: Simd, const C: usize>(stored: [Words<S>; 3]) -> Words<S> {
     // Register r has it in the lanes where r · LEN + lane ≡ C, and LEN is its own inverse.
     let mixed = match Words::<S>::LEN % 3 {
@@ -105,7 +105,7 @@ fn channel<S: Simd, const C: usize>(stored: [Words<S>; 3]) -> Words<S> {
 }
 
 /// Moves word `C` of each pixel to the lane in which it is stored.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn scatter<S: Simd, const C: usize>(words: Words<S>) -> Words<S> {
     // 11 undoes a multiplication by 3, modulo any register's length.
     let order = pattern!(words.token(), |i| (i / 4 + 16 - C) * 11 % Words::<S>::LEN * 4 + i % 4);
@@ -113,13 +113,13 @@ fn scatter<S: Simd, const C: usize>(words: Words<S>) -> Words<S> {
 }
 
 /// Pixels of three words.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn split_3<S: Simd>(simd: S, bytes: &[u8]) -> [Words<S>; 3] {
     let stored = [read(simd, bytes, 0), read(simd, bytes, 1), read(simd, bytes, 2)];
     [channel::<S, 0>(stored), channel::<S, 1>(stored), channel::<S, 2>(stored)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn merge_3<S: Simd>([a, b, c]: [Words<S>; 3], bytes: &mut [u8]) {
     let scattered = [scatter::<S, 0>(a), scatter::<S, 1>(b), scatter::<S, 2>(c)];
     write::<S>(blend::<S, 1>(scattered, 0), bytes, 0);
@@ -128,7 +128,7 @@ pub(super) fn merge_3<S: Simd>([a, b, c]: [Words<S>; 3], bytes: &mut [u8]) {
 }
 
 /// Pixels of four words.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn split_4<S: Simd>(simd: S, bytes: &[u8]) -> [Words<S>; 4] {
     let (low_even, low_odd) = read(simd, bytes, 0).deinterleave(read(simd, bytes, 1));
     let (high_even, high_odd) = read(simd, bytes, 2).deinterleave(read(simd, bytes, 3));
@@ -136,7 +136,7 @@ pub(super) fn split_4<S: Simd>(simd: S, bytes: &[u8]) -> [Words<S>; 4] {
     [a, b, c, d]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn merge_4<S: Simd>([a, b, c, d]: [Words<S>; 4], bytes: &mut [u8]) {
     let ((low_even, high_even), (low_odd, high_odd)) = (a.interleave(c), b.interleave(d));
     let (low, high) = (low_even.interleave(low_odd), high_even.interleave(high_odd));

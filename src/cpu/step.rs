@@ -82,7 +82,7 @@ impl Op {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn run<S: Simd>(&self, mut c: Colors<S>) -> Colors<S> {
         match *self {
             Self::Matrix(ref product) => matrix::multiply(c, product),

@@ -46,31 +46,31 @@ pub(super) trait Operand<S: Simd, V>: Copy {
 macro_rules! operands {
     ($wide:ident, $scalar:ty, $vector:ident, $($trait:ident $method:ident),+) => {
         impl<S: Simd> Operand<S, S::$vector> for $wide<S> {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn part(self, _: S, i: usize) -> S::$vector {
                 self.0[i]
             }
         }
 
         impl<S: Simd> Operand<S, S::$vector> for $scalar {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn part(self, simd: S, _: usize) -> S::$vector {
                 S::$vector::splat(simd, self)
             }
         }
 
         impl<S: Simd> $wide<S> {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub(super) fn splat(simd: S, value: $scalar) -> Self {
                 Self([value.part(simd, 0); PARTS])
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub(super) fn simd(self) -> S {
                 self.0[0].token()
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub(super) fn eq(self, other: impl Operand<S, S::$vector>) -> Mask<S> {
                 Mask(self.simd(), parts!(|i| self.0[i].simd_eq(other.part(self.simd(), i))))
             }
@@ -79,7 +79,7 @@ macro_rules! operands {
         $(impl<S: Simd, R: Operand<S, S::$vector>> $trait<R> for $wide<S> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn $method(self, other: R) -> Self {
                 Self(parts!(|i| $trait::$method(self.0[i], other.part(self.simd(), i))))
             }
@@ -92,7 +92,7 @@ operands!(Ints, i32, i32s, Add add, Sub sub, BitAnd bitand, BitOr bitor);
 /// Passes methods on to each part.
 macro_rules! methods {
     ($($method:ident($($argument:ident),*)),+) => {$(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         pub(super) fn $method(self, $($argument: impl Operand<S, S::f32s>),*) -> Self {
             Self(parts!(|i| self.0[i].$method($($argument.part(self.simd(), i)),*)))
         }
@@ -101,7 +101,7 @@ macro_rules! methods {
 
 macro_rules! comparisons {
     ($($method:ident = $of_parts:ident),+) => {$(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         pub(super) fn $method(self, other: impl Operand<S, S::f32s>) -> Mask<S> {
             Mask(self.simd(), parts!(|i| self.0[i].$of_parts(other.part(self.simd(), i))))
         }
@@ -113,19 +113,19 @@ impl<S: Simd> Floats<S> {
     methods!(mul_add(factor, term), mul_sub(factor, term));
     comparisons!(lt = simd_lt, le = simd_le, gt = simd_gt, ge = simd_ge);
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_bits(self) -> Ints<S> {
         Ints(parts!(|i| self.0[i].bitcast()))
     }
 
     /// Rounds towards zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_int(self) -> Ints<S> {
         Ints(parts!(|i| self.0[i].to_int()))
     }
 
     /// Whether the sum of each lane's parts is finite.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn has_finite_sums(self) -> bool {
         let [a, b, c, d] = self.0;
         (((a + b) + (c + d)) * 0.0).simd_eq(0.0).all_true()
@@ -134,19 +134,19 @@ impl<S: Simd> Floats<S> {
 
 impl<S: Simd> Ints<S> {
     /// The floats that have these bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn as_floats(self) -> Floats<S> {
         Floats(parts!(|i| self.0[i].bitcast()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_float(self) -> Floats<S> {
         Floats(parts!(|i| self.0[i].to_float()))
     }
 }
 
 impl<S: Simd> Mask<S> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn select(
         self,
         yes: impl Operand<S, S::f32s>,
@@ -159,7 +159,7 @@ impl<S: Simd> Mask<S> {
 impl<S: Simd> Neg for Floats<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn neg(self) -> Self {
         Self(parts!(|i| -self.0[i]))
     }
@@ -168,7 +168,7 @@ impl<S: Simd> Neg for Floats<S> {
 impl<S: Simd> Sub<Floats<S>> for f32 {
     type Output = Floats<S>;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sub(self, other: Floats<S>) -> Floats<S> {
         Floats::splat(other.simd(), self) - other
     }
@@ -177,7 +177,7 @@ impl<S: Simd> Sub<Floats<S>> for f32 {
 impl<S: Simd> Shl<u32> for Ints<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shl(self, bits: u32) -> Self {
         Self(parts!(|i| self.0[i] << bits))
     }
@@ -186,7 +186,7 @@ impl<S: Simd> Shl<u32> for Ints<S> {
 impl<S: Simd> Shr<u32> for Ints<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shr(self, bits: u32) -> Self {
         Self(parts!(|i| self.0[i] >> bits))
     }
