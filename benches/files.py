@@ -1,8 +1,7 @@
 """Times `tristim convert` beside libvips, and measures its memory on very large images.
 
-    pip install numpy tifffile imagecodecs 'pyvips[binary]' scikit-image
-    python benches/files.py target/release/tristim speed
-    python benches/files.py target/release/tristim memory [BACKEND...]
+    benches/run files speed
+    benches/run files memory [BACKEND...]
 
 The files go to the temporary folder: `memory` needs about 8 GB there.
 """
@@ -16,10 +15,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyvips  # type: ignore[import-untyped]
-import skimage
+import pyvips
 import tifffile
 from numpy.typing import NDArray
+from pictures import photograph
 
 BINARY = str(Path(sys.argv[1]).resolve())
 ROUNDS = 3
@@ -29,15 +28,6 @@ TILE = 256
 PEAK = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
-
-
-def photograph(width: int, height: int) -> NDArray[np.uint8]:
-    """A real photograph, repeated too far apart for deflate to notice, with a sensor's noise."""
-    photo = skimage.data.coffee()  # type: ignore[no-untyped-call]
-    large = pyvips.Image.new_from_array(photo).resize(max(width / 600, height / 400) / 2)
-    mosaic = np.tile(large.numpy(), (3, 3, 1))[:height, :width]
-    noise = np.random.default_rng(1931).integers(-2, 3, mosaic.shape, np.int16)
-    return np.asarray(np.clip(mosaic + noise, 0, 255), np.uint8)
 
 
 def libvips(source: Path, target: Path, space: str, options: dict[str, object]) -> None:

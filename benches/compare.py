@@ -1,0 +1,170 @@
+"""Times tristim's CPU back end beside OpenCV, kornia-rs, scikit-image and libvips.
+
+    benches/run compare [--only TEXT] [--plot FILE.svg]
+
+Both sides of a ratio run in turns, in this process, on the same pixels, with two threads.
+"""
+
+import argparse
+import os
+import statistics
+import timeit
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+
+import cv2
+import matplotlib.pyplot as plt
+import numpy as np
+import pictures
+import pyvips
+from rivals import CASES, Array, Call, Case, Way
+
+import tristim
+
+THREADS = 2
+SIZE = (3840, 2160)
+# Errors are measured on every eighth row.
+ROWS = np.s_[::8]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One direction of one case, against one library. Pairs are tristim's, then the rival's."""
+
+    ratio: float
+    speeds: tuple[float, float]
+    errors: tuple[float, float]
+
+
+def race(ours: Callable[[], object], theirs: Callable[[], object]) -> tuple[float, float, float]:
+    """The median over turns of their time over ours, and the median of each time."""
+    slowest = max(timeit.timeit(call, number=1) for call in (ours, theirs))
+    turns, calls = (3, 1) if slowest > 0.2 else (9, max(3, int(0.02 / slowest)))
+    times = [
+        [min(timeit.repeat(call, number=1, repeat=calls)) for call in (ours, theirs)]
+        for _ in range(turns)
+    ]
+    our_time, their_time = map(statistics.median, zip(*times, strict=True))
+    return statistics.median(b / a for a, b in times), our_time, their_time
+
+
+def reference(pixels: Array, source: str, target: str) -> Array:
+    return tristim.convert(pixels, source, target, backend="reference")
+
+
+def error(got: Array, expected: Array, space: str) -> float:
+    difference = reference(got, space, "lab") - reference(expected, space, "lab")
+    return float(np.linalg.norm(difference, axis=-1).max())
+
+
+def our_way(case: Case) -> Way:
+    def call(source: str, target: str, dtype: str) -> Call:
+        backend = "auto" if case.avx2 else "cpu"
+        return lambda v, out: tristim.convert(v, source, target, dtype=dtype, out=out, backend=backend)
+
+    return Way(call(case.rgb, case.space, case.dtypes[1]), call(case.space, case.rgb, case.dtypes[0]))
+
+
+def errors(case: Case, way: Way, rgb: Array, values: Callable[[Array], Array]) -> list[float]:
+    """There, and back from the library's own result. Some clip RGB, so all are clipped."""
+    there = way.there(scaled(rgb, way), None)
+    back = reference(way.back(there, None), case.rgb, case.rgb) / way.white
+    expected = reference(values(there), case.space, case.rgb)
+    return [
+        error(values(there), reference(rgb, case.rgb, case.space), case.space),
+        error(back.clip(0, 1), expected.clip(0, 1), case.rgb),
+    ]
+
+
+def scaled(rgb: Array, way: Way) -> Array:
+    return rgb if way.white == 1 else rgb * way.white
+
+
+def compare(case: Case, rival: Way, picture: Array) -> Iterator[Result]:
+    ours = our_way(case)
+    rgb = tristim.convert(picture, "srgb", case.rgb, dtype=case.dtypes[0], backend="cpu")
+    sample = np.ascontiguousarray(rgb[ROWS])
+    our_errors = errors(case, ours, sample, lambda v: reference(v, case.space, case.space))
+    their_errors = errors(case, rival, sample, rival.values)
+    our_input, their_input = rgb, scaled(rgb, rival)
+    for i, (our_call, their_call) in enumerate([(ours.there, rival.there), (ours.back, rival.back)]):
+        our_out, their_out = our_call(our_input, None), their_call(their_input, None)
+        # If the rival cannot fill an old buffer, tristim does not either.
+        refills = their_call(their_input, their_out) is their_out
+        ratio, *times = race(
+            partial(our_call, our_input, our_out if refills else None),
+            partial(their_call, their_input, their_out),
+        )
+        our_speed, their_speed = (picture.size / 3e6 / time for time in times)
+        yield Result(ratio, (our_speed, their_speed), (our_errors[i], their_errors[i]))
+        our_input, their_input = our_out, their_out
+
+
+def plot(ratios: dict[str, list[float]], path: str) -> None:
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tristim", "font.size": 11})
+    figure, axes = plt.subplots(figsize=(7.5, 5.5), layout="constrained")
+    for i, (label, colour) in enumerate([("from RGB", "#2a6fb0"), ("to RGB", "#e09a3e")]):
+        places = np.arange(len(ratios)) + 0.38 * i - 0.19
+        bars = axes.barh(places, [r[i] for r in ratios.values()], 0.38, label=label, color=colour)
+        axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=9)
+    axes.axvline(1, color="#444444", linewidth=1, linestyle="--")
+    axes.set_yticks(range(len(ratios)), list(ratios))
+    axes.set_xlabel("tristim's speed over OpenCV's: 3840×2160 photograph, two threads")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.invert_yaxis()
+    axes.legend(frameon=False, loc="lower right")
+    figure.savefig(path, metadata={"Date": None})
+
+
+def set_up() -> None:
+    os.environ["RAYON_NUM_THREADS"] = str(THREADS)
+    cv2.setNumThreads(THREADS)
+    pyvips.concurrency_set(THREADS)
+    pyvips.cache_set_max(0)
+    # Each back end reads TRISTIM_VECTORS at its first call, and `auto` keeps frames on the CPU.
+    black = np.zeros(3, np.uint8)
+    tristim.convert(black, "srgb", "lab", backend="cpu")
+    tristim.convert(black, "srgb", "lab", backend="reference")
+    os.environ["TRISTIM_VECTORS"] = "avx2"
+    names = ["opencv-python-headless", "kornia-rs", "scikit-image", "pyvips-binary"]
+    print(", ".join(f"{name} {version(name)}" for name in names), end="\n\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", help="run the rows whose first cells hold this text")
+    parser.add_argument("--plot", help="draw the ratios to OpenCV in this SVG file")
+    arguments = parser.parse_args()
+    set_up()
+    photo, noise = pictures.photograph(*SIZE), pictures.noise(*SIZE)
+    has_avx2 = cv2.checkHardwareSupport(cv2.CPU_AVX2)
+    cases = [case for case in CASES if has_avx2 or not case.avx2]
+
+    print("| Conversion | Against | Photograph | Noise | Our Mpx/s | Its Mpx/s | Our ΔE | Its ΔE |")
+    print("| --- " * 8 + "|")
+    against_opencv = {}
+    rows = [(case, *rival) for case in cases for rival in case.rivals.items()]
+    for case, library, rival in sorted(rows, key=lambda row: row[1]):
+        if arguments.only not in f"{case.name} | {library}":
+            continue
+        on_photo, on_noise = (list(compare(case, rival, picture)) for picture in (photo, noise))
+        cells = [" / ".join(f"{r.ratio:.2f}" for r in results) for results in (on_photo, on_noise)]
+        cells += [" / ".join(f"{r.speeds[i]:.0f}" for r in on_photo) for i in (0, 1)]
+        cells += [f"{max(r.errors[i] for r in on_photo + on_noise):.2g}" for i in (0, 1)]
+        print(f"| {case.name} | {library} | {' | '.join(cells)} |", flush=True)
+        if library == "OpenCV":
+            against_opencv[case.name] = [result.ratio for result in on_photo]
+
+    tile = np.ascontiguousarray(photo[:64, :64])
+    for case in (case for case in cases if case.name in ("Lab, f32", "Lab, u8")):
+        there, back = compare(case, case.rivals["OpenCV"], tile)
+        print(f"\n64x64, {case.name}, against OpenCV: {there.ratio:.2f} / {back.ratio:.2f}", end="")
+    print()
+    if arguments.plot:
+        plot(against_opencv, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
