@@ -1,0 +1,28 @@
+"""Exact, fast conversion of images between colour spaces.
+
+>>> import tristim
+>>> tristim.convert([0.0, 0.5, 0.5], "srgb", "hsv").tolist()
+[180.0, 1.0, 0.5]
+"""
+
+from ._convert import convert
+from ._devices import Device, devices
+from ._native import __version__
+from ._request import last_backend
+from ._space import Channel, Curve, Space, spaces
+
+__all__ = [
+    "Channel",
+    "Curve",
+    "Device",
+    "Space",
+    "__version__",
+    "convert",
+    "devices",
+    "last_backend",
+    "spaces",
+]
+
+# Pickles name a class by its module, and this is the only one whose name is promised.
+for _class in (Channel, Curve, Device, Space):
+    _class.__module__ = __name__

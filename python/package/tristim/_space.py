@@ -1,0 +1,195 @@
+"""Colour spaces: the built-in ones, and RGB spaces of your own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+
+# How pickle makes an object again: a callable and its arguments.
+Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
+
+
+def _numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
+    """`value` as nested lists of floats. An axis of -1 may have any length."""
+    try:
+        array = np.asarray(value, np.float64)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{wanted}: {error}") from None
+    if array.ndim != len(shape) or any(n not in (-1, m) for n, m in zip(shape, array.shape)):
+        raise ValueError(f"{wanted}, not an array of shape {array.shape}")
+    return array.tolist()
+
+
+@final
+class Curve:
+    """The transfer curve of an RGB space, from stored values to linear light.
+
+    ``Curve.LINEAR``, ``Curve.SRGB``, ``Curve.PQ`` and ``Curve.HLG`` are those of the built-in
+    spaces. `power`, `parametric` and `table` make others.
+    """
+
+    __slots__ = ("_kind", "_native", "_values")
+    _kind: str
+    _native: _native.Curve
+    _values: tuple[float, ...]
+
+    LINEAR: ClassVar["Curve"]
+    SRGB: ClassVar["Curve"]
+    PQ: ClassVar["Curve"]
+    HLG: ClassVar["Curve"]
+
+    def __init__(self) -> None:
+        raise TypeError("use a constant such as Curve.SRGB, or a method such as Curve.power(2.2)")
+
+    @classmethod
+    def _new(cls, kind: str, values: Sequence[float] = ()) -> "Curve":
+        curve = object.__new__(cls)
+        curve._kind, curve._values = kind, tuple(values)
+        curve._native = _native.Curve(kind, values)
+        return curve
+
+    @classmethod
+    def power(cls, gamma: float) -> "Curve":
+        """linear = stored ** `gamma`, where `gamma` is between 0.1 and 10."""
+        return cls._new("power", [_numbers(gamma, (), "gamma must be a number")])
+
+    @classmethod
+    def parametric(cls, parameters: ArrayLike) -> "Curve":
+        """ICC's curve from (g, a, b, c, d, e, f): (a·x + b)^g + e where x ≥ d, else c·x + f."""
+        wanted = "the parameters must be the 7 numbers g, a, b, c, d, e, f"
+        return cls._new("parametric", _numbers(parameters, (7,), wanted))
+
+    @classmethod
+    def table(cls, values: ArrayLike) -> "Curve":
+        """2 to 65,536 linear values at equal steps from 0 to 1, joined by straight lines."""
+        return cls._new("table", _numbers(values, (-1,), "a table must be a row of numbers"))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Curve):
+            return NotImplemented
+        return (self._kind, self._values) == (other._kind, other._values)
+
+    def __hash__(self) -> int:
+        return hash((self._kind, self._values))
+
+    def __repr__(self) -> str:
+        if not self._values:
+            return f"Curve.{self._kind.upper()}"
+        if self._kind == "table":
+            return f"Curve.table(<{len(self._values)} values>)"
+        return f"Curve.{self._kind}({self._values[0] if self._kind == 'power' else self._values})"
+
+    def __reduce__(self) -> Recipe:
+        if not self._values:
+            return getattr, (Curve, self._kind.upper())
+        return getattr(Curve, self._kind), self._values if self._kind == "power" else (self._values,)
+
+
+for _kind in ("linear", "srgb", "pq", "hlg"):
+    setattr(Curve, _kind.upper(), Curve._new(_kind))
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One channel of a space.
+
+    Attributes:
+        name: Its usual symbol, such as ``"L"``.
+        range: The lowest and highest value that integer codes cover. Floats may lie outside.
+    """
+
+    name: str
+    range: tuple[float, float]
+
+
+@final
+class Space:
+    """A colour space. `convert` takes one wherever it takes a name.
+
+    ``Space("lab@d50")`` looks up a built-in space, and `Space.rgb` defines one. Spaces can be
+    compared, hashed and pickled.
+    """
+
+    __slots__ = ("_native", "_recipe")
+    _native: _native.Space
+    _recipe: Recipe
+
+    def __init__(self, name: str) -> None:
+        if not isinstance(name, str):
+            raise TypeError(f'a space is named by a str such as "srgb", not {type(name).__name__}')
+        self._native = _native.Space(name)
+        self._recipe = Space, (self.name,)
+
+    @classmethod
+    def rgb(
+        cls, primaries: ArrayLike, white: str | ArrayLike, curve: Curve | Sequence[Curve]
+    ) -> "Space":
+        """An RGB space of your own.
+
+        Args:
+            primaries: The (x, y) of red, green and blue.
+            white: A name such as ``"d65"``, or (x, y).
+            curve: One curve, or one for each of red, green and blue.
+
+        Raises:
+            ValueError: The primaries lie on a line or do not surround the white.
+
+        >>> p3 = [(0.680, 0.320), (0.265, 0.690), (0.150, 0.060)]
+        >>> Space.rgb(p3, "d65", Curve.SRGB)
+        Space('display-p3')
+        """
+        points = _numbers(primaries, (3, 2), "primaries must be the (x, y) of red, green and blue")
+        if not isinstance(white, str):
+            white = "{},{}".format(*_numbers(white, (2,), "white must be a name or (x, y)"))
+        curves = tuple(curve) if isinstance(curve, Sequence) else (curve,) * 3
+        if len(curves) != 3 or not all(isinstance(each, Curve) for each in curves):
+            raise TypeError(f"curve must be a tristim.Curve or three of them, not {curve!r}")
+        space = object.__new__(cls)
+        space._native = _native.Space.rgb(points, white, [each._native for each in curves])
+        space._recipe = Space.rgb, (points, white, curves)
+        return space
+
+    @property
+    def name(self) -> str:
+        """The name. A space of your own has ``rgb-`` and eight hex digits, which do not parse."""
+        return self._native.name()
+
+    @property
+    def description(self) -> str:
+        """A few words on what the space is, with its standard."""
+        return self._native.description()
+
+    @property
+    def white(self) -> str:
+        """The reference white as it is written after ``@``: its name, or ``"x,y"``."""
+        return self._native.white()
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """The three channels, in order."""
+        return tuple(Channel(*fields) for fields in self._native.channels())
+
+    def __eq__(self, other: object) -> bool:
+        return self._native == other._native if isinstance(other, Space) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._native)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        is_custom = self.name.startswith("rgb-")
+        return f"Space.rgb{self._recipe[1]}" if is_custom else f"Space({self.name!r})"
+
+    def __reduce__(self) -> Recipe:
+        return self._recipe
+
+
+def spaces() -> list[Space]:
+    """Every built-in space."""
+    return [Space(name) for name in _native.Space.names()]

@@ -1,0 +1,148 @@
+//! Takes one array through the engine into another. What the engine cannot read or write as it
+//! lies goes through a small buffer, band by band.
+
+#![expect(unsafe_code, reason = "the order of the bands is what makes access to an array sound")]
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use tristim::{Converter, Error, Format, Options, Report, Result, Space, View, ViewMut};
+
+use crate::array::Array;
+use crate::layout::{Layout, Order};
+
+/// The pixels in a band that one thread takes by itself. Both its buffers fit in the L2 cache.
+const NARROW: usize = 1 << 14;
+/// The most pixels in a band that all threads share, or that goes to a GPU.
+const WIDE: usize = 1 << 21;
+
+/// An array, and what its samples mean.
+pub(crate) struct End<'a> {
+    pub array: &'a Array,
+    pub format: Format,
+    pub space: &'a Space,
+}
+
+/// One conversion between the two arrays of an [`Array::pair`].
+pub(crate) struct Job<'a> {
+    pub converter: &'a Converter,
+    pub source: End<'a>,
+    pub target: End<'a>,
+    pub options: &'a Options,
+}
+
+/// Buffers for a band's source and target.
+type Staging = [Vec<u8>; 2];
+
+impl Job<'_> {
+    pub(crate) fn run(&self) -> Result<Report> {
+        let (from, to) = (self.source.array.layout(), self.target.array.layout());
+        let pixels = from.pixels();
+        if pixels == 0 {
+            return self.convert(&[], &mut []);
+        }
+        // SAFETY: a band that is alone has no other to disturb.
+        let whole = || unsafe { self.band(0..pixels, &mut Staging::default()) };
+        if pixels <= NARROW || (self.reads_directly() && self.target.array.is_plain()) {
+            return whole();
+        }
+        let bands = |size: usize| {
+            let band = move |index: usize| index * size..pixels.min((index + 1) * size);
+            (0..pixels.div_ceil(size), band)
+        };
+        if self.converter.device().is_none() && Layout::order(from, to, NARROW) == Some(Order::Any)
+        {
+            let (indices, band) = bands(NARROW);
+            let reports = indices.into_par_iter().map_init(Staging::default, |staging, index| {
+                // SAFETY: in `Order::Any`, no band touches the memory of another.
+                unsafe { self.band(band(index), staging) }
+            });
+            return reports.reduce_with(join).unwrap_or_else(whole);
+        }
+
+        // The bands are of one size, so that `auto` does not give a short last one to the CPU.
+        let size = pixels.div_ceil(pixels.div_ceil(WIDE));
+        let Some(order) = Layout::order(from, to, size) else { return whole() };
+        let (indices, band) = bands(size);
+        let mut indices: Vec<_> = indices.collect();
+        if order == Order::Backward {
+            indices.reverse();
+        }
+        let mut staging = Staging::default();
+        // SAFETY: these bands run one at a time.
+        let mut convert = |index| unsafe { self.band(band(index), &mut staging) };
+        let first = convert(indices[0])?;
+        indices[1..].iter().try_fold(first, |report, &index| join(Ok(report), convert(index)))
+    }
+
+    fn reads_directly(&self) -> bool {
+        let (source, target) = (self.source.array, self.target.array);
+        source.is_plain() && !source.layout().may_overlap(target.layout())
+    }
+
+    /// Converts some pixels. Where the arrays overlap, it reads them all before it writes any.
+    ///
+    /// # Safety
+    /// No band that runs meanwhile may write these pixels of either array, or read those of the
+    /// target.
+    unsafe fn band(&self, pixels: Range<usize>, [input, output]: &mut Staging) -> Result<Report> {
+        let (source, target) = (self.source.array, self.target.array);
+        let first = |piece: usize| pixels.start + piece * NARROW;
+        let input = if self.reads_directly() {
+            // SAFETY: only the target is written, and it lies elsewhere.
+            unsafe { source.bytes(&pixels) }
+        } else {
+            resize(input, pixels.len() * source.pixel_bytes())?;
+            // SAFETY: this band writes nothing yet, and the caller answers for the others.
+            let gather = |(piece, packed)| unsafe { source.gather(first(piece), packed) };
+            let pieces = input.chunks_mut(NARROW * source.pixel_bytes());
+            for_each(pieces.enumerate(), gather);
+            input
+        };
+        if target.is_plain() {
+            // SAFETY: `input` lies elsewhere, and the caller answers for the other bands.
+            return self.convert(input, unsafe { target.bytes_mut(&pixels) });
+        }
+        resize(output, pixels.len() * target.pixel_bytes())?;
+        let report = self.convert(input, output)?;
+        // SAFETY: as above, and the pieces are distinct because the target's samples are.
+        let scatter = |(piece, packed)| unsafe { target.scatter(first(piece), packed) };
+        for_each(output.chunks(NARROW * target.pixel_bytes()).enumerate(), scatter);
+        Ok(report)
+    }
+
+    fn convert(&self, input: &[u8], output: &mut [u8]) -> Result<Report> {
+        let (from, to) = (&self.source, &self.target);
+        let (width, stride) = (input.len() / from.format.bytes(), output.len());
+        let source =
+            View::from_bytes(input, width, 1, input.len(), from.format, from.space.clone())?;
+        let target = ViewMut::from_bytes(output, width, 1, stride, to.format, to.space.clone())?;
+        self.converter.convert_with(source, target, self.options)
+    }
+}
+
+/// Spreads pieces over threads. A single one stays on this thread, and needs no pool.
+fn for_each<T: Send>(pieces: impl ExactSizeIterator<Item = T>, work: impl Fn(T) + Send + Sync) {
+    if pieces.len() == 1 {
+        pieces.for_each(work);
+    } else {
+        pieces.collect::<Vec<_>>().into_par_iter().for_each(work);
+    }
+}
+
+fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
+    if buffer.len() < bytes {
+        *buffer = bytemuck::allocation::try_zeroed_vec(bytes).map_err(|()| {
+            Error::OutOfMemory(format!("there is no memory for a buffer of {bytes} bytes"))
+        })?;
+    }
+    buffer.truncate(bytes);
+    Ok(())
+}
+
+/// The report of two bands: the later one's back end, and the fault that either met.
+fn join(earlier: Result<Report>, later: Result<Report>) -> Result<Report> {
+    let (earlier, mut later) = (earlier?, later?);
+    later.fallback = earlier.fallback.or(later.fallback);
+    Ok(later)
+}

@@ -1,0 +1,40 @@
+//! `tristim._native`: what the Python package needs of the engine. None of it is public.
+
+mod array;
+mod bands;
+mod error;
+mod layout;
+mod process;
+mod request;
+mod space;
+
+use pyo3::prelude::*;
+use tristim::wgpu::{AdapterInfo, DeviceType};
+
+/// Each adapter's name, API, type and driver, in the words of `tristim devices`.
+#[pyfunction]
+fn devices(py: Python) -> Vec<[String; 4]> {
+    let describe = |info: &AdapterInfo| {
+        let kind = match info.device_type {
+            DeviceType::DiscreteGpu => "discrete",
+            DeviceType::IntegratedGpu => "integrated",
+            DeviceType::VirtualGpu => "virtual",
+            DeviceType::Cpu => "software",
+            DeviceType::Other => "unknown",
+        };
+        let driver = format!("{} {}", info.driver, info.driver_info);
+        [&info.name, info.backend.to_str(), kind, driver.trim()].map(String::from)
+    };
+    let process = process::Process::current(py);
+    py.detach(|| process.adapters()).iter().map(describe).collect()
+}
+
+// `Process::current` relies on the GIL.
+#[pymodule(gil_used = true)]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<request::Request>()?;
+    module.add_class::<space::Curve>()?;
+    module.add_class::<space::Space>()?;
+    module.add_function(wrap_pyfunction!(devices, module)?)
+}
