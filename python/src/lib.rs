@@ -13,7 +13,7 @@ use tristim::wgpu::{AdapterInfo, DeviceType};
 
 /// Each adapter's name, API, type and driver, in the words of `tristim devices`.
 #[pyfunction]
-fn devices(py: Python) -> Vec<[String; 4]> {
+fn devices(py: Python) -> PyResult<Vec<[String; 4]>> {
     let describe = |info: &AdapterInfo| {
         let kind = match info.device_type {
             DeviceType::DiscreteGpu => "discrete",
@@ -26,7 +26,13 @@ fn devices(py: Python) -> Vec<[String; 4]> {
         [&info.name, info.backend.to_str(), kind, driver.trim()].map(String::from)
     };
     let process = process::Process::current(py);
-    py.detach(|| process.adapters()).iter().map(describe).collect()
+    Ok(py.detach(|| process.adapters()).map_err(error::raise)?.iter().map(describe).collect())
+}
+
+/// For Python to call before it forks.
+#[pyfunction]
+fn close_devices(py: Python) {
+    process::Process::current(py).close_devices();
 }
 
 // `Process::current` relies on the GIL.
@@ -36,5 +42,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<request::Request>()?;
     module.add_class::<space::Curve>()?;
     module.add_class::<space::Space>()?;
+    module.add_function(wrap_pyfunction!(close_devices, module)?)?;
     module.add_function(wrap_pyfunction!(devices, module)?)
 }

@@ -2,8 +2,9 @@
 //!
 //! A fork copies neither threads nor a driver's connection to its device, and may copy a lock
 //! while it is held. So a child starts afresh, and neither uses nor drops what its parent had.
+//! A driver with an open device hangs in the child (Mesa's do), so the parent closes it first.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -28,6 +29,8 @@ pub(crate) struct Process {
     has_driver: AtomicBool,
     /// Whether that was so at the fork.
     inherited_driver: bool,
+    /// Whether a device was still open at the fork.
+    inherited_device: bool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -42,41 +45,69 @@ impl Process {
         match *current {
             Some(process) if process.id == id => process,
             parent => {
-                let inherited_driver = parent.is_some_and(|p| p.has_driver.load(Ordering::Relaxed));
-                let has_driver = inherited_driver.into();
-                let process = Self { id, has_driver, inherited_driver, ..Self::default() };
+                let process = Self { id, ..parent.map(Self::child).unwrap_or_default() };
                 current.insert(Box::leak(Box::new(process)))
             }
         }
     }
 
-    pub(crate) fn adapters(&self) -> Vec<AdapterInfo> {
+    /// The state of a child, from its copy of the parent's.
+    fn child(&self) -> Self {
+        let inherited_driver = self.has_driver.load(Ordering::Relaxed);
+        // The lock is held while a device opens.
+        let closed = self.converters.try_lock().is_ok_and(|converters| {
+            converters.values().all(|converter| converter.device().is_none())
+        });
+        Self {
+            has_driver: inherited_driver.into(),
+            inherited_driver,
+            inherited_device: self.inherited_device || !closed,
+            ..Self::default()
+        }
+    }
+
+    /// Closes each device that no call is using. The next call that needs it opens it again.
+    pub(crate) fn close_devices(&self) {
+        let keep = |c: &Arc<Converter>| c.device().is_none() || Arc::strong_count(c) > 1;
+        lock(&self.converters).retain(|_, converter| keep(converter));
+    }
+
+    fn check_driver(&self) -> Result<()> {
+        if !self.inherited_device {
+            return Ok(());
+        }
+        Err(Error::Unavailable(
+            "this process was forked while its parent was using the GPU, which drivers do not \
+             survive; fork between conversions, or start it with multiprocessing's \"spawn\""
+                .to_owned(),
+        ))
+    }
+
+    pub(crate) fn adapters(&self) -> Result<Vec<AdapterInfo>> {
+        self.check_driver()?;
+        let _opening = lock(&self.converters);
         self.has_driver.store(true, Ordering::Relaxed);
-        tristim::gpu::adapters()
+        Ok(tristim::gpu::adapters())
     }
 
     /// The converter for a back end, ready for an array of `pixels` pixels.
     pub(crate) fn converter(&self, backend: Backend, pixels: usize) -> Result<Arc<Converter>> {
         let backend = match backend {
-            // Whether a driver still works after a fork is the driver's affair.
-            Backend::Auto if self.inherited_driver => Backend::Cpu,
+            // Not every driver can start again after a fork, so `auto` does not try.
+            Backend::Auto if self.inherited_driver || self.inherited_device => Backend::Cpu,
+            Backend::Gpu => self.check_driver().map(|()| backend)?,
             backend => backend,
         };
         let mut converters = lock(&self.converters);
-        let converter = match converters.get(&backend) {
-            Some(converter) => Arc::clone(converter),
-            None => {
-                let converter = Arc::new(Converter::new(backend)?);
-                converters.insert(backend, Arc::clone(&converter));
-                converter
-            }
+        let converter = match converters.entry(backend) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(Arc::new(Converter::new(backend)?)),
         };
-        drop(converters);
         converter.prepare(pixels as u64);
         if converter.device().is_some() {
             self.has_driver.store(true, Ordering::Relaxed);
         }
-        Ok(converter)
+        Ok(Arc::clone(converter))
     }
 
     /// Makes the next call for the GPU open its device again. A lost one never recovers.

@@ -1,8 +1,12 @@
 """The GPU adapters of this machine."""
 
+import os
 from dataclasses import dataclass
 
 from . import _native
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_native.close_devices)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from typing import Any, Self, final
 
 from numpy.typing import NDArray
 
-__all__ = ["Curve", "Request", "Space", "__version__", "devices"]
+__all__ = ["Curve", "Request", "Space", "__version__", "close_devices", "devices"]
 __version__: str
 
 @final
@@ -37,4 +37,5 @@ class Request:
         self, array: NDArray[Any], out: NDArray[Any], serial: bool
     ) -> tuple[str, str | None]: ...
 
+def close_devices() -> None: ...
 def devices() -> list[list[str]]: ...

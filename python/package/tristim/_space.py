@@ -14,12 +14,12 @@ Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
 
 
 def _numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
-    """`value` as nested lists of floats. An axis of -1 may have any length."""
+    """`value` as nested lists of floats. The shape (-1,) is a row of any length."""
     try:
         array = np.asarray(value, np.float64)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{wanted}: {error}") from None
-    if array.ndim != len(shape) or any(n not in (-1, m) for n, m in zip(shape, array.shape)):
+    if array.shape != tuple(array.size if length == -1 else length for length in shape):
         raise ValueError(f"{wanted}, not an array of shape {array.shape}")
     return array.tolist()
 
@@ -86,7 +86,9 @@ class Curve:
     def __reduce__(self) -> Recipe:
         if not self._values:
             return getattr, (Curve, self._kind.upper())
-        return getattr(Curve, self._kind), self._values if self._kind == "power" else (self._values,)
+        return getattr(Curve, self._kind), self._values if self._kind == "power" else (
+            self._values,
+        )
 
 
 for _kind in ("linear", "srgb", "pq", "hlg"):
