@@ -1,11 +1,13 @@
 """Runs the Zarr example on a store larger than its workers' memory, with one worker and with two.
 
     pip install './python[dask]' zarr scikit-image
-    python python/benches/cluster.py [ROUNDS]
+    python python/benches/cluster.py zstd|none [ROUNDS]
 
-The stores go to the temporary folder, and need about 8 GB there.
+The first argument is the stores' compression. They need up to 8 GB in the temporary folder.
 """
 
+import argparse
+import os
 import shutil
 import statistics
 import subprocess
@@ -23,17 +25,20 @@ import zarr
 import tristim
 
 EXAMPLE = Path(__file__).parents[1] / "examples/convert_zarr.py"
-SHAPE = (32_768, 24_576, 3)
+SHAPE = (24_576, 20_480, 3)
 CHUNK = 1024
-MEMORY_LIMIT = 400_000_000
+MEMORY_LIMIT = 300_000_000
+COMPRESSORS = {"zstd": zarr.codecs.ZstdCodec(), "none": None}
 
 
-def make_store(path: Path) -> None:
+def make_store(path: Path, compression: str) -> None:
     """Each chunk is a photograph, enlarged and shifted, with noise so that it does not repeat."""
     photograph = skimage.transform.resize(skimage.data.astronaut(), (CHUNK, CHUNK)) * 251
     rng = np.random.default_rng(0)
     tile = photograph.astype(np.uint8) + rng.integers(0, 5, photograph.shape, np.uint8)
-    store = zarr.create_array(path, shape=SHAPE, chunks=tile.shape, dtype=np.uint8)
+    store = zarr.create_array(
+        path, shape=SHAPE, chunks=tile.shape, dtype=np.uint8, compressors=COMPRESSORS[compression]
+    )
     for index, (row, column) in enumerate(np.ndindex(*store.cdata_shape[:2])):
         store.blocks[row, column] = np.roll(tile, index, axis=0)
 
@@ -56,12 +61,30 @@ def run(source: Path, target: Path, workers: int) -> tuple[float, int]:
     return float(words[-2]), peak
 
 
+def stages(rgb: zarr.Array, lab: zarr.Array) -> str:
+    """The median time of each stage of a task, in this process."""
+    times = []
+    for row in range(rgb.cdata_shape[0]):
+        start = time.perf_counter()
+        chunk = rgb.blocks[row, 0]
+        read = time.perf_counter()
+        result = tristim.convert(chunk, "srgb", "lab")
+        converted = time.perf_counter()
+        lab.blocks[row, 0] = result
+        times.append(np.diff([start, read, converted, time.perf_counter()]))
+    return "read {:.1f} ms, convert {:.1f} ms, write {:.1f} ms".format(*np.median(times, 0) * 1e3)
+
+
 def main() -> None:
-    rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+    parser = argparse.ArgumentParser()
+    parser.add_argument("compression", choices=COMPRESSORS)
+    parser.add_argument("rounds", type=int, nargs="?", default=3)
+    args = parser.parse_args()
+    os.environ["RAYON_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "rgb.zarr"), Path(folder, "lab.zarr")
-        make_store(source)
-        results = [[run(source, target, workers) for workers in (1, 2)] for _ in range(rounds)]
+        make_store(source, args.compression)
+        results = [[run(source, target, workers) for workers in (1, 2)] for _ in range(args.rounds)]
 
         rgb, lab = zarr.open_array(source), zarr.open_array(target)
         corner = np.s_[-2 * CHUNK :, -2 * CHUNK :]
@@ -69,6 +92,7 @@ def main() -> None:
             raise SystemExit("error: the cluster's result is wrong")
         for name, store in ("in", rgb), ("out", lab):
             print(f"{name}: {store.nbytes / 1e9:.1f} GB, {store.nbytes_stored() / 1e9:.1f} stored")
+        print(f"one chunk: {stages(rgb, lab)}")
 
     for workers, runs in enumerate(zip(*results, strict=True), 1):
         times, peaks = zip(*runs, strict=True)

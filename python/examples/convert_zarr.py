@@ -4,8 +4,8 @@
     python python/examples/convert_zarr.py scan.zarr lab.zarr --from srgb --to lab
 
 Without --scheduler it starts a cluster on this machine. With it, each worker needs tristim and
-zarr, and must see both stores under the same paths. OUT must not exist. It gets the attribute
-`tristim_space` once every chunk is written, so a store without it is incomplete.
+zarr, and must see both stores under the same paths. OUT must not exist. It is compressed as IN
+is, and gets the attribute `tristim_space` last of all, so a store without that is incomplete.
 """
 
 import argparse
@@ -43,9 +43,9 @@ def locate(store: str) -> str:
 
 
 def convert(args: argparse.Namespace) -> None:
-    source = da.from_zarr(zarr.open_array(locate(args.input), mode="r"))
+    source = zarr.open_array(locate(args.input), mode="r")
     result = tristim.convert(
-        source, args.source, args.target, dtype=args.dtype, backend=args.backend
+        da.from_zarr(source), args.source, args.target, dtype=args.dtype, backend=args.backend
     )
     with ExitStack() as stack:
         cluster = args.scheduler or stack.enter_context(
@@ -61,7 +61,12 @@ def convert(args: argparse.Namespace) -> None:
         stack.enter_context(Client(cluster))
         # Each task writes one whole chunk, so none needs a lock and any can be run again.
         target = zarr.create_array(
-            locate(args.output), shape=result.shape, chunks=result.chunksize, dtype=result.dtype
+            locate(args.output),
+            shape=result.shape,
+            chunks=result.chunksize,
+            dtype=result.dtype,
+            compressors=source.compressors,
+            zarr_format=source.metadata.zarr_format,
         )
         start = time.perf_counter()
         result.store(target, lock=False)

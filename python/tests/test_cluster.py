@@ -51,8 +51,9 @@ def test_a_space_of_your_own_travels_to_the_workers(client, backend):
     assert_same(client.compute(lazy).result(), convert(RGB, space, "lab", backend=backend))
 
 
-@pytest.mark.parametrize("cluster", ["its own", "one that is running"])
-def test_the_example(cluster, client, store):
+@pytest.mark.parametrize(("cluster", "version"), [("its own", 3), ("one that is running", 2)])
+def test_the_example(cluster, version, client, store):
+    zarr.create_array(store, data=RGB, chunks=(1, 64, 90, 2), zarr_format=version, overwrite=True)
     flags = (
         ["--workers", "1"] if cluster == "its own" else ["--scheduler", client.scheduler.address]
     )
@@ -103,3 +104,9 @@ def test_a_worker_is_killed_midway(client, store):
     job.result(timeout=60)
     assert victim not in client.run(os.getpid).values()
     assert_same(target[:], convert(RGB, "srgb", "lab"))
+
+
+def test_the_cluster_listens_on_loopback_only(client):
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [each for process in processes for each in process.net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
