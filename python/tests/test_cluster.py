@@ -45,6 +45,12 @@ def example(folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
 
 
+def test_the_cluster_listens_on_loopback_only(client):
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [each for process in processes for each in process.net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
 def test_a_space_of_your_own_travels_to_the_workers(client, backend):
     space = Space.rgb([(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)], "d50", Curve.power(2.6))
     lazy = convert(da.from_array(RGB, (1, 70, 90, 1)), space, "lab", backend=backend)
@@ -104,9 +110,3 @@ def test_a_worker_is_killed_midway(client, store):
     job.result(timeout=60)
     assert victim not in client.run(os.getpid).values()
     assert_same(target[:], convert(RGB, "srgb", "lab"))
-
-
-def test_the_cluster_listens_on_loopback_only(client):
-    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-    sockets = [each for process in processes for each in process.net_connections()]
-    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}

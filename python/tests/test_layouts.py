@@ -112,6 +112,13 @@ def test_a_shifted_out_over_several_bands(source, target):
     assert np.array_equal(array[target], expected)
 
 
+def test_an_overlap_that_looks_harmless_where_the_bands_meet():
+    # The two bands meet in the middle row, which stays in its place while the others swap.
+    array = noise((3, 10_000, 3))
+    expected = array[::-1].copy()
+    assert_same(convert(array[::-1], "xyz", "xyz", out=array), expected)
+
+
 @pytest.mark.gpu
 def test_several_bands_on_the_gpu():
     array = noise((*LARGE, 3), np.uint8)
