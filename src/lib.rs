@@ -1,4 +1,53 @@
-//! Exact, fast conversion of images between colour spaces.
+//! Exact, fast conversion of images between colour spaces, on the GPU and on the CPU.
+//!
+//! One call converts a slice of pixels:
+//!
+//! ```
+//! use tristim::Space;
+//!
+//! let rgb: Vec<u8> = vec![200, 100, 50, 255, 255, 255];
+//! let lab: Vec<f32> = tristim::convert(&rgb, Space::SRGB, Space::LAB)?;
+//! assert_eq!(lab[3..], [100.0, 0.0, 0.0]);
+//! # Ok::<(), tristim::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | convert many images, or those with alpha, a stride or BGR order | [`Converter`], with [`View`], [`ViewMut`] and [`Image`] |
+//! | name a space or define one | [`Space`], [`White`], [`Curve`] |
+//! | convert one colour in f64 | [`Conversion::color`] |
+//! | convert buffers and textures inside your own frame | `gpu::Pass` |
+//! | paste a conversion into your own shader | [`shader`] |
+//! | read and write picture files | `io`, and `preview` for a sheet of channels |
+//! | measure a back end against the reference | [`verify`] |
+//!
+//! # Features
+//!
+//! All are on by default. With none, the CPU back end, the reference and [`shader`] remain.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `gpu` | the GPU back end, the `gpu` module and the re-export of `wgpu` |
+//! | `io` | the `io` and `preview` modules |
+//! | `cli` | the `tristim` command |
+//!
+//! # Debug builds
+//!
+//! Without optimisation the CPU back end is several hundred times slower. This mends that:
+//!
+//! ```toml
+//! [profile.dev.package.tristim]
+//! opt-level = 2
+//! ```
+//!
+//! # Compatibility
+//!
+//! Code that is written against this API, the command's flags or the shaders' entry points keeps
+//! working in later releases. A result may move within its tolerance, or be corrected. The wording
+//! of messages, and the size from which [`Backend::Auto`] takes a GPU, may change.
+//!
+//! wgpu's types are part of the API, so the `gpu` feature and `tristim::wgpu` stay on wgpu 31. A
+//! later major version will come beside it, under a feature and a module of its own.
 
 mod converter;
 mod cpu;
@@ -26,3 +75,9 @@ pub use plan::{Conversion, Options};
 pub use space::{Adaptation, Channel, Curve, Space, White};
 #[cfg(feature = "gpu")]
 pub use wgpu;
+
+/// The manual's examples are tests.
+#[cfg(all(doctest, feature = "io"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/spaces.md")]
+struct Manual;

@@ -110,3 +110,21 @@ fn colors() -> impl Iterator<Item = [f64; 3]> {
         (1..=11_000).map(|i| from_fn(|c| (f64::from(i) * [2f64, 3.0, 5.0][c].sqrt()).fract()));
     grid.chain(greys).chain(inside)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Backend, Vectors};
+
+    /// CI also runs this without optimisation, as a user's debug build would.
+    #[test]
+    fn the_cpu_is_within_tolerance_on_a_small_stack() {
+        for vectors in Vectors::available() {
+            let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
+            let conversion = Conversion::new(Space::SRGB, Space::LCH);
+            let thread = std::thread::Builder::new().stack_size(256 << 10);
+            let error = thread.spawn(move || check(&converter, &conversion)).unwrap();
+            assert!(error.join().unwrap().unwrap() <= 1e-3);
+        }
+    }
+}

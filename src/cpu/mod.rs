@@ -52,20 +52,3 @@ impl Cpu {
         });
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::{Backend, Conversion, Converter, Space, Vectors, verify};
-
-    /// CI also runs this without optimisation, as a user's debug build would.
-    #[test]
-    fn a_small_stack_is_enough() {
-        for vectors in Vectors::available() {
-            let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
-            let conversion = Conversion::new(Space::SRGB, Space::LCH);
-            let thread = std::thread::Builder::new().stack_size(256 << 10);
-            let error = thread.spawn(move || verify::check(&converter, &conversion)).unwrap();
-            assert!(error.join().unwrap().unwrap() <= 1e-3);
-        }
-    }
-}
