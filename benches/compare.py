@@ -139,7 +139,7 @@ def main() -> None:
     arguments = parser.parse_args()
     set_up()
     photo, noise = pictures.photograph(*SIZE), pictures.noise(*SIZE)
-    has_avx2 = cv2.checkHardwareSupport(cv2.CPU_AVX2)
+    has_avx2 = "*AVX2 " in cv2.getCPUFeaturesLine() + " "
     cases = [case for case in CASES if has_avx2 or not case.avx2]
 
     print("| Conversion | Against | Photograph | Noise | Our Mpx/s | Its Mpx/s | Our ΔE | Its ΔE |")

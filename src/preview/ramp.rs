@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::pixel::{Channels, Sample, View, ViewMut};
 use crate::space::Space;
 
-const STEPS: usize = 256;
+/// Enough that linear light shows no bands in the dark.
+const STEPS: usize = 4096;
 
 /// What a channel measures, which decides its colours.
 #[derive(Clone, Copy, PartialEq)]

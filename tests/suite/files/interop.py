@@ -120,7 +120,7 @@ def written(folder: Path) -> Checks:
         with tifffile.TiffFile(path) as tiff:
             profile, values = tiff.pages.first.tags[34675].value, tiff.asarray()
         to_xyz = imagecodecs.cms_profile("xyz")
-        xyz = imagecodecs.cms_transform(values, profile, to_xyz, outcolorspace="xyz", intent=1)
+        xyz = imagecodecs.cms_transform(values, profile, to_xyz, colorspace="rgb", outcolorspace="xyz", intent=1)
         wanted = load(photo, "--to", "xyz@0.345703,0.358539")
         yield f"Little CMS {path.name}", gap(xyz, wanted), 1e-4
 
@@ -193,7 +193,8 @@ def read_others(folder: Path) -> Checks:
     for extension in ["png", "webp", "tif"]:
         path, others = folder / f"frames.{extension}", [ImageOps.flip(photo)]
         photo.save(path, save_all=True, append_images=others, lossless=True)
-        yield f"the first frame of {path.name}", gap(load(path), unit(PHOTO)), 2e-7
+        first = np.array(Image.open(path))
+        yield f"the first frame of {path.name}", gap(load(path), unit(first)), 2e-7
 
     exif = Image.Exif()
     exif[271] = "A maker"
