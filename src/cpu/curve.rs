@@ -91,13 +91,21 @@ impl Transfer {
     }
 }
 
-/// Runs bulky code in a function of its own.
-#[inline(never)]
+/// Runs bulky code in a function of its own. Only `copy` has an address, so the other curves keep
+/// their values in registers.
+#[cfg_attr(optimised, inline(always))]
 fn apart<S: Simd>(v: Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) -> Floats<S> {
-    v.simd().vectorize(
-        #[cfg_attr(optimised, inline(always))]
-        || work(v),
-    )
+    #[cold]
+    #[inline(never)]
+    fn call<S: Simd>(v: &mut Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) {
+        v.simd().vectorize(
+            #[cfg_attr(optimised, inline(always))]
+            || *v = work(*v),
+        );
+    }
+    let mut copy = v;
+    call(&mut copy, work);
+    copy
 }
 
 /// `result`, negated where `v` is below zero. Unlike `copysign`, it suits a curve that does not
@@ -122,8 +130,9 @@ fn srgb_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 #[cfg_attr(optimised, inline(always))]
 fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let y = v.abs();
+    let [near, factor] = power_5_12(y, 1.055);
     // The offset is taken from the rounded gain, so that 1 stays exactly 1.
-    let curved = power_5_12(y).mul_sub(1.055, 1.055f32 - 1.0);
+    let curved = near.mul_sub(factor, 1.055f32 - 1.0);
     y.le(0.0031308).select(v * 12.92, curved.copysign(v))
 }
 
@@ -238,5 +247,6 @@ fn cube_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 
 #[cfg_attr(optimised, inline(always))]
 fn cube_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
-    cube_root(v.abs()).copysign(v)
+    let [near, factor] = cube_root(v.abs(), 1.0);
+    (near * factor).copysign(v)
 }

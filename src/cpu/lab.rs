@@ -10,8 +10,8 @@ const KAPPA: f32 = 24389.0 / 27.0;
 
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn lightness_encode<S: Simd>(t: Floats<S>) -> Floats<S> {
-    let curved = cube_root(t).mul_sub(116.0, 16.0);
-    t.gt(EPSILON).select(curved, t * KAPPA)
+    let [near, factor] = cube_root(t, 116.0);
+    t.gt(EPSILON).select(near.mul_sub(factor, 16.0), t * KAPPA)
 }
 
 #[cfg_attr(optimised, inline(always))]

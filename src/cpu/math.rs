@@ -30,15 +30,15 @@ fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
     x.to_bits().to_float().mul_add(slope, ONE - ONE * slope).to_int().as_floats()
 }
 
-/// The cube root of x ≥ 0. With r near x^(−1/3) and e = x·r³ − 1, it is x·r² · (1 + e)^(−2/3).
+/// The cube root of x ≥ 0 as two factors, the second of them times `scale`. With r near x^(−1/3)
+/// and e = x·r³ − 1, the root is x·r² · (1 + e)^(−2/3).
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn cube_root<S: Simd>(x: Floats<S>) -> Floats<S> {
+pub(super) fn cube_root<S: Simd>(x: Floats<S>, scale: f32) -> [Floats<S>; 2] {
     let r = guess(x, -1.0 / 3.0);
     let near = x * (r * r);
-    let e = near.mul_sub(r, 1.0);
-    // ((1 + e)^(−2/3) − 1) / e, from 0 to 0.266.
-    let fit = polynomial(e, [-0.6666602, 0.55520254, -0.48745042, 0.40075725, -0.21529025]);
-    (near * e).mul_add(fit, near)
+    // (1 + e)^(−2/3), from 0 to 0.266.
+    let terms = [1.0, -0.6666602, 0.55520254, -0.48745042, 0.40075725, -0.21529025];
+    [near, polynomial(near.mul_sub(r, 1.0), terms.map(|term| term * scale))]
 }
 
 /// x^2.4 for x > 0. With r near x^(−1/5) and e = x·r⁵ − 1, it is (x·r)³ · (1 + e)^(−3/5).
@@ -53,11 +53,16 @@ pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
     (near * e).mul_add(polynomial(e, terms), near)
 }
 
-/// x^(1/2.4) for x ≥ 0: the cube root, times its own fourth root.
+/// x^(1/2.4) for x ≥ 0, as the factors of [`cube_root`]. With s = √x, r near s^(−1/6) and
+/// e = s·r⁶ − 1, it is s·r · (1 + e)^(−1/6).
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn power_5_12<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let root = cube_root(x);
-    root * root.sqrt().sqrt()
+pub(super) fn power_5_12<S: Simd>(x: Floats<S>, scale: f32) -> [Floats<S>; 2] {
+    let s = x.sqrt();
+    let r = guess(s, -1.0 / 6.0);
+    let (near, r2) = (s * r, r * r);
+    // (1 + e)^(−1/6), from 0 to 0.522.
+    let terms = [1.0, -0.16665575, 0.096905656, -0.06716348, 0.04203634, -0.015201065];
+    [near, polynomial((near * r).mul_sub(r2 * r2, 1.0), terms.map(|term| term * scale))]
 }
 
 /// The logarithm of a normal x > 0.

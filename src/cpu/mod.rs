@@ -16,6 +16,7 @@ mod math;
 mod matrix;
 mod pixel;
 mod polar;
+mod prefetch;
 mod program;
 mod shuffle;
 mod step;

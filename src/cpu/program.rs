@@ -7,6 +7,7 @@ use half::slice::HalfFloatSliceExt;
 
 use super::math::wrap;
 use super::pixel::{End, block};
+use super::prefetch::prefetch;
 use super::shuffle::OVERRUN;
 use super::step::Op;
 use super::wide::Floats;
@@ -82,12 +83,14 @@ impl Program {
 
     #[cfg_attr(optimised, inline(always))]
     fn run_block<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
+        prefetch(simd, source, self.source.size * block::<S>());
         let (stored, alpha) = self.source.load(simd, source);
         let spoiled = self.spoiled(stored, alpha);
         let mut color = self.source.decode(stored, alpha);
         for op in &self.ops {
             color = op.run(color);
         }
+        prefetch(simd, target, self.target.size * block::<S>());
         let [a, b, c] = color;
         let color = match self.wrap {
             None => color,
