@@ -39,6 +39,12 @@ pub fn open() -> App {
     open_with(wgpu::Limits::downlevel_defaults())
 }
 
+/// A device that checks every command and runs none, so it needs no adapter.
+pub fn stub() -> App {
+    let (device, queue) = wgpu::Device::noop(&Default::default());
+    App(device, queue)
+}
+
 pub fn buffer(device: &wgpu::Device, contents: &[u8]) -> wgpu::Buffer {
     let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
     device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })

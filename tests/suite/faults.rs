@@ -63,7 +63,18 @@ fn a_destroyed_device_refuses_new_work() {
     let source = Picture::noise([8, 8], 0, BYTES);
     let to = |space| source.convert(&converter, &mut Picture::blank([8, 8], 0, FLOATS, space));
     to(Space::LAB).unwrap();
+    let pass = Pass::new(&device, Conversion::new(Space::SRGB, Space::LAB)).unwrap();
+    let buffers = [(); 2].map(|()| device::buffer(&device, &[0; 48]));
+    let encode = |format| {
+        let [input, output] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 4, 1, format));
+        pass.encode(&mut device.create_command_encoder(&Default::default()), input, output)
+    };
+    encode(FLOATS).unwrap();
     device.destroy();
+    // wgpu tells only the app's lost callback, so a pass may not notice. It must not panic.
+    for format in [FLOATS, BYTES] {
+        assert!(matches!(encode(format), Ok(()) | Err(Error::Gpu(_))));
+    }
     // With a warm pipeline and warm buffers, then with new buffers, then with a new pipeline.
     for space in [Space::LAB, Space::LAB, Space::HSV] {
         assert!(matches!(to(space), Err(Error::Gpu(_))));

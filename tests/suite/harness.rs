@@ -47,6 +47,11 @@ impl Suite {
         self.add(name(&test), is_missing && !(self.strict && cfg!(target_os = "linux")), test);
     }
 
+    /// Adds a test that is ignored unless it is asked for, as a script of its own does.
+    pub fn on_request(&mut self, test: impl Fn() + Send + 'static) {
+        self.add(name(&test), true, test);
+    }
+
     /// Adds a test once for the GPU, and once for each set of vector instructions here.
     pub fn fast_paths(&mut self, test: impl Fn(&Converter) + Copy + Send + 'static) {
         self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), move || test(gpu()));

@@ -3,6 +3,7 @@
 #![expect(unreachable_pub, reason = "nothing here is exported")]
 
 mod accuracy;
+mod browser;
 mod color;
 mod command;
 mod custom;
@@ -11,6 +12,7 @@ mod edges;
 mod faults;
 mod files;
 mod formats;
+mod frames;
 mod harness;
 mod helpers;
 mod published;
@@ -22,6 +24,7 @@ mod transfer;
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
     accuracy::add(&mut suite);
+    browser::add(&mut suite);
     color::add(&mut suite);
     command::add(&mut suite);
     custom::add(&mut suite);
@@ -29,6 +32,7 @@ fn main() -> std::process::ExitCode {
     faults::add(&mut suite);
     files::add(&mut suite);
     formats::add(&mut suite);
+    frames::add(&mut suite);
     published::add(&mut suite);
     rendering::add(&mut suite);
     shaders::add(&mut suite);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tristim::gpu::{Pass, Pixels};
+use tristim::wgpu::util::DeviceExt;
 use tristim::wgpu::{self, TextureFormat as Tf, TextureUsages as Usage};
 use tristim::{Alpha, Channels, Conversion, Depth, Format, Space};
 
@@ -20,11 +21,12 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(ten_bit_textures);
     suite.gpu(regions_in_one_encoder_leave_each_other_alone);
     suite.gpu(buffers_larger_than_a_binding_are_tiled);
-    suite.gpu(what_does_not_fit_is_refused_before_recording);
+    suite.gpu(the_first_mip_level_is_converted);
+    suite.test(what_does_not_fit_is_refused_before_recording);
     suite.gpu(the_apps_handlers_stay_its_own);
 }
 
-const RGBA8: Format = Format::new(Depth::U8, Channels::Rgba);
+pub const RGBA8: Format = Format::new(Depth::U8, Channels::Rgba);
 const BGRA8: Format = Format::new(Depth::U8, Channels::Bgra);
 const RGBA16: Format = Format::new(Depth::F16, Channels::Rgba);
 const RGBA32: Format = Format::new(Depth::F32, Channels::Rgba);
@@ -228,8 +230,26 @@ fn buffers_larger_than_a_binding_are_tiled() {
     }
 }
 
-fn what_does_not_fit_is_refused_before_recording() {
+fn the_first_mip_level_is_converted() {
     let device = &device::open();
+    let usage = Usage::TEXTURE_BINDING | Usage::RENDER_ATTACHMENT | Usage::COPY_SRC;
+    let descriptor = wgpu::TextureDescriptor {
+        mip_level_count: 2,
+        ..device::descriptor([2, 2], Tf::Rgba8Unorm, usage)
+    };
+    // Four pixels, and the one of the second level.
+    let bytes: Vec<u8> = (1..=20).collect();
+    let [input, output] = [&bytes[..], &[0; 20]].map(|bytes| {
+        device.create_texture_with_data(&device.queue(), &descriptor, Default::default(), bytes)
+    });
+    submit(device, |encoder| {
+        pass(device, Space::SRGB, Space::SRGB).encode(encoder, &input, &output).unwrap();
+    });
+    assert_eq!(read_texture(device, &output), bytes[..16]);
+}
+
+fn what_does_not_fit_is_refused_before_recording() {
+    let device = &device::stub();
     let texture = |format, usage| device.create_texture(&device::descriptor([6, 4], format, usage));
     let both = Usage::TEXTURE_BINDING | Usage::RENDER_ATTACHMENT;
     let [good, other, destroyed] = [(); 3].map(|()| texture(Tf::Rgba8Unorm, both));
@@ -240,10 +260,15 @@ fn what_does_not_fit_is_refused_before_recording() {
         texture(Tf::R8Unorm, both),
         texture(Tf::Rgba8UnormSrgb, both),
     ];
-    let multisampled = device.create_texture(&wgpu::TextureDescriptor {
-        sample_count: 4,
-        ..device::descriptor([6, 4], Tf::Rgba8Unorm, both)
-    });
+    let plain = device::descriptor([6, 4], Tf::Rgba8Unorm, both);
+    let size = wgpu::Extent3d { depth_or_array_layers: 2, ..plain.size };
+    let usage = Usage::RENDER_ATTACHMENT | Usage::TRANSIENT_ATTACHMENT;
+    let [multisampled, layered, transient] = [
+        wgpu::TextureDescriptor { sample_count: 4, ..plain },
+        wgpu::TextureDescriptor { size, ..plain },
+        wgpu::TextureDescriptor { usage, ..plain },
+    ]
+    .map(|descriptor| device.create_texture(&descriptor));
     let buffer = device::buffer(device, &[0; 96]);
     let usage = wgpu::BufferUsages::VERTEX;
     let vertices = device.create_buffer(&wgpu::BufferDescriptor {
@@ -267,6 +292,8 @@ fn what_does_not_fit_is_refused_before_recording() {
             ((&red).into(), good, "input texture is R8Unorm"),
             (good, (&srgb).into(), "srgb-linear is linear"),
             ((&multisampled).into(), good, "multisampled"),
+            ((&layered).into(), good, "with one layer"),
+            (good, (&transient).into(), "TRANSIENT_ATTACHMENT"),
             (good, good, "one resource"),
             (good, (&destroyed).into(), "destroyed"),
             (

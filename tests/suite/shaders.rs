@@ -30,22 +30,109 @@ fn conversions() -> Vec<Conversion> {
         .collect()
 }
 
-/// Runs an entry point on a grid of colours and a NaN, in two rows of workgroups.
-fn assert_converts(module: &wgpu::ShaderModule, entry_point: &str, conversion: &Conversion) {
-    let device = gpu().device().unwrap();
-    let to_source = Conversion::new(Space::SRGB, conversion.source.clone());
-    let mut colors = grid(&[0.0, 0.003, 0.04, 0.041, 0.3, 0.7, 1.0]);
-    colors.iter_mut().for_each(|c| *c = to_source.color(c.map(f64::from)).map(|v| v as f32));
-    colors.push([0.5, f32::NAN, 0.5]);
-    let pixels: Vec<[f32; 4]> = colors.iter().map(|&[a, b, c]| [a, b, c, 0.25]).collect();
-    let buffers = [pixels.clone(), vec![[0.0; 4]; pixels.len()]]
-        .map(|pixels| device::buffer(device, bytemuck::cast_slice(&pixels)));
+/// WGSL whose entry points each convert the `array<vec4f>` at binding 0 into the one at binding 1.
+pub struct Shader {
+    pub wgsl: String,
+    pub entry_points: Vec<EntryPoint>,
+}
 
+pub struct EntryPoint {
+    pub name: String,
+    conversion: Conversion,
+}
+
+/// The dispatch that covers [`EntryPoint::input`], in two rows.
+pub const WORKGROUPS: [u32; 2] = [24, 2];
+const ALPHA: f32 = 0.25;
+
+impl EntryPoint {
+    /// A grid of colours, with both sides of the knees of sRGB and of Lab, and a NaN.
+    fn colors(&self) -> Vec<[f32; 3]> {
+        let to_source = Conversion::new(Space::SRGB, self.conversion.source.clone());
+        let levels =
+            [0.0, 0.003, 0.02, 0.04, 0.041, 0.0922, 0.0923, 0.2, 0.3, 0.5, 0.7, 0.9, 0.996, 1.0];
+        let colors = grid(&levels).into_iter().map(|c| to_source.color(c.map(f64::from)));
+        colors.map(|c| c.map(|v| v as f32)).chain([[0.5, f32::NAN, 0.5]]).collect()
+    }
+
+    pub fn input(&self) -> Vec<u8> {
+        let pixels = self.colors().into_iter().flat_map(|[a, b, c]| [a, b, c, ALPHA]);
+        pixels.flat_map(f32::to_ne_bytes).collect()
+    }
+
+    /// Checks what it made of its input, and gives the largest error.
+    pub fn assert_gave(&self, output: &[u8]) -> f64 {
+        let Self { name, conversion } = self;
+        let pixels: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(output);
+        assert!(pixels.iter().all(|pixel| pixel[3] == ALPHA), "{name}");
+        let result: Vec<[f32; 3]> = pixels.iter().map(|&[a, b, c, _]| [a, b, c]).collect();
+        let error = verify::largest_error(
+            row(&self.colors(), &conversion.source),
+            row(&result, &conversion.target),
+            &Options::default(),
+        )
+        .unwrap();
+        assert!(error <= verify::tolerance(conversion), "{name}: {error}");
+        error
+    }
+}
+
+impl Shader {
+    pub fn checked_in() -> Self {
+        let pairs = [
+            ["srgb", "hsv"],
+            ["srgb", "yiq"],
+            ["srgb", "xyz"],
+            ["xyz", "lab"],
+            ["xyz", "luv"],
+            ["rec709-classic", "xyz@d65-classic"],
+        ];
+        let entry_points = pairs.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]).map(|[a, b]| {
+            let conversion = Conversion::new(space(a), space(b));
+            EntryPoint { name: name(&conversion), conversion }
+        });
+        let wgsl = include_str!("../../shaders/conversions.wgsl").to_owned();
+        Self { wgsl, entry_points: entry_points.collect() }
+    }
+
+    /// Every exported function, pasted into one shader.
+    pub fn of_exports() -> Self {
+        let mut wgsl = exported(Language::Wgsl)
+            + "@group(0) @binding(0) var<storage> a: array<vec4f>;
+               @group(0) @binding(1) var<storage, read_write> b: array<vec4f>;";
+        let mut entry_points = Vec::new();
+        for conversion in conversions() {
+            let (name, row) = (name(&conversion), 64 * WORKGROUPS[0]);
+            wgsl += &format!(
+                "@compute @workgroup_size(64)
+                fn run_{name}(@builtin(global_invocation_id) id: vec3u) {{
+                    let i = {row}u * id.y + id.x;
+                    if i < arrayLength(&a) {{ b[i] = vec4f({name}(a[i].xyz), a[i].w); }}
+                }}"
+            );
+            entry_points.push(EntryPoint { name: format!("run_{name}"), conversion });
+        }
+        Self { wgsl, entry_points }
+    }
+
+    fn assert_converts(self) {
+        let device = gpu().device().unwrap();
+        let source = wgpu::ShaderSource::Wgsl(self.wgsl.into());
+        let module =
+            device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        for entry_point in self.entry_points {
+            entry_point.assert_gave(&run(device, &module, &entry_point.name, &entry_point.input()));
+        }
+    }
+}
+
+fn run(device: &wgpu::Device, module: &wgpu::ShaderModule, name: &str, input: &[u8]) -> Vec<u8> {
+    let buffers = [input, &vec![0; input.len()]].map(|bytes| device::buffer(device, bytes));
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
         module,
-        entry_point: Some(entry_point),
+        entry_point: Some(name),
         compilation_options: Default::default(),
         cache: None,
     });
@@ -63,44 +150,13 @@ fn assert_converts(module: &wgpu::ShaderModule, entry_point: &str, conversion: &
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &bindings, &[]);
-        pass.dispatch_workgroups(3, 2, 1);
+        pass.dispatch_workgroups(WORKGROUPS[0], WORKGROUPS[1], 1);
     });
-
-    let pixels: Vec<[f32; 4]> =
-        bytemuck::pod_collect_to_vec(&device::read_buffer(device, &buffers[1]));
-    assert!(pixels.iter().all(|pixel| pixel[3] == 0.25), "{entry_point}");
-    let result: Vec<[f32; 3]> = pixels.iter().map(|&[a, b, c, _]| [a, b, c]).collect();
-    let error = verify::largest_error(
-        row(&colors, &conversion.source),
-        row(&result, &conversion.target),
-        &Options::default(),
-    );
-    assert!(error.clone().unwrap() <= verify::tolerance(conversion), "{entry_point}: {error:?}");
-}
-
-fn module(wgsl: &str) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-    gpu()
-        .device()
-        .unwrap()
-        .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
+    device::read_buffer(device, &buffers[1])
 }
 
 fn the_checked_in_shader_converts() {
-    let module = module(include_str!("../../shaders/conversions.wgsl"));
-    for (a, b) in [
-        ("srgb", "hsv"),
-        ("srgb", "yiq"),
-        ("srgb", "xyz"),
-        ("xyz", "lab"),
-        ("xyz", "luv"),
-        ("rec709-classic", "xyz@d65-classic"),
-    ] {
-        for conversion in [Conversion::new(space(a), space(b)), Conversion::new(space(b), space(a))]
-        {
-            assert_converts(&module, &name(&conversion), &conversion);
-        }
-    }
+    Shader::checked_in().assert_converts();
 }
 
 fn exported(language: Language) -> String {
@@ -108,21 +164,7 @@ fn exported(language: Language) -> String {
 }
 
 fn exported_functions_share_a_shader() {
-    let mut wgsl = exported(Language::Wgsl)
-        + "@group(0) @binding(0) var<storage> a: array<vec4f>;
-           @group(0) @binding(1) var<storage, read_write> b: array<vec4f>;";
-    for name in conversions().iter().map(name) {
-        wgsl += &format!(
-            "@compute @workgroup_size(64) fn run_{name}(@builtin(global_invocation_id) id: vec3u) {{
-                let i = 192u * id.y + id.x;
-                if i < arrayLength(&a) {{ b[i] = vec4f({name}(a[i].xyz), a[i].w); }}
-            }}"
-        );
-    }
-    let module = module(&wgsl);
-    for conversion in conversions() {
-        assert_converts(&module, &format!("run_{}", name(&conversion)), &conversion);
-    }
+    Shader::of_exports().assert_converts();
 }
 
 fn an_export_is_only_functions() {
