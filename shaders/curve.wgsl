@@ -2,7 +2,7 @@
 
 // Curves are mirrored below zero.
 fn mirrored(v: vec3f, result: vec3f) -> vec3f {
-    return select(result, -result, v < vec3f(0.0));
+    return pick(result, -result, v < vec3f(0.0));
 }
 
 fn power(v: vec3f, exponent: f32) -> vec3f {
@@ -13,20 +13,20 @@ fn power(v: vec3f, exponent: f32) -> vec3f {
 fn srgb_decode(v: vec3f) -> vec3f {
     let x = abs(v);
     let curved = pow(x * (1.0 / 1.055) + 0.055 / 1.055, vec3f(2.4));
-    return mirrored(v, select(curved, x * (1.0 / 12.92), x <= vec3f(0.04045)));
+    return mirrored(v, pick(curved, x * (1.0 / 12.92), x <= vec3f(0.04045)));
 }
 
 // IEC 61966-2-1, arranged so that 1 stays exactly 1.
 fn srgb_encode(v: vec3f) -> vec3f {
     let y = abs(v);
     let root = pow(max(y, vec3f(0.0031308)), vec3f(1.0 / 2.4));
-    return mirrored(v, select(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308)));
+    return mirrored(v, pick(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308)));
 }
 
 // ICC's curve: (a x + b)^g + e from d upwards, and c x + f below.
 fn parametric_decode(v: vec3f, g: f32, a: f32, b: f32, c: f32, d: f32, e: f32, f: f32) -> vec3f {
     let x = abs(v);
-    return mirrored(v, select(positive_power(a * x + b, g) + e, c * x + f, x < vec3f(d)));
+    return mirrored(v, pick(positive_power(a * x + b, g) + e, c * x + f, x < vec3f(d)));
 }
 
 // The inverse of ICC's curve. `slope` is 1 / c, and `knee` the linear value at d.
@@ -35,7 +35,7 @@ fn parametric_encode(
 ) -> vec3f {
     let y = abs(v);
     let toe = clamp((y - f) * slope, vec3f(0.0), vec3f(d));
-    return mirrored(v, select((positive_power(y - e, 1.0 / g) - b) / a, toe, y < vec3f(knee)));
+    return mirrored(v, pick((positive_power(y - e, 1.0 / g) - b) / a, toe, y < vec3f(knee)));
 }
 
 fn table_entries(index: vec3u) -> vec3f {
@@ -114,7 +114,7 @@ const HLG_KNEE = 3.7743 / 12.0;
 fn hlg_decode(v: vec3f) -> vec3f {
     let x = min(abs(v), vec3f(12.0));
     let curved = exp((x - HLG_C) * (1.0 / HLG_A)) + HLG_B;
-    return mirrored(v, HLG_KNEE * select(curved, 4.0 * x * x, x <= vec3f(0.5)));
+    return mirrored(v, HLG_KNEE * pick(curved, 4.0 * x * x, x <= vec3f(0.5)));
 }
 
 // ITU-R BT.2100.
@@ -122,7 +122,7 @@ fn hlg_encode(v: vec3f) -> vec3f {
     let y = abs(v) * (1.0 / HLG_KNEE);
     let root = y * inverseSqrt(max(y, vec3f(1e-37)));
     let curved = HLG_A * log(max(y, vec3f(1.0)) - HLG_B) + HLG_C;
-    return mirrored(v, select(curved, 0.5 * root, y <= vec3f(1.0)));
+    return mirrored(v, pick(curved, 0.5 * root, y <= vec3f(1.0)));
 }
 
 fn cube_decode(v: vec3f) -> vec3f {

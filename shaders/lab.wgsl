@@ -7,12 +7,12 @@ const KAPPA = 24389.0 / 27.0;
 // CIE lightness: a cube root, with a straight segment near and below black.
 fn lightness_encode(t: vec3f) -> vec3f {
     let curved = 116.0 * cube_root(max(t, vec3f(EPSILON))) - 16.0;
-    return select(KAPPA * t, curved, t > vec3f(EPSILON));
+    return pick(KAPPA * t, curved, t > vec3f(EPSILON));
 }
 
 fn lightness_decode(l: vec3f) -> vec3f {
     let f = (l + 16.0) * (1.0 / 116.0);
-    return select(l * (1.0 / KAPPA), f * f * f, l > vec3f(8.0));
+    return pick(l * (1.0 / KAPPA), f * f * f, l > vec3f(8.0));
 }
 
 // Takes XYZ divided by the white's.

@@ -12,10 +12,19 @@ fn quotient(a: f32, b: f32) -> f32 {
     return select(a, 0.0, is_zero(b)) / select(b, 1.0, is_zero(b));
 }
 
+// select() for each channel on its own, as HLSL 2021 has no `?:` with a vector for a condition.
+fn pick(no: vec3f, yes: vec3f, which: vec3<bool>) -> vec3f {
+    return vec3f(
+        select(no.x, yes.x, which.x),
+        select(no.y, yes.y, which.y),
+        select(no.z, yes.z, which.z),
+    );
+}
+
 // pow() is undefined unless its base is positive. This gives 0 there.
 fn positive_power(x: vec3f, exponent: f32) -> vec3f {
     let power = pow(max(x, vec3f(1e-37)), vec3f(exponent));
-    return select(vec3f(0.0), power, x > vec3f(1e-37));
+    return pick(vec3f(0.0), power, x > vec3f(1e-37));
 }
 
 // For x > 0. pow() alone is too coarse for Lab, so one Newton step refines it.
