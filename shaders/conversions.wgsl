@@ -34,10 +34,24 @@ fn quotient(a: f32, b: f32) -> f32 {
     return select(a, 0.0, is_zero(b)) / select(b, 1.0, is_zero(b));
 }
 
-// For x > 0. pow() alone is too coarse for Lab, so one Newton step refines it.
+// select(), a channel at a time, so that it also translates to HLSL 2021.
+fn pick(no: vec3f, yes: vec3f, which: vec3<bool>) -> vec3f {
+    return vec3f(
+        select(no.x, yes.x, which.x),
+        select(no.y, yes.y, which.y),
+        select(no.z, yes.z, which.z),
+    );
+}
+
+// For x > 0, and exact at 1. pow() is too coarse for Lab. A float's bits are nearly its logarithm,
+// which gives a guess at x^(-1/3) within 9%. A minimax polynomial and a Newton step refine it.
 fn cube_root(x: vec3f) -> vec3f {
-    let near = pow(x, vec3f(1.0 / 3.0));
-    return near + (x / (near * near) - near) * (1.0 / 3.0);
+    let one = 0x3f800000;
+    let guess = bitcast<vec3f>(one + vec3i(vec3f(one - bitcast<vec3i>(x)) * (1.0 / 3.0)));
+    let miss = 1.0 - (x * guess) * (guess * guess);
+    let inverse = guess + guess * miss * (0.33301318 + miss * (0.214514 + miss * 0.11743097));
+    let near = x * (inverse * inverse);
+    return near + (x - near * near * near) * (inverse * inverse * (1.0 / 3.0));
 }
 
 // Sets a hue that has reached a full turn to 0.
@@ -45,6 +59,7 @@ fn wrap(hue: f32, turn: f32) -> f32 {
     return select(hue, 0.0, hue >= turn);
 }
 
+// Whether a channel is NaN or infinite. A compiler may assume that no float is, so this tests bits.
 fn is_spoiled(bits: vec3u) -> bool {
     return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
 }
@@ -64,21 +79,21 @@ fn from_grey(c: vec3f) -> vec3f {
 
 // Curves are mirrored below zero.
 fn mirrored(v: vec3f, result: vec3f) -> vec3f {
-    return select(result, -result, v < vec3f(0.0));
+    return pick(result, -result, v < vec3f(0.0));
 }
 
 // IEC 61966-2-1.
 fn srgb_decode(v: vec3f) -> vec3f {
     let x = abs(v);
     let curved = pow(x * (1.0 / 1.055) + 0.055 / 1.055, vec3f(2.4));
-    return mirrored(v, select(curved, x * (1.0 / 12.92), x <= vec3f(0.04045)));
+    return mirrored(v, pick(curved, x * (1.0 / 12.92), x <= vec3f(0.04045)));
 }
 
 // IEC 61966-2-1, arranged so that 1 stays exactly 1.
 fn srgb_encode(v: vec3f) -> vec3f {
     let y = abs(v);
     let root = pow(max(y, vec3f(0.0031308)), vec3f(1.0 / 2.4));
-    return mirrored(v, select(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308)));
+    return mirrored(v, pick(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308)));
 }
 
 const EPSILON = 216.0 / 24389.0;
@@ -88,12 +103,12 @@ const KAPPA = 24389.0 / 27.0;
 // CIE lightness: a cube root, with a straight segment near and below black.
 fn lightness_encode(t: vec3f) -> vec3f {
     let curved = 116.0 * cube_root(max(t, vec3f(EPSILON))) - 16.0;
-    return select(KAPPA * t, curved, t > vec3f(EPSILON));
+    return pick(KAPPA * t, curved, t > vec3f(EPSILON));
 }
 
 fn lightness_decode(l: vec3f) -> vec3f {
     let f = (l + 16.0) * (1.0 / 116.0);
-    return select(l * (1.0 / KAPPA), f * f * f, l > vec3f(8.0));
+    return pick(l * (1.0 / KAPPA), f * f * f, l > vec3f(8.0));
 }
 
 // Takes XYZ divided by the white's.

@@ -1,6 +1,6 @@
-// NaN and infinity. A compiler may assume that floats hold neither, so they are found and made
-// as bits, and never enter any arithmetic.
+// NaN and infinity, which are found and made as bits, and never enter any arithmetic.
 
+// Whether a channel is NaN or infinite. A compiler may assume that no float is, so this tests bits.
 fn is_spoiled(bits: vec3u) -> bool {
     return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
 }
