@@ -31,7 +31,10 @@ named!(Language, "shading language", Wgsl = "wgsl", Glsl = "glsl", Hlsl = "hlsl"
 /// floats. In the name, anything but a letter or a digit becomes `_`.
 ///
 /// It comes with its helpers, and with no entry point, binding or `#version`. The helpers' names
-/// start with the function's, so several conversions can live in one shader.
+/// start with the function's, so several conversions can live in one shader. The name leaves out
+/// the conversion's options, so one shader can hold only one function for each pair of spaces.
+///
+/// The function's name and signature are stable. Its body and its helpers may change.
 ///
 /// # Errors
 /// [`Error::Shader`] if naga cannot translate the function.
@@ -44,20 +47,45 @@ pub fn export(conversion: &Conversion, language: Language) -> Result<String> {
     // naga writes GLSL for an entry point only, so one is added and then cut off again.
     let entry = format!("@compute @workgroup_size(1) fn main() {{ _ = {name}(vec3f()); }}");
     let (module, info) = parse(&if language == Language::Glsl { wgsl + &entry } else { wgsl })?;
-    let source = translate(&module, &info, language)?;
-    let is_header =
-        |line: &&str| ["#version", "layout(", "// language"].iter().any(|h| line.starts_with(h));
-    let lines = source.lines().take_while(|line| !line.starts_with("void main("));
-    let source = lines.filter(|line| !is_header(line)).collect::<Vec<_>>().join("\n");
+    let source = without_frame(&translate(&module, &info, language)?);
 
     // naga puts `_` after a name that ends in a digit, and gives its own helpers fixed names.
-    let source = library::rename(source.trim(), |word| {
-        let is_helper =
-            ["naga_", "type_", "Construct", "ret_Construct"].iter().any(|p| word.starts_with(p));
+    let source = library::rename(&source, |word| {
+        let is_helper = ["naga_", "type_"].iter().any(|p| word.starts_with(p));
         let is_function = word.strip_suffix('_') == Some(&name);
         is_function.then(|| name.clone()).or_else(|| is_helper.then(|| format!("{name}_{word}")))
     });
     Ok(format!("{}\n{source}", chain::summary(conversion)))
+}
+
+/// Drops what naga writes for a whole shader: the header, and GLSL's entry point.
+fn without_frame(source: &str) -> String {
+    let header = ["#version", "#extension", "layout(", "// language"];
+    let lines = source.lines().take_while(|line| !line.starts_with("void main("));
+    let mut lines: Vec<_> =
+        lines.filter(|line| !header.iter().any(|start| line.starts_with(start))).collect();
+    lines.dedup_by(|line, before| line.is_empty() && before.is_empty());
+    lines.join("\n").trim().to_owned()
+}
+
+/// naga fills an HLSL array by calling a function with one parameter for each element, which
+/// glslang refuses at global scope. This puts the elements in braces instead.
+fn with_braced_array(hlsl: &str) -> String {
+    let mut in_constructor = false;
+    let mut braced = String::new();
+    for line in hlsl.lines() {
+        in_constructor |= line.starts_with("typedef float ret_Constructarray");
+        if in_constructor {
+            in_constructor = line != "}";
+        } else if let Some((array, call)) = line.split_once(" = Constructarray")
+            && let Some((_, elements)) = call.trim_end_matches(");").split_once('(')
+        {
+            braced += &format!("{array} = {{{elements}}};\n");
+        } else {
+            braced.extend([line, "\n"]);
+        }
+    }
+    braced
 }
 
 fn wgsl(conversion: &Conversion, name: &str) -> String {
@@ -116,6 +144,7 @@ fn translate(module: &Module, info: &ModuleInfo, language: Language) -> Result<S
             hlsl::Writer::new(&mut source, &options, &Default::default())
                 .write(module, info, None)
                 .map_err(failed)?;
+            source = with_braced_array(&source);
         }
         _ => {
             let options = msl::Options { force_loop_bounding: false, ..Default::default() };

@@ -1,10 +1,13 @@
 //! Validates every kind of shader that the composer makes, and translates it for every API.
 //! None of this needs a GPU.
 
+use std::process::Command;
+
 use naga::back::{glsl, hlsl, msl, spv};
+use naga::{Expression, ShaderStage, TypeInner};
 use rayon::prelude::*;
 
-use super::export::parse;
+use super::export::{Language, export, parse};
 use super::kernel::{Kernel, Port, Texel};
 use crate::pixel::{Alpha, Channels, Depth, Format};
 use crate::plan::{Conversion, Options};
@@ -14,7 +17,8 @@ use crate::space::{Curve, Space, White, primaries};
 const BANNED: [&str; 9] =
     ["sin(", "cos(", "tan(", "atan2(", " % ", "2x16float(", "4x8unorm(", "fract(", "length("];
 
-fn translate(kernel: &Kernel) {
+/// Gives the GLSL and the HLSL of each entry point, with the flags that glslang needs for them.
+fn translate(kernel: &Kernel) -> Vec<(String, String)> {
     let wgsl = kernel.compose().wgsl;
     let code = wgsl.lines().filter(|line| !line.trim().starts_with("//")).collect::<String>();
     assert_eq!(BANNED.iter().find(|call| code.contains(**call)), None, "{kernel:?}");
@@ -24,55 +28,42 @@ fn translate(kernel: &Kernel) {
     let options = msl::Options { lang_version: (2, 0), ..Default::default() };
     let (_, translated) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
     assert!(translated.entry_point_names.iter().all(Result::is_ok), "{kernel:?}");
-    let translated =
-        hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
-            .write(&module, &info, None)
-            .unwrap();
-    assert!(translated.entry_point_names.iter().all(Result::is_ok), "{kernel:?}");
-    for entry in &module.entry_points {
+    let mut hlsl = String::new();
+    let translated = hlsl::Writer::new(&mut hlsl, &Default::default(), &Default::default())
+        .write(&module, &info, None)
+        .unwrap();
+
+    let mut sources = Vec::new();
+    for (entry, hlsl_name) in module.entry_points.iter().zip(translated.entry_point_names) {
+        let stage = match entry.stage {
+            ShaderStage::Vertex => "vert",
+            ShaderStage::Fragment => "frag",
+            _ => "comp",
+        };
+        let options = glsl::Options { version: glsl::Version::Desktop(450), ..Default::default() };
         let entry = glsl::PipelineOptions {
             shader_stage: entry.stage,
             entry_point: entry.name.clone(),
             multiview: None,
         };
-        glsl::Writer::new(
-            &mut String::new(),
-            &module,
-            &info,
-            &Default::default(),
-            &entry,
-            Default::default(),
-        )
-        .and_then(|mut writer| writer.write())
-        .unwrap();
+        let mut glsl = String::new();
+        glsl::Writer::new(&mut glsl, &module, &info, &options, &entry, Default::default())
+            .and_then(|mut writer| writer.write())
+            .unwrap();
+        sources.push((glsl, format!("-S {stage}")));
+        sources.push((hlsl.clone(), format!("-S {stage} -D -V -Od -e {}", hlsl_name.unwrap())));
     }
+    sources
 }
 
-#[test]
-fn every_pair_of_spaces_translates() {
+fn spaces() -> Vec<Space> {
     let curves =
         [Curve::table(&[0.0, 0.2, 1.0]).unwrap(), Curve::LINEAR, Curve::power(2.2).unwrap()];
     let custom = Space::rgb_with_curves(primaries::P3, White::D50, curves).unwrap();
-    let spaces: Vec<Space> =
-        Space::all().chain([custom, "lchuv@0.3,0.3".parse().unwrap()]).collect();
-    let port = Port::Buffer(Format::new(Depth::F32, Channels::Rgb));
-    spaces.par_iter().enumerate().for_each(|(i, source)| {
-        for target in &spaces {
-            let options = Options::default().with_undefined_hue(i % 2 == 0);
-            let conversion = Conversion::new(source.clone(), target.clone()).with_options(options);
-            translate(&Kernel {
-                conversion,
-                input: port,
-                output: port,
-                draws: false,
-                workgroup: [256, 1],
-            });
-        }
-    });
+    Space::all().chain([custom, "lchuv@0.3,0.3".parse().unwrap()]).collect()
 }
 
-#[test]
-fn every_pair_of_formats_translates() {
+fn ports() -> Vec<Port> {
     let mut ports = Vec::new();
     for alpha in [Alpha::Straight, Alpha::Premultiplied] {
         for depth in [Depth::U8, Depth::U16, Depth::F16, Depth::F32] {
@@ -85,16 +76,82 @@ fn every_pair_of_formats_translates() {
         let texels = [Texel::Unorm8, Texel::Srgb8, Texel::Unorm10, Texel::Float16, Texel::Float32];
         ports.extend(texels.map(|texel| Port::Texture(texel, alpha)));
     }
-    ports.par_iter().for_each(|&input| {
-        for &output in &ports {
-            let conversion = Conversion::new(Space::SRGB, Space::LCH);
-            let kernel = Kernel { conversion, input, output, draws: false, workgroup: [16, 16] };
-            if !matches!(output, Port::Texture(Texel::Srgb8 | Texel::Unorm10, _)) {
+    ports
+}
+
+const FLOATS: Port = Port::Buffer(Format::new(Depth::F32, Channels::Rgb));
+
+/// A kernel for each way in which the output can be written.
+fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Kernel> {
+    let ways: &[bool] = match output {
+        Port::Buffer(_) => &[false],
+        Port::Texture(Texel::Srgb8 | Texel::Unorm10, _) => &[true],
+        Port::Texture(..) => &[false, true],
+    };
+    let kernel = Kernel { conversion, input, output, draws: false, workgroup: [16, 16] };
+    ways.iter().map(|&draws| Kernel { draws, ..kernel.clone() }).collect()
+}
+
+#[test]
+fn every_pair_of_spaces_translates() {
+    spaces().par_iter().enumerate().for_each(|(i, source)| {
+        for target in spaces() {
+            let options = Options::default().with_undefined_hue(i % 2 == 0);
+            let conversion = Conversion::new(source.clone(), target).with_options(options);
+            translate(&kernels(conversion, FLOATS, FLOATS)[0]);
+        }
+    });
+}
+
+#[test]
+fn every_pair_of_formats_translates() {
+    ports().par_iter().for_each(|&input| {
+        for output in ports() {
+            for kernel in kernels(Conversion::new(Space::SRGB, Space::LCH), input, output) {
                 translate(&kernel);
-            }
-            if matches!(output, Port::Texture(..)) {
-                translate(&Kernel { draws: true, ..kernel });
             }
         }
     });
+}
+
+/// Each space and each format, once as the source and once as the target.
+#[test]
+#[ignore = "needs glslangValidator; scripts/test-stacks runs it"]
+fn glslang_compiles_the_kernels() {
+    let (spaces, ports) = (spaces(), ports());
+    (0..spaces.len().max(ports.len())).into_par_iter().for_each(|i| {
+        let [source, target] = [i, i + 1].map(|i| spaces[i % spaces.len()].clone());
+        let [input, output] = [i, i + 1].map(|i| ports[i % ports.len()]);
+        let folder = tempfile::tempdir().unwrap();
+        let kernels = kernels(Conversion::new(source, target), input, output);
+        for (source, flags) in kernels.iter().flat_map(translate) {
+            std::fs::write(folder.path().join("kernel"), &source).unwrap();
+            let mut glslang = Command::new("glslangValidator");
+            let ran = glslang.args(flags.split(' ')).arg("kernel").current_dir(&folder).output();
+            let ran = ran.unwrap();
+            assert!(ran.status.success(), "{source}\n{}", String::from_utf8_lossy(&ran.stdout));
+        }
+    });
+}
+
+/// naga writes `select` as `?:`, which in HLSL 2021 takes only a scalar condition.
+#[test]
+fn exports_select_by_scalars() {
+    let pairs = spaces().into_iter().flat_map(|s| [(s.clone(), Space::SRGB), (Space::SRGB, s)]);
+    for (source, target) in pairs {
+        let wgsl = export(&Conversion::new(source, target), Language::Wgsl).unwrap();
+        let (module, info) = parse(&wgsl).unwrap();
+        for (handle, function) in module.functions.iter() {
+            for (_, expression) in function.expressions.iter() {
+                if let Expression::Select { condition, .. } = *expression {
+                    let kind = info[handle][condition].ty.inner_with(&module.types);
+                    assert!(
+                        matches!(kind, TypeInner::Scalar(_)),
+                        "use pick in {:?}",
+                        function.name
+                    );
+                }
+            }
+        }
+    }
 }

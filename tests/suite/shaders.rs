@@ -13,6 +13,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(the_checked_in_shader_converts);
     suite.gpu(exported_functions_share_a_shader);
     suite.test(an_export_is_only_functions);
+    suite.test(exports_define_only_their_own_names);
     suite.with_tool("glslangValidator", glsl_and_hlsl_compile);
 }
 
@@ -177,8 +178,34 @@ fn an_export_is_only_functions() {
         for conversion in conversions() {
             let source = export(&conversion, language).unwrap();
             assert!(source.contains(&format!("\n{returns} {}(", name(&conversion))), "{source}");
-            for stray in ["#version", "main", "@group", "@compute", "layout(", "register(", "[["] {
+            for stray in [
+                "#version",
+                "#extension",
+                "main",
+                "@group",
+                "@compute",
+                "layout(",
+                "register(",
+                "[[",
+            ] {
                 assert!(!source.contains(stray), "{stray} in {source}");
+            }
+        }
+    }
+}
+
+/// No compiler for MSL runs here, so this is what shows that two of its exports cannot clash.
+fn exports_define_only_their_own_names() {
+    for language in [Language::Glsl, Language::Hlsl, Language::Msl] {
+        for conversion in conversions() {
+            let source = export(&conversion, language).unwrap();
+            let starts_definition = |line: &&str| {
+                line.starts_with(char::is_alphabetic) && *line != "using metal::uint;"
+            };
+            for line in source.lines().filter(starts_definition) {
+                let head = line.split(['(', '=', '{']).next().unwrap();
+                let defined = head.split_whitespace().last().unwrap().to_lowercase();
+                assert!(defined.starts_with(&name(&conversion)), "{language}: {line}");
             }
         }
     }
