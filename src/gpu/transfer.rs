@@ -6,8 +6,7 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
-use rayon::prelude::*;
-use wgpu::{Buffer, BufferUsages, MapMode};
+use wgpu::{Buffer, BufferUsages, MapMode, WriteOnly};
 
 use super::adapter::shares_memory;
 use super::fault::scoped;
@@ -167,7 +166,7 @@ impl Gpu {
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
         let mut filled = 0;
         for run in source.layout.runs(pixels.clone()) {
-            mapped.slice(filled..filled + run.len()).copy_from_slice(&source.bytes[run.clone()]);
+            copy(&source.bytes[run.clone()], mapped.slice(filled..filled + run.len()));
             filled += run.len();
         }
         drop(mapped);
@@ -220,7 +219,7 @@ impl Gpu {
             for run in target.layout.runs(pixels) {
                 let bytes;
                 (bytes, rest) = rest.split_at(run.len());
-                copy(bytes, &mut target.bytes[run]);
+                copy(bytes, WriteOnly::from_mut(&mut target.bytes[run]));
             }
             drop(mapped);
             slot.download.unmap();
@@ -231,12 +230,11 @@ impl Gpu {
 }
 
 /// One thread cannot keep up with a fast bus, least of all into pages not yet touched.
-fn copy(from: &[u8], to: &mut [u8]) {
-    const PIECE: usize = 1 << 20;
-    if from.len() <= PIECE {
+fn copy(from: &[u8], mut to: WriteOnly<[u8]>) {
+    if from.len() <= 1 << 20 {
         return to.copy_from_slice(from);
     }
-    to.par_chunks_mut(PIECE)
-        .zip(from.par_chunks(PIECE))
-        .for_each(|(to, from)| to.copy_from_slice(from));
+    let middle = (from.len() / 2).next_multiple_of(4096);
+    let (from, to) = (from.split_at(middle), to.split_at(middle));
+    rayon::join(|| copy(from.0, to.0), || copy(from.1, to.1));
 }
