@@ -21,6 +21,7 @@ pub fn add(suite: &mut Suite) {
     if cfg!(target_os = "linux") {
         suite.gpu(a_failed_allocation_is_an_error);
         suite.gpu(ten_thousand_conversions_leave_memory_flat);
+        suite.gpu(a_large_image_needs_little_more_memory);
     }
 }
 
@@ -165,4 +166,19 @@ fn ten_thousand_conversions_leave_memory_flat() {
     };
     let (warm, after) = (run(1000), run(10_000));
     assert!(after < warm + (2 << 20), "grew from {warm} to {after} bytes");
+}
+
+fn a_large_image_needs_little_more_memory() {
+    if !is_alone("a_large_image_needs_little_more_memory") {
+        return;
+    }
+    // Each side takes 288 MB, so one whole copy of either would be past the limit.
+    let source = Picture::blank([6000, 4000], 0, FLOATS, Space::SRGB);
+    let mut target = Picture::blank(source.size, 0, FLOATS, Space::YIQ);
+    // With no optional feature, each chunk also has a staging buffer on each side.
+    let converter = device::open().converter(Backend::Gpu);
+    let before = memory("VmRSS");
+    source.convert(&converter, &mut target).unwrap();
+    let extra = memory("VmHWM") - before;
+    assert!(extra < 256 << 20, "{extra} bytes");
 }

@@ -3,6 +3,7 @@
 #![expect(unreachable_pub, reason = "nothing here is exported")]
 
 mod accuracy;
+mod bench;
 mod browser;
 mod color;
 mod command;
@@ -24,6 +25,7 @@ mod transfer;
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
     accuracy::add(&mut suite);
+    bench::add(&mut suite);
     browser::add(&mut suite);
     color::add(&mut suite);
     command::add(&mut suite);

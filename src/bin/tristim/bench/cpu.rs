@@ -2,16 +2,15 @@
 
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use tristim::{Backend, Converter, Result};
+use tristim::{Converter, Result};
 
-use super::timing::{HEIGHT, WIDTH, race, speed, timed};
+use super::timing::{Size, race, timed};
 
-pub(super) fn measure() -> Result<Value> {
-    let converter = Converter::new(Backend::Cpu)?;
+pub(super) fn measure(converter: &Converter, size: Size) -> Result<Value> {
     let threads = rayon::current_num_threads();
     let mut conversions = Vec::new();
     for case in super::cases() {
-        let (source, mut target) = case.frames(WIDTH, HEIGHT)?;
+        let (source, mut target) = case.frames(size)?;
         // Reading and writing the mean of the two sizes moves as many bytes as the conversion.
         let from = vec![1u8; (source.bytes().len() + target.bytes().len()) / 2];
         let mut to = vec![0u8; from.len()];
@@ -25,10 +24,8 @@ pub(super) fn measure() -> Result<Value> {
             }),
         })?;
         conversions.push(
-            json!({ "name": case.to_string(), "speed": speed(converting), "copy": speed(copying) }),
+            json!({ "name": case.to_string(), "speed": size.speed(converting), "copy": size.speed(copying) }),
         );
     }
-    Ok(
-        json!({ "vectors": converter.vectors().to_string(), "threads": threads, "conversions": conversions }),
-    )
+    Ok(json!({ "conversions": conversions }))
 }

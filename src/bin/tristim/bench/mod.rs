@@ -3,6 +3,9 @@
 mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
+mod scaling;
+#[cfg(feature = "gpu")]
+mod stopwatch;
 mod timing;
 
 use std::io::Write;
@@ -12,11 +15,13 @@ use tristim::Depth::{F16, F32, U8, U16};
 use tristim::{Backend, Converter, Depth, Error, Space};
 
 use crate::common::{Outcome, remark, table};
-use timing::{Case, HEIGHT, WIDTH};
+use timing::{Case, Size};
 
 /// Measure this machine's speed, by back end
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tristim bench\n  tristim bench --json > figures.json")]
+#[command(
+    after_help = "Examples:\n  tristim bench\n  tristim bench --json > figures.json\n  tristim bench --scaling"
+)]
 pub(crate) struct Args {
     /// Print JSON instead of tables
     #[arg(long)]
@@ -25,6 +30,14 @@ pub(crate) struct Args {
     /// gpu or cpu to measure only that; auto measures all that is there
     #[arg(long, default_value = "auto", value_parser = ["auto", "gpu", "cpu"])]
     backend: String,
+
+    /// The frame to time
+    #[arg(long, value_name = "WxH", default_value = "3840x2160", value_parser = Size::parse)]
+    size: Size,
+
+    /// Measure instead how time and memory grow, from one frame to ten
+    #[arg(long)]
+    scaling: bool,
 }
 
 /// The classic conversions in their usual depths, then one space for each other kind of step.
@@ -48,6 +61,11 @@ const PAIRS: [(Space, Depth, Space, Depth); 17] = [
     (Space::SRGB, F32, Space::REC2100_HLG, F32),
 ];
 
+/// The one conversion by which the back ends are compared, and their growth is measured.
+fn headline() -> Case {
+    Case { source: (Space::SRGB, U8), target: (Space::LAB, F32) }
+}
+
 fn cases() -> impl Iterator<Item = Case> {
     PAIRS.into_iter().flat_map(|(a, a_depth, b, b_depth)| {
         let (a, b) = ((a, a_depth), (b, b_depth));
@@ -59,12 +77,17 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     if cfg!(debug_assertions) {
         remark("this is a debug build; build with --release for true figures");
     }
-    let backend: Backend = args.backend.parse()?;
+    let (backend, size): (Backend, _) = (args.backend.parse()?, args.size);
     let mut report =
-        json!({ "version": env!("CARGO_PKG_VERSION"), "width": WIDTH, "height": HEIGHT });
+        json!({ "version": env!("CARGO_PKG_VERSION"), "width": size.width, "height": size.height });
     if backend != Backend::Gpu {
         remark("timing the CPU");
-        report["cpu"] = cpu::measure()?;
+        let cpu = Converter::new(Backend::Cpu)?;
+        let mut figures =
+            if args.scaling { scaling::measure(&cpu, size)? } else { cpu::measure(&cpu, size)? };
+        figures["vectors"] = cpu.vectors().to_string().into();
+        figures["threads"] = rayon::current_num_threads().into();
+        report["cpu"] = figures;
     }
     if backend != Backend::Cpu {
         let started = std::time::Instant::now();
@@ -73,51 +96,52 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
                 report["verdict"] = format!("Only the CPU was timed, because {why}.").into();
             }
             #[cfg(feature = "gpu")]
-            Ok(converter) => {
-                remark("timing the GPU");
-                gpu::measure(&converter, started, &mut report)?;
-            }
+            Ok(converter) => gpu::measure(&converter, started.elapsed(), args, &mut report)?,
             other => _ = (other?, started),
         }
     }
     if args.json {
         return Ok(writeln!(out, "{report:#}")?);
     }
-    show(&report, out)
+    show(&report, args, out)
 }
 
-fn show(report: &Value, out: &mut impl Write) -> Outcome {
-    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    writeln!(
-        out,
-        "tristim {}: a {WIDTH}x{HEIGHT} frame of noise, best of several runs, in Mpx/s.",
-        text(&report["version"])
-    )?;
-    let (cpu, gpu) = (&report["cpu"], &report["gpu"]);
-    if !cpu.is_null() {
-        writeln!(
-            out,
-            "\nCPU: {}, {} threads. The copy moves as many bytes in memory.\n",
-            text(&cpu["vectors"]),
-            cpu["threads"]
-        )?;
-        columns(out, &cpu["conversions"], &[["speed", "copy"]])?;
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+fn show(report: &Value, args: &Args, out: &mut impl Write) -> Outcome {
+    let (version, Size { width, height }) = (text(&report["version"]), args.size);
+    writeln!(out, "tristim {version}: {width}x{height} noise. Speeds are medians, in Mpx/s.")?;
+    if let cpu @ Value::Object(_) = &report["cpu"] {
+        writeln!(out, "\nCPU: {}, {} threads.", text(&cpu["vectors"]), cpu["threads"])?;
+        if args.scaling {
+            scaling::show(cpu, out)?;
+        } else {
+            writeln!(out, "The copy moves as many bytes in memory.\n")?;
+            columns(out, &cpu["conversions"], &[["speed", "copy"]])?;
+        }
     }
-    if !gpu.is_null() {
-        writeln!(
-            out,
-            "\nGPU: {}.\nStart-up: {} ms for the device, and {} ms for the first pipeline.\n\
-             The kernel has its data on the device and is timed by {}; the trip adds upload and\n\
-             read-back. The copy is a kernel that only unpacks and packs the same pixels.\n",
-            text(&gpu["adapter"]),
-            gpu["device_ms"],
-            gpu["pipeline_ms"],
-            text(&gpu["timer"]),
-        )?;
-        columns(out, &gpu["conversions"], &[["kernel", "copy_kernel"], ["trip", "copy_trip"]])?;
+    if let gpu @ Value::Object(_) = &report["gpu"] {
+        writeln!(out, "\nGPU: {}.", text(&gpu["adapter"]))?;
+        if args.scaling {
+            scaling::show(gpu, out)?;
+        } else {
+            writeln!(
+                out,
+                "Start-up: {} ms for the device, and {} ms for the first pipeline.\n\
+                 The kernel has its data on the device, and is timed by {}.\n\
+                 The trip adds upload and read-back.\n\
+                 The copy is a kernel that only unpacks and packs the same pixels.\n",
+                gpu["device_ms"],
+                gpu["pipeline_ms"],
+                text(&gpu["timer"]),
+            )?;
+            columns(out, &gpu["conversions"], &[["kernel", "copy_kernel"], ["trip", "copy_trip"]])?;
+        }
     }
     if let Some(verdict) = report["verdict"].as_str() {
-        writeln!(out, "\n{verdict}")?;
+        writeln!(out, "\n{}", verdict.replace(". ", ".\n"))?;
     }
     Ok(())
 }

@@ -3,10 +3,40 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use tristim::{Backend, Channels, Converter, Depth, Format, Image, Result, Space};
+use bytemuck::cast_slice_mut;
+use tristim::{
+    Backend, Channels, Converter, Depth, Format, Image, Result, Space, View, ViewMut, f16,
+};
 
-pub(super) const WIDTH: usize = 3840;
-pub(super) const HEIGHT: usize = 2160;
+/// A frame's size in pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Size {
+    pub(super) fn parse(text: &str) -> Result<Self, &'static str> {
+        let side = |side: &str| side.parse().ok().filter(|side| (1..=16_384).contains(side));
+        let size = text.split_once(['x', 'X']).and_then(|(a, b)| side(a).zip(side(b)));
+        size.map(|(width, height)| Self { width, height })
+            .ok_or("write it as 3840x2160, with each side from 1 to 16384")
+    }
+
+    pub(super) fn pixels(self) -> usize {
+        self.width * self.height
+    }
+
+    /// In Mpx/s.
+    pub(super) fn speed(self, time: Duration) -> f64 {
+        rounded(self.pixels() as f64 / time.as_secs_f64() / 1e6)
+    }
+}
+
+/// To two decimals.
+pub(super) fn rounded(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}
 
 /// A conversion between two depths.
 #[derive(Clone)]
@@ -16,8 +46,12 @@ pub(super) struct Case {
 }
 
 impl Case {
+    pub(super) fn spaces(&self) -> [Space; 2] {
+        [self.source.0.clone(), self.target.0.clone()]
+    }
+
     /// A source of sRGB noise, and a target.
-    pub(super) fn frames(&self, width: usize, height: usize) -> Result<(Image, Image)> {
+    pub(super) fn frames(&self, Size { width, height }: Size) -> Result<(Image, Image)> {
         let image = |(space, depth): (Space, Depth)| {
             Image::new(width, height, Format::new(depth, Channels::Rgb), space)
         };
@@ -39,30 +73,50 @@ impl fmt::Display for Case {
     }
 }
 
+/// The first rows of two frames, taken to be in `spaces`.
+pub(super) fn views<'a>(
+    (source, target): &'a mut (Image, Image),
+    rows: usize,
+    [from, to]: [Space; 2],
+) -> Result<(View<'a>, ViewMut<'a>)> {
+    let (width, input, output) = (source.width(), source.format(), target.format());
+    let [a, b] = [input, output].map(|format| width * format.bytes());
+    let room: &mut [u8] = match output.depth {
+        Depth::U16 => cast_slice_mut(target.samples_mut::<u16>()?),
+        Depth::F16 => cast_slice_mut(target.samples_mut::<f16>()?),
+        Depth::F32 => cast_slice_mut(target.samples_mut::<f32>()?),
+        _ => target.samples_mut()?,
+    };
+    Ok((
+        View::from_bytes(&source.bytes()[..rows * a], width, rows, a, input, from)?,
+        ViewMut::from_bytes(&mut room[..rows * b], width, rows, b, output, to)?,
+    ))
+}
+
 pub(super) fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<Duration> {
     let started = Instant::now();
     work()?;
     Ok(started.elapsed())
 }
 
-/// The least time of each of `N` rivals. They run in turns, so that a busy machine slows all alike.
+/// The median time of each of `N` rivals, after a round to warm up. They run in turns, so that a
+/// busy machine slows all alike. The least time would favour the one that met a quiet moment.
 pub(super) fn race<const N: usize>(
     mut run: impl FnMut(usize) -> Result<Duration>,
 ) -> Result<[Duration; N]> {
+    (0..N).try_for_each(|rival| run(rival).map(drop))?;
     let started = Instant::now();
-    let mut best = [Duration::MAX; N];
-    for round in 0..50 {
-        if round >= 5 && started.elapsed() > Duration::from_millis(300) {
+    let mut times = [const { Vec::new() }; N];
+    for round in 0..51 {
+        if round >= 7 && started.elapsed() > Duration::from_millis(300) {
             break;
         }
-        for (rival, best) in best.iter_mut().enumerate() {
-            *best = run(rival)?.min(*best);
+        for (rival, times) in times.iter_mut().enumerate() {
+            times.push(run(rival)?);
         }
     }
-    Ok(best)
-}
-
-/// Mpx/s for a frame, to one decimal.
-pub(super) fn speed(time: Duration) -> f64 {
-    ((WIDTH * HEIGHT) as f64 / time.as_secs_f64() / 1e5).round() / 10.0
+    Ok(times.map(|mut times| {
+        times.sort();
+        times[times.len() / 2]
+    }))
 }

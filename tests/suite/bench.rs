@@ -1,0 +1,59 @@
+//! `tristim bench` reports every figure. How large they are is not a test's business.
+
+use serde_json::Value;
+
+use crate::harness::{Suite, gpu};
+use crate::helpers::tristim;
+
+pub fn add(suite: &mut Suite) {
+    suite.gpu(every_speed_stands_beside_its_limit);
+    suite.gpu(scaling_goes_to_ten_frames);
+    suite.test(without_an_adapter_the_cpu_is_timed);
+    suite.test(a_wrong_size_is_wrong_usage);
+}
+
+/// The frame's bytes are no multiple of 4.
+fn bench(flags: &[&str], environment: &[(&str, &str)]) -> String {
+    let (code, out, remarks) =
+        tristim(&[&["bench", "--size", "33x7"], flags].concat(), environment);
+    assert_eq!(code, 0, "{remarks}");
+    out
+}
+
+fn every_speed_stands_beside_its_limit() {
+    let report: Value = bench(&["--json"], &[]).parse().unwrap();
+    for (backend, keys) in
+        [("cpu", &["speed", "copy"][..]), ("gpu", &["kernel", "copy_kernel", "trip", "copy_trip"])]
+    {
+        let rows = report[backend]["conversions"].as_array().unwrap();
+        assert_eq!(rows[0]["name"], "srgb u8 to lab f32");
+        assert!(rows.iter().all(|row| keys.iter().all(|key| row[key].is_f64())), "{report}");
+    }
+    let name = gpu().device().unwrap().adapter_info().name;
+    assert!(report["gpu"]["adapter"].as_str().unwrap().starts_with(&name));
+    assert!(report["gpu"]["device_ms"].is_u64() && report["gpu"]["pipeline_ms"].is_u64());
+    let winner =
+        if report["gpu_faster_from_pixels"].is_null() { "the CPU is" } else { "the GPU is" };
+    assert!(report["verdict"].as_str().unwrap().contains(winner), "{report}");
+}
+
+fn scaling_goes_to_ten_frames() {
+    let out = bench(&["--scaling"], &[]);
+    assert_eq!(out.matches(" 2310 ").count(), 2, "{out}");
+    assert_eq!(out.contains("peak memory"), cfg!(target_os = "linux"), "{out}");
+}
+
+fn without_an_adapter_the_cpu_is_timed() {
+    let out = bench(&[], &[("WGPU_ADAPTER_NAME", "no such adapter")]);
+    assert!(
+        out.contains("\nsrgb f32 to hsv f32") && out.contains("Only the CPU was timed"),
+        "{out}"
+    );
+}
+
+fn a_wrong_size_is_wrong_usage() {
+    for size in ["0x5", "640", "99999x1"] {
+        let (code, _, message) = tristim(&["bench", "--size", size], &[]);
+        assert!(code == 2 && message.contains("write it as 3840x2160"), "{message}");
+    }
+}
