@@ -18,3 +18,7 @@ pub use pass::Pass;
 pub use pixels::Pixels;
 pub(crate) use transfer::Gpu;
 pub(crate) use wait::Wait;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rendering.md")]
+struct RenderingManual;

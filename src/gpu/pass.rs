@@ -13,7 +13,7 @@ use crate::plan::Conversion;
 ///
 /// It never submits, waits or reads back, needs no optional feature, and leaves the device's
 /// error handler and lost callback alone. The first use of each pair of formats builds a
-/// pipeline; after that no pipeline or buffer is created.
+/// pipeline; after that no pipeline or buffer is created. Threads can share one.
 ///
 /// ```
 /// use tristim::{Conversion, Space, gpu, wgpu};
@@ -69,7 +69,8 @@ impl Pass {
     ///
     /// # Errors
     /// [`Error::InvalidImage`] or [`Error::BufferLength`] if a size, format or usage does not fit,
-    /// and [`Error::Gpu`] if the device refuses. Nothing is recorded then.
+    /// and [`Error::Gpu`] if the device refuses. Nothing is recorded then. The loss of the device
+    /// may go unnoticed here: wgpu reports it to the app's lost callback.
     pub fn encode<'a>(
         &self,
         encoder: &mut wgpu::CommandEncoder,

@@ -48,12 +48,14 @@ impl<'a> Pixels<'a> {
     /// The first mip level of a 2D texture, with straight alpha.
     ///
     /// Its format is `Rgba8Unorm`, `Bgra8Unorm`, one of their sRGB forms or `Rgb10a2Unorm`, which
-    /// hold integer codes, or `Rgba16Float` or `Rgba32Float`, which hold values.
+    /// hold integer codes, or `Rgba16Float` or `Rgba32Float`, which hold values. The conversion's
+    /// space is that of the stored bytes, also in an sRGB format.
     pub fn texture(texture: &'a wgpu::Texture) -> Self {
         Self::new(Resource::Texture(texture), [texture.width(), texture.height()], Alpha::Straight)
     }
 
-    /// Rows that follow each other with no gap from the start of a buffer.
+    /// Rows that follow each other with no gap from the start of a buffer. The buffer's size must
+    /// reach the next multiple of 4 bytes.
     pub fn buffer(buffer: &'a wgpu::Buffer, width: u32, height: u32, format: Format) -> Self {
         let stride = u64::from(width) * format.bytes() as u64;
         Self::strided_buffer(buffer, 0, width, height, stride, format)
@@ -82,7 +84,8 @@ impl<'a> Pixels<'a> {
         Self { resource, whole: size, corner: [0, 0], size, alpha }
     }
 
-    /// Only the rectangle whose top left corner is at `x`, `y` in the whole image.
+    /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
+    /// its rows must be aligned as [`Pixels::strided_buffer`] says.
     #[must_use]
     pub fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { corner: [x, y], size: [width, height], ..self }
@@ -200,7 +203,7 @@ fn texel(texture: &wgpu::Texture, role: &str, space: &Space) -> Result<Texel> {
         format @ (TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb) if is_linear() => {
             invalid(format!(
                 "the {role} texture is {format:?}, which stores encoded values, but {space} is linear; \
-             name the space of the stored bytes, such as srgb"
+                 name the space of the stored bytes, such as srgb"
             ))
         }
         TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb => Ok(Texel::Srgb8),
@@ -241,11 +244,5 @@ fn check_buffer(rows: &Rows, [width, height]: [u32; 2], role: &str) -> Result<()
 impl<'a> From<&'a wgpu::Texture> for Pixels<'a> {
     fn from(texture: &'a wgpu::Texture) -> Self {
         Self::texture(texture)
-    }
-}
-
-impl<'a> From<&Pixels<'a>> for Pixels<'a> {
-    fn from(pixels: &Pixels<'a>) -> Self {
-        *pixels
     }
 }

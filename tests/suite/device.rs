@@ -22,16 +22,20 @@ impl App {
     }
 }
 
-/// A new device on the tests' adapter, with no optional feature.
-pub fn open_with(required_limits: wgpu::Limits) -> App {
+/// The tests' adapter.
+pub fn adapter() -> wgpu::Adapter {
     let wanted = crate::harness::gpu().device().unwrap().adapter_info();
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapters = block_on(instance.enumerate_adapters(wanted.backend.into()));
-    let adapter = adapters.iter().find(|adapter| adapter.get_info().name == wanted.name).unwrap();
+    adapters.into_iter().find(|adapter| adapter.get_info().name == wanted.name).unwrap()
+}
+
+/// A new device with no optional feature.
+pub fn open_with(required_limits: wgpu::Limits) -> App {
     let memory_hints = wgpu::MemoryHints::MemoryUsage;
     let descriptor = wgpu::DeviceDescriptor { required_limits, memory_hints, ..Default::default() };
-    let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();
+    let (device, queue) = block_on(adapter().request_device(&descriptor)).unwrap();
     App(device, queue)
 }
 

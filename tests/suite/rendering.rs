@@ -105,6 +105,11 @@ fn textures_and_buffers_in_every_mix() {
         (Format::new(Depth::U16, Channels::Bgr), None, 2),
         (RGBA32, None, 16),
     ];
+    // Some OpenGL drivers cannot draw to Rgba32Float, so no such texture can be made there.
+    let is_drawable = device::adapter()
+        .get_texture_format_features(Tf::Rgba32Float)
+        .allowed_usages
+        .contains(Usage::RENDER_ATTACHMENT);
     for (i, (from, input, from_gap)) in kinds.into_iter().enumerate() {
         for (j, (to, output, to_gap)) in kinds.into_iter().enumerate() {
             let alpha =
@@ -112,8 +117,11 @@ fn textures_and_buffers_in_every_mix() {
             let source = Picture::noise([37, 19], from_gap, from.with_alpha(alpha(i + j)));
             let target =
                 Picture::blank(source.size, to_gap, to.with_alpha(alpha(i + 2 * j)), Space::LAB);
-            let stores = i % 2 == 0
-                && matches!(output, Some(Tf::Rgba8Unorm | Tf::Rgba16Float | Tf::Rgba32Float));
+            let stores = match output {
+                Some(Tf::Rgba32Float) if !is_drawable => true,
+                Some(Tf::Rgba8Unorm | Tf::Rgba16Float | Tf::Rgba32Float) => i % 2 == 0,
+                _ => false,
+            };
             let usage = if stores { Usage::STORAGE_BINDING } else { Usage::RENDER_ATTACHMENT };
             let textures = [
                 input.map(|format| (format, Usage::TEXTURE_BINDING)),
