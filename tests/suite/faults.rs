@@ -123,7 +123,13 @@ fn a_failed_allocation_is_an_error() {
     let source = Picture::noise([2048, 1024], 0, BYTES);
     let mut target = Picture::blank(source.size, 0, FLOATS, Space::LAB);
     source.convert(&Converter::new(Backend::Cpu).unwrap(), &mut target).unwrap();
-    convert::<u8, f32>(&strict, &[[0; 3]], &Space::SRGB, &Space::LAB);
+    // Both build their pipelines now, since SwiftShader's compiler crashes when malloc fails. That
+    // leaves `auto` the buffers of one chunk, so it fails with that chunk under way.
+    for (converter, size) in [(&strict, [1, 1]), (&auto, [1024, 512])] {
+        let mut small = Picture::blank(size, 0, FLOATS, Space::LAB);
+        let report = Picture::noise(size, 0, BYTES).convert(converter, &mut small).unwrap();
+        assert_eq!(report.backend, Backend::Gpu);
+    }
 
     limit_address_space(&(memory("VmSize") + (6 << 20)).to_string());
     let refused = source.convert(&strict, &mut target);
