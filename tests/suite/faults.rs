@@ -21,6 +21,7 @@ pub fn add(suite: &mut Suite) {
     if cfg!(target_os = "linux") {
         suite.gpu(a_failed_allocation_is_an_error);
         suite.gpu(ten_thousand_conversions_leave_memory_flat);
+        suite.gpu(a_large_image_needs_little_more_memory);
     }
 }
 
@@ -63,7 +64,18 @@ fn a_destroyed_device_refuses_new_work() {
     let source = Picture::noise([8, 8], 0, BYTES);
     let to = |space| source.convert(&converter, &mut Picture::blank([8, 8], 0, FLOATS, space));
     to(Space::LAB).unwrap();
+    let pass = Pass::new(&device, Conversion::new(Space::SRGB, Space::LAB)).unwrap();
+    let buffers = [(); 2].map(|()| device::buffer(&device, &[0; 48]));
+    let encode = |format| {
+        let [input, output] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 4, 1, format));
+        pass.encode(&mut device.create_command_encoder(&Default::default()), input, output)
+    };
+    encode(FLOATS).unwrap();
     device.destroy();
+    // wgpu tells only the app's lost callback, so a pass may not notice. It must not panic.
+    for format in [FLOATS, BYTES] {
+        assert!(matches!(encode(format), Ok(()) | Err(Error::Gpu(_))));
+    }
     // With a warm pipeline and warm buffers, then with new buffers, then with a new pipeline.
     for space in [Space::LAB, Space::LAB, Space::HSV] {
         assert!(matches!(to(space), Err(Error::Gpu(_))));
@@ -111,7 +123,13 @@ fn a_failed_allocation_is_an_error() {
     let source = Picture::noise([2048, 1024], 0, BYTES);
     let mut target = Picture::blank(source.size, 0, FLOATS, Space::LAB);
     source.convert(&Converter::new(Backend::Cpu).unwrap(), &mut target).unwrap();
-    convert::<u8, f32>(&strict, &[[0; 3]], &Space::SRGB, &Space::LAB);
+    // Both build their pipelines now, since SwiftShader's compiler crashes when malloc fails. That
+    // leaves `auto` the buffers of one chunk, so it fails with that chunk under way.
+    for (converter, size) in [(&strict, [1, 1]), (&auto, [1024, 512])] {
+        let mut small = Picture::blank(size, 0, FLOATS, Space::LAB);
+        let report = Picture::noise(size, 0, BYTES).convert(converter, &mut small).unwrap();
+        assert_eq!(report.backend, Backend::Gpu);
+    }
 
     limit_address_space(&(memory("VmSize") + (6 << 20)).to_string());
     let refused = source.convert(&strict, &mut target);
@@ -154,4 +172,19 @@ fn ten_thousand_conversions_leave_memory_flat() {
     };
     let (warm, after) = (run(1000), run(10_000));
     assert!(after < warm + (2 << 20), "grew from {warm} to {after} bytes");
+}
+
+fn a_large_image_needs_little_more_memory() {
+    if !is_alone("a_large_image_needs_little_more_memory") {
+        return;
+    }
+    // Each side takes 288 MB, so one whole copy of either would be past the limit.
+    let source = Picture::blank([6000, 4000], 0, FLOATS, Space::SRGB);
+    let mut target = Picture::blank(source.size, 0, FLOATS, Space::YIQ);
+    // With no optional feature, each chunk also has a staging buffer on each side.
+    let converter = device::open().converter(Backend::Gpu);
+    let before = memory("VmRSS");
+    source.convert(&converter, &mut target).unwrap();
+    let extra = memory("VmHWM") - before;
+    assert!(extra < 256 << 20, "{extra} bytes");
 }
