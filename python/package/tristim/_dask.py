@@ -26,7 +26,6 @@ def convert_lazily(array: Any, request: Request, dtype: np.dtype[Any], channels:
         partial(convert_chunk, request, dtype),
         chunks=(*array.chunks[:-1], (channels,)),
         meta=np.empty((0,) * array.ndim, dtype),
-        token="tristim-convert",
     )
 
 
