@@ -62,9 +62,13 @@ def error(got: Array, expected: Array, space: str) -> float:
 def our_way(case: Case) -> Way:
     def call(source: str, target: str, dtype: str) -> Call:
         backend = "auto" if case.avx2 else "cpu"
-        return lambda v, out: tristim.convert(v, source, target, dtype=dtype, out=out, backend=backend)
+        return lambda v, out: tristim.convert(
+            v, source, target, dtype=dtype, out=out, backend=backend
+        )
 
-    return Way(call(case.rgb, case.space, case.dtypes[1]), call(case.space, case.rgb, case.dtypes[0]))
+    return Way(
+        call(case.rgb, case.space, case.dtypes[1]), call(case.space, case.rgb, case.dtypes[0])
+    )
 
 
 def errors(case: Case, way: Way, rgb: Array, values: Callable[[Array], Array]) -> list[float]:
@@ -89,7 +93,9 @@ def compare(case: Case, rival: Way, picture: Array) -> Iterator[Result]:
     our_errors = errors(case, ours, sample, lambda v: reference(v, case.space, case.space))
     their_errors = errors(case, rival, sample, rival.values)
     our_input, their_input = rgb, scaled(rgb, rival)
-    for i, (our_call, their_call) in enumerate([(ours.there, rival.there), (ours.back, rival.back)]):
+    for i, (our_call, their_call) in enumerate(
+        [(ours.there, rival.there), (ours.back, rival.back)]
+    ):
         our_out, their_out = our_call(our_input, None), their_call(their_input, None)
         # If the rival cannot fill an old buffer, tristim does not either.
         refills = their_call(their_input, their_out) is their_out

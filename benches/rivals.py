@@ -85,7 +85,9 @@ HSV = (
     | kornia("hsv", scale=(360 * CODE, CODE, CODE), white=255)
     | scikit("hsv", scale=(360, 1, 1))
 )
-HSV_U8 = opencv("HSV", scale=(2, CODE, CODE)) | libvips("srgb", "hsv", scale=(360 * CODE, CODE, CODE))
+HSV_U8 = opencv("HSV", scale=(2, CODE, CODE)) | libvips(
+    "srgb", "hsv", scale=(360 * CODE, CODE, CODE)
+)
 LAB_U8 = opencv("Lab", scale=(100 * CODE, 1, 1), offset=(0, -128, -128))
 XYZ = opencv("XYZ") | kornia("xyz") | libvips("scrgb", "xyz", scale=(0.01, 0.01, 0.01))
 YCBCR = opencv("YCrCb", order=(0, 2, 1), offset=(0, -0.5, -0.5))

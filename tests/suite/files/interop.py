@@ -1,7 +1,7 @@
 """Checks tristim's files against other libraries', in both directions.
 
-    pip install numpy pillow tifffile imagecodecs 'pyvips[binary]' OpenEXR scikit-image
-    python tests/suite/files/interop.py target/release/tristim [PNGSUITE_FOLDER]
+pip install numpy pillow tifffile imagecodecs 'pyvips[binary]' OpenEXR scikit-image
+python tests/suite/files/interop.py target/release/tristim [PNGSUITE_FOLDER]
 """
 
 import io
@@ -120,7 +120,9 @@ def written(folder: Path) -> Checks:
         with tifffile.TiffFile(path) as tiff:
             profile, values = tiff.pages.first.tags[34675].value, tiff.asarray()
         to_xyz = imagecodecs.cms_profile("xyz")
-        xyz = imagecodecs.cms_transform(values, profile, to_xyz, colorspace="rgb", outcolorspace="xyz", intent=1)
+        xyz = imagecodecs.cms_transform(
+            values, profile, to_xyz, colorspace="rgb", outcolorspace="xyz", intent=1
+        )
         wanted = load(photo, "--to", "xyz@0.345703,0.358539")
         yield f"Little CMS {path.name}", gap(xyz, wanted), 1e-4
 
@@ -224,7 +226,9 @@ def read_others(folder: Path) -> Checks:
         opened = Image.open(path)
         profile = ImageCms.getOpenProfile(io.BytesIO(opened.info["icc_profile"]))
         intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
-        to_lab = ImageCms.buildTransform(profile, ImageCms.createProfile("LAB"), "CMYK", "LAB", intent)
+        to_lab = ImageCms.buildTransform(
+            profile, ImageCms.createProfile("LAB"), "CMYK", "LAB", intent
+        )
         seen = lab_values(to_lab.apply(opened))
         yield f"Little CMS CMYK {extension}", gap(load(path, "--to", "lab@d50"), seen), 2
 
