@@ -61,11 +61,6 @@ macro_rules! operands {
 
         impl<S: Simd> $wide<S> {
             #[cfg_attr(optimised, inline(always))]
-            pub(super) fn splat(simd: S, value: $scalar) -> Self {
-                Self([value.part(simd, 0); PARTS])
-            }
-
-            #[cfg_attr(optimised, inline(always))]
             pub(super) fn simd(self) -> S {
                 self.0[0].token()
             }
@@ -112,6 +107,11 @@ impl<S: Simd> Floats<S> {
     methods!(abs(), sqrt(), floor(), round_ties_even(), min(other), max(other), copysign(sign));
     methods!(mul_add(factor, term), mul_sub(factor, term));
     comparisons!(lt = simd_lt, le = simd_le, gt = simd_gt, ge = simd_ge);
+
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn splat(simd: S, value: f32) -> Self {
+        Self([S::f32s::splat(simd, value); PARTS])
+    }
 
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_bits(self) -> Ints<S> {

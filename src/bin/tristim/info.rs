@@ -47,7 +47,7 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
     match &info.space {
         Some(space) => rows.extend([("space", space.to_string()), ("origin", info.origin.clone())]),
         None => {
-            rows.push(("space", format!("unknown: {}, so converting needs --from", info.origin)))
+            rows.push(("space", format!("unknown: {}, so converting needs --from", info.origin)));
         }
     }
     if info.orientation != 1 {

@@ -1,6 +1,6 @@
 //! Bad input: cut, corrupt and boastful files.
 
-use jpeg_encoder::ColorType;
+use jpeg_encoder::{ColorType, SamplingFactor};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tristim::io::{self, ErrorKind, ReadOptions, Reader};
@@ -36,7 +36,12 @@ fn specimens() -> Vec<Vec<u8>> {
     let press = icc(b"CMYKLab ", &[lab_table(4, |corner| [corner as f64, 0.0, 0.0])]);
     let tag = "tristim/1 space=rgb primaries=.6,.3,.3,.6,.1,.1 white=.3,.3 curves=table:0,.5,1;";
     let tile = jpeg(&pixels, [24, 20], ColorType::Rgb, &[]);
+    let mut split = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut split, 80);
+    encoder.set_optimized_huffman_tables(true);
+    encoder.encode(&pixels, 24, 20, ColorType::Rgb).unwrap();
     files.extend([
+        split,
         jpeg(&pixels, [8, 8], ColorType::CmykAsYcck, &[(0xe1, &segment)]),
         png([1, 2, 3], &[(b"eXIf", exif(8, "R98")), (b"gAMA", be32(&[45455]))]),
         tiles.shorts(274, &[7]).bytes(),
@@ -73,10 +78,15 @@ fn a_cut_file_is_never_padded() {
 
 /// The end marker is there, as a program that gave up would leave it.
 fn a_jpeg_that_ends_early_is_refused() {
-    for (progressive, restarts) in [(false, 0), (false, 3), (true, 0)] {
+    // The encoder gives each component a scan of its own if it is subsampled by four.
+    let (one, split) = (SamplingFactor::F_1_1, SamplingFactor::F_4_1);
+    let kinds =
+        [(false, one, 0), (false, one, 3), (false, split, 0), (false, split, 3), (true, one, 0)];
+    for (progressive, sampling, restarts) in kinds {
         let mut file = Vec::new();
         let mut encoder = jpeg_encoder::Encoder::new(&mut file, 90);
         encoder.set_progressive(progressive);
+        encoder.set_sampling_factor(sampling);
         encoder.set_restart_interval(restarts);
         encoder.encode(&noise(64 * 64 * 3), 64, 64, ColorType::Rgb).unwrap();
         read(&file).unwrap();
@@ -85,7 +95,11 @@ fn a_jpeg_that_ends_early_is_refused() {
         for length in lengths.into_iter().chain(restart) {
             let early = [&file[..length], &[0xff, 0xd9]].concat();
             let kind = read(&early).err().map(|error| error.kind());
-            assert_eq!(kind, Some(ErrorKind::Damaged), "{progressive} {restarts} {length}");
+            assert_eq!(
+                kind,
+                Some(ErrorKind::Damaged),
+                "{progressive} {sampling:?} {restarts} {length}"
+            );
         }
     }
 }

@@ -71,8 +71,12 @@ pub fn assert_has(text: &str, parts: &[&str]) {
 #[track_caller]
 pub fn assert_near(got: &[f32], wanted: &[f32], tolerance: f32) {
     assert_eq!(got.len(), wanted.len());
-    let near = got.iter().zip(wanted).all(|(got, wanted)| (got - wanted).abs() <= tolerance);
-    assert!(near, "{got:?} is not within {tolerance} of {wanted:?}");
+    for (i, (got, wanted)) in got.iter().zip(wanted).enumerate() {
+        assert!(
+            (got - wanted).abs() <= tolerance,
+            "{i}: {got} is not within {tolerance} of {wanted}"
+        );
+    }
 }
 
 pub fn read(bytes: &[u8]) -> Result<Image, io::Error> {

@@ -1,5 +1,6 @@
 //! Reading the formats other than TIFF, and orientation.
 
+use jpeg_encoder::{ColorType, SamplingFactor};
 use tristim::io::{ErrorKind, FileFormat, ReadOptions, Reader};
 use tristim::{Alpha, Space};
 
@@ -9,6 +10,7 @@ use crate::harness::Suite;
 pub fn add(suite: &mut Suite) {
     suite.test(png_grey_and_palettes_become_colour);
     suite.test(an_animation_gives_its_first_frame_and_a_remark);
+    suite.test(jpeg_is_read_however_its_scans_are_laid_out);
     suite.test(npy_is_read_in_any_order);
     suite.test(npy_of_another_shape_or_type_is_refused);
     suite.test(bmp_rows_run_upwards);
@@ -38,6 +40,40 @@ fn an_animation_gives_its_first_frame_and_a_remark() {
     writer.finish().unwrap();
     assert_eq!(read(&file).unwrap().bytes(), [7; 3]);
     assert_eq!(info(&file).remarks, ["only the first of its 2 frames is read"]);
+}
+
+/// Only the lightness varies, so subsampling loses nothing. The lower rows are flat, because a
+/// decoder that reads ahead meets the next scan early there.
+fn jpeg_is_read_however_its_scans_are_laid_out() {
+    let (width, height) = (37, 70);
+    let lift = |i: usize| if i / width < 40 { (i % width + 2 * (i / width)) as u8 } else { 0 };
+    let rgb: Vec<u8> =
+        (0..width * height).flat_map(|i| [120, 60, 20].map(|v| v + lift(i))).collect();
+    let cmyk: Vec<u8> = rgb.chunks(3).flat_map(|c| [!c[0], !c[1], !c[2], 0]).collect();
+    let wanted: Vec<f32> = rgb.iter().map(|&v| f32::from(v) / 255.0).collect();
+    let kinds = [
+        (&rgb, ColorType::Rgb, SamplingFactor::F_1_1),
+        (&rgb, ColorType::Rgb, SamplingFactor::F_2_1),
+        (&rgb, ColorType::Rgb, SamplingFactor::F_1_2),
+        (&rgb, ColorType::Rgb, SamplingFactor::F_2_2),
+        (&rgb, ColorType::Rgb, SamplingFactor::F_4_1),
+        (&cmyk, ColorType::Cmyk, SamplingFactor::F_1_1),
+        (&cmyk, ColorType::CmykAsYcck, SamplingFactor::F_2_2),
+    ];
+    for (pixels, colours, sampling) in kinds {
+        // With optimised tables, or subsampling by four, each component gets a scan of its own.
+        let layouts = [(false, false, 0), (false, false, 3), (false, true, 0), (true, false, 0)];
+        for (progressive, optimised, restarts) in layouts {
+            let mut file = Vec::new();
+            let mut encoder = jpeg_encoder::Encoder::new(&mut file, 100);
+            encoder.set_sampling_factor(sampling);
+            encoder.set_progressive(progressive);
+            encoder.set_optimized_huffman_tables(optimised);
+            encoder.set_restart_interval(restarts);
+            encoder.encode(pixels, width as u16, height as u16, colours).unwrap();
+            assert_near(&values(&read(&file).unwrap(), "srgb"), &wanted, 3.01 / 255.0);
+        }
+    }
 }
 
 fn npy_is_read_in_any_order() {

@@ -1,22 +1,19 @@
 //! JPEG, as a file and inside TIFF.
 
+mod decode;
 mod segments;
 mod write;
 
 use std::fs::File;
 use std::io::Read;
 
-use zune_jpeg::JpegDecoder;
-use zune_jpeg::zune_core::bytestream::ZCursor;
-use zune_jpeg::zune_core::colorspace::ColorSpace;
-use zune_jpeg::zune_core::options::DecoderOptions;
-
+pub(super) use decode::from_ycbcr;
 pub(super) use segments::Jpeg;
 pub(super) use write::create;
 
 use super::{Header, Opened, storage, whole};
-use crate::io::error::{Attempt, Fault};
-use crate::io::stored::{Model, Stored, buffer, require_memory};
+use crate::io::error::Fault;
+use crate::io::stored::{Model, Stored, buffer};
 use crate::pixel::Depth;
 
 pub(super) fn open(mut file: File, length: u64) -> Opened {
@@ -53,55 +50,4 @@ pub(super) fn open(mut file: File, length: u64) -> Opened {
         Ok(pixels)
     };
     Ok((header, whole(decode)))
-}
-
-impl Jpeg {
-    /// Whether the first three components are luma and chroma, by libjpeg's rules.
-    fn is_ycbcr(&self) -> bool {
-        match (&self.components[..], self.adobe_transform) {
-            ([_, _, _], _) if self.jfif => true,
-            ([_, _, _] | [_, _, _, _], Some(transform)) => transform != 0,
-            (names @ [_, _, _], None) => names != b"RGB",
-            _ => false,
-        }
-    }
-
-    /// All the samples, interleaved. With `ycbcr`, the first three are taken to RGB or CMY.
-    pub(super) fn decode(&self, ycbcr: bool) -> Attempt<Vec<u8>> {
-        let fault = |error| Fault::damaged(format!("{error}").replace('"', ""));
-        let count = self.components.len();
-        let bytes = (self.width * self.height).saturating_mul(count);
-        // A picture in several scans keeps two more bytes for each sample while it is decoded.
-        require_memory(bytes.saturating_mul(if self.scans > 1 { 3 } else { 1 }))?;
-
-        // Unless it is strict, the decoder paints what is missing or corrupt grey.
-        let options = DecoderOptions::default().set_strict_mode(true);
-        let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
-        let mut decoder = JpegDecoder::new_with_options(ZCursor::new(&self.stream), options);
-        decoder.decode_headers().map_err(fault)?;
-        let stored = decoder.input_colorspace().unwrap_or(ColorSpace::Unknown);
-        let by_decoder = ycbcr && count == 3 && stored == ColorSpace::YCbCr;
-        let wanted = if by_decoder { ColorSpace::RGB } else { stored };
-        decoder.set_options(options.jpeg_set_out_colorspace(wanted));
-        if decoder.output_buffer_size() != Some(bytes) {
-            return Err(Fault::unsupported(format_args!("JPEG streams of {count} channels")));
-        }
-        let mut pixels = buffer(bytes)?;
-        decoder.decode_into(&mut pixels).map_err(fault)?;
-
-        if ycbcr && !by_decoder && count >= 3 {
-            for pixel in pixels.chunks_exact_mut(count) {
-                let rgb = from_ycbcr([pixel[0], pixel[1], pixel[2]]);
-                pixel[..3].copy_from_slice(&if count == 4 { rgb.map(|v| !v) } else { rgb });
-            }
-        }
-        Ok(pixels)
-    }
-}
-
-/// ITU-T T.871's formula.
-pub(super) fn from_ycbcr(codes: [u8; 3]) -> [u8; 3] {
-    let [y, cb, cr] = codes.map(f32::from);
-    let (cb, cr) = (cb - 128.0, cr - 128.0);
-    [y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb].map(|v| (v + 0.5) as u8)
 }
