@@ -47,8 +47,8 @@ def opencv(name: str, **units: Any) -> dict[str, Way]:
     def call(code: int) -> Call:
         return lambda pixels, out: cv2.cvtColor(pixels, code, out)
 
-    codes = (getattr(cv2, f"COLOR_{pair}") for pair in (f"RGB2{name}", f"{name}2RGB"))
-    return {"OpenCV": Way(*map(call, codes), **units)}
+    there, back = (getattr(cv2, f"COLOR_{pair}") for pair in (f"RGB2{name}", f"{name}2RGB"))
+    return {"OpenCV": Way(call(there), call(back), **units)}
 
 
 def allocating(there: Callable[[Array], Any], back: Callable[[Array], Any], **units: Any) -> Way:

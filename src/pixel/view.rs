@@ -1,6 +1,7 @@
 //! Borrowed images.
 
 use std::fmt;
+#[cfg(feature = "gpu")]
 use std::ops::Range;
 
 use super::{Alpha, Channels, Format, Sample};
@@ -89,6 +90,7 @@ impl Layout {
     }
 
     /// The unbroken runs of bytes that hold a range of pixels, counted row by row.
+    #[cfg(feature = "gpu")]
     pub(crate) fn runs(&self, pixels: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
         let mut next = pixels.start;
         std::iter::from_fn(move || {

@@ -1,7 +1,6 @@
 //! Shortens a plan for the fast paths, in f64 and without changing its result.
 
 use super::{Codes, Model, Plan, Step};
-use crate::pixel::Depth;
 use crate::space::{Curve, Matrix};
 
 impl Plan {
@@ -23,18 +22,6 @@ impl Plan {
             self.target.scale = [1.0; 3];
         }
         self
-    }
-
-    /// The curve that the plan starts with, if a table of its 256 values can replace it.
-    pub(crate) fn curve_on_bytes(&self) -> Option<&Curve> {
-        let format = self.source.format;
-        let Some(Step::Decode(Model::Curves(curves))) = self.steps.first() else {
-            return None;
-        };
-        let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
-        let is_unit = self.source.scale == [255.0; 3] && self.source.offset == [0.0; 3];
-        (is_codes && is_unit && curves.iter().all(|curve| *curve == curves[0]))
-            .then_some(&curves[0])
     }
 }
 

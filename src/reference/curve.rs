@@ -28,11 +28,6 @@ pub(super) fn encode(curve: &Curve, v: f64) -> f64 {
     }
 }
 
-/// The linear value of each 8-bit code, which the fast paths look up.
-pub(crate) fn byte_table(curve: &Curve) -> [f32; 256] {
-    std::array::from_fn(|code| decode(curve, code as f64 / 255.0) as f32)
-}
-
 fn mirrored(v: f64, curve: impl Fn(f64) -> f64) -> f64 {
     if v < 0.0 { -curve(-v) } else { curve(v) }
 }

@@ -5,8 +5,8 @@
 use super::chain::{self, Chain, vector};
 use super::library;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Codes, Conversion, Plan, route, single};
-use crate::reference::curve::byte_table;
+use crate::plan::{Codes, Conversion, Model, Plan, Step, route, single};
+use crate::reference::curve::decode;
 use crate::space::Space;
 
 /// All that a kernel's source depends on.
@@ -193,8 +193,8 @@ fn load(chain: &mut Chain, plan: &Plan) -> usize {
         chain.line(format!("let spoiled = is_spoiled(bits.rgb){or_alpha};"));
     }
     chain.line(format!("let alpha = {alpha};"));
-    if let Some(curve) = plan.curve_on_bytes() {
-        let start = chain.table(&byte_table(curve));
+    if let Some(table) = byte_table(plan) {
+        let start = chain.table(&table);
         chain.line(format!("var c = table_entries({start}u + samples.{order});"));
         return 1;
     }
@@ -237,4 +237,16 @@ fn store(chain: &mut Chain, plan: &Plan) {
         format!("{narrow}(vec4u(nan_if({spoiled}, {c}), {alpha}))")
     };
     chain.line(format!("let result = {result};"));
+}
+
+/// The value of each 8-bit code after the plan's first step, if that is one curve on such codes.
+fn byte_table(plan: &Plan) -> Option<[f32; 256]> {
+    let Some(Step::Decode(Model::Curves([curve, others @ ..]))) = plan.steps.first() else {
+        return None;
+    };
+    let Codes { format, scale, offset, .. } = plan.source;
+    let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
+    let is_unit = scale == [255.0; 3] && offset == [0.0; 3];
+    (is_codes && is_unit && others.iter().all(|other| other == curve))
+        .then(|| std::array::from_fn(|code| decode(curve, code as f64 / 255.0) as f32))
 }
