@@ -241,9 +241,10 @@ fn store(chain: &mut Chain, plan: &Plan) {
 
 /// The value of each 8-bit code after the plan's first step, if that is one curve on such codes.
 fn byte_table(plan: &Plan) -> Option<[f32; 256]> {
-    let Some(Step::Decode(Model::Curves([curve, others @ ..]))) = plan.steps.first() else {
+    let Some(Step::Decode(Model::Curves(curves))) = plan.steps.first() else {
         return None;
     };
+    let [curve, others @ ..] = &**curves;
     let Codes { format, scale, offset, .. } = plan.source;
     let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
     let is_unit = scale == [255.0; 3] && offset == [0.0; 3];
