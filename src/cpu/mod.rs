@@ -8,6 +8,7 @@
 
 mod chromaticity;
 mod curve;
+mod half;
 mod hexcone;
 mod lab;
 mod level;
@@ -28,7 +29,7 @@ pub use level::Vectors;
 use program::Program;
 
 use crate::error::Result;
-use crate::pixel::{View, ViewMut, for_each_run};
+use crate::pixel::{Depth, Stream, View, ViewMut, for_each_run};
 use crate::plan::{Cache, Job, Plan};
 
 #[derive(Debug)]
@@ -48,8 +49,11 @@ impl Cpu {
             .programs
             .get(job)
             .unwrap_or_else(|| self.programs.insert(job, Program::new(Plan::new(job).optimised())));
+        // With narrower samples on either side, memory is not what holds a conversion back.
+        let is_wide = job.source.depth == Depth::F32 && job.target.depth == Depth::F32;
+        let streams = is_wide && Stream::suits(target.bytes);
         for_each_run(source, target, |source, target| {
-            dispatch!(self.level, simd => program.run(simd, source, target));
+            dispatch!(self.level, simd => program.run(simd, source, target, streams));
         });
     }
 }

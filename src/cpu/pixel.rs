@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 
+use super::half;
 use super::math::ROUNDER;
 use super::shuffle::{self, OVERRUN};
 use super::wide::{Colors, Floats, Ints, PARTS, parts};
@@ -15,7 +16,7 @@ pub(super) const fn block<S: Simd>() -> usize {
     PARTS * S::f32s::LEN
 }
 
-/// How a block's samples are stored. Halves are widened to f32 before they get here.
+/// How a block's samples are stored. Halves are packed as u16 are.
 #[derive(Clone, Copy, Debug)]
 enum Packing {
     U8x3,
@@ -65,10 +66,10 @@ impl End {
         let (packing, size) = match (format.depth, format.channels.has_alpha()) {
             (Depth::U8, false) => (Packing::U8x3, 3),
             (Depth::U8, true) => (Packing::U8x4, 4),
-            (Depth::U16, false) => (Packing::U16x3, 6),
-            (Depth::U16, true) => (Packing::U16x4, 8),
-            (Depth::F16 | Depth::F32, false) => (Packing::F32x3, 12),
-            (Depth::F16 | Depth::F32, true) => (Packing::F32x4, 16),
+            (Depth::U16 | Depth::F16, false) => (Packing::U16x3, 6),
+            (Depth::U16 | Depth::F16, true) => (Packing::U16x4, 8),
+            (Depth::F32, false) => (Packing::F32x3, 12),
+            (Depth::F32, true) => (Packing::F32x4, 16),
         };
         Self {
             packing,
@@ -98,12 +99,12 @@ impl End {
             }
             Packing::U16x3 => {
                 let [low, high] = split!(simd, bytes, 6, shuffle::split_2::<S, 6>, [0, 1]);
-                ([field(low, 0, 16), field(low, 16, 16), field(high, 0, 16)], opaque)
+                ([self.widen(low), self.widen(low >> 16), self.widen(high)], opaque)
             }
             Packing::U16x4 => {
                 let [low, high] = split!(simd, bytes, 8, shuffle::split_2::<S, 8>, [0, 1]);
-                let alpha = field(high, 16, 16) * self.alpha_scale;
-                ([field(low, 0, 16), field(low, 16, 16), field(high, 0, 16)], alpha)
+                let alpha = self.widen(high >> 16) * self.alpha_scale;
+                ([self.widen(low), self.widen(low >> 16), self.widen(high)], alpha)
             }
             Packing::F32x3 => {
                 let [a, b, c] = split!(simd, bytes, 12, shuffle::split_3, [0, 1, 2]);
@@ -168,12 +169,12 @@ impl End {
                 merge!(bytes, 4, shuffle::merge_1::<S, 4>, [word]);
             }
             Packing::U16x3 => {
-                let (low, high) = (code(a, 16) | code(b, 16) << 16, code(c, 16));
+                let (low, high) = (self.narrow(a) | self.narrow(b) << 16, self.narrow(c));
                 merge!(bytes, 6, shuffle::merge_2::<S, 6>, [low, high]);
             }
             Packing::U16x4 => {
-                let alpha = code(alpha * self.alpha_scale, 16);
-                let (low, high) = (code(a, 16) | code(b, 16) << 16, code(c, 16) | alpha << 16);
+                let low = self.narrow(a) | self.narrow(b) << 16;
+                let high = self.narrow(c) | self.narrow(alpha * self.alpha_scale) << 16;
                 merge!(bytes, 8, shuffle::merge_2::<S, 8>, [low, high]);
             }
             Packing::F32x3 => {
@@ -184,6 +185,17 @@ impl End {
                 merge!(bytes, 16, shuffle::merge_4::<S>, [a, b, c, alpha]);
             }
         }
+    }
+
+    /// The sample in the low 16 bits of each word.
+    #[cfg_attr(optimised, inline(always))]
+    fn widen<S: Simd>(&self, words: Ints<S>) -> Floats<S> {
+        if self.is_float { half::widen(words) } else { field(words, 0, 16) }
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn narrow<S: Simd>(&self, value: Floats<S>) -> Ints<S> {
+        if self.is_float { half::narrow(value) } else { code(value, 16) }
     }
 }
 

@@ -3,7 +3,7 @@
 
 use fearless_simd::Simd;
 
-const LINE: usize = 64;
+pub(super) const LINE: usize = 64;
 
 /// How far ahead to ask, in bytes.
 const AHEAD: usize = 2048;

@@ -1,28 +1,29 @@
 //! An optimised plan, run block by block.
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::Simd;
-use half::f16;
-use half::slice::HalfFloatSliceExt;
 
 use super::math::wrap;
 use super::pixel::{End, block};
-use super::prefetch::prefetch;
+use super::prefetch::{LINE, prefetch};
 use super::shuffle::OVERRUN;
 use super::step::Op;
 use super::wide::Floats;
-use crate::pixel::{Depth, Format};
+use crate::pixel::Stream;
 use crate::plan::Plan;
 
-/// The pixels that go through a buffer at a time: more than a block and its overrun.
+/// The most pixels that go through a buffer: more than a block and its overrun.
 const STAGE: usize = 128;
 
 /// Room for that many pixels as four f32 each, and the overrun.
-type Stage = [f32; 4 * STAGE + OVERRUN / 4];
+#[repr(align(64))]
+struct Stage([u8; 16 * STAGE + OVERRUN]);
+
+impl Stage {
+    const EMPTY: Self = Self([0; _]);
+}
 
 #[derive(Debug)]
 pub(super) struct Program {
-    formats: [Format; 2],
     source: End,
     ops: Vec<Op>,
     /// The channel of a hue that rounding could take to a full turn, and the hue from which it does.
@@ -34,7 +35,6 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn new(plan: Plan) -> Self {
         Self {
-            formats: [plan.source.format, plan.target.format],
             source: End::new(&plan.source, f64::recip),
             wrap: plan.target.rounded_turn(),
             uses_alpha: plan.uses_alpha(),
@@ -43,54 +43,79 @@ impl Program {
         }
     }
 
-    /// Converts an unbroken run of pixels. Whole blocks go straight from `source` to `target`.
-    /// The last pixels, and all halves, go through buffers.
+    /// Converts an unbroken run of pixels. Whole blocks go straight from `source` to `target`, and
+    /// past the caches if `streams`. The pixels before and after them go through buffers.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn run<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
-        let [from, to] = self.formats;
-        let spare = OVERRUN.div_ceil(from.bytes().min(to.bytes()));
-        let has_halves = from.depth == Depth::F16 || to.depth == Depth::F16;
-        let direct =
-            if has_halves { 0 } else { (source.len() / from.bytes()).saturating_sub(spare) };
-        let blocks = direct / block::<S>();
-        self.run_blocks(simd, blocks, source, target);
+    pub(super) fn run<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8], streams: bool) {
+        let (from, to) = (self.source.size, self.target.size);
+        let pixels = source.len() / from;
+        let starts_line =
+            |pixel: &usize| (target.as_ptr().addr() + pixel * to).is_multiple_of(LINE);
+        let first = (0..if streams { LINE.min(pixels) } else { 0 }).find(starts_line);
+        let head = first.unwrap_or(0);
+        let blocks = (pixels - head).saturating_sub(OVERRUN.div_ceil(from.min(to))) / block::<S>();
+        let tail = head + blocks * block::<S>();
 
-        let done = blocks * block::<S>();
-        let sources = source[done * from.bytes()..].chunks(STAGE * from.bytes());
-        let targets = target[done * to.bytes()..].chunks_mut(STAGE * to.bytes());
-        let (mut before, mut after): (Stage, Stage) = ([0.0; _], [0.0; _]);
-        for (source, target) in sources.zip(targets) {
-            stage(source, from.depth, &mut before);
-            let blocks = (source.len() / from.bytes()).div_ceil(block::<S>());
-            self.run_blocks(simd, blocks, cast_slice(&before), cast_slice_mut(&mut after));
-            unstage(&mut after, to.depth, target);
+        self.run_staged(simd, &source[..head * from], &mut target[..head * to]);
+        let middle = (&source[head * from..], &mut target[head * to..]);
+        self.run_blocks(simd, blocks, middle.0, middle.1, first.is_some());
+        self.run_staged(simd, &source[tail * from..], &mut target[tail * to..]);
+    }
+
+    /// Converts at most [`STAGE`] pixels.
+    #[cfg_attr(optimised, inline(always))]
+    fn run_staged<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
+        if source.is_empty() {
+            return;
         }
+        let (mut before, mut after) = (Stage::EMPTY, Stage::EMPTY);
+        before.0[..source.len()].copy_from_slice(source);
+        let blocks = (source.len() / self.source.size).div_ceil(block::<S>());
+        self.run_blocks(simd, blocks, &before.0, &mut after.0, false);
+        target.copy_from_slice(&after.0[..target.len()]);
     }
 
     /// Both slices hold `count` blocks and the overrun.
     #[inline(never)]
-    fn run_blocks<S: Simd>(&self, simd: S, count: usize, source: &[u8], target: &mut [u8]) {
+    fn run_blocks<S: Simd>(
+        &self,
+        simd: S,
+        count: usize,
+        source: &[u8],
+        target: &mut [u8],
+        streams: bool,
+    ) {
         simd.vectorize(
             #[cfg_attr(optimised, inline(always))]
             || {
                 let (from, to) = (self.source.size * block::<S>(), self.target.size * block::<S>());
+                let mut stage = Stage::EMPTY;
+                let (mut stream, target, step) = match streams {
+                    true => (Some(Stream::new(target)), &mut stage.0[..], 0),
+                    false => (None, target, to),
+                };
                 for i in 0..count {
-                    self.run_block(simd, &source[i * from..], &mut target[i * to..]);
+                    let target = &mut target[i * step..];
+                    prefetch(simd, &source[i * from..], from);
+                    self.run_block(simd, &source[i * from..], target, step);
+                    if let Some(stream) = &mut stream {
+                        stream.write(&target[..to]);
+                    }
                 }
             },
         );
     }
 
+    /// `step` is the distance to the next block's target.
     #[cfg_attr(optimised, inline(always))]
-    fn run_block<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
-        prefetch(simd, source, self.source.size * block::<S>());
+    fn run_block<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8], step: usize) {
         let (stored, alpha) = self.source.load(simd, source);
         let spoiled = self.spoiled(stored, alpha);
         let mut color = self.source.decode(stored, alpha);
         for op in &self.ops {
             color = op.run(color);
         }
-        prefetch(simd, target, self.target.size * block::<S>());
+        prefetch(simd, target, step);
         let [a, b, c] = color;
         let color = match self.wrap {
             None => color,
@@ -120,29 +145,4 @@ impl Program {
         std::hint::cold_path();
         Some(((a - a) + (b - b)) + ((c - c) + (d - d)))
     }
-}
-
-/// Copies samples to a buffer. Halves become f32, by the processor's own conversion.
-#[cfg_attr(optimised, inline(always))]
-fn stage(bytes: &[u8], depth: Depth, buffer: &mut Stage) {
-    if depth != Depth::F16 {
-        return cast_slice_mut(buffer)[..bytes.len()].copy_from_slice(bytes);
-    }
-    let halves = &mut [f16::ZERO; 4 * STAGE][..bytes.len() / 2];
-    cast_slice_mut(halves).copy_from_slice(bytes);
-    halves.convert_to_f32_slice(&mut buffer[..halves.len()]);
-}
-
-#[cfg_attr(optimised, inline(always))]
-fn unstage(buffer: &mut Stage, depth: Depth, bytes: &mut [u8]) {
-    if depth != Depth::F16 {
-        return bytes.copy_from_slice(&cast_slice(buffer)[..bytes.len()]);
-    }
-    let (singles, max) = (&mut buffer[..bytes.len() / 2], f16::MAX.to_f32_const());
-    for v in &mut *singles {
-        *v = v.clamp(-max, max);
-    }
-    let halves = &mut [f16::ZERO; 4 * STAGE][..singles.len()];
-    halves.convert_from_f32_slice(singles);
-    bytes.copy_from_slice(cast_slice(halves));
 }

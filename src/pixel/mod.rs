@@ -3,11 +3,13 @@
 mod allocate;
 mod format;
 mod image;
+mod memory;
 mod runs;
 mod view;
 
 pub(crate) use allocate::zeroed;
 pub use format::{Alpha, Channels, Depth, Format, Sample};
 pub use image::Image;
+pub(crate) use memory::Stream;
 pub(crate) use runs::for_each_run;
 pub use view::{View, ViewMut};

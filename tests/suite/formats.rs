@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 use tristim::{
-    Alpha, Backend, Channels, Conversion, Converter, Depth, Error, Format, Image, Space, View,
-    ViewMut, f16,
+    Alpha, Backend, Channels, Conversion, Converter, Depth, Error, Format, Image, Space, Vectors,
+    View, ViewMut, f16,
 };
 
 use crate::harness::{Suite, seeded};
@@ -16,6 +16,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(every_half_and_code_passes_unchanged);
     suite.everywhere(alpha_of_zero_and_nan);
     suite.everywhere(no_pixels);
+    suite.test(a_large_target_is_filled_at_any_alignment);
     suite.test(a_wrong_length_gives_both_lengths);
     suite.test(impossible_layouts_are_refused);
     suite.test(the_report_names_the_back_end);
@@ -245,6 +246,33 @@ fn no_pixels(converter: &Converter) {
         assert!(target.bytes.iter().all(|byte| *byte == GAP));
     }
     assert_eq!(tristim::convert::<u8, f32>(&[], Space::SRGB, Space::LAB), Ok(vec![]));
+}
+
+/// A large f32 target that has been written before is filled past the caches, in whole lines.
+fn a_large_target_is_filled_at_any_alignment() {
+    let layouts = [(Channels::Bgr, 0, 0), (Channels::Bgr, 4, 20), (Channels::Bgra, 16, 4)];
+    let (width, height) = (1501, 1900);
+    let source: Vec<f32> = (0..3 * width * height).map(|i| i as f32).collect();
+    for (channels, offset, gap) in layouts.into_iter().chain([(Channels::Bgr, 1, 0)]) {
+        let format = Format::new(Depth::F32, channels);
+        let mut expected = vec![GAP; offset];
+        for row in source.chunks(3 * width) {
+            for c in row.chunks(3) {
+                let pixel = [c[2], c[1], c[0], 1.0];
+                expected.extend_from_slice(&bytemuck::bytes_of(&pixel)[..format.bytes()]);
+            }
+            expected.resize(expected.len() + gap, GAP);
+        }
+        for vectors in Vectors::available() {
+            let mut bytes = vec![GAP; expected.len()];
+            let (room, stride) = (&mut bytes[offset..], width * format.bytes() + gap);
+            let to = ViewMut::from_bytes(room, width, height, stride, format, Space::SRGB).unwrap();
+            let from = View::new(&source, width, height, Channels::Rgb, Space::SRGB).unwrap();
+            let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
+            converter.convert(from, to).unwrap();
+            assert!(bytes == expected, "{vectors} {channels} {offset} {gap}");
+        }
+    }
 }
 
 fn a_wrong_length_gives_both_lengths() {
