@@ -1,5 +1,6 @@
 """The package's one conversion call."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
 
 _SAMPLES = frozenset([np.uint8, np.uint16, np.float16, np.float32, np.float64])
 _SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
+# Looking up a name takes as long as converting a small tile.
+_named_space = lru_cache(maxsize=256)(Space)
 
 
 @overload
@@ -173,7 +176,7 @@ def _result_type(dtype: DTypeLike | None) -> np.dtype[Any]:
 
 def _side(role: str, space: str | Space, channels: str | None, default: str, alpha: str) -> Side:
     return Side(
-        space if isinstance(space, Space) else Space(_name(role, space, "a str or a Space")),
+        space if isinstance(space, Space) else _named_space(_name(role, space, "a str or a Space")),
         default if channels is None else _name(f"{role}_channels", channels),
         _name(f"{role}_alpha", alpha),
     )
