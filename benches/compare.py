@@ -1,6 +1,6 @@
 """Times tristim's CPU back end beside OpenCV, kornia-rs, scikit-image and libvips.
 
-    benches/run compare [--only TEXT] [--plot FILE.svg]
+    benches/run compare [--only TEXT] [--rounds N] [--plot FILE.svg]
 
 Both sides of a ratio run in turns, in this process, on the same pixels, with two threads.
 """
@@ -9,7 +9,8 @@ import argparse
 import os
 import statistics
 import timeit
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -36,6 +37,11 @@ class Result:
     ratio: float
     speeds: tuple[float, float]
     errors: tuple[float, float]
+
+
+def median(results: Sequence[Result]) -> Result:
+    """The one whose ratio is in the middle."""
+    return sorted(results, key=lambda result: result.ratio)[(len(results) - 1) // 2]
 
 
 def race(ours: Callable[[], object], theirs: Callable[[], object]) -> tuple[float, float, float]:
@@ -110,14 +116,14 @@ def compare(case: Case, rival: Way, picture: Array) -> Iterator[Result]:
 
 def plot(ratios: dict[str, list[float]], path: str) -> None:
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tristim", "font.size": 11})
-    figure, axes = plt.subplots(figsize=(7.5, 5.5), layout="constrained")
+    figure, axes = plt.subplots(figsize=(7.5, 6), layout="constrained")
     for i, (label, colour) in enumerate([("from RGB", "#2a6fb0"), ("to RGB", "#e09a3e")]):
         places = np.arange(len(ratios)) + 0.38 * i - 0.19
         bars = axes.barh(places, [r[i] for r in ratios.values()], 0.38, label=label, color=colour)
         axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=9)
     axes.axvline(1, color="#444444", linewidth=1, linestyle="--")
     axes.set_yticks(range(len(ratios)), list(ratios))
-    axes.set_xlabel("tristim's speed over OpenCV's: 3840×2160 photograph, two threads")
+    axes.set_xlabel("tristim's speed over OpenCV's: a photograph, two threads")
     axes.spines[["top", "right"]].set_visible(False)
     axes.invert_yaxis()
     axes.legend(frameon=False, loc="lower right")
@@ -142,32 +148,39 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run the rows whose first cells hold this text")
     parser.add_argument("--plot", help="draw the ratios to OpenCV in this SVG file")
+    parser.add_argument("--rounds", type=int, default=1, help="print the medians of this many")
     arguments = parser.parse_args()
     set_up()
     photo, noise = pictures.photograph(*SIZE), pictures.noise(*SIZE)
     has_avx2 = "*AVX2 " in cv2.getCPUFeaturesLine() + " "
     cases = [case for case in CASES if has_avx2 or not case.avx2]
 
+    rows = [(case, *rival) for case in cases for rival in case.rivals.items()]
+    rows.sort(key=lambda row: row[1])
+    frames, tiles = [photo, noise], [np.ascontiguousarray(p[:64, :64]) for p in (photo, noise)]
+    contests = {(case.name, library): (case, rival, frames) for case, library, rival in rows}
+    for name in "Lab, f32", "Lab, u8":
+        contests[f"{name}, 64×64", "OpenCV"] = (*contests[name, "OpenCV"][:2], tiles)
+
+    # Each round goes through all the rows, so that a busy minute does not fall on one alone.
+    rounds: dict[tuple[str, str], list[list[Result]]] = defaultdict(list)
+    for _ in range(arguments.rounds):
+        for key, (case, rival, inputs) in contests.items():
+            if arguments.only in " | ".join(key):
+                rounds[key].append([r for pixels in inputs for r in compare(case, rival, pixels)])
+
     print("| Conversion | Against | Photograph | Noise | Our Mpx/s | Its Mpx/s | Our ΔE | Its ΔE |")
     print("| --- " * 8 + "|")
     against_opencv = {}
-    rows = [(case, *rival) for case in cases for rival in case.rivals.items()]
-    for case, library, rival in sorted(rows, key=lambda row: row[1]):
-        if arguments.only not in f"{case.name} | {library}":
-            continue
-        on_photo, on_noise = (list(compare(case, rival, picture)) for picture in (photo, noise))
-        cells = [" / ".join(f"{r.ratio:.2f}" for r in results) for results in (on_photo, on_noise)]
+    for (name, library), runs in rounds.items():
+        results = [median(alike) for alike in zip(*runs, strict=True)]
+        on_photo, on_noise = results[:2], results[2:]
+        cells = [" / ".join(f"{r.ratio:.2f}" for r in both) for both in (on_photo, on_noise)]
         cells += [" / ".join(f"{r.speeds[i]:.0f}" for r in on_photo) for i in (0, 1)]
-        cells += [f"{max(r.errors[i] for r in on_photo + on_noise):.2g}" for i in (0, 1)]
-        print(f"| {case.name} | {library} | {' | '.join(cells)} |", flush=True)
+        cells += [f"{max(r.errors[i] for r in results):.2g}" for i in (0, 1)]
+        print(f"| {name} | {library} | {' | '.join(cells)} |")
         if library == "OpenCV":
-            against_opencv[case.name] = [result.ratio for result in on_photo]
-
-    tile = np.ascontiguousarray(photo[:64, :64])
-    for case in (case for case in cases if case.name in ("Lab, f32", "Lab, u8")):
-        there, back = compare(case, case.rivals["OpenCV"], tile)
-        print(f"\n64x64, {case.name}, against OpenCV: {there.ratio:.2f} / {back.ratio:.2f}", end="")
-    print()
+            against_opencv[name] = [result.ratio for result in on_photo]
     if arguments.plot:
         plot(against_opencv, arguments.plot)
 

@@ -99,7 +99,7 @@ impl Program {
                     prefetch(simd, &source[i * from..], from);
                     self.run_block(simd, &source[i * from..], target, step);
                     if let Some(stream) = &mut stream {
-                        stream.write(&target[..to]);
+                        stream.write(simd.level(), &target[..to]);
                     }
                 }
             },

@@ -3,6 +3,8 @@
 
 #![allow(unsafe_code, reason = "none of these calls has a safe wrapper")]
 
+use fearless_simd::Level;
+
 /// Faulting in a large image 4 KiB at a time takes longer than converting it, and many
 /// distributions give huge pages only on request.
 #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
@@ -26,7 +28,7 @@ fn whole_huge_pages(bytes: &mut [u8]) -> &mut [u8] {
 /// Memory that is filled from its start on, past the caches. An ordinary store first reads the
 /// line that it overwrites, which is a third of the traffic between two images of one size.
 ///
-/// The start and the length of each piece must be multiples of 16 bytes.
+/// The start and the length of each piece must be multiples of a vector register's.
 pub(crate) struct Stream<'a>(&'a mut [u8]);
 
 impl<'a> Stream<'a> {
@@ -49,14 +51,29 @@ impl<'a> Stream<'a> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn write(&mut self, bytes: &[u8]) {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub(crate) fn write(&mut self, level: Level, bytes: &[u8]) {
         let piece;
         (piece, self.0) = std::mem::take(&mut self.0).split_at_mut(bytes.len());
         #[cfg(target_arch = "x86_64")]
-        for (to, from) in bytemuck::cast_slice_mut(piece).iter_mut().zip(bytes.as_chunks::<16>().0)
         {
-            // SAFETY: `to` is an aligned reference, and stays borrowed until `drop` has fenced.
-            unsafe { std::arch::x86_64::_mm_stream_si128(to, bytemuck::cast(*from)) };
+            use std::arch::x86_64::{_mm_stream_si128, _mm256_stream_si256, _mm512_stream_si512};
+
+            macro_rules! store {
+                ($store:ident, $size:literal) => {{
+                    let lanes = bytemuck::cast_slice_mut(piece).iter_mut();
+                    for (to, from) in lanes.zip(bytes.as_chunks::<$size>().0) {
+                        // SAFETY: `level` proves that the processor has the instruction. `to` is
+                        // an aligned reference, and stays borrowed until `drop` has fenced.
+                        unsafe { $store(to, bytemuck::cast(*from)) };
+                    }
+                }};
+            }
+            match (level.as_avx512(), level.as_avx2()) {
+                (Some(_), _) => store!(_mm512_stream_si512, 64),
+                (_, Some(_)) => store!(_mm256_stream_si256, 32),
+                _ => store!(_mm_stream_si128, 16),
+            }
         }
         #[cfg(not(target_arch = "x86_64"))]
         piece.copy_from_slice(bytes);
