@@ -71,7 +71,7 @@ def libvips(rgb: str, space: str, **units: Any) -> dict[str, Way]:
             # Unlike new_from_array, this does not copy.
             kind = "uchar" if pixels.dtype == np.uint8 else "float"
             image = pyvips.Image.new_from_memory(pixels.data, *pixels.shape[1::-1], 3, kind)
-            return image.colourspace(target, source_space=source).numpy()
+            return image.copy(interpretation=source).colourspace(target).numpy()
 
         return convert
 
