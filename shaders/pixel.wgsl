@@ -4,6 +4,11 @@ fn unpremultiply(c: vec3f, alpha: f32) -> vec3f {
     return c / select(alpha, 1.0, is_zero(alpha));
 }
 
+// What a premultiplied colour is multiplied by again: its alpha, or 1 for a glow.
+fn glow_weight(c: vec3f, alpha: f32) -> f32 {
+    return select(alpha, 1.0, is_zero(alpha) && any(abs(c) >= vec3f(TINY)));
+}
+
 // Rounds to the nearest code, and saturates.
 fn to_codes(v: vec4f, highest: f32) -> vec4u {
     return vec4u(round(clamp(v, vec4f(0.0), vec4f(highest))));

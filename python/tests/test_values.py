@@ -98,6 +98,12 @@ def test_premultiplied_alpha(backend):
     assert largest_error(result, multiplied) < 1e-6
 
 
+def test_a_glow_is_kept(backend):
+    both = {"source_alpha": "premultiplied", "target_alpha": "premultiplied"}
+    result = convert([1.0, 0.0, 0.0, 0.0], "srgb", "hsv", backend=backend, **both)
+    assert largest_error(result, [0, 1, 1, 0]) < 1e-6
+
+
 def test_undefined_hue(backend):
     grey = [0.5, 0.5, 0.5]
     assert convert(grey, "srgb", "hsv", backend=backend)[0] == 0

@@ -3,11 +3,11 @@
 use fearless_simd::prelude::*;
 
 use super::half;
-use super::math::ROUNDER;
+use super::math::{ROUNDER, is_zero};
 use super::shuffle::{self, OVERRUN};
 use super::wide::{Colors, Floats, Ints, PARTS, parts};
 use crate::pixel::Depth;
-use crate::plan::{Codes, TINY, single};
+use crate::plan::{Codes, single};
 
 const _: () = assert!(cfg!(target_endian = "little"), "samples are taken from words low end first");
 
@@ -126,7 +126,7 @@ impl End {
         alpha: Floats<S>,
     ) -> Colors<S> {
         if self.is_premultiplied {
-            let divisor = alpha.abs().lt(TINY as f32).select(1.0, alpha);
+            let divisor = is_zero(alpha).select(1.0, alpha);
             [a, b, c] = [a / divisor, b / divisor, c / divisor];
         }
         if let Some(offset) = self.offset {
@@ -197,6 +197,13 @@ impl End {
     fn narrow<S: Simd>(&self, value: Floats<S>) -> Ints<S> {
         if self.is_float { half::narrow(value) } else { code(value, 16) }
     }
+}
+
+/// What a premultiplied colour is multiplied by again: its alpha, or 1 for a glow.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn glow_weight<S: Simd>([a, b, c]: Colors<S>, alpha: Floats<S>) -> Floats<S> {
+    let shines = is_zero(a.abs().max(b.abs()).max(c.abs())).select(0.0, 1.0);
+    is_zero(alpha).select(shines, alpha)
 }
 
 /// The code of `bits` bits that starts at bit `start` of each word.

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::math::wrap;
-use super::pixel::{End, block};
+use super::pixel::{End, block, glow_weight};
 use super::prefetch::{LINE, prefetch};
 use super::shuffle::OVERRUN;
 use super::step::Op;
@@ -29,6 +29,7 @@ pub(super) struct Program {
     /// The channel of a hue that rounding could take to a full turn, and the hue from which it does.
     wrap: Option<(usize, f32)>,
     uses_alpha: bool,
+    keeps_glows: bool,
     target: End,
 }
 
@@ -38,6 +39,7 @@ impl Program {
             source: End::new(&plan.source, f64::recip),
             wrap: plan.target.rounded_turn(),
             uses_alpha: plan.uses_alpha(),
+            keeps_glows: plan.keeps_glows(),
             target: End::new(&plan.target, |scale| scale),
             ops: plan.steps.into_iter().map(Op::from).collect(),
         }
@@ -111,6 +113,7 @@ impl Program {
     fn run_block<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8], step: usize) {
         let (stored, alpha) = self.source.load(simd, source);
         let spoiled = self.spoiled(stored, alpha);
+        let weight = if self.keeps_glows { glow_weight(stored, alpha) } else { alpha };
         let mut color = self.source.decode(stored, alpha);
         for op in &self.ops {
             color = op.run(color);
@@ -123,7 +126,7 @@ impl Program {
             Some((1, turn)) => [a, wrap(b, turn), c],
             Some((_, turn)) => [a, b, wrap(c, turn)],
         };
-        let mut stored = self.target.encode(color, alpha);
+        let mut stored = self.target.encode(color, weight);
         if let Some(nan) = spoiled {
             stored = [stored[0] - nan, stored[1] - nan, stored[2] - nan];
         }

@@ -83,6 +83,12 @@ impl Plan {
         }
     }
 
+    /// Whether a pixel with no alpha can be a glow, whose colour is converted and kept. One that
+    /// is all zeros has no colour, and stays as it is.
+    pub(crate) fn keeps_glows(&self) -> bool {
+        self.source.format.is_premultiplied() && self.target.format.is_premultiplied()
+    }
+
     /// Whether alpha changes the colour, so that an alpha that is not finite spoils it.
     pub(crate) fn uses_alpha(&self) -> bool {
         self.source.format.is_premultiplied()

@@ -17,23 +17,30 @@ pub(crate) fn convert(plan: &Plan, source: &View, target: &mut ViewMut) {
             let (color, alpha) = load(&plan.source, from);
             let spoiled = plan.uses_alpha() && !alpha.is_finite();
             let color = if spoiled { [f64::NAN; 3] } else { run(&plan.steps, color) };
-            store(&plan.target, color, alpha, to);
+            let glows = plan.keeps_glows() && is_glow(&plan.source, from, alpha);
+            store(&plan.target, color, alpha, if glows { 1.0 } else { alpha }, to);
         }
     });
+}
+
+fn sample(depth: Depth, pixel: &[u8], i: usize) -> f64 {
+    let bytes = &pixel[i * depth.bytes()..][..depth.bytes()];
+    match depth {
+        Depth::U8 => f64::from(bytes[0]),
+        Depth::U16 => f64::from(read::<u16>(bytes)),
+        Depth::F16 => f64::from(read::<f16>(bytes)),
+        Depth::F32 => f64::from(read::<f32>(bytes)),
+    }
+}
+
+fn is_glow(codes: &Codes, pixel: &[u8], alpha: f64) -> bool {
+    alpha.abs() < TINY && (0..3).any(|i| sample(codes.format.depth, pixel, i).abs() >= TINY)
 }
 
 /// One pixel's straight colour and alpha.
 pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
     let format = codes.format;
-    let sample = |i: usize| {
-        let bytes = &pixel[i * format.depth.bytes()..][..format.depth.bytes()];
-        match format.depth {
-            Depth::U8 => f64::from(bytes[0]),
-            Depth::U16 => f64::from(read::<u16>(bytes)),
-            Depth::F16 => f64::from(read::<f16>(bytes)),
-            Depth::F32 => f64::from(read::<f32>(bytes)),
-        }
-    };
+    let sample = |i| sample(format.depth, pixel, i);
     let alpha = if format.channels.has_alpha() { sample(3) / format.depth.opaque() } else { 1.0 };
     let divisor = if format.is_premultiplied() && alpha.abs() >= TINY { alpha } else { 1.0 };
     let color = from_fn(|i| {
@@ -43,7 +50,8 @@ pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
     (color, alpha)
 }
 
-fn store(codes: &Codes, mut color: Color, alpha: f64, pixel: &mut [u8]) {
+/// `weight` is what a premultiplied colour is multiplied by.
+fn store(codes: &Codes, mut color: Color, alpha: f64, weight: f64, pixel: &mut [u8]) {
     let Codes { format, scale, offset, .. } = *codes;
     if let Some((hue, turn)) = codes.turn
         && color[hue] >= turn
@@ -52,7 +60,7 @@ fn store(codes: &Codes, mut color: Color, alpha: f64, pixel: &mut [u8]) {
     }
     let mut stored: Color = from_fn(|i| color[i] * scale[i] + offset[i]);
     if format.is_premultiplied() {
-        stored = stored.map(|v| v * alpha);
+        stored = stored.map(|v| v * weight);
     }
     if format.channels.is_reversed() {
         stored.reverse();

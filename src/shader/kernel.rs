@@ -202,6 +202,9 @@ fn load(chain: &mut Chain, plan: &Plan) -> usize {
         Some(_) => format!("var c = vec3f(samples.{order});"),
         None => format!("var c = black_if(spoiled, bits.{order});"),
     });
+    if plan.keeps_glows() {
+        chain.line("let weight = glow_weight(c, alpha);");
+    }
     if format.is_premultiplied() {
         chain.line("c = unpremultiply(c, alpha);");
     }
@@ -223,7 +226,7 @@ fn store(chain: &mut Chain, plan: &Plan) {
         chain.line(format!("c = c * {} + {};", vector(&single(scale)), vector(&single(offset))));
     }
     if format.is_premultiplied() {
-        chain.line("c = c * alpha;");
+        chain.line(if plan.keeps_glows() { "c = c * weight;" } else { "c = c * alpha;" });
     }
     let c = format!("c.{}", order(format));
     let result = if let Some(max) = max {
