@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
+use super::log;
 use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5};
 use super::wide::{Floats, parts};
 use crate::plan::single;
@@ -27,6 +28,8 @@ pub(super) enum Transfer {
     HlgEncode,
     CubeDecode,
     CubeEncode,
+    LogDecode(log::Numbers),
+    LogEncode(log::Numbers),
 }
 
 impl Transfer {
@@ -87,6 +90,8 @@ impl Transfer {
             Self::HlgEncode => hlg_encode(v),
             Self::CubeDecode => cube_decode(v),
             Self::CubeEncode => cube_encode(v),
+            Self::LogDecode(numbers) => log::log_decode(v, numbers),
+            Self::LogEncode(numbers) => log::log_encode(v, numbers),
         }
     }
 }

@@ -20,6 +20,6 @@ fn rows_times<S: Simd>(rows: &[[f32; 3]; 3], c: Colors<S>) -> Colors<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-fn dot<S: Simd>(row: [f32; 3], [a, b, c]: Colors<S>) -> Floats<S> {
+pub(super) fn dot<S: Simd>(row: [f32; 3], [a, b, c]: Colors<S>) -> Floats<S> {
     c.mul_add(row[2], a.mul_add(row[0], b * row[1]))
 }

@@ -1,10 +1,12 @@
 //! Runs one step of a plan on a block.
 
+use std::array::from_fn;
+
 use fearless_simd::Simd;
 
 use super::curve::Transfer;
 use super::wide::Colors;
-use super::{chromaticity, hexcone, lab, luv, matrix, polar};
+use super::{chromaticity, hexcone, lab, log, luv, matrix, ootf, polar};
 use crate::plan::{Model, Product, Step, luv_white, single};
 use crate::space::Hexcone;
 
@@ -15,6 +17,7 @@ use crate::space::Hexcone;
 pub(super) enum Op {
     Matrix(Product),
     Curves([Transfer; 3]),
+    Ootf([f32; 2]),
     LabEncode,
     LabDecode,
     LuvEncode { white: [f32; 4] },
@@ -48,6 +51,8 @@ impl Op {
     fn encoding(model: Model) -> Self {
         match model {
             Model::Curves(curves) => Self::Curves(curves.map(Transfer::encoding)),
+            Model::Log(log) => Self::Curves(from_fn(|_| Transfer::LogEncode(log::Numbers::new(&log, log.encoding())))),
+            Model::Ootf => Self::Ootf(ootf::ENCODE),
             Model::Lab => Self::LabEncode,
             Model::Luv(white) => Self::LuvEncode { white: luv_white(white) },
             Model::Hexcone { kind, grey_hue } => match (kind, grey_hue as f32) {
@@ -69,6 +74,8 @@ impl Op {
     fn decoding(model: Model) -> Self {
         match model {
             Model::Curves(curves) => Self::Curves(curves.map(Transfer::decoding)),
+            Model::Log(log) => Self::Curves(from_fn(|_| Transfer::LogDecode(log::Numbers::new(&log, log.decoding())))),
+            Model::Ootf => Self::Ootf(ootf::DECODE),
             Model::Lab => Self::LabDecode,
             Model::Luv(white) => Self::LuvDecode { white: luv_white(white) },
             Model::Hexcone { kind: Hexcone::Hsv, .. } => Self::HsvDecode,
@@ -93,6 +100,7 @@ impl Op {
                 }
                 c
             }
+            Self::Ootf(numbers) => ootf::ootf(c, numbers),
             Self::LabEncode => lab::lab_encode(c),
             Self::LabDecode => lab::lab_decode(c),
             Self::LuvEncode { white } => luv::luv_encode(c, white),

@@ -6,10 +6,7 @@ use crate::space::{Curve, Definition, Link, Matrix, Shape, Space, primaries};
 /// The steps of a conversion, as the spaces define them.
 pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
     let Conversion { source, target, options } = conversion;
-    let lineage = |space: &Space| -> Vec<Space> {
-        std::iter::successors(Some(space.clone()), Space::parent).collect()
-    };
-    let (mut up, mut down) = (lineage(source), lineage(target));
+    let [mut up, mut down] = [source, target].map(|space| Vec::from_iter(space.lineage()));
     // A space that gives one colour several values is left and entered again, so that its edge
     // values hold even when the route would otherwise turn there.
     while let (Some(shared), true) = (up.last(), up.last() == down.last()) {
@@ -32,7 +29,7 @@ pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
 fn is_many_to_one(step: &Step) -> bool {
     match step {
         Step::Encode(Model::Curves(curves)) => curves.contains(&Curve::PQ),
-        Step::Encode(model) => *model != Model::Lab,
+        Step::Encode(model) => !matches!(model, Model::Lab | Model::Log(_) | Model::Ootf),
         _ => false,
     }
 }
@@ -57,6 +54,8 @@ fn steps_into(space: &Space, options: &Options) -> Vec<Step> {
     let steps = links.iter().flat_map(|link| match *link {
         Link::Primaries(ref primaries) => vec![from_xyz(primaries)],
         Link::Curve(ref shape) => vec![curves(std::array::from_fn(|_| Curve(shape.clone())))],
+        Link::Log(log) => vec![Step::Encode(Model::Log(log))],
+        Link::Ootf => vec![Step::Encode(Model::Ootf)],
         Link::Matrix(matrix) => vec![Step::Matrix(matrix)],
         Link::Lab => vec![relative.clone(), Step::Encode(Model::Lab)],
         Link::Luv => vec![relative.clone(), Step::Encode(Model::Luv(white))],

@@ -1,6 +1,6 @@
 //! The steps that every back end implements.
 
-use crate::space::{Curve, Diagram, Hexcone, Matrix, White};
+use crate::space::{Curve, Diagram, Hexcone, Log, Matrix, White};
 
 /// A divisor smaller than this counts as zero, so that no quotient overflows f32.
 pub(crate) const TINY: f64 = 1e-20;
@@ -23,6 +23,9 @@ pub(crate) enum Step {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Model {
     Curves(Box<[Curve; 3]>),
+    Log(Log),
+    /// BT.2100's OOTF for a 1000 cd/m² display. Decoding leads from the scene to the display.
+    Ootf,
     /// Starts from XYZ divided by the white's.
     Lab,
     /// Starts from XYZ divided by the white's.

@@ -96,7 +96,7 @@ fn pq_encode(v: f64) -> f64 {
 const HLG_A: f64 = 0.17883277;
 const HLG_B: f64 = 0.28466892;
 const HLG_C: f64 = 0.55991073;
-const HLG_PEAK: f64 = 3.7743;
+pub(super) const HLG_PEAK: f64 = 3.7743;
 
 fn hlg_decode(x: f64) -> f64 {
     // The curve is exponential, and would leave f32's range soon after a signal of 12.

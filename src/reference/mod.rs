@@ -5,7 +5,9 @@ mod chromaticity;
 pub(crate) mod curve;
 mod hexcone;
 mod lab;
+mod log;
 mod luv;
+mod ootf;
 mod pixel;
 mod polar;
 
@@ -49,6 +51,8 @@ pub(crate) fn run(steps: &[Step], color: Color) -> Color {
 fn encode(model: &Model, c: Color) -> Color {
     match *model {
         Model::Curves(ref curves) => from_fn(|i| curve::encode(&curves[i], c[i])),
+        Model::Log(ref curve) => c.map(|v| log::log_encode(v, curve)),
+        Model::Ootf => ootf::ootf_encode(c),
         Model::Lab => lab::lab_encode(c),
         Model::Luv(white) => luv::luv_encode(c, white),
         Model::Hexcone { kind: Hexcone::Hsv, grey_hue } => hexcone::hsv_encode(c, grey_hue),
@@ -64,6 +68,8 @@ fn encode(model: &Model, c: Color) -> Color {
 fn decode(model: &Model, c: Color) -> Color {
     match *model {
         Model::Curves(ref curves) => from_fn(|i| curve::decode(&curves[i], c[i])),
+        Model::Log(ref curve) => c.map(|v| log::log_decode(v, curve)),
+        Model::Ootf => ootf::ootf_decode(c),
         Model::Lab => lab::lab_decode(c),
         Model::Luv(white) => luv::luv_decode(c, white),
         Model::Hexcone { kind: Hexcone::Hsv, .. } => hexcone::hsv_decode(c),

@@ -79,6 +79,12 @@ impl Chain {
                 let [r, g, b] = curves.each_ref().map(|curve| self.curve(curve, encode));
                 return format!("vec3f({r}.r, {g}.g, {b}.b)");
             }
+            Model::Log(log) => {
+                let (curve, toe) = if encode { log.encoding() } else { log.decoding() };
+                let squared = log.is_squared.to_string();
+                ("log", vec![vector(&single(curve)), vector(&single(toe)), squared], None)
+            }
+            Model::Ootf => ("ootf", vec![], None),
             Model::Lab => ("lab", vec![], None),
             Model::Luv(white) => ("luv", vec![vector(&luv_white(white))], None),
             Model::Hexcone { kind, grey_hue } => {

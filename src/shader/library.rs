@@ -5,12 +5,14 @@ use std::collections::HashSet;
 use std::sync::LazyLock;
 
 /// Each file declares a name before it uses it, and so does this order of files.
-const FILES: [&str; 14] = [
+const FILES: &[&str] = &[
     include_str!("../../shaders/array.wgsl"),
     include_str!("../../shaders/math.wgsl"),
     include_str!("../../shaders/finite.wgsl"),
     include_str!("../../shaders/matrix.wgsl"),
     include_str!("../../shaders/curve.wgsl"),
+    include_str!("../../shaders/log.wgsl"),
+    include_str!("../../shaders/ootf.wgsl"),
     include_str!("../../shaders/lab.wgsl"),
     include_str!("../../shaders/luv.wgsl"),
     include_str!("../../shaders/chromaticity.wgsl"),

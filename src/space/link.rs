@@ -2,7 +2,7 @@
 
 use super::curve::Shape;
 use super::primaries::Primaries;
-use super::{Channel, Matrix, White};
+use super::{Channel, Log, Matrix, White};
 
 /// One move from a parent's values towards a space's own.
 #[derive(Debug)]
@@ -11,6 +11,9 @@ pub(crate) enum Link {
     Primaries(Primaries),
     /// The same curve on each channel.
     Curve(Shape),
+    Log(Log),
+    /// From the light of a 1000 cd/m² HLG display to that of the scene.
+    Ootf,
     Matrix(Matrix),
     Lab,
     Luv,

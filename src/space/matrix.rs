@@ -14,6 +14,12 @@ impl Matrix {
         Self([[a, 0.0, 0.0], [0.0, b, 0.0], [0.0, 0.0, c]])
     }
 
+    /// From R′G′B′ to Y′CbCr, given the shares of red and blue in luma.
+    pub(crate) const fn luma_and_chroma(r: f64, b: f64) -> Self {
+        let (g, cb, cr) = (1.0 - r - b, 2.0 * (1.0 - b), 2.0 * (1.0 - r));
+        Self([[r, g, b], [-r / cb, -g / cb, 0.5], [0.5, -g / cr, -b / cr]])
+    }
+
     pub(crate) fn from_columns(columns: [[f64; 3]; 3]) -> Self {
         Self(from_fn(|row| columns.map(|column| column[row])))
     }

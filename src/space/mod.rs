@@ -3,6 +3,7 @@
 mod channel;
 mod curve;
 mod link;
+mod log;
 mod matrix;
 pub(crate) mod primaries;
 mod table;
@@ -18,6 +19,7 @@ pub use curve::Curve;
 pub(crate) use curve::{Parametric, Shape};
 use link::Row;
 pub(crate) use link::{Diagram, Hexcone, Link};
+pub(crate) use log::Log;
 pub(crate) use matrix::Matrix;
 use primaries::Primaries;
 pub use white::{Adaptation, White};
@@ -27,7 +29,8 @@ use crate::name;
 
 /// A colour space: one of the constants here, a parsed name, or an RGB space of your own.
 ///
-/// Names ignore letter case and separators, and the CIE spaces take a white after `@`.
+/// Names ignore letter case and separators, and the CIE spaces take a white after `@`, or as in
+/// CSS after a hyphen.
 ///
 /// ```
 /// use tristim::{Space, White};
@@ -70,7 +73,10 @@ impl Space {
     }
 
     /// The RGB space with the given x and y of red, green and blue, white, and curve.
-    /// A definition that is exactly a built-in space's gives that space.
+    ///
+    /// The exact definition of one of the spaces from [`Space::SRGB`] to [`Space::ACES2065_1`]
+    /// gives that space. Any other is a space of your own, even where a built-in one has the same
+    /// colours, so that the name of its exported function never changes.
     ///
     /// ```
     /// use tristim::{Curve, Space, White};
@@ -95,9 +101,20 @@ impl Space {
         curves: [Curve; 3],
     ) -> Result<Self> {
         primaries::check(&primaries, white)?;
-        let rgb = Rgb { primaries, curves };
-        let known = Self::all().find(|s| s.white == white && s.as_rgb().as_ref() == Some(&rgb));
-        Ok(known.unwrap_or_else(|| Self { definition: Definition::Custom(Arc::new(rgb)), white }))
+        let own = Self { definition: Definition::Custom(Arc::new(Rgb { primaries, curves })), white };
+        Ok(own.or_twin_among(Self::all().take_while(|space| *space != Self::HSV)))
+    }
+
+    /// The built-in space that has this definition, if any has. A file's tags get their name so.
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
+    pub(crate) fn or_built_in(self) -> Self {
+        self.or_twin_among(Self::all())
+    }
+
+    fn or_twin_among(self, mut spaces: impl Iterator<Item = Self>) -> Self {
+        let Definition::Custom(rgb) = &self.definition else { return self };
+        let twin = spaces.find(|s| s.white == self.white && s.as_rgb().as_ref() == Some(rgb));
+        twin.unwrap_or(self)
     }
 
     /// This space relative to another white.
@@ -160,7 +177,12 @@ impl Space {
         Some(Self::built_in(row, Some(self.white)))
     }
 
-    /// The primaries and curves, if this is an RGB space.
+    /// This space, its parent, and so on to XYZ.
+    pub(crate) fn lineage(&self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self.clone()), Self::parent)
+    }
+
+    /// The primaries and curves, if those are all that defines this space.
     pub(crate) fn as_rgb(&self) -> Option<Rgb> {
         let links = match &self.definition {
             Definition::BuiltIn(row) => row.links,
@@ -245,14 +267,25 @@ impl FromStr for Space {
                 std::iter::once(&row.name).chain(row.aliases).map(move |name| (*name, *row))
             })
         };
-        let Some((_, row)) = names().find(|(name, _)| name::same(name, typed)) else {
-            let guess = name::nearest(typed, names())
-                .map_or(String::new(), |row| format!(" did you mean {:?}?", row.name));
+        let named = |typed| {
+            let (_, row) = names().find(|(name, _)| name::same(name, typed))?;
+            Some(Self::built_in(row, row.white))
+        };
+        let as_in_css = || {
+            let (name, white) = typed.trim().split_once(['-', '_', ' '])?;
+            named(name).filter(Self::takes_white)?.with_white(white.parse().ok()?).ok()
+        };
+        let Some(space) = named(typed).or_else(|| as_in_css().filter(|_| white.is_none())) else {
+            let elsewhere = table::ELSEWHERE.iter().find(|(name, _)| name::same(name, typed));
+            let guess = match (elsewhere, name::nearest(typed, names())) {
+                (Some((_, meant)), _) => format!(" did you mean {meant}?"),
+                (None, Some(row)) => format!(" did you mean {:?}?", row.name),
+                (None, None) => String::new(),
+            };
             return Err(Error::UnknownName(format!(
                 "no space is called {typed:?};{guess} `tristim spaces` lists them all"
             )));
         };
-        let space = Self::built_in(row, row.white);
         match white {
             Some(white) => space.with_white(white.parse()?),
             None => Ok(space),

@@ -14,6 +14,13 @@ pub(crate) const PROPHOTO: Primaries =
 pub(crate) const BT2020: Primaries = [[0.708, 0.292], [0.170, 0.797], [0.131, 0.046]];
 pub(crate) const AP1: Primaries = [[0.713, 0.293], [0.165, 0.830], [0.128, 0.044]];
 pub(crate) const AP0: Primaries = [[0.7347, 0.2653], [0.0, 1.0], [0.0001, -0.0770]];
+pub(crate) const BT601_525: Primaries = [[0.630, 0.340], [0.310, 0.595], [0.155, 0.070]];
+pub(crate) const BT601_625: Primaries = [[0.64, 0.33], [0.29, 0.60], [0.15, 0.06]];
+pub(super) const S_GAMUT3: Primaries = [[0.730, 0.280], [0.140, 0.855], [0.100, -0.050]];
+pub(super) const S_GAMUT3_CINE: Primaries = [[0.766, 0.275], [0.225, 0.800], [0.089, -0.087]];
+pub(super) const AWG3: Primaries = [[0.6840, 0.3130], [0.2210, 0.8480], [0.0861, -0.1020]];
+pub(super) const AWG4: Primaries = [[0.7347, 0.2653], [0.1424, 0.8576], [0.0991, -0.0308]];
+pub(super) const V_GAMUT: Primaries = [[0.730, 0.280], [0.165, 0.840], [0.100, -0.030]];
 
 fn chromaticities(primaries: &Primaries) -> Matrix {
     Matrix::from_columns(primaries.map(|[x, y]| [x, y, 1.0 - x - y]))

@@ -2,8 +2,8 @@
 
 use super::curve::{Parametric, Shape};
 use super::link::{Diagram, Hexcone, Link, Row};
-use super::primaries::{A98, AP0, AP1, BT709, BT2020, P3, PROPHOTO};
-use super::{Channel, Matrix, Space, White};
+use super::primaries::{A98, AP0, AP1, AWG3, AWG4, BT601_525, BT601_625, BT709, BT2020, P3, PROPHOTO, S_GAMUT3, S_GAMUT3_CINE, V_GAMUT};
+use super::{Channel, Log, Matrix, Space, White};
 
 /// Makes each row's `static`, its constant on [`Space`], and the list of all rows.
 macro_rules! spaces {
@@ -38,17 +38,17 @@ spaces! {
     REC709_CLASSIC "rec709-classic" [] "The textbook's linear RGB, with BT.709 primaries"
         on XYZ, Some(White::D65_CLASSIC), RGB, [Link::Primaries(BT709)];
     DISPLAY_P3 "display-p3" ["p3"] "Display P3, with the curve of sRGB"
-        on XYZ, D65, RGB, [Link::Primaries(P3), Link::Curve(Shape::Srgb)];
+        on DISPLAY_P3_LINEAR, D65, RGB, [Link::Curve(Shape::Srgb)];
     A98_RGB "a98-rgb" ["adobe-rgb", "adobe-rgb-1998", "adobe", "a98"] "Adobe RGB (1998), power 563/256"
         on XYZ, D65, RGB, [Link::Primaries(A98), Link::Curve(Shape::Power(563.0 / 256.0))];
     PROPHOTO_RGB "prophoto-rgb" ["prophoto", "romm-rgb", "romm"] "ROMM RGB, ISO 22028-2, power 1.8 with a linear toe"
         on XYZ, Some(White::D50), RGB, [Link::Primaries(PROPHOTO), Link::Curve(ROMM)];
     REC2020 "rec2020" ["bt2020"] "ITU-R BT.2020, power 2.4"
-        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Power(2.4))];
+        on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Power(2.4))];
     REC2100_PQ "rec2100-pq" ["bt2100-pq", "pq"] "ITU-R BT.2100 with ST 2084; linear 1 is 203 cd/m²"
-        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Pq)];
+        on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Pq)];
     REC2100_HLG "rec2100-hlg" ["bt2100-hlg", "hlg"] "ITU-R BT.2100 with the HLG OETF; signal 1 is linear 3.7743"
-        on XYZ, D65, RGB, [Link::Primaries(BT2020), Link::Curve(Shape::Hlg)];
+        on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Hlg)];
     ACESCG "acescg" ["ap1"] "Linear ACES with AP1 primaries, S-2014-004"
         on XYZ, Some(White::ACES), RGB, [Link::Primaries(AP1)];
     ACES2065_1 "aces2065-1" ["aces", "ap0"] "Linear ACES with AP0 primaries, SMPTE ST 2065-1"
@@ -84,7 +84,51 @@ spaces! {
         [Link::Matrix(OKLAB_CONES), Link::Curve(Shape::Cube), Link::Matrix(OKLAB_AXES)];
     OKLCH "oklch" [] "Oklab as lightness, chroma and hue, as CSS Color 4"
         on OKLAB, D65, [Channel::unit("L"), Channel::new("C", 0.0, 0.4), Channel::hue("h")], [Link::Polar { grey: 8e-7 }];
+
+    REC709 "rec709" ["bt709"] "ITU-R BT.709, power 2.4"
+        on SRGB_LINEAR, D65, RGB, [Link::Curve(Shape::Power(2.4))];
+    REC601_525 "rec601-525" ["bt601-525"] "ITU-R BT.601 for 525 lines (NTSC), power 2.4"
+        on XYZ, D65, RGB, [Link::Primaries(BT601_525), Link::Curve(Shape::Power(2.4))];
+    REC601_625 "rec601-625" ["bt601-625"] "ITU-R BT.601 for 625 lines (PAL), power 2.4"
+        on XYZ, D65, RGB, [Link::Primaries(BT601_625), Link::Curve(Shape::Power(2.4))];
+    REC2020_LINEAR "rec2020-linear" ["bt2020-linear"] "ITU-R BT.2020 without its curve"
+        on XYZ, D65, RGB, [Link::Primaries(BT2020)];
+    DISPLAY_P3_LINEAR "display-p3-linear" ["p3-linear"] "Display P3 without its curve"
+        on XYZ, D65, RGB, [Link::Primaries(P3)];
+    DCI_P3 "dci-p3" [] "Digital cinema's P3, SMPTE RP 431-2, power 2.6"
+        on XYZ, Some(White::at(0.314, 0.351)), RGB, [Link::Primaries(P3), Link::Curve(Shape::Power(2.6))];
+    REC2100_HLG_DISPLAY "rec2100-hlg-display" ["hlg-display"] "ITU-R BT.2100 HLG as a 1000 cd/m² display shows it"
+        on REC2020_LINEAR, D65, RGB, [Link::Ootf, Link::Curve(Shape::Hlg)];
+    ICTCP "ictcp" [] "Intensity and two colour axes of ITU-R BT.2100, with ST 2084"
+        on REC2020_LINEAR, D65, [Channel::unit("I"), Channel::centred("Ct", 1.0), Channel::centred("Cp", 1.0)],
+        [Link::Matrix(ICTCP_CONES), Link::Curve(Shape::Pq), Link::Matrix(ICTCP_AXES)];
+
+    ACESCCT "acescct" [] "ACES for grading, with AP1 primaries, S-2016-001"
+        on ACESCG, Some(White::ACES), RGB, [Link::Log(Log::ACESCCT)];
+    SLOG3 "slog3" [] "Sony S-Log3 with S-Gamut3"
+        on XYZ, D65, RGB, [Link::Primaries(S_GAMUT3), Link::Log(Log::SLOG3)];
+    SLOG3_CINE "slog3-cine" [] "Sony S-Log3 with S-Gamut3.Cine"
+        on XYZ, D65, RGB, [Link::Primaries(S_GAMUT3_CINE), Link::Log(Log::SLOG3)];
+    LOGC3 "logc3" [] "ARRI LogC3 at EI 800 with ARRI Wide Gamut 3"
+        on XYZ, D65, RGB, [Link::Primaries(AWG3), Link::Log(Log::LOGC3)];
+    LOGC4 "logc4" [] "ARRI LogC4 with ARRI Wide Gamut 4"
+        on XYZ, D65, RGB, [Link::Primaries(AWG4), Link::Log(Log::LOGC4)];
+    VLOG "vlog" [] "Panasonic V-Log with V-Gamut"
+        on XYZ, D65, RGB, [Link::Primaries(V_GAMUT), Link::Log(Log::VLOG)];
+    APPLE_LOG "apple-log" [] "Apple Log with BT.2020 primaries"
+        on REC2020_LINEAR, D65, RGB, [Link::Log(Log::APPLE)];
 }
+
+/// What other programs call a space, and what is meant here. None is an alias, because the
+/// channels differ or the name has several meanings.
+pub(super) const ELSEWHERE: [(&str, &str); 6] = [
+    ("hls", r#""hsl""#),
+    ("yuv", r#""ycbcr""#),
+    ("hcl", r#""lch" or "lchuv""#),
+    ("rec601", r#""rec601-525" or "rec601-625""#),
+    ("bt601", r#""rec601-525" or "rec601-625""#),
+    ("rec2100", r#""rec2100-pq" or "rec2100-hlg""#),
+];
 
 const D65: Option<White> = Some(White::D65);
 const ANY: Option<White> = None;
@@ -108,11 +152,18 @@ const ROMM: Shape = Shape::Parametric(Parametric {
 const NTSC: Matrix =
     Matrix([[0.299, 0.587, 0.114], [0.596, -0.275, -0.321], [0.212, -0.523, 0.311]]);
 
-const BT601: Matrix = {
-    let (r, b) = (0.299, 0.114);
-    let (g, cb, cr) = (1.0 - r - b, 2.0 * (1.0 - b), 2.0 * (1.0 - r));
-    Matrix([[r, g, b], [-r / cb, -g / cb, 0.5], [0.5, -g / cr, -b / cr]])
-};
+const BT601: Matrix = Matrix::luma_and_chroma(0.299, 0.114);
+
+const ICTCP_CONES: Matrix = in_4096ths([[1688, 2146, 262], [683, 2951, 462], [99, 309, 3688]]);
+const ICTCP_AXES: Matrix =
+    in_4096ths([[2048, 2048, 0], [6610, -13613, 7003], [17933, -17390, -543]]);
+
+const fn in_4096ths([first, second, third]: [[i32; 3]; 3]) -> Matrix {
+    const fn row([a, b, c]: [i32; 3]) -> [f64; 3] {
+        [a as f64 / 4096.0, b as f64 / 4096.0, c as f64 / 4096.0]
+    }
+    Matrix([row(first), row(second), row(third)])
+}
 
 // CSS Color 4's form of Oklab's two matrices, in which D65 is exactly (1, 0, 0).
 const OKLAB_CONES: Matrix = Matrix([

@@ -23,9 +23,11 @@ pub struct White {
     y: f64,
 }
 
-const NAMED: [(&str, White); 7] = [
+const NAMED: [(&str, White); 9] = [
     ("d65", White::D65),
     ("d50", White::D50),
+    ("d55", White::D55),
+    ("d75", White::D75),
     ("c", White::C),
     ("a", White::A),
     ("e", White::E),
@@ -38,6 +40,10 @@ impl White {
     pub const D65: Self = Self::at(0.3127, 0.3290);
     /// `d50`: the white of print and of CSS's `lab()`.
     pub const D50: Self = Self::at(0.3457, 0.3585);
+    /// `d55`: the daylight of photographic film.
+    pub const D55: Self = Self::at(0.33243, 0.34744);
+    /// `d75`: the light of a northern sky.
+    pub const D75: Self = Self::at(0.29903, 0.31488);
     /// `c`: CIE illuminant C.
     pub const C: Self = Self::at(0.31006, 0.31616);
     /// `a`: CIE illuminant A, tungsten light.
@@ -52,7 +58,7 @@ impl White {
         Self::at(x / (x + 1.0 + z), 1.0 / (x + 1.0 + z))
     };
 
-    const fn at(x: f64, y: f64) -> Self {
+    pub(super) const fn at(x: f64, y: f64) -> Self {
         Self { x, y }
     }
 

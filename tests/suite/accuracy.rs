@@ -26,7 +26,8 @@ fn spaces() -> Vec<Space> {
 fn assert_pairs(converter: &Converter, pairs: impl Iterator<Item = (Space, Space)>) {
     let failures: Vec<String> = pairs
         .filter_map(|(source, target)| {
-            let limit = if [&source, &target].contains(&&Space::REC2100_PQ) { 0.05 } else { 1e-3 };
+            let has_pq = [Space::REC2100_PQ, Space::ICTCP].iter().any(|pq| [&source, &target].contains(&pq));
+            let limit = if has_pq { 0.05 } else { 1e-3 };
             let conversion = Conversion::new(source, target);
             assert_eq!(verify::tolerance(&conversion), limit);
             let error = verify::check(converter, &conversion).unwrap();
@@ -130,6 +131,7 @@ fn is_near_a_pole(rgb: [f32; 3], target: &Space) -> bool {
     match &*target.to_string() {
         "hsv" => max.abs() < 0.01,
         "hsl" => (max + min).abs().min((2.0 - max - min).abs()) < 0.01,
+        "rec2100-hlg-display" => y.abs() < 0.1 * size,
         "xyy" => y.abs().min((x + y + z).abs()) < 0.1 * size,
         "uvy" | "luv" | "lchuv" => y.abs().min((x + 15.0 * y + 3.0 * z).abs() / 19.0) < 0.1 * size,
         _ => false,

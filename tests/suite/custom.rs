@@ -76,6 +76,8 @@ fn custom_spaces_are_within_tolerance(converter: &Converter) {
 fn a_known_definition_is_the_known_space() {
     assert_eq!(with_curve(Ok(Curve::SRGB)), Space::SRGB);
     assert_eq!(with_curve(Curve::power(1.0)), Space::SRGB_LINEAR);
+    // The first release gave this name, and so do the functions that it exported.
+    assert_eq!(with_curve(Curve::power(2.4)).to_string(), "rgb-a5dc4396");
     let [a, b] = [2.2, 2.3].map(|gamma| with_curve(Curve::power(gamma)));
     assert!(a != b && a.to_string() != b.to_string());
     assert_eq!(a, with_curve(Curve::power(2.2)));

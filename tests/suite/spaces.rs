@@ -29,6 +29,13 @@ fn names_parse_as_people_type_them() {
         ("Rec.2020", "rec2020"),
         ("L*a*b*@D50", "lab@d50"),
         ("lab@d65", "lab"),
+        ("xyz-d50", "xyz@d50"),
+        ("XYZ-D65", "xyz"),
+        ("lab-d50", "lab@d50"),
+        ("luv_d75", "luv@d75"),
+        ("xyz-d65-classic", "xyz@d65-classic"),
+        ("S-Log3", "slog3"),
+        ("BT.709", "rec709"),
     ] {
         assert_eq!(space(typed).to_string(), name);
     }
@@ -41,12 +48,13 @@ fn a_typo_gets_the_nearest_name() {
         r#"no space is called "okalb"; did you mean "oklab"? `tristim spaces` lists them all"#
     );
     for (typed, meant) in
-        [("rgb", "srgb"), ("cielabb", "lab"), ("rec709", "rec709-classic"), ("ycrcb", "ycbcr")]
+        [("rgb", "srgb"), ("cielabb", "lab"), ("HLS", "hsl"), ("YUV", "ycbcr"), ("ycrcb", "ycbcr")]
     {
         assert!(message(typed).contains(&format!("did you mean {meant:?}")), "{}", message(typed));
     }
     assert!(!message("cmyk").contains("did you mean") && !message("").contains("did you mean"));
-    assert!(message("lab@d55").contains("choose from d65, d50"));
+    assert!(message("HCL").contains(r#"did you mean "lch" or "lchuv"?"#));
+    assert!(message("lab@d93").contains("choose from d65, d50"));
     assert!(message("oklab@d50").contains("always d65"));
 }
 

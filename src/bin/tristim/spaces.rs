@@ -20,7 +20,7 @@ pub(crate) fn run(out: &mut impl Write) -> Outcome {
     writeln!(
         out,
         "\nRanges are those of integer codes; floats are never clipped.\n\
-         * Takes another white after @, as in lab@d50: d65, d50, c, a, e, aces, d65-classic, or x,y."
+         * Takes another white after @, as in lab@d50: d65, d50, d55, d75, c, a, e, aces, d65-classic, or x,y."
     )?;
     Ok(())
 }

@@ -37,7 +37,7 @@ pub(super) fn space(primaries: u8, transfer: u8) -> Option<Space> {
         HLG => Curve::HLG,
         _ => return None,
     };
-    Space::rgb(primaries, White::from_xy(x, y).ok()?, curve).ok()
+    Space::rgb(primaries, White::from_xy(x, y).ok()?, curve).ok().map(Space::or_built_in)
 }
 
 /// The meaning of a `cICP` chunk.

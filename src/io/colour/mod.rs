@@ -168,5 +168,5 @@ fn rounded_rgb(primaries: Primaries, white: [f64; 2], curve: Curve) -> crate::Re
     let mut known = Space::all().filter_map(|space| Some(space.as_rgb()?.primaries));
     let near =
         known.find(|known| distance(known.as_flattened(), primaries.as_flattened()) <= ROUNDING);
-    Space::rgb(near.unwrap_or(primaries), rounded_white(white)?, curve)
+    Space::rgb(near.unwrap_or(primaries), rounded_white(white)?, curve).map(Space::or_built_in)
 }
