@@ -26,7 +26,9 @@ use crate::space::Space;
 /// The largest error that a conversion to f32 may have on colours in the sRGB gamut: 0.001, or
 /// 0.05 with `rec2100-pq` or `ictcp`.
 pub fn tolerance(conversion: &Conversion) -> f64 {
-    let has_pq = [&conversion.source, &conversion.target].iter().any(|space| [Space::REC2100_PQ, Space::ICTCP].contains(space));
+    let has_pq = [&conversion.source, &conversion.target]
+        .iter()
+        .any(|space| [Space::REC2100_PQ, Space::ICTCP].contains(space));
     if has_pq { 0.05 } else { 1e-3 }
 }
 

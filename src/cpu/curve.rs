@@ -5,15 +5,24 @@ use std::sync::Arc;
 use fearless_simd::prelude::*;
 
 use super::log;
-use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5};
+use super::math::{
+    cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5, wrap,
+};
+use super::tile::{Tile, sweep};
 use super::wide::{Floats, parts};
 use crate::plan::single;
 use crate::space::{Curve, Parametric, Shape};
 
-/// A [`Curve`] with its constants worked out in f32, for one direction.
+/// A function of one channel: a [`Curve`] with its constants in f32 for one direction, or a code.
 #[derive(Debug)]
 pub(super) enum Transfer {
     Linear,
+    /// An offset to take off, then a factor.
+    FromCode(f32, f32),
+    /// A factor, then an offset.
+    ToCode(f32, f32),
+    /// The hue from which rounding would give a full turn, then a factor.
+    ToHueCode(f32, f32),
     SrgbDecode,
     SrgbEncode,
     Power(f32),
@@ -64,53 +73,34 @@ impl Transfer {
         }
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    pub(super) fn run<S: Simd>(&self, v: Floats<S>) -> Floats<S> {
-        match self {
-            Self::Linear => v,
-            Self::SrgbDecode => srgb_decode(v),
-            Self::SrgbEncode => srgb_encode(v),
-            Self::Power(exponent) => power(v, *exponent),
-            Self::ParametricDecode(constants) => parametric_decode(v, *constants),
-            Self::ParametricEncode(constants) => parametric_encode(v, *constants),
-            Self::TableDecode(table) => apart(
-                v,
-                #[cfg_attr(optimised, inline(always))]
-                |v| table_decode(v, table),
-            ),
-            Self::TableEncode(table) => apart(
-                v,
-                #[cfg_attr(optimised, inline(always))]
-                |v| table_encode(v, table),
-            ),
-            Self::PqDecode => pq_decode(v),
-            Self::PqEncode => pq_encode(v),
-            Self::PqClamp => pq_clamp(v),
-            Self::HlgDecode => hlg_decode(v),
-            Self::HlgEncode => hlg_encode(v),
-            Self::CubeDecode => cube_decode(v),
-            Self::CubeEncode => cube_encode(v),
-            Self::LogDecode(numbers) => log::log_decode(v, numbers),
-            Self::LogEncode(numbers) => log::log_encode(v, numbers),
+    pub(super) fn run<S: Simd>(&self, simd: S, tile: &mut Tile, i: usize) {
+        match *self {
+            Self::Linear => {}
+            Self::FromCode(offset, scale) => sweep!(simd, tile, i, |v| (v - offset) * scale),
+            Self::ToCode(scale, offset) => sweep!(simd, tile, i, |v| v.mul_add(scale, offset)),
+            Self::ToHueCode(turn, scale) => sweep!(simd, tile, i, |v| wrap(v, turn) * scale),
+            Self::SrgbDecode => sweep!(simd, tile, i, |v| srgb_decode(v)),
+            Self::SrgbEncode => sweep!(simd, tile, i, |v| srgb_encode(v)),
+            Self::Power(exponent) => sweep!(simd, tile, i, |v| power(v, exponent)),
+            Self::ParametricDecode(numbers) => {
+                sweep!(simd, tile, i, |v| parametric_decode(v, numbers))
+            }
+            Self::ParametricEncode(numbers) => {
+                sweep!(simd, tile, i, |v| parametric_encode(v, numbers))
+            }
+            Self::TableDecode(ref table) => sweep!(simd, tile, i, |v| table_decode(v, table)),
+            Self::TableEncode(ref table) => sweep!(simd, tile, i, |v| table_encode(v, table)),
+            Self::PqDecode => sweep!(simd, tile, i, |v| pq_decode(v)),
+            Self::PqEncode => sweep!(simd, tile, i, |v| pq_encode(v)),
+            Self::PqClamp => sweep!(simd, tile, i, |v| pq_clamp(v)),
+            Self::HlgDecode => sweep!(simd, tile, i, |v| hlg_decode(v)),
+            Self::HlgEncode => sweep!(simd, tile, i, |v| hlg_encode(v)),
+            Self::CubeDecode => sweep!(simd, tile, i, |v| cube_decode(v)),
+            Self::CubeEncode => sweep!(simd, tile, i, |v| cube_encode(v)),
+            Self::LogDecode(ref numbers) => sweep!(simd, tile, i, |v| log::log_decode(v, numbers)),
+            Self::LogEncode(ref numbers) => sweep!(simd, tile, i, |v| log::log_encode(v, numbers)),
         }
     }
-}
-
-/// Runs bulky code in a function of its own. Only `copy` has an address, so the other curves keep
-/// their values in registers.
-#[cfg_attr(optimised, inline(always))]
-fn apart<S: Simd>(v: Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) -> Floats<S> {
-    #[cold]
-    #[inline(never)]
-    fn call<S: Simd>(v: &mut Floats<S>, work: impl Fn(Floats<S>) -> Floats<S>) {
-        v.simd().vectorize(
-            #[cfg_attr(optimised, inline(always))]
-            || *v = work(*v),
-        );
-    }
-    let mut copy = v;
-    call(&mut copy, work);
-    copy
 }
 
 /// `result`, negated where `v` is below zero. Unlike `copysign`, it suits a curve that does not

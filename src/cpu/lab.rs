@@ -21,12 +21,8 @@ pub(super) fn lightness_decode<S: Simd>(l: Floats<S>) -> Floats<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn lab_encode<S: Simd>(mut c: Colors<S>) -> Colors<S> {
-    // A loop of unknown length is not unrolled. Unrolled, it would run out of registers.
-    for _ in 0..std::hint::black_box(3) {
-        c = [c[1], c[2], lightness_encode(c[0])];
-    }
-    let [x, y, z] = c;
+pub(super) fn lab_encode<S: Simd>([x, y, z]: Colors<S>) -> Colors<S> {
+    let [x, y, z] = [lightness_encode(x), lightness_encode(y), lightness_encode(z)];
     [y, (x - y) * (500.0 / 116.0), (y - z) * (200.0 / 116.0)]
 }
 

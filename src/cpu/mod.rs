@@ -1,13 +1,14 @@
-//! The CPU back end. It loads a block of pixels into vector registers, one channel to each, runs
-//! every step of the optimised plan on them, and stores them. The instructions are chosen at run
-//! time.
+//! The CPU back end. It unpacks a tile of pixels into rows of floats, sweeps over them with each
+//! step of the optimised plan, and packs them. The instructions are chosen at run time.
 //!
-//! Everything generic over [`Simd`](fearless_simd::Simd), closures too, is always inlined: only
-//! code inlined into the dispatched function is compiled with its instructions. A build without
-//! optimisation inlines nothing, because that one function's frame would then overflow the stack.
+//! Each sweep is a small function of its own, which keeps its constants in registers and compiles
+//! quickly. What it calls is always inlined, because only code inlined into it is compiled with
+//! its instructions. A build without optimisation inlines nothing, to spare the stack.
 
+mod alpha;
 mod chromaticity;
 mod curve;
+mod gray;
 mod half;
 mod hexcone;
 mod lab;
@@ -23,6 +24,7 @@ mod prefetch;
 mod program;
 mod shuffle;
 mod step;
+mod tile;
 mod wide;
 
 use fearless_simd::{Level, dispatch};

@@ -14,6 +14,6 @@ pub(super) const ENCODE: [f32; 2] = [0.999424, -1.0 / 6.0];
 /// Scales a colour by a power of its luminance.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn ootf<S: Simd>(c: Colors<S>, [gain, exponent]: [f32; 2]) -> Colors<S> {
-    let scale = positive_power(dot([0.2627, 0.6780, 0.0593], c).abs(), exponent) * gain;
+    let scale = positive_power(dot([0.2627, 0.6780, 0.0593], c, 0.0).abs(), exponent) * gain;
     [c[0] * scale, c[1] * scale, c[2] * scale]
 }

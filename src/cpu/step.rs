@@ -1,21 +1,20 @@
-//! Runs one step of a plan on a block.
+//! Runs one step of a plan on a tile.
 
 use std::array::from_fn;
 
 use fearless_simd::Simd;
 
 use super::curve::Transfer;
-use super::wide::Colors;
-use super::{chromaticity, hexcone, lab, log, luv, matrix, ootf, polar};
-use crate::plan::{Model, Product, Step, luv_white, single};
+use super::matrix::Affine;
+use super::tile::{Tile, sweep};
+use super::{chromaticity, hexcone, lab, log, luv, ootf, polar};
+use crate::plan::{Model, Plan, Step, luv_white, single};
 use crate::space::Hexcone;
 
 /// A step with its constants worked out in f32.
 #[derive(Debug)]
-// A plain tag is quicker to branch on than one packed into a field.
-#[repr(u8)]
 pub(super) enum Op {
-    Matrix(Product),
+    Matrix(Affine),
     Curves([Transfer; 3]),
     Ootf([f32; 2]),
     LabEncode,
@@ -35,10 +34,34 @@ pub(super) enum Op {
     ChromaticityDecode { scale: [f32; 2], weights: [f32; 3] },
 }
 
+/// All that lies between the source's straight samples and the target's.
+pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
+    let mut ops: Vec<_> = steps.into_iter().map(Op::from).collect();
+    let (offset, scale) = (single(source.offset), single(source.scale.map(f64::recip)));
+    match ops.first_mut() {
+        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.before = offset,
+        _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
+        _ => ops.insert(0, Op::Curves(from_fn(|i| Transfer::FromCode(offset[i], scale[i])))),
+    }
+    let (offset, scale) = (single(target.offset), single(target.scale));
+    let turn = |i| target.rounded_turn().filter(|(hue, _)| *hue == i).map(|(_, turn)| turn);
+    let to_code = |i| match turn(i) {
+        Some(turn) => Transfer::ToHueCode(turn, scale[i]),
+        None => Transfer::ToCode(scale[i], offset[i]),
+    };
+    match ops.last_mut() {
+        _ if target.rounded_turn().is_some() => ops.push(Op::Curves(from_fn(to_code))),
+        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.after = offset,
+        _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
+        _ => ops.push(Op::Curves(from_fn(to_code))),
+    }
+    ops
+}
+
 impl From<Step> for Op {
     fn from(step: Step) -> Self {
         match step {
-            Step::Matrix(matrix) => Self::Matrix(matrix.into()),
+            Step::Matrix(matrix) => Self::Matrix(Affine::new(matrix.into())),
             Step::Encode(model) => Self::encoding(model),
             Step::Decode(model) => Self::decoding(model),
             Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
@@ -51,7 +74,9 @@ impl Op {
     fn encoding(model: Model) -> Self {
         match model {
             Model::Curves(curves) => Self::Curves(curves.map(Transfer::encoding)),
-            Model::Log(log) => Self::Curves(from_fn(|_| Transfer::LogEncode(log::Numbers::new(&log, log.encoding())))),
+            Model::Log(log) => Self::Curves(from_fn(|_| {
+                Transfer::LogEncode(log::Numbers::new(&log, log.encoding()))
+            })),
             Model::Ootf => Self::Ootf(ootf::ENCODE),
             Model::Lab => Self::LabEncode,
             Model::Luv(white) => Self::LuvEncode { white: luv_white(white) },
@@ -74,7 +99,9 @@ impl Op {
     fn decoding(model: Model) -> Self {
         match model {
             Model::Curves(curves) => Self::Curves(curves.map(Transfer::decoding)),
-            Model::Log(log) => Self::Curves(from_fn(|_| Transfer::LogDecode(log::Numbers::new(&log, log.decoding())))),
+            Model::Log(log) => Self::Curves(from_fn(|_| {
+                Transfer::LogDecode(log::Numbers::new(&log, log.decoding()))
+            })),
             Model::Ootf => Self::Ootf(ootf::DECODE),
             Model::Lab => Self::LabDecode,
             Model::Luv(white) => Self::LuvDecode { white: luv_white(white) },
@@ -89,36 +116,37 @@ impl Op {
         }
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    pub(super) fn run<S: Simd>(&self, mut c: Colors<S>) -> Colors<S> {
+    pub(super) fn run<S: Simd>(&self, simd: S, tile: &mut Tile) {
         match *self {
-            Self::Matrix(ref product) => matrix::multiply(c, product),
-            Self::Curves(ref curves) => {
-                // The channels take turns at the front, because registers cannot be indexed.
-                for curve in curves {
-                    c = [c[1], c[2], curve.run(c[0])];
-                }
-                c
+            Self::Matrix(ref affine) => affine.run(simd, tile),
+            Self::Curves(ref curves) => (0..3).for_each(|i| curves[i].run(simd, tile, i)),
+            Self::Ootf(numbers) => sweep!(simd, tile, |c| ootf::ootf(c, numbers)),
+            Self::LabEncode => sweep!(simd, tile, |c| lab::lab_encode(c)),
+            Self::LabDecode => sweep!(simd, tile, |c| lab::lab_decode(c)),
+            Self::LuvEncode { white } => sweep!(simd, tile, |c| luv::luv_encode(c, white)),
+            Self::LuvDecode { white } => sweep!(simd, tile, |c| luv::luv_decode(c, white)),
+            Self::LuvBlack => sweep!(simd, tile, |c| luv::luv_black(c)),
+            Self::HsvEncode { grey_hue } => {
+                sweep!(simd, tile, |c| hexcone::hsv_encode(c, grey_hue))
             }
-            Self::Ootf(numbers) => ootf::ootf(c, numbers),
-            Self::LabEncode => lab::lab_encode(c),
-            Self::LabDecode => lab::lab_decode(c),
-            Self::LuvEncode { white } => luv::luv_encode(c, white),
-            Self::LuvDecode { white } => luv::luv_decode(c, white),
-            Self::LuvBlack => luv::luv_black(c),
-            Self::HsvEncode { grey_hue } => hexcone::hsv_encode(c, grey_hue),
-            Self::HsvDecode => hexcone::hsv_decode(c),
-            Self::HslEncode { grey_hue } => hexcone::hsl_encode(c, grey_hue),
-            Self::HslDecode => hexcone::hsl_decode(c),
-            Self::HwbEncode { grey_hue } => hexcone::hwb_encode(c, grey_hue),
-            Self::HwbDecode => hexcone::hwb_decode(c),
-            Self::PolarEncode { grey, grey_hue } => polar::polar_encode(c, grey, grey_hue),
-            Self::PolarDecode => polar::polar_decode(c),
+            Self::HsvDecode => sweep!(simd, tile, |c| hexcone::hsv_decode(c)),
+            Self::HslEncode { grey_hue } => {
+                sweep!(simd, tile, |c| hexcone::hsl_encode(c, grey_hue))
+            }
+            Self::HslDecode => sweep!(simd, tile, |c| hexcone::hsl_decode(c)),
+            Self::HwbEncode { grey_hue } => {
+                sweep!(simd, tile, |c| hexcone::hwb_encode(c, grey_hue))
+            }
+            Self::HwbDecode => sweep!(simd, tile, |c| hexcone::hwb_decode(c)),
+            Self::PolarEncode { grey, grey_hue } => {
+                sweep!(simd, tile, |c| polar::polar_encode(c, grey, grey_hue));
+            }
+            Self::PolarDecode => sweep!(simd, tile, |c| polar::polar_decode(c)),
             Self::ChromaticityEncode { scale, weights, white } => {
-                chromaticity::chromaticity_encode(c, scale, weights, white)
+                sweep!(simd, tile, |c| chromaticity::chromaticity_encode(c, scale, weights, white));
             }
             Self::ChromaticityDecode { scale, weights } => {
-                chromaticity::chromaticity_decode(c, scale, weights)
+                sweep!(simd, tile, |c| chromaticity::chromaticity_decode(c, scale, weights));
             }
         }
     }

@@ -10,6 +10,13 @@ use fearless_simd::prelude::*;
 /// The registers in a wide number.
 pub(super) const PARTS: usize = 4;
 
+/// The pixels in a block, which one wide number holds a channel of.
+pub(super) const fn block<S: Simd>() -> usize {
+    PARTS * S::f32s::LEN
+}
+
+pub(super) const LARGEST_BLOCK: usize = 16 * PARTS;
+
 /// An array of the expression for each part. A loop or a closure might not be unrolled, and the
 /// parts would then leave their registers.
 macro_rules! parts {
@@ -113,6 +120,19 @@ impl<S: Simd> Floats<S> {
         Self([S::f32s::splat(simd, value); PARTS])
     }
 
+    /// The block at the start of `values`.
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn read(simd: S, values: &[f32]) -> Self {
+        let (values, len) = (&values[..block::<S>()], S::f32s::LEN);
+        Self(parts!(|i| S::f32s::from_slice(simd, &values[i * len..][..len])))
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn write(self, values: &mut [f32]) {
+        let (values, len) = (&mut values[..block::<S>()], S::f32s::LEN);
+        parts!(|i| self.0[i].store_slice(&mut values[i * len..][..len]));
+    }
+
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_bits(self) -> Ints<S> {
         Ints(parts!(|i| self.0[i].bitcast()))
@@ -122,6 +142,14 @@ impl<S: Simd> Floats<S> {
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn to_int(self) -> Ints<S> {
         Ints(parts!(|i| self.0[i].to_int()))
+    }
+
+    /// The larger of this and 0, which is 0 for NaN too.
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn at_least_zero(self) -> Self {
+        // Only x86's instruction gives its second operand for NaN.
+        let is_x86 = cfg!(any(target_arch = "x86_64", target_arch = "x86"));
+        if is_x86 { self.max(0.0) } else { self.gt(0.0).select(self, 0.0) }
     }
 
     /// Whether the sum of each lane's parts is finite.

@@ -58,18 +58,36 @@ pub enum Channels {
     Bgr,
     /// `bgra`: third, second, first, alpha.
     Bgra,
+    /// `gray`: one sample, in an RGB space. Read, it is that grey. Written, it holds the colour's
+    /// luminance under the space's curve.
+    Gray,
+    /// `gray-alpha`: that sample, then alpha.
+    GrayAlpha,
 }
-named!(Channels, "channel order", Rgb = "rgb", Rgba = "rgba", Bgr = "bgr", Bgra = "bgra");
+named!(
+    Channels,
+    "channel order",
+    Rgb = "rgb",
+    Rgba = "rgba",
+    Bgr = "bgr",
+    Bgra = "bgra",
+    Gray = "gray",
+    GrayAlpha = "gray-alpha"
+);
 
 impl Channels {
     /// The number of samples in a pixel.
     pub const fn count(self) -> usize {
-        if self.has_alpha() { 4 } else { 3 }
+        self.has_alpha() as usize + if self.is_gray() { 1 } else { 3 }
     }
 
     /// Whether one of the samples is alpha.
     pub const fn has_alpha(self) -> bool {
-        matches!(self, Self::Rgba | Self::Bgra)
+        matches!(self, Self::Rgba | Self::Bgra | Self::GrayAlpha)
+    }
+
+    pub(crate) const fn is_gray(self) -> bool {
+        matches!(self, Self::Gray | Self::GrayAlpha)
     }
 
     pub(crate) const fn is_reversed(self) -> bool {

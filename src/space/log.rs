@@ -75,6 +75,9 @@ impl Log {
     /// The same for decoding, where each pair is a factor and a term.
     pub(crate) fn decoding(&self) -> ([f64; 4], [f64; 3]) {
         let Self { gain, scale, shift, offset, slope, zero, .. } = *self;
-        ([1.0 / gain, -offset / gain, 1.0 / scale, -shift / scale], [self.knee(), 1.0 / slope, zero])
+        (
+            [1.0 / gain, -offset / gain, 1.0 / scale, -shift / scale],
+            [self.knee(), 1.0 / slope, zero],
+        )
     }
 }

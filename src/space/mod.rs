@@ -101,7 +101,8 @@ impl Space {
         curves: [Curve; 3],
     ) -> Result<Self> {
         primaries::check(&primaries, white)?;
-        let own = Self { definition: Definition::Custom(Arc::new(Rgb { primaries, curves })), white };
+        let own =
+            Self { definition: Definition::Custom(Arc::new(Rgb { primaries, curves })), white };
         Ok(own.or_twin_among(Self::all().take_while(|space| *space != Self::HSV)))
     }
 

@@ -2,7 +2,10 @@
 
 use super::curve::{Parametric, Shape};
 use super::link::{Diagram, Hexcone, Link, Row};
-use super::primaries::{A98, AP0, AP1, AWG3, AWG4, BT601_525, BT601_625, BT709, BT2020, P3, PROPHOTO, S_GAMUT3, S_GAMUT3_CINE, V_GAMUT};
+use super::primaries::{
+    A98, AP0, AP1, AWG3, AWG4, BT601_525, BT601_625, BT709, BT2020, P3, PROPHOTO, S_GAMUT3,
+    S_GAMUT3_CINE, V_GAMUT,
+};
 use super::{Channel, Log, Matrix, Space, White};
 
 /// Makes each row's `static`, its constant on [`Space`], and the list of all rows.

@@ -26,7 +26,8 @@ fn spaces() -> Vec<Space> {
 fn assert_pairs(converter: &Converter, pairs: impl Iterator<Item = (Space, Space)>) {
     let failures: Vec<String> = pairs
         .filter_map(|(source, target)| {
-            let has_pq = [Space::REC2100_PQ, Space::ICTCP].iter().any(|pq| [&source, &target].contains(&pq));
+            let has_pq =
+                [Space::REC2100_PQ, Space::ICTCP].iter().any(|pq| [&source, &target].contains(&pq));
             let limit = if has_pq { 0.05 } else { 1e-3 };
             let conversion = Conversion::new(source, target);
             assert_eq!(verify::tolerance(&conversion), limit);
