@@ -68,7 +68,7 @@ fn write_words(first: u32, words: vec3u, left: u32) {
 
 // A pixel further along the row, or the row's last.
 fn converted_after(at: vec2u, count: u32) -> vec4u {
-    return converted(vec2u(min(at.x + count, joined(placement.size).x - 1u), at.y));
+    return converted(vec2u(min(at.x + count, placement.size.x - 1u), at.y));
 }
 
 // An invocation takes four pixels, so that it alone writes their three words.
@@ -84,7 +84,7 @@ fn write_8x3(id: vec2u) {
             pack_bytes(vec4u(b.yz, c.xy)),
             pack_bytes(vec4u(c.z, d.xyz)),
         );
-        let left = 3u * (joined(placement.size).x - at.x);
+        let left = 3u * (placement.size.x - at.x);
         write_words(row_start(placement.output, at.y) + 3u * id.x, words, left);
     }
 }
@@ -102,7 +102,7 @@ fn write_16x3(id: vec2u) {
         let a = converted(at);
         let b = converted_after(at, 1u);
         let words = vec3u(pack_shorts(vec4u(a.xyz, b.x)), pack_shorts(b.yzyz).x);
-        let left = 6u * (joined(placement.size).x - at.x);
+        let left = 6u * (placement.size.x - at.x);
         write_words(row_start(placement.output, at.y) + 3u * id.x, words, left);
     }
 }

@@ -16,18 +16,21 @@
 //! | convert many images, or those with alpha, a stride or BGR order | [`Converter`], with [`View`], [`ViewMut`] and [`Image`] |
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
 //! | convert one colour in f64 | [`Conversion::color`] |
-//! | convert buffers and textures inside your own frame | `gpu::Pass` |
+//! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
+//! | do the same on any other WebGPU host | [`kernel`] |
 //! | paste a conversion into your own shader | [`shader`] |
 //! | read and write picture files | `io`, and `preview` for a sheet of channels |
 //! | measure a back end against the reference | [`verify`] |
 //!
 //! # Features
 //!
-//! All are on by default. With none, the CPU back end, the reference and [`shader`] remain.
+//! `gpu`, `io` and `cli` are on by default. With none, the CPU back end, the reference, [`shader`]
+//! and [`kernel`] remain.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `gpu` | the GPU back end, the `gpu` module and the re-export of `wgpu` |
+//! | `gpu29`, `gpu30` | a module of that name, with `Pass` for an app on wgpu 29 or 30 |
 //! | `io` | the `io` and `preview` modules |
 //! | `cli` | the `tristim` command |
 //!
@@ -46,16 +49,21 @@
 //! working in later releases. A result may move within its tolerance, or be corrected. The wording
 //! of messages, and the size from which [`Backend::Auto`] takes a GPU, may change.
 //!
-//! wgpu's types are part of the API, so the `gpu` feature and `tristim::wgpu` stay on wgpu 31. A
-//! later major version will come beside it, under a feature and a module of its own.
+//! wgpu's types are part of the API, so the `gpu` feature and `tristim::wgpu` stay on wgpu 31.
+//! Other major versions come beside it, each under a feature and a module of its own.
 
 mod converter;
 mod cpu;
 mod error;
 #[cfg(feature = "gpu")]
 pub mod gpu;
+#[cfg(feature = "gpu29")]
+pub mod gpu29;
+#[cfg(feature = "gpu30")]
+pub mod gpu30;
 #[cfg(feature = "io")]
 pub mod io;
+pub mod kernel;
 mod name;
 mod pixel;
 mod plan;

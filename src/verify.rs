@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 use crate::converter::Converter;
 use crate::error::Result;
-use crate::pixel::{Channels, View, ViewMut};
+use crate::pixel::{Channels, Image, View};
 use crate::plan::{Codes, Conversion, Options, route};
 use crate::reference::{load, run};
 use crate::space::Space;
@@ -66,16 +66,28 @@ fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
 /// # Errors
 /// Those of [`Converter::convert`].
 pub fn check(converter: &Converter, conversion: &Conversion) -> Result<f64> {
-    let Conversion { source, target, options } = conversion;
+    let (source, mut result) = trial(conversion)?;
+    converter.convert_with(source.view(), result.view_mut(), &conversion.options)?;
+    largest_error(source.view(), result.view(), &conversion.options)
+}
+
+/// As [`check`], through [`Converter::convert_async`], so that it reaches a browser's GPU.
+#[cfg(feature = "gpu")]
+pub async fn check_async(converter: &Converter, conversion: &Conversion) -> Result<f64> {
+    let (source, mut result) = trial(conversion)?;
+    converter.convert_async(source.view(), result.view_mut(), &conversion.options).await?;
+    largest_error(source.view(), result.view(), &conversion.options)
+}
+
+/// The colours in the source's space, and room for the result.
+fn trial(Conversion { source, target, .. }: &Conversion) -> Result<(Image, Image)> {
     let to_source = route(&Conversion::new(Space::SRGB, source.clone()));
     let colors: Vec<f32> =
         colors().flat_map(|rgb| run(&to_source, rgb).map(|v| v as f32)).collect();
     let count = colors.len() / 3;
-    let source = View::new(&colors, count, 1, Channels::Rgb, source.clone())?;
-    let mut result = vec![0.0f32; colors.len()];
-    let room = ViewMut::new(&mut result, count, 1, Channels::Rgb, target.clone())?;
-    converter.convert_with(source.clone(), room, options)?;
-    largest_error(source, View::new(&result, count, 1, Channels::Rgb, target.clone())?, options)
+    let source = Image::from_vec(colors, count, 1, Channels::Rgb, source.clone())?;
+    let result = Image::new(count, 1, source.format(), target.clone())?;
+    Ok((source, result))
 }
 
 fn colors() -> impl Iterator<Item = [f64; 3]> {

@@ -29,12 +29,19 @@ impl State {
         backend == Backend::Auto && pixels >= WORTH_OPENING && self.opened.get().is_none()
     }
 
-    pub(super) fn open(&self, backend: Backend) -> Result<()> {
+    /// Opens the device, and blocks meanwhile. A fault is kept.
+    pub(super) fn open(self: &Arc<Self>, backend: Backend) -> Result<()> {
+        pollster::block_on(self.open_async(backend, Wait::Here))
+    }
+
+    async fn open_async(self: &Arc<Self>, backend: Backend, wait: Wait) -> Result<()> {
         let want = if backend == Backend::Gpu { Want::Any } else { Want::Hardware };
-        let opened = self
-            .opened
-            .get_or_init(|| gpu::open(want).map(|(device, queue)| Gpu::new(&device, &queue)));
-        opened.as_ref().map(drop).map_err(Error::clone)
+        let state = Arc::clone(self);
+        wait.until(async move || {
+            let opened = gpu::once(&state.opened, gpu::open(want)).await;
+            opened.as_ref().map(drop).map_err(Error::clone)
+        })
+        .await
     }
 
     /// The device for a job, or the fault that kept it from opening. `None` leaves the job to the
@@ -49,13 +56,19 @@ impl State {
 }
 
 impl Converter {
-    /// As [`Converter::new`], without blocking while the device opens.
+    /// As [`Converter::new`], without blocking while the device opens. In a browser, only this opens
+    /// one for [`Backend::Gpu`].
     pub async fn new_async(backend: Backend) -> Result<Self> {
-        Wait::Elsewhere.until(move || Self::new(backend)).await
+        let converter = Self::without_device(backend)?;
+        if backend == Backend::Gpu {
+            converter.gpu.open_async(backend, Wait::Elsewhere).await?;
+        }
+        Ok(converter)
     }
 
     /// A converter that uses your device, of whatever type, and submits to its queue. With
     /// [`Backend::Auto`], small images still go to the CPU, and so does all work after a fault.
+    /// While it waits, it holds no lock that your frames need.
     ///
     /// # Errors
     /// As [`Converter::new`], for `TRISTIM_VECTORS`.
@@ -65,7 +78,7 @@ impl Converter {
         queue: &wgpu::Queue,
     ) -> Result<Self> {
         let converter = Self::without_device(backend)?;
-        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue)));
+        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue, true)));
         Ok(converter)
     }
 
@@ -76,7 +89,7 @@ impl Converter {
 
     /// As [`Converter::convert_with`], but it yields while the GPU works. It runs under any
     /// executor, and needs nobody to poll the device. Work on the CPU is done inside the future's
-    /// own `poll`.
+    /// own `poll`. In a browser, only this reaches the GPU.
     pub async fn convert_async(
         &self,
         source: View<'_>,
@@ -95,13 +108,18 @@ impl Converter {
     ) -> Result<Report> {
         let (backend, pixels) = (self.backend, source.layout.pixels() as u64);
         if self.gpu.is_worth_opening(backend, pixels) {
-            let state = Arc::clone(&self.gpu);
             // A fault is kept, and `choose` gives it back.
-            _ = wait.until(move || state.open(backend)).await;
+            _ = self.gpu.open_async(backend, wait).await;
         }
         let outcome = match self.gpu.choose(backend, pixels) {
             None => return Ok(self.run_on_processor(job, source, target)),
-            Some(Ok(gpu)) => gpu.convert(job, source, target, wait).await,
+            Some(Ok(gpu)) => match wait.check() {
+                Ok(()) => gpu.convert(job, source, target, wait).await,
+                Err(_) if backend == Backend::Auto => {
+                    return Ok(self.run_on_processor(job, source, target));
+                }
+                Err(refusal) => Err(refusal),
+            },
             Some(Err(fault)) => Err(fault.clone()),
         };
         match outcome {

@@ -3,8 +3,6 @@
 #[cfg(feature = "gpu")]
 mod device;
 
-use std::sync::OnceLock;
-
 use crate::cpu::{Cpu, Vectors};
 use crate::error::{Error, Result};
 use crate::name::named;
@@ -185,9 +183,14 @@ pub fn convert<I: Sample, O: Sample>(
     source: Space,
     target: Space,
 ) -> Result<Vec<O>> {
-    static SHARED: OnceLock<Result<Converter>> = OnceLock::new();
-    let converter =
-        SHARED.get_or_init(|| Converter::new(Backend::Auto)).as_ref().map_err(Error::clone)?;
+    #[cfg(not(target_family = "wasm"))]
+    let converter = {
+        static SHARED: std::sync::OnceLock<Result<Converter>> = std::sync::OnceLock::new();
+        SHARED.get_or_init(|| Converter::new(Backend::Auto)).as_ref().map_err(Error::clone)?
+    };
+    // A browser's device cannot be kept in a static, nor waited for.
+    #[cfg(target_family = "wasm")]
+    let converter = Converter::new(Backend::Cpu)?;
     let pixels = samples.len().div_ceil(3);
     let source = View::new(samples, pixels, 1, Channels::Rgb, source)?;
     let mut converted = zeroed(samples.len())?;

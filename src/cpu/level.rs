@@ -21,6 +21,8 @@ pub enum Vectors {
     Neon,
     /// `portable`: what the compiler makes of plain code, on a processor with none of the others.
     Portable,
+    /// `simd128`: WebAssembly's, in a build with `-C target-feature=+simd128`.
+    Simd128,
 }
 named!(
     Vectors,
@@ -30,6 +32,7 @@ named!(
     Sse42 = "sse4.2",
     Sse2 = "sse2",
     Neon = "neon",
+    Simd128 = "simd128",
     Portable = "portable",
 );
 
@@ -70,6 +73,8 @@ fn levels() -> Vec<(Vectors, Level)> {
         (Vectors::Sse2, best.as_sse2().map(fearless_simd::Simd::level)),
         #[cfg(target_arch = "aarch64")]
         (Vectors::Neon, best.as_neon().map(fearless_simd::Simd::level)),
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        (Vectors::Simd128, best.as_wasm_simd128().map(fearless_simd::Simd::level)),
     ];
     let found: Vec<_> =
         candidates.iter().filter_map(|(name, level)| Some((*name, (*level)?))).collect();

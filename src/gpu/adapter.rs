@@ -1,9 +1,8 @@
 //! Chooses an adapter and opens its device.
 
-use pollster::block_on;
 use wgpu::{Adapter, AdapterInfo, DeviceType, Features};
 
-use super::fault::caught;
+use super::transfer::Gpu;
 use crate::error::{Error, Result};
 
 /// Which adapters will do.
@@ -17,15 +16,23 @@ pub(crate) enum Want {
 ///
 /// `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list, and `WGPU_POWER_PREF=low` puts an
 /// integrated GPU before a discrete one.
+#[cfg(not(target_family = "wasm"))]
 pub fn adapters() -> Vec<AdapterInfo> {
-    candidates().iter().map(Adapter::get_info).collect()
+    pollster::block_on(candidates()).iter().map(Adapter::get_info).collect()
 }
 
-fn candidates() -> Vec<Adapter> {
+async fn candidates() -> Vec<Adapter> {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-    let mut adapters = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let mut adapters = if cfg!(target_family = "wasm") {
+        // A browser lists none, and gives one for the asking.
+        let power_preference = wgpu::PowerPreference::HighPerformance;
+        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        instance.request_adapter(&options).await.into_iter().collect()
+    } else {
+        instance.enumerate_adapters(wgpu::Backends::all()).await
+    };
     adapters.retain(|adapter| {
         let flags = adapter.get_downlevel_capabilities().flags;
         flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
@@ -55,23 +62,23 @@ impl Want {
 }
 
 /// Opens the preferred adapter's device.
-pub(crate) fn open(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
-    caught(|| {
-        let adapter = candidates().into_iter().find(|adapter| want.accepts(&adapter.get_info()));
-        let adapter = adapter.ok_or_else(no_adapter)?;
-        let info = adapter.get_info();
-        let mut features = Features::TIMESTAMP_QUERY;
-        features.set(Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory(&info));
-        let descriptor = wgpu::DeviceDescriptor {
-            label: Some("tristim"),
-            required_features: features & adapter.features(),
-            required_limits: adapter.limits(),
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
-        };
-        let opened = block_on(adapter.request_device(&descriptor));
-        opened.map_err(|error| Error::Gpu(format!("{} would not open: {error}", info.name)))
-    })
+pub(crate) async fn open(want: Want) -> Result<Gpu> {
+    let adapter = candidates().await.into_iter().find(|adapter| want.accepts(&adapter.get_info()));
+    let adapter = adapter.ok_or_else(no_adapter)?;
+    let info = adapter.get_info();
+    let mut features = Features::TIMESTAMP_QUERY;
+    features.set(Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory(&info));
+    let descriptor = wgpu::DeviceDescriptor {
+        label: Some("tristim"),
+        required_features: features & adapter.features(),
+        required_limits: adapter.limits(),
+        memory_hints: wgpu::MemoryHints::MemoryUsage,
+        ..Default::default()
+    };
+    let opened = adapter.request_device(&descriptor).await;
+    let (device, queue) =
+        opened.map_err(|error| Error::Gpu(format!("{} would not open: {error}", info.name)))?;
+    Ok(Gpu::new(&device, &queue, false))
 }
 
 /// Whether the adapter works in main memory. A discrete card can map its buffers too, but slowly.
@@ -80,6 +87,11 @@ pub(super) fn shares_memory(info: &AdapterInfo) -> bool {
 }
 
 fn no_adapter() -> Error {
+    if cfg!(target_family = "wasm") {
+        let why =
+            "this browser gives no WebGPU adapter; that also takes a page from HTTPS or localhost";
+        return Error::Unavailable(why.to_owned());
+    }
     let variables = ["WGPU_BACKEND", "WGPU_ADAPTER_NAME", "VK_ICD_FILENAMES", "VK_DRIVER_FILES"];
     let set =
         variables.iter().filter_map(|name| Some(format!("{name}={}", std::env::var(name).ok()?)));

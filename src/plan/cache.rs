@@ -26,6 +26,11 @@ impl<K: Clone + Eq + Hash, V> Cache<K, V> {
         self.lock().get(key).cloned()
     }
 
+    #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
+    pub(crate) fn clear(&self) {
+        self.lock().clear();
+    }
+
     pub(crate) fn insert(&self, key: &K, value: V) -> Arc<V> {
         let mut entries = self.lock();
         if entries.len() >= CAPACITY {

@@ -4,14 +4,14 @@
 
 use super::chain::{self, Chain, vector};
 use super::library;
-use crate::pixel::{Alpha, Channels, Depth, Format};
+use super::port::{Port, Texel, element_bytes};
+use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Conversion, Model, Plan, Step, route, single};
 use crate::reference::curve::decode;
-use crate::space::Space;
 
 /// All that a kernel's source depends on.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Kernel {
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
     pub conversion: Conversion,
     pub input: Port,
     pub output: Port,
@@ -20,56 +20,12 @@ pub(crate) struct Kernel {
     pub workgroup: [u32; 2],
 }
 
-/// Where pixels are read or written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Port {
-    Buffer(Format),
-    Texture(Texel, Alpha),
-}
-
-/// What a texture's samples are. The hardware takes care of their order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Texel {
-    Unorm8,
-    Srgb8,
-    Unorm10,
-    Float16,
-    Float32,
-}
-
 /// A composed kernel.
 pub(crate) struct Source {
     pub wgsl: String,
     /// The compute or fragment entry point. The vertex one is `cover`.
     pub entry_point: String,
     pub tables: Vec<f32>,
-}
-
-impl Port {
-    /// The pixels that one invocation writes, so that no two share a word.
-    pub(crate) fn group(self) -> u32 {
-        match self {
-            Self::Buffer(format) if format.bytes() % 4 != 0 => 4 / format.depth.bytes() as u32,
-            _ => 1,
-        }
-    }
-
-    fn codes(self, space: &Space, is_input: bool) -> Codes {
-        let (depth, max, alpha) = match self {
-            Self::Buffer(format) => return Codes::new(space, format),
-            Self::Texture(Texel::Unorm8 | Texel::Srgb8, alpha) => (Depth::U8, Some(255), alpha),
-            Self::Texture(Texel::Unorm10, alpha) => (Depth::U16, Some(1023), alpha),
-            // Halves are widened by the hardware, but its narrowing may round either way.
-            Self::Texture(Texel::Float16, alpha) if !is_input => (Depth::F16, None, alpha),
-            Self::Texture(_, alpha) => (Depth::F32, None, alpha),
-        };
-        Codes::with_max(space, Format::new(depth, Channels::Rgba).with_alpha(alpha), max)
-    }
-}
-
-/// The bytes in one element of the array as which a kernel sees a buffer.
-pub(crate) fn element_bytes(format: Format) -> usize {
-    if format.channels.has_alpha() { format.bytes() } else { 4 }
 }
 
 fn array(format: Format) -> &'static str {
@@ -85,7 +41,7 @@ fn packing(format: Format) -> String {
     format!("{}x{}", 8 * format.depth.bytes(), format.channels.count())
 }
 
-impl Kernel {
+impl Recipe {
     pub(crate) fn compose(&self) -> Source {
         let plan = Plan {
             source: self.input.codes(&self.conversion.source, true),
@@ -115,29 +71,32 @@ impl Kernel {
 
     /// The input's declaration, and the expression for a pixel's samples.
     fn read(&self) -> (String, String) {
-        let samples = match self.input {
+        let texel = match self.input {
             Port::Buffer(format) => {
                 let input = format!("var<storage, read> input: {}", array(format));
                 return (input, format!("read_{}(at)", packing(format)));
             }
-            Port::Texture(Texel::Unorm8, _) => "to_codes(255.0 * read_texel(at), 255.0)",
-            Port::Texture(Texel::Srgb8, _) => "srgb_texel_to_codes(read_texel(at))",
-            Port::Texture(Texel::Unorm10, _) => "to_codes(1023.0 * read_texel(at), 1023.0)",
-            Port::Texture(Texel::Float16 | Texel::Float32, _) => "bitcast<vec4u>(read_texel(at))",
+            Port::Texture(texel, _) => texel,
         };
-        ("var input: texture_2d<f32>".to_owned(), samples.to_owned())
+        let samples = match texel.max_code() {
+            Some(_) if texel.is_srgb() => "srgb_texel_to_codes(read_texel(at))".to_owned(),
+            Some(max) => format!("to_codes({max}.0 * read_texel(at), {max}.0)"),
+            None => "bitcast<vec4u>(read_texel(at))".to_owned(),
+        };
+        ("var input: texture_2d<f32>".to_owned(), samples)
     }
 
     /// The type that the output takes, and the expression for it.
-    fn result(&self) -> (&'static str, &'static str) {
-        match self.output {
-            Port::Buffer(_) => ("vec4u", "result"),
-            Port::Texture(Texel::Unorm8, _) => ("vec4f", "vec4f(result) / 255.0"),
-            Port::Texture(Texel::Srgb8, _) => ("vec4f", "codes_to_srgb_texel(result)"),
-            Port::Texture(Texel::Unorm10, _) => ("vec4f", "vec4f(result) / 1023.0"),
-            Port::Texture(Texel::Float16, _) => ("vec4f", "bitcast<vec4f>(widen(result))"),
-            Port::Texture(Texel::Float32, _) => ("vec4f", "bitcast<vec4f>(result)"),
-        }
+    fn result(&self) -> (&'static str, String) {
+        let Port::Texture(texel, _) = self.output else { return ("vec4u", "result".to_owned()) };
+        let result = match (texel, texel.max_code()) {
+            _ if texel.is_srgb() => "codes_to_srgb_texel(result)",
+            (_, Some(max)) => &format!("vec4f(result) / {max}.0"),
+            (Texel::Rg11b10Ufloat, _) => "to_small_floats(result.rgb)",
+            (Texel::Rgba16Float, _) => "bitcast<vec4f>(widen(result))",
+            _ => "bitcast<vec4f>(result)",
+        };
+        ("vec4f", result.to_owned())
     }
 
     /// The output's declaration and the entry points.
@@ -150,16 +109,13 @@ impl Kernel {
                      return draw_texel(at);\n}}\n"
             );
         }
-        let texture = |format| {
-            (format!("var output: texture_storage_2d<{format}, write>"), "texel".to_owned())
-        };
         let (output, writer) = match self.output {
             Port::Buffer(format) => {
                 (format!("var<storage, read_write> output: {}", array(format)), packing(format))
             }
-            Port::Texture(Texel::Float32, _) => texture("rgba32float"),
-            Port::Texture(Texel::Float16, _) => texture("rgba16float"),
-            Port::Texture(..) => texture("rgba8unorm"),
+            Port::Texture(texel, _) => {
+                (format!("var output: texture_storage_2d<{texel}, write>"), "texel".to_owned())
+            }
         };
         let [x, y] = self.workgroup;
         format!(

@@ -11,10 +11,10 @@
 
 mod chain;
 mod export;
-#[cfg(feature = "gpu")]
 pub(crate) mod kernel;
 mod library;
-#[cfg(all(test, feature = "gpu"))]
+pub(crate) mod port;
+#[cfg(test)]
 mod portability;
 #[cfg(test)]
 mod textbook;

@@ -4,11 +4,13 @@
 use std::process::Command;
 
 use naga::back::{glsl, hlsl, msl, spv};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{Expression, ShaderStage, TypeInner};
 use rayon::prelude::*;
 
 use super::export::{Language, export, parse};
-use super::kernel::{Kernel, Port, Texel};
+use super::kernel::Recipe;
+use super::port::{Port, Texel};
 use crate::pixel::{Alpha, Channels, Depth, Format};
 use crate::plan::{Conversion, Options};
 use crate::space::{Curve, Space, White, primaries};
@@ -18,11 +20,18 @@ const BANNED: [&str; 9] =
     ["sin(", "cos(", "tan(", "atan2(", " % ", "2x16float(", "4x8unorm(", "fract(", "length("];
 
 /// Gives the GLSL and the HLSL of each entry point, with the flags that glslang needs for them.
-fn translate(kernel: &Kernel) -> Vec<(String, String)> {
+fn translate(kernel: &Recipe) -> Vec<(String, String)> {
     let wgsl = kernel.compose().wgsl;
     let code = wgsl.lines().filter(|line| !line.trim().starts_with("//")).collect::<String>();
     assert_eq!(BANNED.iter().find(|call| code.contains(**call)), None, "{kernel:?}");
-    let (module, info) = parse(&wgsl).unwrap_or_else(|error| panic!("{kernel:?}: {error}"));
+    let module = naga::front::wgsl::parse_str(&wgsl)
+        .unwrap_or_else(|error| panic!("{kernel:?}: {}", error.emit_to_string(&wgsl)));
+    // A device that has Rgba16Unorm has this, and no other kernel may need anything.
+    let mut needs = Capabilities::empty();
+    let stores_shorts = matches!(kernel.output, Port::Texture(Texel::Rgba16Unorm, _));
+    needs.set(Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS, stores_shorts);
+    let info = (Validator::new(ValidationFlags::all(), needs).validate(&module))
+        .unwrap_or_else(|error| panic!("{kernel:?}: {}", error.emit_to_string(&wgsl)));
 
     spv::write_vec(&module, &info, &Default::default(), None).unwrap();
     let options = msl::Options { lang_version: (2, 0), ..Default::default() };
@@ -73,7 +82,15 @@ fn ports() -> Vec<Port> {
                 |format: &Format| alpha == Alpha::Straight || format.is_premultiplied();
             ports.extend(formats.into_iter().filter(is_distinct).map(Port::Buffer));
         }
-        let texels = [Texel::Unorm8, Texel::Srgb8, Texel::Unorm10, Texel::Float16, Texel::Float32];
+        let texels = [
+            Texel::Rgba8Unorm,
+            Texel::Rgba8UnormSrgb,
+            Texel::Rgb10a2Unorm,
+            Texel::Rgba16Unorm,
+            Texel::Rg11b10Ufloat,
+            Texel::Rgba16Float,
+            Texel::Rgba32Float,
+        ];
         ports.extend(texels.map(|texel| Port::Texture(texel, alpha)));
     }
     ports
@@ -82,14 +99,14 @@ fn ports() -> Vec<Port> {
 const FLOATS: Port = Port::Buffer(Format::new(Depth::F32, Channels::Rgb));
 
 /// A kernel for each way in which the output can be written.
-fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Kernel> {
+fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
     let ways: &[bool] = match output {
         Port::Buffer(_) => &[false],
-        Port::Texture(Texel::Srgb8 | Texel::Unorm10, _) => &[true],
-        Port::Texture(..) => &[false, true],
+        Port::Texture(texel, _) if texel.is_storable() => &[false, true],
+        Port::Texture(..) => &[true],
     };
-    let kernel = Kernel { conversion, input, output, draws: false, workgroup: [16, 16] };
-    ways.iter().map(|&draws| Kernel { draws, ..kernel.clone() }).collect()
+    let kernel = Recipe { conversion, input, output, draws: false, workgroup: [16, 16] };
+    ways.iter().map(|&draws| Recipe { draws, ..kernel.clone() }).collect()
 }
 
 #[test]

@@ -32,10 +32,20 @@ pub fn adapter() -> wgpu::Adapter {
 }
 
 /// A new device with no optional feature.
-pub fn open_with(required_limits: wgpu::Limits) -> App {
-    let memory_hints = wgpu::MemoryHints::MemoryUsage;
-    let descriptor = wgpu::DeviceDescriptor { required_limits, memory_hints, ..Default::default() };
-    let (device, queue) = block_on(adapter().request_device(&descriptor)).unwrap();
+pub fn open_with(limits: wgpu::Limits) -> App {
+    open_wanting(wgpu::Features::empty(), limits)
+}
+
+/// A new device with those of the features that the adapter has.
+pub fn open_wanting(features: wgpu::Features, required_limits: wgpu::Limits) -> App {
+    let adapter = adapter();
+    let descriptor = wgpu::DeviceDescriptor {
+        required_features: features & adapter.features(),
+        required_limits,
+        memory_hints: wgpu::MemoryHints::MemoryUsage,
+        ..Default::default()
+    };
+    let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();
     App(device, queue)
 }
 
@@ -118,18 +128,25 @@ pub fn read_buffer(device: &wgpu::Device, buffer: &wgpu::Buffer) -> Vec<u8> {
 }
 
 pub fn read_texture(device: &wgpu::Device, texture: &wgpu::Texture) -> Vec<u8> {
-    let row = texture.width() * texture.format().block_copy_size(None).unwrap();
+    read_part(device, texture, 0, 0)
+}
+
+/// One mip level of one layer.
+pub fn read_part(device: &wgpu::Device, texture: &wgpu::Texture, level: u32, z: u32) -> Vec<u8> {
+    let size = texture.size().mip_level_size(level, texture.dimension());
+    let row = size.width * texture.format().block_copy_size(None).unwrap();
     let stride = row.next_multiple_of(256);
-    let bytes = download(device, (stride * texture.height()).into(), |encoder, buffer| {
+    let bytes = download(device, (stride * size.height).into(), |encoder, buffer| {
+        let origin = wgpu::Origin3d { x: 0, y: 0, z };
         let layout = wgpu::TexelCopyBufferLayout {
             offset: 0,
             bytes_per_row: Some(stride),
             rows_per_image: None,
         };
         encoder.copy_texture_to_buffer(
-            texture.as_image_copy(),
+            wgpu::TexelCopyTextureInfo { mip_level: level, origin, ..texture.as_image_copy() },
             wgpu::TexelCopyBufferInfo { buffer, layout },
-            texture.size(),
+            wgpu::Extent3d { depth_or_array_layers: 1, ..size },
         );
     });
     bytes.chunks(stride as usize).flat_map(|bytes| &bytes[..row as usize]).copied().collect()

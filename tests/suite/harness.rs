@@ -41,6 +41,14 @@ impl Suite {
         self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), test);
     }
 
+    /// Adds a test that needs an adapter with optional features, and is ignored on one without.
+    pub fn gpu_with(&mut self, features: wgpu::Features, test: impl Fn() + Send + 'static) {
+        static OFFERED: LazyLock<wgpu::Features> =
+            LazyLock::new(|| crate::device::adapter().features());
+        let lacks = GPU.is_ok() && !OFFERED.contains(features);
+        self.add(format!("{}::gpu", name(&test)), self.skips_gpu() || lacks, test);
+    }
+
     /// Adds a test that needs a program from a Linux distribution.
     pub fn with_tool(&mut self, tool: &str, test: impl Fn() + Send + 'static) {
         let is_missing = std::process::Command::new(tool).arg("--version").output().is_err();

@@ -16,10 +16,12 @@ mod formats;
 mod frames;
 mod harness;
 mod helpers;
+mod kernel;
 mod published;
 mod rendering;
 mod shaders;
 mod spaces;
+mod textures;
 mod transfer;
 
 fn main() -> std::process::ExitCode {
@@ -35,10 +37,12 @@ fn main() -> std::process::ExitCode {
     files::add(&mut suite);
     formats::add(&mut suite);
     frames::add(&mut suite);
+    kernel::add(&mut suite);
     published::add(&mut suite);
     rendering::add(&mut suite);
     shaders::add(&mut suite);
     spaces::add(&mut suite);
+    textures::add(&mut suite);
     transfer::add(&mut suite);
     suite.run()
 }

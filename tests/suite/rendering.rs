@@ -29,9 +29,9 @@ pub fn add(suite: &mut Suite) {
 pub const RGBA8: Format = Format::new(Depth::U8, Channels::Rgba);
 const BGRA8: Format = Format::new(Depth::U8, Channels::Bgra);
 const RGBA16: Format = Format::new(Depth::F16, Channels::Rgba);
-const RGBA32: Format = Format::new(Depth::F32, Channels::Rgba);
+pub const RGBA32: Format = Format::new(Depth::F32, Channels::Rgba);
 
-fn pass(device: &wgpu::Device, source: Space, target: Space) -> Pass {
+pub fn pass(device: &wgpu::Device, source: Space, target: Space) -> Pass {
     Pass::new(device, Conversion::new(source, target)).unwrap()
 }
 
@@ -277,6 +277,8 @@ fn what_does_not_fit_is_refused_before_recording() {
         wgpu::TextureDescriptor { usage, ..plain },
     ]
     .map(|descriptor| device.create_texture(&descriptor));
+    let levels = device.create_texture(&wgpu::TextureDescriptor { mip_level_count: 2, ..plain });
+    let levels = levels.create_view(&Default::default());
     let buffer = device::buffer(device, &[0; 96]);
     let usage = wgpu::BufferUsages::VERTEX;
     let vertices = device.create_buffer(&wgpu::BufferDescriptor {
@@ -301,6 +303,10 @@ fn what_does_not_fit_is_refused_before_recording() {
             (good, (&srgb).into(), "srgb-linear is linear"),
             ((&multisampled).into(), good, "multisampled"),
             ((&layered).into(), good, "with one layer"),
+            (Pixels::texture(&layered).with_layer(2), good, "has no layer 2; its last is 1"),
+            (good.with_mip_level(99), (&other).into(), "has no mip level 99; its last is 0"),
+            ((&levels).into(), good, "has 2 mip levels"),
+            (good, Pixels::buffer(&buffer, 6, 4, RGBA8).with_layer(1), "no mip levels or layers"),
             (good, (&transient).into(), "TRANSIENT_ATTACHMENT"),
             (good, good, "one resource"),
             (good, (&destroyed).into(), "destroyed"),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
 use tristim::wgpu::{self, BufferUsages};
-use tristim::{Backend, Conversion, Converter, Image, Result, Space};
+use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Image, Result, Space};
 
 use super::stopwatch::{Stopwatch, buffer, failed};
 use super::timing::{Case, Size, race, rounded, timed, views};
@@ -37,6 +37,7 @@ pub(super) fn measure(
         report["gpu"] = json!({
             "device_ms": opening.as_millis(),
             "pipeline_ms": building.as_millis(),
+            "encode_us": rounded(host_time(device)?.as_secs_f64() * 1e6),
             "conversions": conversions?,
             "timer": stopwatch.name(),
         });
@@ -44,6 +45,24 @@ pub(super) fn measure(
     }
     report["gpu"]["adapter"] = describe(&device.adapter_info()).join(", ").into();
     Ok(())
+}
+
+/// What a pass costs the calling thread: its `encode`, and its share of the encoder's `finish`.
+fn host_time(device: &wgpu::Device) -> Result<Duration> {
+    const PASSES: u32 = 16;
+    let pass = Pass::new(device, Conversion::new(Space::SRGB, Space::LAB))?;
+    let format = Format::new(Depth::F32, Channels::Rgb);
+    let room = || buffer(device, format.bytes(), BufferUsages::STORAGE);
+    let buffers = [room()?, room()?];
+    let [input, output] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 1, 1, format));
+    let [time] = race(|_| {
+        timed(|| {
+            let mut encoder = device.create_command_encoder(&Default::default());
+            (0..PASSES).try_for_each(|_| pass.encode(&mut encoder, input, output))?;
+            Ok(encoder.finish())
+        })
+    })?;
+    Ok(time / PASSES)
 }
 
 fn measure_case(

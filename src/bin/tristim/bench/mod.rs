@@ -130,11 +130,13 @@ fn show(report: &Value, args: &Args, out: &mut impl Write) -> Outcome {
             writeln!(
                 out,
                 "Start-up: {} ms for the device, and {} ms for the first pipeline.\n\
+                 Recording a pass takes the host {} µs.\n\
                  The kernel has its data on the device, and is timed by {}.\n\
                  The trip adds upload and read-back.\n\
                  The copy is a kernel that only unpacks and packs the same pixels.\n",
                 gpu["device_ms"],
                 gpu["pipeline_ms"],
+                gpu["encode_us"],
                 text(&gpu["timer"]),
             )?;
             columns(out, &gpu["conversions"], &[["kernel", "copy_kernel"], ["trip", "copy_trip"]])?;

@@ -44,9 +44,7 @@ pub(super) struct Stopwatch<'a> {
 impl<'a> Stopwatch<'a> {
     pub(super) fn new(device: &'a wgpu::Device) -> Result<Self> {
         let info = device.adapter_info();
-        // The stamps are those of an empty pass on each side. Metal may run such a pass at any time.
-        let has_stamps = device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
-            && info.backend != wgpu::Backend::Metal;
+        let has_stamps = device.features().contains(wgpu::Features::TIMESTAMP_QUERY);
         let two =
             wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
         Ok(Self {
@@ -64,9 +62,14 @@ impl<'a> Stopwatch<'a> {
 
     pub(super) fn time(&mut self, pass: &Pass, [input, output]: [Pixels; 2]) -> Result<Duration> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        self.stamp(&mut encoder, 0);
-        (0..self.repeats).try_for_each(|_| pass.encode(&mut encoder, input, output))?;
-        self.stamp(&mut encoder, 1);
+        for i in 0..self.repeats {
+            let stamps = self.queries.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: (i == 0).then_some(0),
+                end_of_pass_write_index: (i + 1 == self.repeats).then_some(1),
+            });
+            pass.encode_timed(&mut encoder, input, output, stamps)?;
+        }
         if let Some(queries) = &self.queries {
             encoder.resolve_query_set(queries, 0..2, &self.resolved, 0);
             encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.stamps, 0, 16);
@@ -86,15 +89,5 @@ impl<'a> Stopwatch<'a> {
         }
         let nanoseconds = (end - start) as f64 * f64::from(queue.get_timestamp_period());
         Ok(Duration::from_nanos(nanoseconds as u64) / self.repeats)
-    }
-
-    fn stamp(&self, encoder: &mut wgpu::CommandEncoder, index: u32) {
-        let Some(query_set) = &self.queries else { return };
-        let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index: None,
-            end_of_pass_write_index: Some(index),
-        });
-        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
     }
 }

@@ -1,0 +1,82 @@
+//! How an end's pixels are stored, and which spaces that suits.
+
+use super::{Port, Texel};
+use crate::error::{Error, Result};
+use crate::pixel::{Alpha, Format};
+use crate::space::{Channel, Curve, Space};
+
+/// How the pixels of an input or an output are stored, wherever they lie and however many they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct End {
+    pub(super) port: Port,
+    is_storage: bool,
+}
+
+impl End {
+    /// Packed pixels in a storage buffer.
+    pub const fn buffer(format: Format) -> Self {
+        Self { port: Port::Buffer(format), is_storage: true }
+    }
+
+    /// A texture with straight alpha. As an output, it is drawn to by a render pass.
+    pub const fn texture(texel: Texel) -> Self {
+        Self { port: Port::Texture(texel, Alpha::Straight), is_storage: false }
+    }
+
+    /// As [`End::texture`], but as an output it is written by a compute pass. For that its format
+    /// must be [storable](Texel::is_storable).
+    pub const fn storage_texture(texel: Texel) -> Self {
+        Self { is_storage: true, ..Self::texture(texel) }
+    }
+
+    /// This end with another kind of alpha.
+    #[must_use]
+    pub const fn with_alpha(self, alpha: Alpha) -> Self {
+        let port = match self.port {
+            Port::Buffer(format) => Port::Buffer(format.with_alpha(alpha)),
+            Port::Texture(texel, _) => Port::Texture(texel, alpha),
+        };
+        Self { port, ..self }
+    }
+
+    /// The format to draw to, if this output is not written by a compute pass.
+    pub(super) fn drawn(self) -> Option<Texel> {
+        match self.port {
+            Port::Texture(texel, _) if !self.is_storage => Some(texel),
+            _ => None,
+        }
+    }
+
+    /// `role` is "input" or "output".
+    pub(super) fn check(self, role: &str, space: &Space) -> Result<()> {
+        let is_linear = space.as_rgb().is_some_and(|rgb| rgb.curves == [Curve::LINEAR; 3]);
+        match self.port {
+            // Linear bytes in such a texture would be a picture that is silently too dark.
+            Port::Texture(texel, _) if texel.is_srgb() && is_linear => {
+                Err(Error::InvalidImage(format!(
+                    "the {role} texture is {texel:?}, which stores encoded values, but {space} is \
+                     linear; name the space of the stored bytes, such as srgb"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn check_writable(self, space: &Space) -> Result<()> {
+        let Port::Texture(texel, _) = self.port else { return Ok(()) };
+        let is_lost = |channel: &Channel| channel.range()[0] < 0.0 || channel.is_hue();
+        let lost = space.channels().into_iter().find(is_lost);
+        let fault = if self.is_storage && !texel.is_storable() {
+            format!("a compute pass cannot write {texel:?}; make the output End::texture")
+        } else if let (Texel::Rg11b10Ufloat, Some(channel)) = (texel, lost) {
+            format!(
+                "the output texture is {texel:?}, which has no sign and two digits, so it cannot \
+                 hold {} of {space}; use Rgba16Float",
+                channel.name()
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidImage(fault))
+    }
+}

@@ -1,0 +1,61 @@
+//! The limits of a device that a kernel keeps within.
+
+/// The limits that matter to a kernel, by their names in WebGPU. The defaults are WebGPU's.
+///
+/// ```
+/// let mut limits = tristim::kernel::Limits::default();
+/// limits.max_compute_invocations_per_workgroup = 128;
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Limits {
+    /// 256 MiB by default.
+    pub max_buffer_size: u64,
+    /// 128 MiB by default.
+    pub max_storage_buffer_binding_size: u64,
+    /// 256 by default.
+    pub min_storage_buffer_offset_alignment: u32,
+    /// 256 by default.
+    pub max_compute_invocations_per_workgroup: u32,
+    /// 256 by default.
+    pub max_compute_workgroup_size_x: u32,
+    /// 256 by default.
+    pub max_compute_workgroup_size_y: u32,
+    /// 65,535 by default.
+    pub max_compute_workgroups_per_dimension: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_buffer_size: 256 << 20,
+            max_storage_buffer_binding_size: 128 << 20,
+            min_storage_buffer_offset_alignment: 256,
+            max_compute_invocations_per_workgroup: 256,
+            max_compute_workgroup_size_x: 256,
+            max_compute_workgroup_size_y: 256,
+            max_compute_workgroups_per_dimension: 65_535,
+        }
+    }
+}
+
+impl Limits {
+    /// The most bytes that one binding may span. Shaders count them in 32 bits.
+    pub(super) fn binding_bytes(&self) -> u64 {
+        self.max_storage_buffer_binding_size.min(self.max_buffer_size).min(1 << 31)
+    }
+
+    /// What a binding's offset is a multiple of. That suits the largest element too.
+    pub(super) fn alignment(&self) -> u64 {
+        u64::from(self.min_storage_buffer_offset_alignment).next_power_of_two().max(16)
+    }
+
+    /// Neighbours in a buffer lie along a row, and in a texture in a square.
+    pub(super) fn workgroup(&self, is_row: bool) -> [u32; 2] {
+        let threads = self.max_compute_invocations_per_workgroup.min(256);
+        let wanted = if is_row { 256 } else { 16 };
+        let across = wanted.min(threads).min(self.max_compute_workgroup_size_x).max(1);
+        let down = (threads / across).min(256 / wanted).min(self.max_compute_workgroup_size_y);
+        [across, down.max(1)]
+    }
+}

@@ -1,0 +1,181 @@
+//! A conversion as data, for any WebGPU host: another version of wgpu, Dawn, or a browser.
+//!
+//! A [`Kernel`] joins two [`End`]s. It gives the WGSL, the entry points and the bindings, from
+//! which the host builds its pipelines once. Given the [`Place`] of each end's pixels, it checks
+//! them and gives the [`Dispatch`]es to record. It needs no feature and knows no device.
+//!
+//! ```
+//! use tristim::kernel::{End, Kernel, Place, Role, Stage, Texel};
+//! use tristim::{Channels, Conversion, Depth, Format, Space};
+//!
+//! let floats = Format::new(Depth::F32, Channels::Rgb);
+//! let (input, output) = (End::texture(Texel::Rgba8UnormSrgb), End::buffer(floats));
+//! let kernel = Kernel::new(&Conversion::new(Space::SRGB, Space::LAB), input, output)?;
+//!
+//! // Once: a shader module, a bind group layout, a pipeline for each stage, and the tables.
+//! assert!(kernel.wgsl().contains("@compute"));
+//! assert!(matches!(kernel.stages(), [Stage::Compute { .. }]));
+//! assert!(kernel.bindings().iter().any(|binding| binding.role == Role::Tables));
+//!
+//! // For each frame: a bind group and a dispatch for each of these.
+//! let (input, output) = (Place::texture(640, 480), Place::buffer(640 * 480 * 12, 640, 480));
+//! for dispatch in kernel.dispatches(&[input], output)? {
+//!     assert_eq!(dispatch.workgroups, [40, 30]);
+//! }
+//! # Ok::<(), tristim::Error>(())
+//! ```
+//!
+//! The WGSL, the number and order of bindings and stages, and the bytes of constants and tables
+//! may change from release to release. Take them all from one kernel.
+
+mod binding;
+mod dispatch;
+mod end;
+mod limits;
+mod place;
+
+pub use binding::{Binding, Kind, Role};
+pub use dispatch::Dispatch;
+pub use end::End;
+pub use limits::Limits;
+pub use place::Place;
+
+use crate::error::{Error, Result};
+use crate::plan::Conversion;
+use crate::shader::kernel::{Recipe, Source};
+use crate::shader::port::Port;
+pub use crate::shader::port::Texel;
+
+/// All that a host needs to run one conversion between two ends.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    ports: [Port; 2],
+    limits: Limits,
+    /// The pixels that one workgroup covers, across and down.
+    reach: [u32; 2],
+    wgsl: String,
+    stages: Vec<Stage>,
+    bindings: Vec<Binding>,
+    tables: Vec<f32>,
+}
+
+/// A pipeline to build from a kernel's WGSL.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Stage {
+    /// A compute pipeline.
+    #[non_exhaustive]
+    Compute {
+        /// The entry point's name.
+        entry_point: String,
+    },
+    /// A render pipeline with no vertex buffer, one colour target and no blending. A dispatch
+    /// draws three vertices.
+    #[non_exhaustive]
+    Render {
+        /// The vertex entry point's name.
+        vertex: String,
+        /// The fragment entry point's name.
+        fragment: String,
+        /// The texture to attach.
+        target: Role,
+        /// That texture's format.
+        texel: Texel,
+    },
+}
+
+impl Kernel {
+    /// The kernel for a device with WebGPU's default limits, or better ones.
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`] if an end cannot hold its space, or cannot be written as it says.
+    pub fn new(conversion: &Conversion, input: End, output: End) -> Result<Self> {
+        Self::with_limits(conversion, input, output, &Limits::default())
+    }
+
+    /// The kernel for a device with other limits.
+    ///
+    /// # Errors
+    /// As [`Kernel::new`], and [`Error::Gpu`] if the limits leave it no room.
+    pub fn with_limits(
+        conversion: &Conversion,
+        input: End,
+        output: End,
+        limits: &Limits,
+    ) -> Result<Self> {
+        input.check("input", &conversion.source)?;
+        output.check("output", &conversion.target)?;
+        output.check_writable(&conversion.target)?;
+
+        let ports = [input.port, output.port];
+        let workgroup = limits.workgroup(matches!(ports, [Port::Buffer(_), Port::Buffer(_)]));
+        let recipe = Recipe {
+            conversion: conversion.clone(),
+            input: input.port,
+            output: output.port,
+            draws: output.drawn().is_some(),
+            workgroup,
+        };
+        let Source { wgsl, entry_point, tables } = recipe.compose();
+        let (needed, room) = (size_of_val(&*tables) as u64, limits.binding_bytes());
+        if needed > room {
+            return Err(Error::Gpu(format!(
+                "the conversion's tables take {needed} bytes, but the device binds at most {room}"
+            )));
+        }
+        let stage = match output.drawn() {
+            None => Stage::Compute { entry_point },
+            Some(texel) => Stage::Render {
+                vertex: "cover".to_owned(),
+                fragment: entry_point,
+                target: Role::OUTPUT,
+                texel,
+            },
+        };
+        Ok(Self {
+            ports,
+            limits: limits.clone(),
+            reach: [workgroup[0] * output.port.group(), workgroup[1]],
+            wgsl,
+            stages: vec![stage],
+            bindings: binding::list(input, output, !tables.is_empty()),
+            tables,
+        })
+    }
+
+    /// The source of the shader module.
+    pub fn wgsl(&self) -> &str {
+        &self.wgsl
+    }
+
+    /// The pipelines to build. They share the module and the bindings.
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// The entries of bind group 0, the only one. Spell its layout out from them: a derived one may
+    /// ask that a texture be filterable, and `rgba32float` is not.
+    pub fn bindings(&self) -> &[Binding] {
+        &self.bindings
+    }
+
+    /// What the buffer of [`Role::Tables`] holds. It is empty if no binding has that role.
+    pub fn tables(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.tables)
+    }
+
+    /// The work that converts the pixels at `inputs`, of which a conversion has one, into those at
+    /// `output`. That is one dispatch, none for no pixels, or several for a buffer too large to bind
+    /// at once.
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`] or [`Error::BufferLength`] if a place does not fit its end or the
+    /// other place, and [`Error::Gpu`] if the limits leave no room for a row's pixels.
+    pub fn dispatches(&self, inputs: &[Place], output: Place) -> Result<Vec<Dispatch>> {
+        let [input] = inputs else {
+            let count = inputs.len();
+            return Err(Error::InvalidImage(format!("the kernel takes 1 input, not {count}")));
+        };
+        let areas = place::pair([*input, output], self.ports)?;
+        dispatch::tile(areas, self.reach, &self.limits)
+    }
+}

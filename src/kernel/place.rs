@@ -1,0 +1,175 @@
+//! Where an end's pixels lie, and the checks that this must pass.
+
+use super::Port;
+use crate::error::{Error, Result};
+use crate::pixel::Format;
+use crate::shader::port::element_bytes;
+
+/// Where the pixels of an input or an output lie in their texture or buffer.
+///
+/// Nothing is checked until [`Kernel::dispatches`](super::Kernel::dispatches).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    whole: [u32; 2],
+    corner: [u32; 2],
+    size: [u32; 2],
+    /// `None` in a texture.
+    bytes: Option<Bytes>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Bytes {
+    length: u64,
+    offset: u64,
+    /// `None` for rows with no gap.
+    stride: Option<u64>,
+}
+
+impl Place {
+    /// All of a texture view of this size.
+    pub const fn texture(width: u32, height: u32) -> Self {
+        Self { whole: [width, height], corner: [0, 0], size: [width, height], bytes: None }
+    }
+
+    /// Rows that follow each other with no gap from the start of a buffer of `length` bytes. That
+    /// must reach the next multiple of 4.
+    pub const fn buffer(length: u64, width: u32, height: u32) -> Self {
+        let bytes = Bytes { length, offset: 0, stride: None };
+        Self { bytes: Some(bytes), ..Self::texture(width, height) }
+    }
+
+    /// Rows that start `stride` bytes apart in a buffer of `length` bytes, the first at `offset`.
+    ///
+    /// Each row must start at a multiple of 4 bytes, and with four channels at a multiple of the
+    /// pixel's size. Between two buffers with no gaps, only the first row must.
+    pub const fn strided_buffer(
+        length: u64,
+        offset: u64,
+        width: u32,
+        height: u32,
+        stride: u64,
+    ) -> Self {
+        let bytes = Bytes { length, offset, stride: Some(stride) };
+        Self { bytes: Some(bytes), ..Self::texture(width, height) }
+    }
+
+    /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
+    /// its rows must be aligned as [`Place::strided_buffer`] says.
+    #[must_use]
+    pub const fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self { corner: [x, y], size: [width, height], ..self }
+    }
+
+    /// Checks all but alignment. `role` is "input" or "output".
+    fn area(self, role: &str, port: Port) -> Result<Area> {
+        let Self { whole: [across, down], corner: [x, y], size: [width, height], bytes } = self;
+        if x.checked_add(width).is_none_or(|end| end > across)
+            || y.checked_add(height).is_none_or(|end| end > down)
+        {
+            return invalid(format!(
+                "the {role}'s region of {width}x{height} at {x}, {y} lies outside its {across}x{down} pixels"
+            ));
+        }
+        let rows = match (port, bytes) {
+            (Port::Texture(..), None) => None,
+            (Port::Buffer(format), Some(bytes)) => Some(bytes.rows(role, format, self.whole)?),
+            (Port::Texture(..), Some(_)) => {
+                return invalid(format!("the {role} is a texture, but its place is a buffer's"));
+            }
+            (Port::Buffer(_), None) => {
+                return invalid(format!("the {role} is a buffer, but its place is a texture's"));
+            }
+        };
+        Ok(Area { corner: self.corner, size: self.size, rows })
+    }
+}
+
+impl Bytes {
+    fn rows(self, role: &str, format: Format, [width, height]: [u32; 2]) -> Result<Rows> {
+        let row = u64::from(width) * format.bytes() as u64;
+        let rows = Rows { format, offset: self.offset, stride: self.stride.unwrap_or(row) };
+        if rows.stride < row {
+            return invalid(format!(
+                "the {role}'s stride is {} bytes, but a row of {width} pixels takes {row}",
+                rows.stride
+            ));
+        }
+        if width == 0 || height == 0 {
+            return Ok(rows);
+        }
+        // Shaders reach a buffer in whole words.
+        let end = rows.address([width, height - 1]).checked_next_multiple_of(4);
+        if end.is_none_or(|end| end > self.length) {
+            let [expected, actual] =
+                [end.unwrap_or(u64::MAX), self.length].map(|n| n.try_into().unwrap_or(usize::MAX));
+            return Err(Error::BufferLength { expected, actual, unit: "bytes" });
+        }
+        Ok(rows)
+    }
+}
+
+/// A place that fits its end.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Area {
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+    /// `None` in a texture.
+    pub rows: Option<Rows>,
+}
+
+/// Where rows lie in a buffer, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rows {
+    pub format: Format,
+    pub offset: u64,
+    pub stride: u64,
+}
+
+impl Rows {
+    /// Where a pixel starts. One that no buffer could hold is at `u64::MAX`.
+    pub(super) fn address(&self, [x, y]: [u32; 2]) -> u64 {
+        let row = self.offset.saturating_add(self.stride.saturating_mul(y.into()));
+        row.saturating_add(u64::from(x) * self.format.bytes() as u64)
+    }
+}
+
+impl Area {
+    /// The same pixels as one long row, if they are in a buffer with no gap between their rows.
+    fn as_one_row(self) -> Option<Self> {
+        let rows = self.rows?;
+        let count = self.size[0].checked_mul(self.size[1])?;
+        let is_packed = rows.stride == u64::from(self.size[0]) * rows.format.bytes() as u64;
+        let rows = Some(Rows { offset: rows.address(self.corner), ..rows });
+        is_packed.then_some(Self { corner: [0, 0], size: [count, 1], rows })
+    }
+
+    fn check_alignment(self, role: &str) -> Result<()> {
+        let Some(rows) = self.rows else { return Ok(()) };
+        let (start, unit) = (rows.address(self.corner), element_bytes(rows.format) as u64);
+        let is_aligned = start % unit == 0 && (self.size[1] == 1 || rows.stride % unit == 0);
+        if is_aligned || self.size.contains(&0) {
+            return Ok(());
+        }
+        invalid(format!(
+            "the {role}'s rows start at byte {start} and lie {} bytes apart; both must be multiples of {unit}",
+            rows.stride
+        ))
+    }
+}
+
+/// Checks the input's and the output's place against their ends and each other.
+pub(super) fn pair([input, output]: [Place; 2], ports: [Port; 2]) -> Result<[Area; 2]> {
+    let (input, output) = (input.area("input", ports[0])?, output.area("output", ports[1])?);
+    if input.size != output.size {
+        let ([a, b], [c, d]) = (input.size, output.size);
+        return invalid(format!("the input is {a}x{b} pixels, but the output is {c}x{d}"));
+    }
+    let (input, output) = input.as_one_row().zip(output.as_one_row()).unwrap_or((input, output));
+    input.check_alignment("input")?;
+    output.check_alignment("output")?;
+    Ok([input, output])
+}
+
+fn invalid<T>(message: String) -> Result<T> {
+    Err(Error::InvalidImage(message))
+}

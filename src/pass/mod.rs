@@ -1,0 +1,106 @@
+//! A kernel recorded into an app's encoder.
+//!
+//! This folder is compiled once for each version of wgpu, as a child of `gpu`, `gpu29` and `gpu30`.
+//! The parent gives it `wgpu` and the little that differs. What needs no device is in `kernel`.
+
+pub(super) mod fault;
+mod pipeline;
+mod pixels;
+pub(super) mod recorder;
+mod translate;
+
+use fault::Scopes;
+pub use pixels::Pixels;
+use recorder::Recorder;
+
+use super::{TRANSIENT, mapped_range, wgpu};
+use crate::error::Result;
+use crate::kernel::End;
+use crate::plan::Conversion;
+
+pub(super) const LABEL: Option<&str> = Some("tristim");
+
+/// One conversion on a rendering app's device, to be recorded into the app's encoders.
+///
+/// It never submits, waits or reads back, needs no optional feature, and leaves the device's
+/// error handler and lost callback alone. Threads can share one.
+///
+/// The first use of each pair of formats builds a pipeline, and that of each size and region makes
+/// a buffer of a few bytes. It keeps up to 256 of each.
+#[derive(Debug)]
+pub struct Pass {
+    conversion: Conversion,
+    recorder: Recorder,
+    scopes: Scopes,
+}
+
+impl Pass {
+    /// Prepares a conversion on `device`.
+    ///
+    /// # Errors
+    /// [`Error::Gpu`](crate::Error::Gpu) if the device is lost or out of memory.
+    pub fn new(device: &wgpu::Device, conversion: Conversion) -> Result<Self> {
+        let (recorder, scopes) = (Recorder::new(device), Scopes::new(device));
+        // Nothing asks a device whether it is lost, but a lost one fills no buffer.
+        scopes.run(|| recorder.buffer(&[0; 4], wgpu::BufferUsages::UNIFORM))?;
+        Ok(Self { conversion, recorder, scopes })
+    }
+
+    /// Builds the pipeline between two ends, so that the first frame need not. An output texture is
+    /// an [`End::storage_texture`] if [`Pass::encode`] will write it by a compute pass, and every
+    /// other texture is an [`End::texture`].
+    ///
+    /// # Errors
+    /// Those of [`Kernel::new`](crate::kernel::Kernel::new), and [`Error::Gpu`](crate::Error::Gpu)
+    /// if the device refuses.
+    pub fn prepare(&self, input: End, output: End) -> Result<()> {
+        self.recorder.program(&self.scopes, &self.conversion, [input, output]).map(drop)
+    }
+
+    /// Records one pass that converts `input` into `output`. Each is a `&wgpu::Texture`, a
+    /// `&wgpu::TextureView` or [`Pixels`].
+    ///
+    /// An input texture needs `TEXTURE_BINDING`, and a buffer `STORAGE`. An output texture is
+    /// written by a compute pass if it has `STORAGE_BINDING` and its format allows that, and
+    /// otherwise by a render pass, for which it needs `RENDER_ATTACHMENT`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`](crate::Error::InvalidImage) or
+    /// [`Error::BufferLength`](crate::Error::BufferLength) if a size, format or usage does not fit,
+    /// and [`Error::Gpu`](crate::Error::Gpu) if the device refuses. Nothing is recorded then. The
+    /// loss of the device may go unnoticed here: wgpu reports it to the app's lost callback.
+    ///
+    /// A browser refuses only after the call has returned. The error then comes from a later call,
+    /// or from [`Pass::accepted`].
+    pub fn encode<'a>(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        input: impl Into<Pixels<'a>>,
+        output: impl Into<Pixels<'a>>,
+    ) -> Result<()> {
+        self.encode_timed(encoder, input, output, None)
+    }
+
+    /// As [`Pass::encode`], and the pass writes timestamps, also if it is a render pass or has no
+    /// pixels. wgpu checks them at the encoder's `finish`, as it does those of your own passes.
+    pub fn encode_timed<'a>(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        input: impl Into<Pixels<'a>>,
+        output: impl Into<Pixels<'a>>,
+        timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) -> Result<()> {
+        self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
+        let ends = [input.into(), output.into()];
+        self.recorder.record(&self.scopes, &self.conversion, encoder, ends, timestamps)
+    }
+
+    /// Waits until the device has accepted all that earlier calls asked of it. Only a browser is
+    /// late with that, so elsewhere this is ready at once.
+    ///
+    /// # Errors
+    /// [`Error::Gpu`](crate::Error::Gpu) for a refusal that no call has returned yet.
+    pub async fn accepted(&self) -> Result<()> {
+        self.scopes.settled().await.inspect_err(|_| self.recorder.forget())
+    }
+}

@@ -1,0 +1,236 @@
+//! Binds and records kernels, and keeps what they need on one device.
+
+use std::sync::Arc;
+
+use super::fault::{Scopes, lost};
+use super::pipeline::{Pipeline, Pipelines};
+use super::pixels::{Bound, Pixels};
+use super::wgpu::{self, BindingResource, BufferUsages, ComputePassTimestampWrites};
+use super::{LABEL, mapped_range};
+use crate::error::{Error, Result};
+use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Role, Stage};
+use crate::plan::{Cache, Conversion};
+
+#[derive(Debug)]
+pub(crate) struct Recorder {
+    device: wgpu::Device,
+    limits: Limits,
+    is_opengl: bool,
+    programs: Cache<(Conversion, [End; 2]), Program>,
+    pipelines: Cache<(String, Vec<Stage>), Pipelines>,
+    /// Each is filled once and never written again, so any number can share an encoder.
+    constants: Cache<Vec<u8>, wgpu::Buffer>,
+}
+
+/// A kernel on the device.
+#[derive(Debug)]
+pub(super) struct Program {
+    kernel: Kernel,
+    pipelines: Arc<Pipelines>,
+    tables: Option<wgpu::Buffer>,
+}
+
+impl Recorder {
+    pub(crate) fn new(device: &wgpu::Device) -> Self {
+        Self {
+            device: device.clone(),
+            limits: (&device.limits()).into(),
+            is_opengl: device.adapter_info().backend == wgpu::Backend::Gl,
+            programs: Cache::default(),
+            pipelines: Cache::default(),
+            constants: Cache::default(),
+        }
+    }
+
+    /// Drops all that is kept. After a late fault, any of it may be invalid.
+    pub(crate) fn forget(&self) {
+        self.programs.clear();
+        self.pipelines.clear();
+        self.constants.clear();
+    }
+
+    /// A buffer that holds `bytes`. wgpu's `create_buffer_init` would panic on a lost device.
+    pub(super) fn buffer(&self, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: LABEL,
+            size: bytes.len() as u64,
+            usage,
+            mapped_at_creation: true,
+        });
+        mapped_range(&buffer).ok_or_else(lost)?.copy_from_slice(bytes);
+        buffer.unmap();
+        Ok(buffer)
+    }
+
+    pub(super) fn program(
+        &self,
+        scopes: &Scopes,
+        conversion: &Conversion,
+        ends: [End; 2],
+    ) -> Result<Arc<Program>> {
+        kept(&self.programs, &(conversion.clone(), ends), || {
+            let kernel = Kernel::with_limits(conversion, ends[0], ends[1], &self.limits)?;
+            let source = (kernel.wgsl().to_owned(), kernel.stages().to_vec());
+            let build = || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel)));
+            let pipelines = kept(&self.pipelines, &source, build)?;
+            let upload = || scopes.run(|| self.buffer(kernel.tables(), BufferUsages::STORAGE));
+            let tables = (!kernel.tables().is_empty()).then(upload).transpose()?;
+            Ok(Program { kernel, pipelines, tables })
+        })
+    }
+
+    /// Records a pass for each stage. Whatever can fail is made before anything is recorded.
+    pub(crate) fn record(
+        &self,
+        scopes: &Scopes,
+        conversion: &Conversion,
+        encoder: &mut wgpu::CommandEncoder,
+        [input, output]: [Pixels; 2],
+        timestamps: Option<ComputePassTimestampWrites>,
+    ) -> Result<()> {
+        if input.overlaps(&output) {
+            let fault = "the input and the output are one resource, which a pass cannot both read and write";
+            return Err(Error::InvalidImage(fault.to_owned()));
+        }
+        let ends = [input.input(self.is_opengl)?, output.output(&input, self.is_opengl)?];
+        let program = self.program(scopes, conversion, ends)?;
+        let dispatches = program.kernel.dispatches(&[input.place()], output.place())?;
+        let constants = dispatches.iter().map(|Dispatch { constants, .. }| {
+            let upload = || scopes.run(|| self.buffer(constants, BufferUsages::UNIFORM));
+            kept(&self.constants, constants, upload)
+        });
+        let constants = constants.collect::<Result<Vec<_>>>()?;
+        let (work, bound) = scopes.run(|| {
+            let bound = [input.bind(), output.bind()];
+            let work = dispatches.into_iter().zip(constants).map(|(dispatch, constants)| {
+                (program.bind(&self.device, &bound, &dispatch, &constants), dispatch)
+            });
+            Ok((work.collect::<Vec<_>>(), bound))
+        })?;
+
+        let passes: Vec<_> = work.chunk_by(|(_, a), (_, b)| a.stage == b.stage).collect();
+        for (i, work) in passes.iter().enumerate() {
+            let stamps = share(timestamps.clone(), i == 0, i + 1 == passes.len());
+            match &program.pipelines.stages[work[0].1.stage] {
+                Pipeline::Compute(pipeline) => compute(encoder, pipeline, work, stamps),
+                Pipeline::Render(pipeline, target) => {
+                    render(encoder, pipeline, end(&bound, *target), work, stamps);
+                }
+            }
+        }
+        if let (true, timestamp_writes @ Some(_)) = (work.is_empty(), share(timestamps, true, true))
+        {
+            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                label: LABEL,
+                timestamp_writes,
+            });
+        }
+        Ok(())
+    }
+}
+
+fn kept<K: Clone + Eq + std::hash::Hash, V>(
+    cache: &Cache<K, V>,
+    key: &K,
+    make: impl FnOnce() -> Result<V>,
+) -> Result<Arc<V>> {
+    cache.get(key).map_or_else(|| Ok(cache.insert(key, make()?)), Ok)
+}
+
+/// The end that an input's or the output's role names.
+fn end<'a>([input, output]: &'a [Bound; 2], role: Role) -> &'a Bound<'a> {
+    if matches!(role, Role::Input { .. }) { input } else { output }
+}
+
+impl Program {
+    fn bind(
+        &self,
+        device: &wgpu::Device,
+        ends: &[Bound; 2],
+        dispatch: &Dispatch,
+        constants: &wgpu::Buffer,
+    ) -> wgpu::BindGroup {
+        let entry = |&Binding { index, role, .. }: &Binding| {
+            let resource = match (role, end(ends, role)) {
+                (Role::Constants, _) => constants.as_entire_binding(),
+                (Role::Tables, _) => self.tables.as_ref()?.as_entire_binding(),
+                (_, Bound::Texture(view, _)) => BindingResource::TextureView(view),
+                (_, Bound::Buffer(buffer)) => {
+                    let range = dispatch.range(role)?;
+                    let size = wgpu::BufferSize::new(range.end - range.start);
+                    BindingResource::Buffer(wgpu::BufferBinding {
+                        buffer,
+                        offset: range.start,
+                        size,
+                    })
+                }
+            };
+            Some(wgpu::BindGroupEntry { binding: index, resource })
+        };
+        device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: LABEL,
+            layout: &self.pipelines.layout,
+            entries: &self.kernel.bindings().iter().filter_map(entry).collect::<Vec<_>>(),
+        })
+    }
+}
+
+/// The timestamps that fall to one of several passes.
+fn share(
+    timestamps: Option<ComputePassTimestampWrites>,
+    is_first: bool,
+    is_last: bool,
+) -> Option<ComputePassTimestampWrites> {
+    let mut stamps = timestamps?;
+    stamps.beginning_of_pass_write_index.take_if(|_| !is_first);
+    stamps.end_of_pass_write_index.take_if(|_| !is_last);
+    stamps.beginning_of_pass_write_index.or(stamps.end_of_pass_write_index).and(Some(stamps))
+}
+
+fn compute(
+    encoder: &mut wgpu::CommandEncoder,
+    pipeline: &wgpu::ComputePipeline,
+    work: &[(wgpu::BindGroup, Dispatch)],
+    timestamp_writes: Option<ComputePassTimestampWrites>,
+) {
+    let descriptor = wgpu::ComputePassDescriptor { label: LABEL, timestamp_writes };
+    let mut pass = encoder.begin_compute_pass(&descriptor);
+    pass.set_pipeline(pipeline);
+    for (bindings, Dispatch { workgroups: [x, y], .. }) in work {
+        pass.set_bind_group(0, bindings, &[]);
+        pass.dispatch_workgroups(*x, *y, 1);
+    }
+}
+
+fn render(
+    encoder: &mut wgpu::CommandEncoder,
+    pipeline: &wgpu::RenderPipeline,
+    target: &Bound,
+    work: &[(wgpu::BindGroup, Dispatch)],
+    timestamps: Option<ComputePassTimestampWrites>,
+) {
+    let Bound::Texture(view, is_whole) = target else { unreachable!("only textures are drawn to") };
+    // A tiled GPU need not fetch what is about to be covered.
+    let load = if *is_whole { wgpu::LoadOp::Clear(wgpu::Color::BLACK) } else { wgpu::LoadOp::Load };
+    let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: LABEL,
+        color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: None,
+            ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
+        })],
+        timestamp_writes: timestamps.map(|stamps| wgpu::RenderPassTimestampWrites {
+            query_set: stamps.query_set,
+            beginning_of_pass_write_index: stamps.beginning_of_pass_write_index,
+            end_of_pass_write_index: stamps.end_of_pass_write_index,
+        }),
+        ..Default::default()
+    });
+    pass.set_pipeline(pipeline);
+    for (bindings, Dispatch { scissor: [x, y, width, height], .. }) in work {
+        pass.set_bind_group(0, bindings, &[]);
+        pass.set_scissor_rect(*x, *y, *width, *height);
+        pass.draw(0..3, 0..1);
+    }
+}
