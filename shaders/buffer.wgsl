@@ -50,20 +50,27 @@ fn read_32x4(at: vec2u) -> vec4u {
     return input[row_start(placement.input, at.y) + at.x];
 }
 
+// Stores the first `count` bytes of four words.
+fn write_bytes(first: u32, words: vec4u, count: u32) {
+    let whole = count >> 2u;
+    for (var i = 0u; i < whole; i++) {
+        output[first + i] = words[i];
+    }
+    if (count & 3u) != 0u {
+        let kept = 0xffffffffu << (8u * (count & 3u));
+        output[first + whole] = (output[first + whole] & kept) | (words[whole] & ~kept);
+    }
+}
+
 // Stores three words, or as much of them as the `left` bytes that remain of the row.
 fn write_words(first: u32, words: vec3u, left: u32) {
     if left >= 12u {
         output[first] = words.x;
         output[first + 1u] = words.y;
         output[first + 2u] = words.z;
-        return;
+    } else {
+        write_bytes(first, vec4u(words, 0u), left);
     }
-    let whole = left >> 2u;
-    for (var i = 0u; i < whole; i++) {
-        output[first + i] = words[i];
-    }
-    let kept = 0xffffffffu << (8u * (left & 3u));
-    output[first + whole] = (output[first + whole] & kept) | (words[whole] & ~kept);
 }
 
 // A pixel further along the row, or the row's last.
@@ -126,5 +133,34 @@ fn write_32x3(at: vec2u) {
 fn write_32x4(at: vec2u) {
     if is_inside(at) {
         output[row_start(placement.output, at.y) + at.x] = converted(at);
+    }
+}
+
+// A sample that starts at one of the 128 bits of four words.
+fn placed(sample: u32, bit: u32) -> vec4u {
+    return select(vec4u(), vec4u(sample << (bit & 31u)), vec4u(bit >> 5u) == vec4u(0u, 1u, 2u, 3u));
+}
+
+// A grey and, if there are two samples, its alpha. Each has `bytes` bytes.
+fn read_gray(at: vec2u, bytes: u32, samples: u32) -> vec4u {
+    let row = row_start(placement.input, at.y);
+    let byte = (at.x * samples + vec2u(0u, samples - 1u)) * bytes;
+    let words = vec2u(input[row + (byte.x >> 2u)], input[row + (byte.y >> 2u)]);
+    return ((words >> (8u * (byte & vec2u(3u)))) & vec2u(0xffffffffu >> (32u - 8u * bytes))).xxxy;
+}
+
+// An invocation takes the pixels of at least one word.
+fn write_gray(id: vec2u, bytes: u32, samples: u32) {
+    let size = bytes * samples;
+    let at = vec2u(id.x * max(4u / size, 1u), id.y);
+    if is_inside(at) {
+        let count = min(max(4u / size, 1u), placement.size.x - at.x);
+        var words = vec4u();
+        for (var i = 0u; i < count; i++) {
+            let pixel = converted(at + vec2u(i, 0u));
+            words |= placed(pixel.x, 8u * i * size);
+            words |= placed(pixel.w * (samples - 1u), 8u * (i * size + bytes));
+        }
+        write_bytes(row_start(placement.output, at.y) + ((at.x * size) >> 2u), words, count * size);
     }
 }

@@ -21,6 +21,14 @@ fn pick(no: vec3f, yes: vec3f, which: vec3<bool>) -> vec3f {
     );
 }
 
+fn largest(c: vec3f) -> f32 {
+    return max(max(c.r, c.g), c.b);
+}
+
+fn smallest(c: vec3f) -> f32 {
+    return min(min(c.r, c.g), c.b);
+}
+
 // pow() is undefined unless its base is positive. This gives 0 there.
 fn positive_power(x: vec3f, exponent: f32) -> vec3f {
     let power = pow(max(x, vec3f(1e-37)), vec3f(exponent));

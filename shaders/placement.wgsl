@@ -1,11 +1,16 @@
 // Where a kernel's pixels lie.
 
-// `size` is a width and a height. The others are a texture's corner, or a buffer's start and stride
-// in elements. Some drivers want a uniform's size to be a multiple of 16.
+// `size` is a width and a height, and `frame` that of the whole input. The others are a texture's
+// corner, or a buffer's start and stride: in elements, or for planes in bytes. For a frame, `input`
+// is the corner of the part that is converted.
 struct Placement {
-    @align(16) size: vec2u,
+    size: vec2u,
+    frame: vec2u,
     input: vec2u,
+    second_input: vec2u,
     output: vec2u,
+    input_planes: array<vec4u, 3>,
+    output_planes: array<vec4u, 3>,
 }
 
 @group(0) @binding(2) var<uniform> placement: Placement;

@@ -12,6 +12,14 @@ pub enum Error {
     #[error("{0}")]
     InvalidSpace(String),
 
+    /// A conversion's options do not fit each other, or its spaces.
+    #[error("{0}")]
+    InvalidOptions(String),
+
+    /// A look-up table cannot be read or made.
+    #[error("{0}")]
+    InvalidLut(String),
+
     /// A buffer is not as long as its image.
     #[error("the buffer holds {actual} {unit}, but the image needs {expected}")]
     #[non_exhaustive]

@@ -15,6 +15,9 @@
 //! | --- | --- |
 //! | convert many images, or those with alpha, a stride or BGR order | [`Converter`], with [`View`], [`ViewMut`] and [`Image`] |
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
+//! | convert video frames, such as NV12 and P010 | [`video`] |
+//! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
+//! | measure how different two pictures or colours look | [`Converter::difference`], [`Comparison`] |
 //! | convert one colour in f64 | [`Conversion::color`] |
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
 //! | do the same on any other WebGPU host | [`kernel`] |
@@ -64,6 +67,7 @@ pub mod gpu30;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod kernel;
+mod lut;
 mod name;
 mod pixel;
 mod plan;
@@ -73,13 +77,15 @@ mod reference;
 pub mod shader;
 mod space;
 pub mod verify;
+pub mod video;
 
 pub use converter::{Backend, Converter, Report, convert};
 pub use cpu::Vectors;
 pub use error::{Error, Result};
 pub use half::f16;
+pub use lut::Lut;
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
-pub use plan::{Conversion, Options};
+pub use plan::{Comparison, Conversion, Formula, GamutMap, Options, ToneMap};
 pub use space::{Adaptation, Channel, Curve, Space, White};
 #[cfg(feature = "gpu")]
 pub use wgpu;

@@ -18,8 +18,8 @@ use rayon::prelude::*;
 
 use crate::converter::Converter;
 use crate::error::Result;
-use crate::pixel::{Channels, Image, View};
-use crate::plan::{Codes, Conversion, Options, route};
+use crate::pixel::{Channels, Image, View, check_sizes};
+use crate::plan::{Codes, Conversion, Options, Plan, route};
 use crate::reference::{load, run};
 use crate::space::Space;
 
@@ -38,11 +38,13 @@ pub fn tolerance(conversion: &Conversion) -> f64 {
 /// # Errors
 /// [`Error::InvalidImage`](crate::Error::InvalidImage) if their sizes differ.
 pub fn largest_error(source: View, result: View, options: &Options) -> Result<f64> {
-    source.layout.check_size(&result.layout)?;
+    check_sizes(["source", "target"], [source.layout.size(), result.layout.size()])?;
     let conversion = Conversion::new(source.space().clone(), result.space().clone());
-    let steps = route(&conversion.with_options(options.clone()));
+    let conversion = conversion.with_options(options.clone());
+    conversion.check()?;
     let to_lab = route(&Conversion::new(result.space().clone(), Space::LAB));
     let [from, to] = [&source, &result].map(|view| Codes::new(view.space(), view.format()));
+    let Plan { source: from, steps, target: to } = Plan::between(&conversion, from, to);
     let errors = (0..source.layout.pixels()).into_par_iter().with_min_len(1024).map(|i| {
         let (color, _) = load(&from, &source.bytes[source.layout.offset(i)..]);
         let (got, _) = load(&to, &result.bytes[result.layout.offset(i)..]);

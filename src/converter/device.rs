@@ -3,11 +3,12 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::{Backend, Converter, Report, job};
+use super::{Backend, Converter, Report};
 use crate::error::{Error, Result};
 use crate::gpu::{self, Gpu, Wait, Want};
 use crate::pixel::{View, ViewMut};
-use crate::plan::{Job, Options};
+use crate::plan::{Options, Work};
+use crate::video::{Source, Target};
 
 // Both are estimates, not measurements: a driver starts in about a tenth of a second, and a
 // round trip to the device takes up to a millisecond.
@@ -93,30 +94,35 @@ impl Converter {
     pub async fn convert_async(
         &self,
         source: View<'_>,
-        mut target: ViewMut<'_>,
+        target: ViewMut<'_>,
         options: &Options,
     ) -> Result<Report> {
-        self.run(&job(&source, &target, options)?, &source, &mut target, Wait::Elsewhere).await
+        self.convert_frame_async(source, target, options).await
     }
 
-    pub(super) async fn run(
+    /// As [`Converter::convert_frame`], in the manner of [`Converter::convert_async`].
+    pub async fn convert_frame_async<'a, 'b>(
         &self,
-        job: &Job,
-        source: &View<'_>,
-        target: &mut ViewMut<'_>,
-        wait: Wait,
+        source: impl Into<Source<'a>>,
+        target: impl Into<Target<'b>>,
+        options: &Options,
     ) -> Result<Report> {
-        let (backend, pixels) = (self.backend, source.layout.pixels() as u64);
+        let mut work = Work::conversion(source.into(), target.into(), options)?;
+        self.run(&mut work, Wait::Elsewhere).await
+    }
+
+    pub(super) async fn run(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
+        let (backend, pixels) = (self.backend, work.pixels() as u64);
         if self.gpu.is_worth_opening(backend, pixels) {
             // A fault is kept, and `choose` gives it back.
             _ = self.gpu.open_async(backend, wait).await;
         }
         let outcome = match self.gpu.choose(backend, pixels) {
-            None => return Ok(self.run_on_processor(job, source, target)),
+            None => return Ok(self.run_on_processor(work)),
             Some(Ok(gpu)) => match wait.check() {
-                Ok(()) => gpu.convert(job, source, target, wait).await,
+                Ok(()) => gpu.run(work, wait).await,
                 Err(_) if backend == Backend::Auto => {
-                    return Ok(self.run_on_processor(job, source, target));
+                    return Ok(self.run_on_processor(work));
                 }
                 Err(refusal) => Err(refusal),
             },
@@ -126,7 +132,7 @@ impl Converter {
             Ok(()) => Ok(Report { backend: Backend::Gpu, fallback: None }),
             Err(fault) if backend == Backend::Auto => {
                 self.gpu.abandoned.store(true, Ordering::Relaxed);
-                Ok(Report { fallback: Some(fault), ..self.run_on_processor(job, source, target) })
+                Ok(Report { fallback: Some(fault), ..self.run_on_processor(work) })
             }
             Err(fault) => Err(fault),
         }

@@ -7,9 +7,10 @@ use crate::cpu::{Cpu, Vectors};
 use crate::error::{Error, Result};
 use crate::name::named;
 use crate::pixel::{Channels, Sample, View, ViewMut, zeroed};
-use crate::plan::{Conversion, Job, Options, Plan};
+use crate::plan::{Formula, Job, Options, Plan, Task, Work};
 use crate::reference;
 use crate::space::Space;
+use crate::video::{Source, Target};
 
 /// What runs a conversion.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -126,41 +127,84 @@ impl Converter {
         self.convert_with(source, target, &Options::default())
     }
 
-    /// As [`Converter::convert`], with options.
-    pub fn convert_with(
+    /// As [`Converter::convert`], with options. Those must pass
+    /// [`Conversion::check`](crate::Conversion::check).
+    pub fn convert_with(&self, source: View, target: ViewMut, options: &Options) -> Result<Report> {
+        self.convert_frame(source, target, options)
+    }
+
+    /// As [`Converter::convert_with`], where either end or both may be a [video frame](crate::video).
+    pub fn convert_frame<'a, 'b>(
         &self,
-        source: View,
-        mut target: ViewMut,
+        source: impl Into<Source<'a>>,
+        target: impl Into<Target<'b>>,
         options: &Options,
     ) -> Result<Report> {
-        let job = job(&source, &target, options)?;
-        #[cfg(feature = "gpu")]
-        return pollster::block_on(self.run(&job, &source, &mut target, crate::gpu::Wait::Here));
-        #[cfg(not(feature = "gpu"))]
-        Ok(self.run_on_processor(&job, &source, &mut target))
+        self.run_blocking(Work::conversion(source.into(), target.into(), options)?)
     }
 
-    fn run_on_processor(&self, job: &Job, source: &View, target: &mut ViewMut) -> Report {
-        let backend = if self.backend == Backend::Reference {
-            reference::convert(&Plan::new(job), source, target);
-            Backend::Reference
-        } else {
-            self.cpu.convert(job, source, target);
-            Backend::Cpu
-        };
+    /// Measures how different two pictures look at each pixel, row by row. Each has its own space
+    /// and format. Alpha does not count, and a colour that is not finite gives NaN.
+    ///
+    /// ```
+    /// use tristim::{Backend, Channels, Converter, Formula, Space, View};
+    ///
+    /// let first = View::new(&[200u8, 100, 50], 1, 1, Channels::Rgb, Space::SRGB)?;
+    /// let second = View::new(&[53.6f32, 36.3, 45.4], 1, 1, Channels::Rgb, Space::LAB)?;
+    /// let mut differences = [0.0];
+    /// Converter::new(Backend::Auto)?.difference(first, second, Formula::Ciede2000, &mut differences)?;
+    /// assert!(differences[0] < 0.1);
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Converter::convert`], and [`Error::BufferLength`] unless `differences` has a place for
+    /// each pixel.
+    pub fn difference(
+        &self,
+        first: View,
+        second: View,
+        formula: Formula,
+        differences: &mut [f32],
+    ) -> Result<Report> {
+        self.run_blocking(Work::comparison([first, second], formula, differences)?)
+    }
+
+    fn run_blocking(&self, mut work: Work) -> Result<Report> {
+        #[cfg(feature = "gpu")]
+        return pollster::block_on(self.run(&mut work, crate::gpu::Wait::Here));
+        #[cfg(not(feature = "gpu"))]
+        Ok(self.run_on_processor(&mut work))
+    }
+
+    fn run_on_processor(&self, work: &mut Work) -> Report {
+        let (is_reference, pixels) = (self.backend == Backend::Reference, work.pixels());
+        match (&work.task, &work.inputs[..], &mut work.output) {
+            _ if pixels == 0 => {}
+            (Task::Convert(conversion), [source], target) => {
+                let [from, to] = [source.shape().storage, target.shape().storage];
+                let job = Job { conversion: conversion.clone(), source: from, target: to };
+                match is_reference {
+                    true => reference::convert(&Plan::new(&job), source, target),
+                    false => self.cpu.convert(&job, source, target),
+                }
+            }
+            (
+                Task::Compare(comparison),
+                [Source::Pixels(a), Source::Pixels(b)],
+                Target::Pixels(to),
+            ) => {
+                let differences = bytemuck::cast_slice_mut(to.bytes);
+                match is_reference {
+                    true => reference::compare(comparison, [a, b], differences),
+                    false => self.cpu.compare(comparison, [a, b], differences),
+                }
+            }
+            _ => unreachable!("work is made with the ends that its task needs"),
+        }
+        let backend = if is_reference { Backend::Reference } else { Backend::Cpu };
         Report { backend, fallback: None }
     }
-}
-
-fn job(source: &View, target: &ViewMut, options: &Options) -> Result<Job> {
-    let (from, to) = (&source.layout, &target.layout);
-    from.check_size(to)?;
-    let conversion = Conversion::new(from.space.clone(), to.space.clone());
-    Ok(Job {
-        conversion: conversion.with_options(options.clone()),
-        source: from.format,
-        target: to.format,
-    })
 }
 
 /// Converts pixels of three samples each into a new buffer, with [`Backend::Auto`].

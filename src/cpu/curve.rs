@@ -83,10 +83,10 @@ impl Transfer {
             Self::SrgbEncode => sweep!(simd, tile, i, |v| srgb_encode(v)),
             Self::Power(exponent) => sweep!(simd, tile, i, |v| power(v, exponent)),
             Self::ParametricDecode(numbers) => {
-                sweep!(simd, tile, i, |v| parametric_decode(v, numbers))
+                sweep!(simd, tile, i, |v| parametric_decode(v, numbers));
             }
             Self::ParametricEncode(numbers) => {
-                sweep!(simd, tile, i, |v| parametric_encode(v, numbers))
+                sweep!(simd, tile, i, |v| parametric_encode(v, numbers));
             }
             Self::TableDecode(ref table) => sweep!(simd, tile, i, |v| table_decode(v, table)),
             Self::TableEncode(ref table) => sweep!(simd, tile, i, |v| table_encode(v, table)),
@@ -149,7 +149,7 @@ fn parametric_encode<S: Simd>(v: Floats<S>, constants: [f32; 8]) -> Floats<S> {
 
 /// The table's entry for each lane. Lanes that hold no index get the last entry.
 #[cfg_attr(optimised, inline(always))]
-fn table_entry<S: Simd>(table: &[f32], index: Floats<S>) -> Floats<S> {
+pub(super) fn table_entry<S: Simd>(table: &[f32], index: Floats<S>) -> Floats<S> {
     let (last, index) = (table.len() - 1, index.to_int());
     Floats(parts!(|i| S::f32s::from_fn(
         index.simd(),
@@ -198,7 +198,7 @@ fn pq_clamp<S: Simd>(v: Floats<S>) -> Floats<S> {
 // ST 2084's E^(1/m2) is close to 1, so both directions work with its distance from 1, which f32
 // holds far more finely.
 #[cfg_attr(optimised, inline(always))]
-fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
+pub(super) fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let t = log2(pq_clamp(v).max(1e-7)) * (std::f32::consts::LN_2 / PQ_M2);
     // e^t − 1, by its series.
     let below = t * polynomial(t, [1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
@@ -206,7 +206,7 @@ fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
+pub(super) fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let p = positive_power((v * (1.0 / PQ_PEAK)).min(1.0), PQ_M1);
     // The ratio is (1 + s) / (1 − s), whose logarithm is 2 atanh(s).
     let s = p.mul_sub(PQ_K, PQ_K) / p.mul_add(2.0 * PQ_C3 + PQ_K, 2.0 - PQ_K);
@@ -241,7 +241,7 @@ fn cube_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-fn cube_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
+pub(super) fn cube_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let [near, factor] = cube_root(v.abs(), 1.0);
     (near * factor).copysign(v)
 }

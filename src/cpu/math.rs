@@ -4,7 +4,7 @@
 
 use fearless_simd::Simd;
 
-use super::wide::{Floats, Mask};
+use super::wide::{Colors, Floats, Mask};
 
 /// The bits of 1, as a number.
 const ONE: f32 = 1.0f32.to_bits() as f32;
@@ -113,6 +113,16 @@ pub(super) fn quotient<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn is_zero<S: Simd>(x: Floats<S>) -> Mask<S> {
     x.abs().lt(crate::plan::TINY as f32)
+}
+
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn largest<S: Simd>([r, g, b]: Colors<S>) -> Floats<S> {
+    r.max(g).max(b)
+}
+
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn smallest<S: Simd>([r, g, b]: Colors<S>) -> Floats<S> {
+    r.min(g).min(b)
 }
 
 /// Sets a hue that has reached `turn` to 0.

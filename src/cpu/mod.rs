@@ -8,33 +8,43 @@
 mod alpha;
 mod chromaticity;
 mod curve;
+mod difference;
+mod frame;
+mod gamut;
 mod gray;
 mod half;
 mod hexcone;
 mod lab;
 mod level;
 mod log;
+mod lut;
 mod luv;
 mod math;
 mod matrix;
 mod ootf;
 mod pixel;
+mod plane;
 mod polar;
 mod prefetch;
 mod program;
 mod shuffle;
 mod step;
 mod tile;
+mod tone;
 mod wide;
 
+use std::sync::Arc;
+
 use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
 
 pub use level::Vectors;
 use program::Program;
 
 use crate::error::Result;
-use crate::pixel::{Depth, Stream, View, ViewMut, for_each_run};
-use crate::plan::{Cache, Job, Plan};
+use crate::pixel::{Channels, Depth, Format, Stream, TASK, View, for_each_run};
+use crate::plan::{Cache, Comparison, Job, Plan};
+use crate::video::{Source, Storage, Target};
 
 #[derive(Debug)]
 pub(crate) struct Cpu {
@@ -48,16 +58,53 @@ impl Cpu {
         Ok(Self { vectors, level: vectors.level()?, programs: Cache::default() })
     }
 
-    pub(crate) fn convert(&self, job: &Job, source: &View, target: &mut ViewMut) {
-        let program = self
-            .programs
-            .get(job)
-            .unwrap_or_else(|| self.programs.insert(job, Program::new(Plan::new(job).optimised())));
-        // With narrower samples on either side, memory is not what holds a conversion back.
-        let is_wide = job.source.depth == Depth::F32 && job.target.depth == Depth::F32;
-        let streams = is_wide && Stream::suits(target.bytes);
-        for_each_run(source, target, |source, target| {
-            dispatch!(self.level, simd => program.run(simd, source, target, streams));
+    fn program(&self, job: &Job) -> Arc<Program> {
+        let build = || Program::new(Plan::new(job).optimised());
+        // A cache would keep tables alive, and they can be large.
+        if job.conversion.options.lut.is_some() {
+            return Arc::new(build());
+        }
+        self.programs.get(job).unwrap_or_else(|| self.programs.insert(job, build()))
+    }
+
+    /// Converts an image or a frame that has pixels.
+    pub(crate) fn convert(&self, job: &Job, source: &Source, target: &mut Target) {
+        let program = self.program(job);
+        if let (Source::Pixels(source), Target::Pixels(target)) = (source, &mut *target) {
+            // With narrower samples on either side, memory is not what holds a conversion back.
+            let is_wide = [source.format(), target.format()].iter().all(|f| f.depth == Depth::F32);
+            let streams = is_wide && Stream::suits(target.bytes);
+            return for_each_run(source, target, |source, target| {
+                dispatch!(self.level, simd => program.run(simd, source, target, streams));
+            });
+        }
+        frame::bands(target).into_par_iter().for_each(|band| {
+            dispatch!(self.level, simd => frame::convert(simd, &program, source, band));
+        });
+    }
+
+    /// Compares two images of one size that have pixels.
+    pub(crate) fn compare(
+        &self,
+        comparison: &Comparison,
+        views: [&View; 2],
+        differences: &mut [f32],
+    ) {
+        let ([first, second], target) =
+            (comparison.conversions(), Format::new(Depth::F32, Channels::Rgb));
+        let programs = [(first, views[0]), (second, views[1])].map(|(conversion, view)| {
+            let [source, target] = [view.format(), target].map(Storage::Pixels);
+            self.program(&Job { conversion, source, target })
+        });
+        let is_packed = views.iter().all(|view| view.layout.is_packed());
+        let width = if is_packed { differences.len() } else { views[0].width() };
+        let rows = differences.par_chunks_mut(width).enumerate().with_min_len(TASK.div_ceil(width));
+        rows.for_each(|(y, row)| {
+            row.par_chunks_mut(TASK).enumerate().for_each(|(piece, differences)| {
+                let start = |view: &View| view.layout.offset(y * width + piece * TASK);
+                let sides = [0, 1].map(|i| (&*programs[i], &views[i].bytes[start(views[i])..]));
+                dispatch!(self.level, simd => difference::compare(simd, comparison.formula, sides, differences));
+            });
         });
     }
 }

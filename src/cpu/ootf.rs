@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::math::positive_power;
 use super::matrix::dot;
-use super::wide::Colors;
+use super::wide::{Colors, channels};
 
 /// The gain and the exponent from the scene to the display: 1000 / 203 / 3.7743^1.2, and 1.2 − 1.
 pub(super) const DECODE: [f32; 2] = [1.0006916, 0.2];
@@ -15,5 +15,5 @@ pub(super) const ENCODE: [f32; 2] = [0.999424, -1.0 / 6.0];
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn ootf<S: Simd>(c: Colors<S>, [gain, exponent]: [f32; 2]) -> Colors<S> {
     let scale = positive_power(dot([0.2627, 0.6780, 0.0593], c, 0.0).abs(), exponent) * gain;
-    [c[0] * scale, c[1] * scale, c[2] * scale]
+    channels!(c, |v| v * scale)
 }

@@ -8,33 +8,28 @@ use super::prefetch::{Ahead, LINE};
 use super::shuffle::OVERRUN;
 use super::step::{Op, ops};
 use super::tile::{Tile, vectorized};
-use crate::pixel::{Format, Stream};
-use crate::plan::Plan;
+use crate::pixel::Stream;
+use crate::plan::{Codes, Plan, single};
 
 /// The pixels of a run that go into a tile at once.
-const TILE: usize = 256;
+pub(super) const TILE: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Program {
-    pub source: Format,
-    pub target: Format,
+    pub source: Codes,
+    pub target: Codes,
     ops: Vec<Op>,
-    reads_floats: bool,
     uses_alpha: bool,
     keeps_glows: bool,
-    /// What is stored for a pixel that is not finite.
-    spoiled: [f32; 3],
 }
 
 impl Program {
     pub(super) fn new(plan: Plan) -> Self {
         Self {
-            source: plan.source.format,
-            target: plan.target.format,
-            reads_floats: plan.source.max.is_none(),
+            source: plan.source.clone(),
+            target: plan.target.clone(),
             uses_alpha: plan.uses_alpha(),
             keeps_glows: plan.keeps_glows(),
-            spoiled: [f32::NAN; 3],
             ops: ops(plan),
         }
     }
@@ -46,10 +41,12 @@ impl Program {
 
     /// Takes a tile from the source's samples to the target's, before they are rounded.
     pub(super) fn convert<S: Simd>(&self, simd: S, tile: &mut Tile, ahead: &mut [Ahead]) {
-        let is_spoiled = self.reads_floats && find_spoiled(simd, tile, self.uses_alpha);
-        if self.source.is_premultiplied() {
+        let is_spoiled = self.source.max.is_none() && find_spoiled(simd, tile, self.uses_alpha);
+        if self.source.format.is_premultiplied() {
             unpremultiply(simd, tile);
-        } else if self.target.channels.has_alpha() && !self.source.channels.has_alpha() {
+        } else if self.target.format.channels.has_alpha()
+            && !self.source.format.channels.has_alpha()
+        {
             tile.alpha.0[..tile.count].fill(1.0);
         }
         for op in &self.ops {
@@ -57,19 +54,19 @@ impl Program {
             op.run(simd, tile);
         }
         ahead.iter_mut().for_each(|ahead| ahead.fetch_share(simd));
-        if self.target.is_premultiplied() {
+        if self.target.format.is_premultiplied() {
             let by = if self.keeps_glows { &tile.weight } else { &tile.alpha };
             premultiply(simd, &mut tile.color, by, tile.count);
         }
         if is_spoiled {
-            mark_spoiled(tile, self.spoiled);
+            mark_spoiled(tile, single(self.target.spoiled()));
         }
     }
 
     /// Converts an unbroken run of pixels. If `streams`, whole tiles are written past the caches,
     /// from the first pixel that starts a line.
     pub(super) fn run<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8], streams: bool) {
-        let (from, to) = (self.source.bytes(), self.target.bytes());
+        let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
         let pixels = source.len() / from;
         let starts_line =
             |pixel: &usize| (target.as_ptr().addr() + pixel * to).is_multiple_of(LINE);
@@ -83,16 +80,16 @@ impl Program {
     }
 
     fn run_cached<S: Simd>(&self, simd: S, source: &[u8], target: &mut [u8]) {
-        let (from, to) = (self.source.bytes(), self.target.bytes());
+        let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
         let pixels = source.len() / from;
-        Tile::with(|tile| {
+        Tile::with(|tile, _| {
             for start in (0..pixels).step_by(TILE) {
                 tile.count = TILE.min(pixels - start);
                 let (source, target) = (&source[start * from..], &mut target[start * to..]);
                 let mut ahead = [self.after(source, from), self.after(target, to)];
-                load(simd, self.source, source, tile);
+                load(simd, self.source.format, source, tile);
                 self.convert(simd, tile, &mut ahead);
-                store(simd, self.target, tile, target);
+                store(simd, self.target.format, tile, target);
             }
         });
     }
@@ -101,16 +98,16 @@ impl Program {
         #[repr(align(64))]
         struct Stage([u8; 16 * TILE + OVERRUN]);
 
-        let (from, to) = (self.source.bytes(), self.target.bytes());
+        let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
         let (pixels, mut stage) = (target.len() / to, Stage([0; _]));
         let mut stream = Stream::new(target);
-        Tile::with(|tile| {
+        Tile::with(|tile, _| {
             tile.count = TILE;
             for start in (0..pixels).step_by(TILE) {
                 let source = &source[start * from..];
-                load(simd, self.source, source, tile);
+                load(simd, self.source.format, source, tile);
                 self.convert(simd, tile, &mut [self.after(source, from)]);
-                store(simd, self.target, tile, &mut stage.0);
+                store(simd, self.target.format, tile, &mut stage.0);
                 let (stream, bytes) = (&mut stream, &stage.0[..TILE * to]);
                 vectorized!(simd, stream.write(simd.level(), bytes));
             }
@@ -118,7 +115,7 @@ impl Program {
     }
 
     /// The next tile's pixels, each of `size` bytes.
-    fn after(&self, bytes: &[u8], size: usize) -> Ahead {
+    pub(super) fn after(&self, bytes: &[u8], size: usize) -> Ahead {
         Ahead::new(bytes, TILE * size, TILE * size, self.shares())
     }
 }

@@ -7,7 +7,8 @@ use fearless_simd::Simd;
 use super::curve::Transfer;
 use super::matrix::Affine;
 use super::tile::{Tile, sweep};
-use super::{chromaticity, hexcone, lab, log, luv, ootf, polar};
+use super::{chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
+use crate::lut::Table;
 use crate::plan::{Model, Plan, Step, luv_white, single};
 use crate::space::Hexcone;
 
@@ -17,6 +18,11 @@ pub(super) enum Op {
     Matrix(Affine),
     Curves([Transfer; 3]),
     Ootf([f32; 2]),
+    Lut(Table),
+    Tone(tone::Tone),
+    Neutral,
+    Fit(gamut::Fit),
+    Css(gamut::Css),
     LabEncode,
     LabDecode,
     LuvEncode { white: [f32; 4] },
@@ -66,6 +72,11 @@ impl From<Step> for Op {
             Step::Decode(model) => Self::decoding(model),
             Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
+            Step::Lut(table) => Self::Lut(table),
+            Step::Tone(map) => Self::Tone(tone::Tone::new(&map)),
+            Step::Neutral => Self::Neutral,
+            Step::Fit(map) => Self::Fit(gamut::Fit::new(&map)),
+            Step::Css(map) => Self::Css(gamut::Css::new(&map)),
         }
     }
 }
@@ -121,21 +132,27 @@ impl Op {
             Self::Matrix(ref affine) => affine.run(simd, tile),
             Self::Curves(ref curves) => (0..3).for_each(|i| curves[i].run(simd, tile, i)),
             Self::Ootf(numbers) => sweep!(simd, tile, |c| ootf::ootf(c, numbers)),
+            Self::Lut(ref table) if table.is_cube => lut::lut_3d(simd, tile, table),
+            Self::Lut(ref table) => lut::lut_1d(simd, tile, table),
+            Self::Tone(map) => map.run(simd, tile),
+            Self::Neutral => sweep!(simd, tile, |c| tone::neutral(c)),
+            Self::Fit(map) => map.run(simd, tile),
+            Self::Css(ref map) => map.run(simd, tile),
             Self::LabEncode => sweep!(simd, tile, |c| lab::lab_encode(c)),
             Self::LabDecode => sweep!(simd, tile, |c| lab::lab_decode(c)),
             Self::LuvEncode { white } => sweep!(simd, tile, |c| luv::luv_encode(c, white)),
             Self::LuvDecode { white } => sweep!(simd, tile, |c| luv::luv_decode(c, white)),
             Self::LuvBlack => sweep!(simd, tile, |c| luv::luv_black(c)),
             Self::HsvEncode { grey_hue } => {
-                sweep!(simd, tile, |c| hexcone::hsv_encode(c, grey_hue))
+                sweep!(simd, tile, |c| hexcone::hsv_encode(c, grey_hue));
             }
             Self::HsvDecode => sweep!(simd, tile, |c| hexcone::hsv_decode(c)),
             Self::HslEncode { grey_hue } => {
-                sweep!(simd, tile, |c| hexcone::hsl_encode(c, grey_hue))
+                sweep!(simd, tile, |c| hexcone::hsl_encode(c, grey_hue));
             }
             Self::HslDecode => sweep!(simd, tile, |c| hexcone::hsl_decode(c)),
             Self::HwbEncode { grey_hue } => {
-                sweep!(simd, tile, |c| hexcone::hwb_encode(c, grey_hue))
+                sweep!(simd, tile, |c| hexcone::hwb_encode(c, grey_hue));
             }
             Self::HwbDecode => sweep!(simd, tile, |c| hexcone::hwb_decode(c)),
             Self::PolarEncode { grey, grey_hue } => {

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use fearless_simd::Simd;
 
-use super::wide::{Colors, Floats, LARGEST_BLOCK, block};
+use super::wide::{Colors, Floats, LARGEST_BLOCK, block, channels};
 
 /// The most pixels in a tile.
 pub(super) const CAPACITY: usize = 1024;
@@ -19,10 +19,15 @@ pub(super) struct Row(pub [f32; CAPACITY + LARGEST_BLOCK]);
 impl Row {
     pub(super) const EMPTY: Self = Self([0.0; _]);
 
-    /// The blocks that hold the first `count` values.
+    /// The block of colours that starts at pixel `at`.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn blocks<S: Simd>(&mut self, count: usize) -> impl Iterator<Item = &mut [f32]> {
-        self.0[..count.next_multiple_of(block::<S>())].chunks_exact_mut(block::<S>())
+    pub(super) fn colors<S: Simd>(simd: S, rows: &[Self; 3], at: usize) -> Colors<S> {
+        channels!(rows, |row| Floats::read(simd, &row.0[at..]))
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn set_colors<S: Simd>(rows: &mut [Self; 3], at: usize, colors: Colors<S>) {
+        channels!([0, 1, 2], |i| colors[i].write(&mut rows[i].0[at..]));
     }
 }
 
@@ -34,6 +39,8 @@ pub(super) struct Tile {
     pub alpha: Row,
     /// What a premultiplied colour is multiplied by.
     pub weight: Row,
+    /// For a step's own use.
+    pub spare: [Row; 2],
     /// Which pixels were not finite.
     pub spoiled: [bool; CAPACITY],
 }
@@ -70,28 +77,30 @@ macro_rules! sweep {
 pub(super) use sweep;
 
 impl Tile {
-    pub(super) fn new() -> Box<Self> {
+    fn new() -> Box<Self> {
         let row = Row::EMPTY;
-        Box::new(Self { count: 0, color: [row; 3], alpha: row, weight: row, spoiled: [false; _] })
+        Box::new(Self {
+            count: 0,
+            color: [row; 3],
+            alpha: row,
+            weight: row,
+            spare: [row; 2],
+            spoiled: [false; _],
+        })
     }
 
-    /// Lends this thread's tile.
-    pub(super) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static TILE: RefCell<Box<Tile>> = RefCell::new(Tile::new()));
-        TILE.with_borrow_mut(|tile| work(tile))
+    /// Lends this thread's tiles. The second is for a difference.
+    pub(super) fn with<T>(work: impl FnOnce(&mut Self, &mut Self) -> T) -> T {
+        thread_local!(static TILES: RefCell<[Box<Tile>; 2]> = RefCell::new([Tile::new(), Tile::new()]));
+        TILES.with_borrow_mut(|[first, second]| work(first, second))
     }
 
     pub(super) fn map_colors<S: Simd>(&mut self, simd: S, step: impl Fn(Colors<S>) -> Colors<S>) {
-        let (count, [a, b, c]) = (self.count, &mut self.color);
+        let (blocks, rows) = (self.count.div_ceil(block::<S>()), &mut self.color);
         vectorized!(simd, {
-            for ((a, b), c) in
-                a.blocks::<S>(count).zip(b.blocks::<S>(count)).zip(c.blocks::<S>(count))
-            {
-                let color =
-                    step([Floats::read(simd, a), Floats::read(simd, b), Floats::read(simd, c)]);
-                color[0].write(a);
-                color[1].write(b);
-                color[2].write(c);
+            for i in 0..blocks.min(CAPACITY / block::<S>()) {
+                let at = i * block::<S>();
+                Row::set_colors(rows, at, step(Row::colors(simd, rows, at)));
             }
         });
     }
@@ -102,9 +111,9 @@ impl Tile {
         channel: usize,
         step: impl Fn(Floats<S>) -> Floats<S>,
     ) {
-        let (count, row) = (self.count, &mut self.color[channel]);
+        let row = &mut self.color[channel].0[..self.count.next_multiple_of(block::<S>())];
         vectorized!(simd, {
-            for values in row.blocks::<S>(count) {
+            for values in row.chunks_exact_mut(block::<S>()) {
                 step(Floats::read(simd, values)).write(values);
             }
         });

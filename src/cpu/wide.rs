@@ -45,6 +45,28 @@ pub(super) struct Mask<S: Simd>(S, [S::mask32s; PARTS]);
 /// The three channels of a block of pixels.
 pub(super) type Colors<S> = [Floats<S>; 3];
 
+/// The expression for each channel of some colours. A closure might not be inlined.
+macro_rules! channels {
+    ($colors:expr, |$v:ident| $channel:expr) => {{
+        let [a, b, c] = $colors;
+        [
+            {
+                let $v = a;
+                $channel
+            },
+            {
+                let $v = b;
+                $channel
+            },
+            {
+                let $v = c;
+                $channel
+            },
+        ]
+    }};
+}
+pub(super) use channels;
+
 /// A wide number whose parts are `V`, or one value for all its lanes.
 pub(super) trait Operand<S: Simd, V>: Copy {
     fn part(self, simd: S, i: usize) -> V;
@@ -174,6 +196,17 @@ impl<S: Simd> Ints<S> {
 }
 
 impl<S: Simd> Mask<S> {
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn any(self) -> bool {
+        let [a, b, c, d] = self.1;
+        ((a | b) | (c | d)).any_true()
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn pick(self, yes: Colors<S>, no: Colors<S>) -> Colors<S> {
+        [self.select(yes[0], no[0]), self.select(yes[1], no[1]), self.select(yes[2], no[2])]
+    }
+
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn select(
         self,

@@ -19,6 +19,7 @@
 //! ```
 
 mod adapter;
+mod chunk;
 #[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
 #[path = "../pass/mod.rs"]
 mod pass;

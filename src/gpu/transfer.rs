@@ -2,20 +2,19 @@
 //! that one chunk's upload, another's kernel and a third's read-back overlap.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use futures_channel::oneshot;
 use wgpu::{Buffer, BufferUsages, MapMode, WriteOnly};
 
 use super::adapter::shares_memory;
+use super::chunk::{Chunk, chunks, copy};
+use super::pass::LABEL;
 use super::pass::fault::{Scopes, lost};
 use super::pass::recorder::Recorder;
-use super::pass::{LABEL, Pixels};
 use super::wait::Wait;
 use crate::error::{Error, Result};
-use crate::pixel::{View, ViewMut};
-use crate::plan::Job;
+use crate::plan::Work;
 
 /// The most bytes in a chunk, on its larger side. That is long enough to hide a submission's cost.
 const CHUNK_BYTES: u64 = 8 << 20;
@@ -49,7 +48,7 @@ struct Slot {
 /// A chunk that has been submitted.
 struct Flight {
     slot: Slot,
-    pixels: Range<usize>,
+    chunk: Chunk,
     arrival: Arrival,
 }
 
@@ -82,40 +81,33 @@ impl Gpu {
     }
 
     /// After an error, the slots that were under way are dropped, whatever state they are in.
-    pub(crate) async fn convert(
-        &self,
-        job: &Job,
-        source: &View<'_>,
-        target: &mut ViewMut<'_>,
-        wait: Wait,
-    ) -> Result<()> {
-        let pixels = source.layout.pixels();
-        if pixels == 0 {
+    pub(crate) async fn run(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<()> {
+        if work.pixels() == 0 {
             return Ok(());
         }
-        let (scopes, room) = (&Scopes::new(&self.device), self.room);
-        let sizes = [job.source.bytes(), job.target.bytes()];
-        // Four pixels fill whole words in every format.
-        let chunk = pixels.min(room as usize / sizes[0].max(sizes[1]) / 4 * 4);
-        if chunk == 0 {
-            return Err(Error::Gpu("the device's limits leave no room for pixels".to_owned()));
+        let (scopes, chunks) = (&Scopes::new(&self.device), chunks(work, self.room as usize)?);
+        let capacity = [0, 1].map(|side| {
+            let bytes = chunks.iter().take(3).map(|chunk| chunk.bytes(work)[side] as u64).max();
+            // Sizes are rounded up, so that images of many sizes can share a few slots.
+            bytes.map_or(0, |bytes| bytes.next_power_of_two().min(self.room).max(bytes))
+        });
+        if capacity.iter().any(|bytes| *bytes > self.device.limits().max_buffer_size) {
+            return Err(Error::Gpu(
+                "a few rows of the frame are more than its buffers hold".into(),
+            ));
         }
-        // Sizes are rounded up, so that images of many sizes can share a few slots.
-        let capacity =
-            sizes.map(|size| ((chunk * size) as u64).next_power_of_two().max(16).min(room));
 
         let mut flights = VecDeque::with_capacity(RING);
-        for start in (0..pixels).step_by(chunk) {
+        for chunk in chunks {
             let oldest = if flights.len() == RING { flights.pop_front() } else { None };
             let slot = match oldest {
-                Some(flight) => self.land(scopes, flight, target, wait).await?,
+                Some(flight) => self.land(scopes, flight, work, wait).await?,
                 None => self.slot(scopes, capacity)?,
             };
-            let pixels = start..pixels.min(start + chunk);
-            flights.push_back(scopes.run(|| self.launch(scopes, slot, job, source, pixels))?);
+            flights.push_back(scopes.run(|| self.launch(scopes, slot, work, chunk))?);
         }
         for flight in flights {
-            let slot = self.land(scopes, flight, target, wait).await?;
+            let slot = self.land(scopes, flight, work, wait).await?;
             let mut idle = self.idle();
             if idle.len() < 2 * RING {
                 idle.push(slot);
@@ -161,33 +153,31 @@ impl Gpu {
     }
 
     /// Uploads a chunk, and submits its kernel and read-back.
-    fn launch(
-        &self,
-        scopes: &Scopes,
-        slot: Slot,
-        job: &Job,
-        source: &View,
-        pixels: Range<usize>,
-    ) -> Result<Flight> {
-        let [sent, received] = [job.source, job.target]
-            .map(|format| (pixels.len() * format.bytes()).next_multiple_of(4) as u64);
+    fn launch(&self, scopes: &Scopes, slot: Slot, work: &Work, chunk: Chunk) -> Result<Flight> {
+        let [sent, received] = chunk.bytes(work).map(|bytes| bytes as u64);
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
-        let mut filled = 0;
-        for run in source.layout.runs(pixels.clone()) {
-            copy(&source.bytes[run.clone()], mapped.slice(filled..filled + run.len()));
-            filled += run.len();
+        let (mut inputs, mut filled) = (Vec::new(), 0);
+        for input in &work.inputs {
+            let (shape, spot) = (input.shape(), chunk.spot(input.shape(), filled));
+            for plane in 0..spot.planes.len() {
+                let (bytes, stride) = input.plane(plane);
+                let runs = chunk.runs(&chunk.sent, shape, &spot, plane, stride);
+                copy(&runs, |run| [run.host, run.device], bytes, mapped.slice(..));
+            }
+            inputs.push(chunk.pixels(&slot.input, shape, &spot)?);
+            filled = spot.end;
         }
         drop(mapped);
         slot.upload.unmap();
 
-        let ends = [(&slot.input, job.source), (&slot.output, job.target)]
-            .map(|(buffer, format)| Pixels::buffer(buffer, pixels.len() as u32, 1, format));
+        let shape = work.output.shape();
+        let output = chunk.pixels(&slot.output, shape, &chunk.spot(shape, 0))?;
         let mut encoder =
             self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.upload, 0, &slot.input, 0, sent);
         }
-        self.recorder.record(scopes, &job.conversion, &mut encoder, ends, None)?;
+        self.recorder.record(scopes, &work.task, &mut encoder, &inputs, output, None)?;
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.output, 0, &slot.download, 0, received);
         }
@@ -203,28 +193,27 @@ impl Gpu {
             map(&slot.upload, MapMode::Write, slot.upload.size()),
         ];
         let arrival = Arrival { submission, mapped, is_shared: self.is_shared };
-        Ok(Flight { slot, pixels, arrival })
+        Ok(Flight { slot, chunk, arrival })
     }
 
     /// Waits for a chunk, copies it to the target, and gives its slot back.
     async fn land(
         &self,
         scopes: &Scopes,
-        Flight { slot, pixels, arrival }: Flight,
-        target: &mut ViewMut<'_>,
+        Flight { slot, chunk, arrival }: Flight,
+        work: &mut Work<'_, '_>,
         wait: Wait,
     ) -> Result<Slot> {
         // A browser maps a buffer even if it refused the work that should have filled it.
         scopes.settled().await.inspect_err(|_| self.recorder.forget())?;
         wait.for_arrival(&self.device, arrival).await?;
         scopes.run(|| {
-            let received = (pixels.len() * target.layout.format.bytes()).next_multiple_of(4) as u64;
-            let mapped = slot.download.get_mapped_range(..received).map_err(|_| lost())?;
-            let mut rest = &mapped[..];
-            for run in target.layout.runs(pixels) {
-                let bytes;
-                (bytes, rest) = rest.split_at(run.len());
-                copy(bytes, WriteOnly::from_mut(&mut target.bytes[run]));
+            let shape = work.output.shape();
+            let spot = chunk.spot(shape, 0);
+            let mapped = slot.download.get_mapped_range(..spot.end as u64).map_err(|_| lost())?;
+            for (plane, (bytes, stride)) in work.output.planes().into_iter().enumerate() {
+                let runs = chunk.runs(&chunk.kept, shape, &spot, plane, stride);
+                copy(&runs, |run| [run.device, run.host], &mapped, WriteOnly::from_mut(bytes));
             }
             drop(mapped);
             slot.download.unmap();
@@ -232,14 +221,4 @@ impl Gpu {
         })?;
         Ok(slot)
     }
-}
-
-/// One thread cannot keep up with a fast bus, least of all into pages not yet touched.
-fn copy(from: &[u8], mut to: WriteOnly<[u8]>) {
-    if from.len() <= 1 << 20 {
-        return to.copy_from_slice(from);
-    }
-    let middle = (from.len() / 2).next_multiple_of(4096);
-    let (from, to) = (from.split_at(middle), to.split_at(middle));
-    rayon::join(|| copy(from.0, to.0), || copy(from.1, to.1));
 }

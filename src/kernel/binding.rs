@@ -21,26 +21,21 @@ pub enum Role {
     /// An input's texture, or the [`Dispatch::range`](super::Dispatch::range) of its buffer.
     #[non_exhaustive]
     Input {
-        /// Which of the inputs. A conversion has only input 0.
+        /// Which of the inputs. Only a comparison has an input 1.
         index: usize,
-        /// Which of its planes. Packed pixels and texels are plane 0.
+        /// Which of a frame's textures. Any other end has only plane 0.
         plane: usize,
     },
     /// The output's texture, or the [`Dispatch::range`](super::Dispatch::range) of its buffer.
     #[non_exhaustive]
     Output {
-        /// Which of its planes. Packed pixels and texels are plane 0.
+        /// Which of a frame's textures. Any other end has only plane 0.
         plane: usize,
     },
     /// A buffer that holds [`Dispatch::constants`](super::Dispatch::constants).
     Constants,
     /// A buffer that holds [`Kernel::tables`](super::Kernel::tables).
     Tables,
-}
-
-impl Role {
-    pub(super) const INPUT: Self = Self::Input { index: 0, plane: 0 };
-    pub(super) const OUTPUT: Self = Self::Output { plane: 0 };
 }
 
 /// A binding's type. None has a dynamic offset, and textures are 2D with one sample.
@@ -55,27 +50,32 @@ pub enum Kind {
     Storage,
     /// A texture with the sample type `unfilterable-float`.
     Texture,
+    /// A texture with the sample type `uint`.
+    UintTexture,
     /// A storage texture with the access `write-only`.
     StorageTexture(Texel),
 }
 
 /// The bindings that the composer declares.
-pub(super) fn list(input: End, output: End, has_tables: bool) -> Vec<Binding> {
-    let read = match input.port {
-        Port::Buffer(_) => Kind::ReadOnlyStorage,
-        Port::Texture(..) => Kind::Texture,
-    };
+pub(super) fn list(inputs: &[Port], output: End, has_tables: bool) -> Vec<Binding> {
+    let mut read = inputs.iter().enumerate().flat_map(|(index, port)| {
+        let texture =
+            |texel: &Texel| if texel.is_uint() { Kind::UintTexture } else { Kind::Texture };
+        let mut kinds = Vec::from_iter(port.texels().iter().map(texture));
+        kinds.extend(kinds.is_empty().then_some(Kind::ReadOnlyStorage));
+        kinds.into_iter().enumerate().map(move |(plane, kind)| (Role::Input { index, plane }, kind))
+    });
     let written = match output.port {
-        Port::Buffer(_) => Kind::Storage,
         Port::Texture(texel, _) => Kind::StorageTexture(texel),
+        _ => Kind::Storage,
     };
-    let all = [
-        Some((Role::INPUT, read)),
-        output.drawn().is_none().then_some((Role::OUTPUT, written)),
+    let fixed = [
+        read.next(),
+        output.drawn().is_empty().then_some((Role::Output { plane: 0 }, written)),
         Some((Role::Constants, Kind::Uniform)),
         has_tables.then_some((Role::Tables, Kind::ReadOnlyStorage)),
     ];
-    let numbered = (0..).zip(all);
+    let numbered = (0..).zip(fixed.into_iter().chain(read.map(Some)));
     numbered
         .filter_map(|(index, it)| it.map(|(role, kind)| Binding { index, role, kind }))
         .collect()

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::frame::texels;
 use super::place::Area;
 use super::{Limits, Role};
 use crate::error::{Error, Result};
@@ -31,44 +32,69 @@ impl Dispatch {
         self.ranges.iter().find(|(other, _)| *other == role).map(|(_, range)| range.clone())
     }
 
-    /// `corner` is counted from each area's own.
+    /// `corner` is counted from each area's own. The last area is the output.
     fn new(
-        areas: [Area; 2],
+        areas: &[Area],
         corner: [u32; 2],
         size: [u32; 2],
         reach: [u32; 2],
         limits: &Limits,
     ) -> Self {
-        let [(input, from), (output, to)] = areas.map(|area| window(area, corner, size, limits));
-        let ranges = [(Role::INPUT, from), (Role::OUTPUT, to)].into_iter();
+        let windows = Vec::from_iter(areas.iter().map(|area| window(area, corner, size, limits)));
+        let last = areas.len() - 1;
+        let ([input, second, output], whole) =
+            ([0, last - 1, last].map(|i| windows[i].0), areas[0].size);
+        // The WGSL struct `Placement`, with its padding.
+        let mut constants = vec![size, whole, input, second, output, [0, 0]];
+        for area in [&areas[0], &areas[last]] {
+            let places = area.frame.as_ref().map(|frame| frame.places).unwrap_or_default();
+            constants.extend(places.into_iter().flat_map(|place| [place, [0, 0]]));
+        }
+        let role = |index| {
+            if index < last { Role::Input { index, plane: 0 } } else { Role::Output { plane: 0 } }
+        };
+        let ranges = windows.into_iter().enumerate();
         Self {
             stage: 0,
-            // The WGSL struct `Placement`, and its padding.
-            constants: bytemuck::bytes_of(&[size, input, output, [0, 0]]).to_vec(),
+            constants: bytemuck::cast_slice(&constants).to_vec(),
             workgroups: [0, 1].map(|i| size[i].div_ceil(reach[i])),
             scissor: [output[0], output[1], size[0], size[1]],
-            ranges: ranges.filter_map(|(role, range)| Some((role, range?))).collect(),
+            ranges: ranges.filter_map(|(index, (_, range))| Some((role(index), range?))).collect(),
         }
     }
 }
 
 /// `reach` is the pixels that one workgroup covers.
-pub(super) fn tile(areas: [Area; 2], reach: [u32; 2], limits: &Limits) -> Result<Vec<Dispatch>> {
+pub(super) fn tile(areas: &[Area], reach: [u32; 2], limits: &Limits) -> Result<Vec<Dispatch>> {
     let [width, height] = areas[0].size;
     if width == 0 || height == 0 {
         return Ok(Vec::new());
     }
     let [across, down] = largest_tile(areas, reach, limits)?;
-    let corners = (0..height)
-        .step_by(down as usize)
-        .flat_map(|y| (0..width).step_by(across as usize).map(move |x| [x, y]));
     let dispatch = |[x, y]: [u32; 2]| {
         Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], reach, limits)
     };
-    Ok(corners.map(dispatch).collect())
+    let Some(frame) = &areas[areas.len() - 1].frame else {
+        let corners = (0..height)
+            .step_by(down as usize)
+            .flat_map(|y| (0..width).step_by(across as usize).map(move |x| [x, y]));
+        return Ok(corners.map(dispatch).collect());
+    };
+    // Chroma is filtered from its neighbours, which a tile would lack.
+    if across < width || down < height {
+        return Err(Error::Gpu(format!(
+            "a frame is written in one piece, and {width}x{height} pixels are past the device's limits"
+        )));
+    }
+    let plane = |stage| {
+        let ([x, y], [width, height]) =
+            (frame.places[stage], texels(frame.layout, stage, [width, height]));
+        Dispatch { stage, scissor: [x, y, width, height], ..dispatch([0, 0]) }
+    };
+    Ok((0..if frame.range.is_some() { 1 } else { frame.layout.planes() }).map(plane).collect())
 }
 
-fn largest_tile(areas: [Area; 2], reach: [u32; 2], limits: &Limits) -> Result<[u32; 2]> {
+fn largest_tile(areas: &[Area], reach: [u32; 2], limits: &Limits) -> Result<[u32; 2]> {
     let most = reach.map(|reach| limits.max_compute_workgroups_per_dimension.saturating_mul(reach));
     let buffers = areas.iter().filter_map(|area| area.rows);
     // A binding starts at an aligned offset before its tile, and ends on a word.
@@ -90,13 +116,15 @@ fn largest_tile(areas: [Area; 2], reach: [u32; 2], limits: &Limits) -> Result<[u
 /// A tile's corner in a texture. Or its start and stride, in elements, in the part of a buffer
 /// that is bound, and that part.
 fn window(
-    area: Area,
+    area: &Area,
     corner: [u32; 2],
     size: [u32; 2],
     limits: &Limits,
 ) -> ([u32; 2], Option<Range<u64>>) {
     let [x, y] = [0, 1].map(|i| area.corner[i] + corner[i]);
-    let Some(rows) = area.rows else { return ([x, y], None) };
+    let Some(rows) = area.rows else {
+        return ([x, y], area.frame.as_ref().and_then(|frame| frame.range.clone()));
+    };
     let start = rows.address([x, y]);
     let end = rows.address([x + size[0], y + size[1] - 1]).next_multiple_of(4);
     let offset = start - start % limits.alignment();

@@ -3,7 +3,9 @@
 use super::{Port, Texel};
 use crate::error::{Error, Result};
 use crate::pixel::{Alpha, Format};
+use crate::plan::Sampling;
 use crate::space::{Channel, Curve, Space};
+use crate::video::{Coding, Layout};
 
 /// How the pixels of an input or an output are stored, wherever they lie and however many they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,22 +31,33 @@ impl End {
         Self { is_storage: true, ..Self::texture(texel) }
     }
 
+    /// A frame with a texture for each plane. As an output, each is drawn to by a render pass.
+    ///
+    /// `first` is the first plane's format: `R8Unorm` for 8 bits, else `R16Uint` or `R16Unorm`.
+    /// Pairs of chroma are in its `Rg` form. `yuyv422` and `uyvy422` are `Rgba8Unorm`, half as wide.
+    pub const fn planes(first: Texel, layout: Layout, coding: Coding) -> Self {
+        Self { port: Port::Frame(Sampling { layout, coding }, Some(first)), is_storage: false }
+    }
+
+    /// A frame with all its planes in one storage buffer.
+    pub const fn buffer_planes(layout: Layout, coding: Coding) -> Self {
+        Self { port: Port::Frame(Sampling { layout, coding }, None), is_storage: true }
+    }
+
     /// This end with another kind of alpha.
     #[must_use]
     pub const fn with_alpha(self, alpha: Alpha) -> Self {
         let port = match self.port {
             Port::Buffer(format) => Port::Buffer(format.with_alpha(alpha)),
             Port::Texture(texel, _) => Port::Texture(texel, alpha),
+            frame => frame,
         };
         Self { port, ..self }
     }
 
-    /// The format to draw to, if this output is not written by a compute pass.
-    pub(super) fn drawn(self) -> Option<Texel> {
-        match self.port {
-            Port::Texture(texel, _) if !self.is_storage => Some(texel),
-            _ => None,
-        }
+    /// The formats to draw to, if this output is not written by a compute pass.
+    pub(super) fn drawn(self) -> Vec<Texel> {
+        if self.is_storage { Vec::new() } else { self.port.texels() }
     }
 
     /// `role` is "input" or "output".
@@ -58,8 +71,36 @@ impl End {
                      linear; name the space of the stored bytes, such as srgb"
                 )))
             }
+            Port::Texture(texel, _) if texel.channels().is_none() => Err(Error::InvalidImage(
+                format!("the {role} texture is {texel:?}, which only suits a frame's plane"),
+            )),
+            Port::Frame(Sampling { layout, .. }, Some(first))
+                if !Texel::of_first_plane(layout).contains(&first) =>
+            {
+                let wanted = Texel::of_first_plane(layout);
+                Err(Error::InvalidImage(format!(
+                    "the {role}'s first plane is {first:?}, but for {layout} it is one of {wanted:?}"
+                )))
+            }
+            Port::Frame(..) => space.check_rgb("a frame"),
+            port if port.codes(space, true).format.channels.is_gray() => {
+                space.check_rgb("one-channel pixels")
+            }
             _ => Ok(()),
         }
+    }
+
+    /// Checks an input of a comparison, or if `is_output` its output.
+    pub(super) fn check_comparable(self, is_output: bool) -> Result<()> {
+        let codes = self.port.codes(&Space::SRGB_LINEAR, !is_output);
+        let fault = if is_output && codes.max.is_some() {
+            "differences are floats; use an output such as R32Float, or a buffer of one f32 a pixel"
+        } else if codes.frame.is_some() {
+            "a comparison takes packed pixels; convert the frame first"
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidImage(fault.to_owned()))
     }
 
     pub(super) fn check_writable(self, space: &Space) -> Result<()> {

@@ -31,25 +31,30 @@
 mod binding;
 mod dispatch;
 mod end;
+mod frame;
 mod limits;
 mod place;
 
 pub use binding::{Binding, Kind, Role};
 pub use dispatch::Dispatch;
 pub use end::End;
+#[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
+pub(crate) use frame::texels;
 pub use limits::Limits;
 pub use place::Place;
 
 use crate::error::{Error, Result};
-use crate::plan::Conversion;
+use crate::plan::{Comparison, Conversion, Task};
 use crate::shader::kernel::{Recipe, Source};
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
+use crate::space::Space;
 
 /// All that a host needs to run one conversion between two ends.
 #[derive(Clone, Debug)]
 pub struct Kernel {
-    ports: [Port; 2],
+    inputs: Vec<Port>,
+    output: Port,
     limits: Limits,
     /// The pixels that one workgroup covers, across and down.
     reach: [u32; 2],
@@ -87,7 +92,8 @@ impl Kernel {
     /// The kernel for a device with WebGPU's default limits, or better ones.
     ///
     /// # Errors
-    /// [`Error::InvalidImage`] if an end cannot hold its space, or cannot be written as it says.
+    /// [`Error::InvalidImage`] if an end cannot hold its space, or cannot be written as it says, and
+    /// those of [`Conversion::check`].
     pub fn new(conversion: &Conversion, input: End, output: End) -> Result<Self> {
         Self::with_limits(conversion, input, output, &Limits::default())
     }
@@ -102,42 +108,78 @@ impl Kernel {
         output: End,
         limits: &Limits,
     ) -> Result<Self> {
-        input.check("input", &conversion.source)?;
-        output.check("output", &conversion.target)?;
-        output.check_writable(&conversion.target)?;
+        Self::of_task(&Task::Convert(conversion.clone()), &[input], output, limits)
+    }
 
-        let ports = [input.port, output.port];
-        let workgroup = limits.workgroup(matches!(ports, [Port::Buffer(_), Port::Buffer(_)]));
+    /// The kernel that writes the difference of two inputs' pixels, as a grey of floats.
+    ///
+    /// # Errors
+    /// As [`Kernel::with_limits`], and [`Error::InvalidImage`] for a frame or an output of codes.
+    pub fn comparing(
+        comparison: &Comparison,
+        inputs: [End; 2],
+        output: End,
+        limits: &Limits,
+    ) -> Result<Self> {
+        Self::of_task(&Task::Compare(comparison.clone()), &inputs, output, limits)
+    }
+
+    pub(crate) fn of_task(
+        task: &Task,
+        inputs: &[End],
+        output: End,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let (spaces, target) = match task {
+            Task::Convert(conversion) => {
+                conversion.check()?;
+                (vec![&conversion.source], &conversion.target)
+            }
+            Task::Compare(Comparison { first, second, .. }) => {
+                inputs.iter().try_for_each(|input| input.check_comparable(false))?;
+                output.check_comparable(true)?;
+                (vec![first, second], &Space::SRGB_LINEAR)
+            }
+        };
+        check_count(spaces.len(), inputs.len())?;
+        inputs.iter().zip(spaces).try_for_each(|(input, space)| input.check("input", space))?;
+        output.check("output", target)?;
+        output.check_writable(target)?;
+
+        let (inputs, drawn) = (Vec::from_iter(inputs.iter().map(|end| end.port)), output.drawn());
+        let is_row =
+            inputs.iter().chain([&output.port]).all(|port| matches!(port, Port::Buffer(_)));
+        let workgroup = limits.workgroup(is_row);
         let recipe = Recipe {
-            conversion: conversion.clone(),
-            input: input.port,
+            task: task.clone(),
+            inputs,
             output: output.port,
-            draws: output.drawn().is_some(),
+            draws: !drawn.is_empty(),
             workgroup,
         };
-        let Source { wgsl, entry_point, tables } = recipe.compose();
+        let Source { wgsl, entry_points, tables } = recipe.compose();
         let (needed, room) = (size_of_val(&*tables) as u64, limits.binding_bytes());
         if needed > room {
             return Err(Error::Gpu(format!(
-                "the conversion's tables take {needed} bytes, but the device binds at most {room}"
+                "the conversion's tables take {needed} bytes, but the device binds at most {room}; \
+                 use a smaller table, a device with higher limits, or the CPU"
             )));
         }
-        let stage = match output.drawn() {
+        let stage = |(plane, entry_point)| match drawn.get(plane) {
             None => Stage::Compute { entry_point },
-            Some(texel) => Stage::Render {
-                vertex: "cover".to_owned(),
-                fragment: entry_point,
-                target: Role::OUTPUT,
-                texel,
-            },
+            Some(&texel) => {
+                let (vertex, target) = ("cover".to_owned(), Role::Output { plane });
+                Stage::Render { vertex, fragment: entry_point, target, texel }
+            }
         };
         Ok(Self {
-            ports,
+            output: output.port,
             limits: limits.clone(),
-            reach: [workgroup[0] * output.port.group(), workgroup[1]],
+            reach: [0, 1].map(|i| workgroup[i] * output.port.group()[i]),
             wgsl,
-            stages: vec![stage],
-            bindings: binding::list(input, output, !tables.is_empty()),
+            stages: entry_points.into_iter().enumerate().map(stage).collect(),
+            bindings: binding::list(&recipe.inputs, output, !tables.is_empty()),
+            inputs: recipe.inputs,
             tables,
         })
     }
@@ -164,18 +206,27 @@ impl Kernel {
     }
 
     /// The work that converts the pixels at `inputs`, of which a conversion has one, into those at
-    /// `output`. That is one dispatch, none for no pixels, or several for a buffer too large to bind
-    /// at once.
+    /// `output`. That is one dispatch, none for no pixels, one for each plane that is drawn to, or
+    /// several for a buffer too large to bind at once.
     ///
     /// # Errors
     /// [`Error::InvalidImage`] or [`Error::BufferLength`] if a place does not fit its end or the
     /// other place, and [`Error::Gpu`] if the limits leave no room for a row's pixels.
     pub fn dispatches(&self, inputs: &[Place], output: Place) -> Result<Vec<Dispatch>> {
-        let [input] = inputs else {
-            let count = inputs.len();
-            return Err(Error::InvalidImage(format!("the kernel takes 1 input, not {count}")));
-        };
-        let areas = place::pair([*input, output], self.ports)?;
-        dispatch::tile(areas, self.reach, &self.limits)
+        check_count(self.inputs.len(), inputs.len())?;
+        let ends = inputs.iter().copied().zip(self.inputs.iter().copied());
+        let areas = place::areas(ends.chain([(output, self.output)]), &self.limits)?;
+        dispatch::tile(&areas, self.reach, &self.limits)
     }
+}
+
+fn check_count(wanted: usize, given: usize) -> Result<()> {
+    let kind = if wanted == 1 {
+        "converts, so it takes 1 input"
+    } else {
+        "compares, so it takes 2 inputs"
+    };
+    (wanted == given)
+        .then_some(())
+        .ok_or_else(|| Error::InvalidImage(format!("the kernel {kind}, not {given}")))
 }

@@ -1,8 +1,9 @@
 //! Where an end's pixels lie, and the checks that this must pass.
 
-use super::Port;
+use super::frame::{Frame, Planes};
+use super::{Limits, Port};
 use crate::error::{Error, Result};
-use crate::pixel::Format;
+use crate::pixel::{Format, check_sizes};
 use crate::shader::port::element_bytes;
 
 /// Where the pixels of an input or an output lie in their texture or buffer.
@@ -13,8 +14,14 @@ pub struct Place {
     whole: [u32; 2],
     corner: [u32; 2],
     size: [u32; 2],
-    /// `None` in a texture.
-    bytes: Option<Bytes>,
+    memory: Memory,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Memory {
+    Texture,
+    Rows(Bytes),
+    Planes(Planes),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,16 +33,21 @@ struct Bytes {
 }
 
 impl Place {
-    /// All of a texture view of this size.
+    /// All of a texture view of this size, or of the views of a frame of this size.
     pub const fn texture(width: u32, height: u32) -> Self {
-        Self { whole: [width, height], corner: [0, 0], size: [width, height], bytes: None }
+        Self {
+            whole: [width, height],
+            corner: [0, 0],
+            size: [width, height],
+            memory: Memory::Texture,
+        }
     }
 
     /// Rows that follow each other with no gap from the start of a buffer of `length` bytes. That
-    /// must reach the next multiple of 4.
+    /// must reach the next multiple of 4. A frame's planes follow each other too.
     pub const fn buffer(length: u64, width: u32, height: u32) -> Self {
         let bytes = Bytes { length, offset: 0, stride: None };
-        Self { bytes: Some(bytes), ..Self::texture(width, height) }
+        Self { memory: Memory::Rows(bytes), ..Self::texture(width, height) }
     }
 
     /// Rows that start `stride` bytes apart in a buffer of `length` bytes, the first at `offset`.
@@ -50,19 +62,28 @@ impl Place {
         stride: u64,
     ) -> Self {
         let bytes = Bytes { length, offset, stride: Some(stride) };
-        Self { bytes: Some(bytes), ..Self::texture(width, height) }
+        Self { memory: Memory::Rows(bytes), ..Self::texture(width, height) }
+    }
+
+    /// A frame in a buffer of `length` bytes, with each plane's offset and stride. An input's must
+    /// be multiples of a sample's size, and an output's of 4.
+    pub fn buffer_planes(length: u64, planes: &[(u64, u64)], width: u32, height: u32) -> Self {
+        let places = [0, 1, 2].map(|i| planes.get(i).copied().unwrap_or_default());
+        let planes = Planes { length, count: planes.len(), places };
+        Self { memory: Memory::Planes(planes), ..Self::texture(width, height) }
     }
 
     /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
-    /// its rows must be aligned as [`Place::strided_buffer`] says.
+    /// its rows must be aligned as [`Place::strided_buffer`] says. In a frame it starts on a chroma
+    /// sample, and is converted as if it were the whole.
     #[must_use]
     pub const fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { corner: [x, y], size: [width, height], ..self }
     }
 
     /// Checks all but alignment. `role` is "input" or "output".
-    fn area(self, role: &str, port: Port) -> Result<Area> {
-        let Self { whole: [across, down], corner: [x, y], size: [width, height], bytes } = self;
+    fn area(self, role: &str, port: Port, limits: &Limits) -> Result<Area> {
+        let Self { whole: [across, down], corner: [x, y], size: [width, height], memory } = self;
         if x.checked_add(width).is_none_or(|end| end > across)
             || y.checked_add(height).is_none_or(|end| end > down)
         {
@@ -70,17 +91,35 @@ impl Place {
                 "the {role}'s region of {width}x{height} at {x}, {y} lies outside its {across}x{down} pixels"
             ));
         }
-        let rows = match (port, bytes) {
-            (Port::Texture(..), None) => None,
-            (Port::Buffer(format), Some(bytes)) => Some(bytes.rows(role, format, self.whole)?),
-            (Port::Texture(..), Some(_)) => {
-                return invalid(format!("the {role} is a texture, but its place is a buffer's"));
-            }
-            (Port::Buffer(_), None) => {
-                return invalid(format!("the {role} is a buffer, but its place is a texture's"));
-            }
+        let Self { whole, corner, size, .. } = self;
+        let packed = |rows| Area { corner, size, rows, frame: None };
+        let framed = |frame| Area { corner: [0, 0], size, rows: None, frame: Some(frame) };
+        let in_buffer = |layout, planes| {
+            Frame::in_buffer(role, layout, planes, [whole, corner, size], limits).map(framed)
         };
-        Ok(Area { corner: self.corner, size: self.size, rows })
+        match (port, memory) {
+            (Port::Texture(..), Memory::Texture) => Ok(packed(None)),
+            (Port::Buffer(format), Memory::Rows(bytes)) => {
+                Ok(packed(Some(bytes.rows(role, format, whole)?)))
+            }
+            (Port::Frame(frame, Some(_)), Memory::Texture) => {
+                Frame::in_textures(role, frame.layout, corner).map(framed)
+            }
+            (Port::Frame(..), _) if size.contains(&0) => Ok(packed(None)),
+            (Port::Frame(frame, None), Memory::Planes(planes)) => in_buffer(frame.layout, planes),
+            (Port::Frame(frame, None), Memory::Rows(Bytes { length, offset, stride: None })) => {
+                in_buffer(frame.layout, Planes::packed(length, offset, frame.layout, whole))
+            }
+            (Port::Texture(..) | Port::Frame(_, Some(_)), _) => {
+                invalid(format!("the {role} is a texture, but its place is a buffer's"))
+            }
+            (_, Memory::Texture) => {
+                invalid(format!("the {role} is a buffer, but its place is a texture's"))
+            }
+            _ => invalid(format!(
+                "the {role}'s place must be Place::buffer_planes if it is a frame, and only then"
+            )),
+        }
     }
 }
 
@@ -109,12 +148,14 @@ impl Bytes {
 }
 
 /// A place that fits its end.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Area {
     pub corner: [u32; 2],
     pub size: [u32; 2],
-    /// `None` in a texture.
+    /// For packed pixels in a buffer.
     pub rows: Option<Rows>,
+    /// For a frame, whose `corner` is counted from its region's.
+    pub frame: Option<Frame>,
 }
 
 /// Where rows lie in a buffer, in bytes.
@@ -135,15 +176,15 @@ impl Rows {
 
 impl Area {
     /// The same pixels as one long row, if they are in a buffer with no gap between their rows.
-    fn as_one_row(self) -> Option<Self> {
+    fn as_one_row(&self) -> Option<Self> {
         let rows = self.rows?;
         let count = self.size[0].checked_mul(self.size[1])?;
         let is_packed = rows.stride == u64::from(self.size[0]) * rows.format.bytes() as u64;
         let rows = Some(Rows { offset: rows.address(self.corner), ..rows });
-        is_packed.then_some(Self { corner: [0, 0], size: [count, 1], rows })
+        is_packed.then_some(Self { corner: [0, 0], size: [count, 1], rows, frame: None })
     }
 
-    fn check_alignment(self, role: &str) -> Result<()> {
+    fn check_alignment(&self, role: &str) -> Result<()> {
         let Some(rows) = self.rows else { return Ok(()) };
         let (start, unit) = (rows.address(self.corner), element_bytes(rows.format) as u64);
         let is_aligned = start % unit == 0 && (self.size[1] == 1 || rows.stride % unit == 0);
@@ -157,19 +198,28 @@ impl Area {
     }
 }
 
-/// Checks the input's and the output's place against their ends and each other.
-pub(super) fn pair([input, output]: [Place; 2], ports: [Port; 2]) -> Result<[Area; 2]> {
-    let (input, output) = (input.area("input", ports[0])?, output.area("output", ports[1])?);
-    if input.size != output.size {
-        let ([a, b], [c, d]) = (input.size, output.size);
-        return invalid(format!("the input is {a}x{b} pixels, but the output is {c}x{d}"));
+/// Checks the places of the inputs, and last the output, against their ends and each other.
+pub(super) fn areas(
+    ends: impl Iterator<Item = (Place, Port)>,
+    limits: &Limits,
+) -> Result<Vec<Area>> {
+    let ends = Vec::from_iter(ends);
+    let roles: &[_] =
+        if ends.len() == 2 { &["input", "output"] } else { &["input", "second input", "output"] };
+    let areas =
+        ends.into_iter().zip(roles).map(|((place, port), role)| place.area(role, port, limits));
+    let areas = areas.collect::<Result<Vec<_>>>()?;
+    for (area, role) in areas.iter().zip(roles) {
+        check_sizes(
+            ["input", role],
+            [areas[0].size, area.size].map(|size| size.map(|v| v as usize)),
+        )?;
     }
-    let (input, output) = input.as_one_row().zip(output.as_one_row()).unwrap_or((input, output));
-    input.check_alignment("input")?;
-    output.check_alignment("output")?;
-    Ok([input, output])
+    let areas = areas.iter().map(Area::as_one_row).collect::<Option<_>>().unwrap_or(areas);
+    areas.iter().zip(roles).try_for_each(|(area, role)| area.check_alignment(role))?;
+    Ok(areas)
 }
 
-fn invalid<T>(message: String) -> Result<T> {
+pub(super) fn invalid<T>(message: String) -> Result<T> {
     Err(Error::InvalidImage(message))
 }

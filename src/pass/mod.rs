@@ -6,6 +6,7 @@
 pub(super) mod fault;
 mod pipeline;
 mod pixels;
+mod planes;
 pub(super) mod recorder;
 mod translate;
 
@@ -14,9 +15,10 @@ pub use pixels::Pixels;
 use recorder::Recorder;
 
 use super::{TRANSIENT, mapped_range, wgpu};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernel::End;
-use crate::plan::Conversion;
+use crate::lut::Lut;
+use crate::plan::{Comparison, Conversion, Task};
 
 pub(super) const LABEL: Option<&str> = Some("tristim");
 
@@ -29,7 +31,7 @@ pub(super) const LABEL: Option<&str> = Some("tristim");
 /// a buffer of a few bytes. It keeps up to 256 of each.
 #[derive(Debug)]
 pub struct Pass {
-    conversion: Conversion,
+    task: Task,
     recorder: Recorder,
     scopes: Scopes,
 }
@@ -38,23 +40,51 @@ impl Pass {
     /// Prepares a conversion on `device`.
     ///
     /// # Errors
-    /// [`Error::Gpu`](crate::Error::Gpu) if the device is lost or out of memory.
+    /// [`Error::Gpu`] if the device is lost or out of memory, and those of
+    /// [`Conversion::check`].
     pub fn new(device: &wgpu::Device, conversion: Conversion) -> Result<Self> {
+        conversion.check()?;
+        Self::of_task(device, Task::Convert(conversion))
+    }
+
+    /// Prepares a comparison on `device`, for [`Pass::encode_difference`].
+    ///
+    /// # Errors
+    /// [`Error::Gpu`] if the device is lost or out of memory.
+    pub fn comparing(device: &wgpu::Device, comparison: Comparison) -> Result<Self> {
+        Self::of_task(device, Task::Compare(comparison))
+    }
+
+    fn of_task(device: &wgpu::Device, task: Task) -> Result<Self> {
         let (recorder, scopes) = (Recorder::new(device), Scopes::new(device));
         // Nothing asks a device whether it is lost, but a lost one fills no buffer.
         scopes.run(|| recorder.buffer(&[0; 4], wgpu::BufferUsages::UNIFORM))?;
-        Ok(Self { conversion, recorder, scopes })
+        Ok(Self { task, recorder, scopes })
+    }
+
+    /// Changes the conversion's look-up table for what is encoded from now on. One of the same size
+    /// builds no pipeline.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOptions`] if this pass compares.
+    pub fn set_lut(&mut self, lut: Lut) -> Result<()> {
+        let Task::Convert(conversion) = &mut self.task else {
+            return Err(Error::InvalidOptions("a comparison has no look-up table".to_owned()));
+        };
+        conversion.options.lut = Some(lut);
+        Ok(())
     }
 
     /// Builds the pipeline between two ends, so that the first frame need not. An output texture is
     /// an [`End::storage_texture`] if [`Pass::encode`] will write it by a compute pass, and every
-    /// other texture is an [`End::texture`].
+    /// other texture is an [`End::texture`]. A comparison is prepared for two inputs of this kind.
     ///
     /// # Errors
-    /// Those of [`Kernel::new`](crate::kernel::Kernel::new), and [`Error::Gpu`](crate::Error::Gpu)
+    /// Those of [`Kernel::new`](crate::kernel::Kernel::new), and [`Error::Gpu`]
     /// if the device refuses.
     pub fn prepare(&self, input: End, output: End) -> Result<()> {
-        self.recorder.program(&self.scopes, &self.conversion, [input, output]).map(drop)
+        let count = if matches!(self.task, Task::Compare(_)) { 2 } else { 1 };
+        self.recorder.program(&self.scopes, &self.task, vec![input; count], output).map(drop)
     }
 
     /// Records one pass that converts `input` into `output`. Each is a `&wgpu::Texture`, a
@@ -65,9 +95,9 @@ impl Pass {
     /// otherwise by a render pass, for which it needs `RENDER_ATTACHMENT`.
     ///
     /// # Errors
-    /// [`Error::InvalidImage`](crate::Error::InvalidImage) or
-    /// [`Error::BufferLength`](crate::Error::BufferLength) if a size, format or usage does not fit,
-    /// and [`Error::Gpu`](crate::Error::Gpu) if the device refuses. Nothing is recorded then. The
+    /// [`Error::InvalidImage`] or
+    /// [`Error::BufferLength`] if a size, format or usage does not fit,
+    /// and [`Error::Gpu`] if the device refuses. Nothing is recorded then. The
     /// loss of the device may go unnoticed here: wgpu reports it to the app's lost callback.
     ///
     /// A browser refuses only after the call has returned. The error then comes from a later call,
@@ -90,16 +120,40 @@ impl Pass {
         output: impl Into<Pixels<'a>>,
         timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<()> {
+        self.record(encoder, &[input.into()], output.into(), timestamps)
+    }
+
+    /// Records one pass that writes the difference of two inputs at each pixel. The output holds
+    /// floats: an `R32Float` texture, a buffer of one f32 a pixel, or a float RGB one as a grey.
+    ///
+    /// # Errors
+    /// As [`Pass::encode`], and [`Error::InvalidImage`] unless this is from [`Pass::comparing`].
+    pub fn encode_difference<'a>(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        first: impl Into<Pixels<'a>>,
+        second: impl Into<Pixels<'a>>,
+        output: impl Into<Pixels<'a>>,
+    ) -> Result<()> {
+        self.record(encoder, &[first.into(), second.into()], output.into(), None)
+    }
+
+    fn record(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        inputs: &[Pixels],
+        output: Pixels,
+        timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) -> Result<()> {
         self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
-        let ends = [input.into(), output.into()];
-        self.recorder.record(&self.scopes, &self.conversion, encoder, ends, timestamps)
+        self.recorder.record(&self.scopes, &self.task, encoder, inputs, output, timestamps)
     }
 
     /// Waits until the device has accepted all that earlier calls asked of it. Only a browser is
     /// late with that, so elsewhere this is ready at once.
     ///
     /// # Errors
-    /// [`Error::Gpu`](crate::Error::Gpu) for a refusal that no call has returned yet.
+    /// [`Error::Gpu`] for a refusal that no call has returned yet.
     pub async fn accepted(&self) -> Result<()> {
         self.scopes.settled().await.inspect_err(|_| self.recorder.forget())
     }

@@ -1,11 +1,13 @@
 //! Pixels in an app's texture or buffer, and the checks that only the resource can answer.
 
+use super::planes::{Planes, view_of};
 use super::translate::texel;
 use super::wgpu::{self, BufferUsages, TextureUsages};
 use super::{LABEL, TRANSIENT};
 use crate::error::{Error, Result};
-use crate::kernel::{End, Place, Texel};
+use crate::kernel::{End, Place};
 use crate::pixel::{Alpha, Format};
+use crate::video::{Coding, Layout};
 
 /// A rectangle of pixels in a texture or a buffer, for a [`Pass`](super::Pass) to read or write.
 /// A `&wgpu::Texture` or a `&wgpu::TextureView` converts to one that covers it.
@@ -23,7 +25,8 @@ pub struct Pixels<'a> {
 #[derive(Clone, Copy, Debug)]
 enum Resource<'a> {
     Texture(&'a wgpu::Texture),
-    Buffer(&'a wgpu::Buffer, Format, Place),
+    Planes(Planes<'a>),
+    Buffer(&'a wgpu::Buffer, End, Place),
 }
 
 /// An input or an output, ready to bind.
@@ -34,7 +37,7 @@ pub(super) enum Bound<'a> {
 }
 
 impl<'a> Pixels<'a> {
-    /// The first mip level of a 2D texture, with straight alpha. Its format is one of [`Texel`]'s.
+    /// The first mip level of a 2D texture, with straight alpha. Its format is one of [`Texel`](crate::kernel::Texel)'s.
     ///
     /// The conversion's space is that of the stored bytes, also in an sRGB format.
     pub fn texture(texture: &'a wgpu::Texture) -> Self {
@@ -54,7 +57,7 @@ impl<'a> Pixels<'a> {
     /// reach the next multiple of 4 bytes.
     pub fn buffer(buffer: &'a wgpu::Buffer, width: u32, height: u32, format: Format) -> Self {
         let place = Place::buffer(buffer.size(), width, height);
-        Self::new(Resource::Buffer(buffer, format, place), format.alpha)
+        Self::new(Resource::Buffer(buffer, End::buffer(format), place), format.alpha)
     }
 
     /// Rows that start `stride` bytes apart, the first at `offset`.
@@ -70,7 +73,46 @@ impl<'a> Pixels<'a> {
         format: Format,
     ) -> Self {
         let place = Place::strided_buffer(buffer.size(), offset, width, height, stride);
-        Self::new(Resource::Buffer(buffer, format, place), format.alpha)
+        Self::new(Resource::Buffer(buffer, End::buffer(format), place), format.alpha)
+    }
+
+    /// A video frame whose planes are textures or views, in the formats of [`End::planes`]. A native
+    /// `NV12` or `P010` texture may be given alone, or as its two plane views.
+    ///
+    /// The frame has the first plane's size, so crop any padding with [`Pixels::with_region`]. As
+    /// an output, each plane is drawn to and needs `RENDER_ATTACHMENT`.
+    pub fn planes(
+        planes: impl IntoIterator<Item = impl Into<Self>>,
+        layout: Layout,
+        coding: Coding,
+    ) -> Self {
+        let planes = Vec::from_iter(planes.into_iter().map(Into::into));
+        let texture = |plane: &Self| match plane.resource {
+            Resource::Texture(texture) => Some(texture),
+            _ => None,
+        };
+        let resource =
+            Resource::Planes(Planes::new(planes.iter().map(texture).collect(), layout, coding));
+        planes
+            .first()
+            .map_or(Self::new(resource, Alpha::Straight), |first| Self { resource, ..*first })
+    }
+
+    /// A video frame in one buffer, with each plane's offset and stride. An input's must be
+    /// multiples of a sample's size, and an output's of 4.
+    pub fn buffer_planes(
+        buffer: &'a wgpu::Buffer,
+        planes: &[(u64, u64)],
+        width: u32,
+        height: u32,
+        layout: Layout,
+        coding: Coding,
+    ) -> Self {
+        let place = Place::buffer_planes(buffer.size(), planes, width, height);
+        Self::new(
+            Resource::Buffer(buffer, End::buffer_planes(layout, coding), place),
+            Alpha::Straight,
+        )
     }
 
     fn new(resource: Resource<'a>, alpha: Alpha) -> Self {
@@ -90,7 +132,8 @@ impl<'a> Pixels<'a> {
     }
 
     /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
-    /// its rows must be aligned as [`Pixels::strided_buffer`] says.
+    /// its rows must be aligned as [`Pixels::strided_buffer`] says. In a frame it starts on a chroma
+    /// sample, and is converted as if it were the whole.
     #[must_use]
     pub fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { region: Some([x, y, width, height]), ..self }
@@ -106,57 +149,86 @@ impl<'a> Pixels<'a> {
         [self.level, self.layer].map(Option::unwrap_or_default)
     }
 
+    fn textures(&self) -> Vec<&'a wgpu::Texture> {
+        match self.resource {
+            Resource::Texture(texture) => vec![texture],
+            Resource::Planes(planes) => planes.textures().collect(),
+            Resource::Buffer(..) => Vec::new(),
+        }
+    }
+
+    fn shares_a_texture(&self, other: &Self) -> bool {
+        self.textures().iter().any(|texture| other.textures().contains(texture))
+    }
+
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         match (self.resource, other.resource) {
-            (Resource::Texture(a), Resource::Texture(b)) => a == b && self.part() == other.part(),
             (Resource::Buffer(a, ..), Resource::Buffer(b, ..)) => a == b,
-            _ => false,
+            _ => self.shares_a_texture(other) && self.part() == other.part(),
         }
     }
 
     /// Checks the resource. OpenGL binds no single layer of an array, and would read it as black.
     pub(super) fn input(&self, is_opengl: bool) -> Result<End> {
-        self.end("input", |texture, texel| {
+        let end = self.end("input")?;
+        for texture in self.textures() {
             if is_opengl && texture.depth_or_array_layers() > 1 {
-                invalid("the input texture has layers, and OpenGL cannot read just one".to_owned())
+                return invalid(
+                    "the input texture has layers, and OpenGL cannot read just one".to_owned(),
+                );
             } else if !texture.usage().contains(TextureUsages::TEXTURE_BINDING) {
-                invalid("the input texture lacks TextureUsages::TEXTURE_BINDING".to_owned())
-            } else {
-                Ok(End::texture(texel))
+                return invalid(
+                    "the input texture lacks TextureUsages::TEXTURE_BINDING".to_owned(),
+                );
             }
-        })
+        }
+        Ok(end)
     }
 
     /// Checks the resource, and chooses how a texture is written.
-    pub(super) fn output(&self, input: &Self, is_opengl: bool) -> Result<End> {
-        self.end("output", |texture, texel| {
-            // OpenGL drops a store to any other level than the one that was last read.
-            let is_read = matches!(input.resource, Resource::Texture(other) if other == texture);
+    pub(super) fn output(&self, inputs: &[Self], is_opengl: bool) -> Result<End> {
+        let end = self.end("output")?;
+        // OpenGL drops a store to any other level than the one that was last read.
+        let is_read = inputs.iter().any(|input| self.shares_a_texture(input));
+        for texture in self.textures() {
             let is_plain =
                 texture.depth_or_array_layers() == 1 && self.part() == [0, 0] && !is_read;
-            let is_bindable = !is_opengl || is_plain;
-            let (is_storable, usage) = (texel.is_storable() && is_bindable, texture.usage());
+            let is_bindable =
+                matches!(self.resource, Resource::Texture(_)) && (!is_opengl || is_plain);
+            let (format, usage) = (texture.format(), texture.usage());
+            let stored =
+                texel(format, "output").ok().filter(|texel| texel.is_storable() && is_bindable);
             if usage.contains(TRANSIENT) {
-                invalid(format!("the output texture has {TRANSIENT:?}, so it keeps nothing"))
-            } else if is_storable && usage.contains(TextureUsages::STORAGE_BINDING) {
-                Ok(End::storage_texture(texel))
-            } else if usage.contains(TextureUsages::RENDER_ATTACHMENT) {
-                Ok(End::texture(texel))
-            } else {
-                let or = if is_storable { " or TextureUsages::STORAGE_BINDING" } else { "" };
-                invalid(format!(
-                    "the {texel:?} output texture lacks TextureUsages::RENDER_ATTACHMENT{or}"
-                ))
+                return invalid(format!(
+                    "the output texture has {TRANSIENT:?}, so it keeps nothing"
+                ));
+            } else if let Some(texel) =
+                stored.filter(|_| usage.contains(TextureUsages::STORAGE_BINDING))
+            {
+                return Ok(End::storage_texture(texel).with_alpha(self.alpha));
+            } else if !usage.contains(TextureUsages::RENDER_ATTACHMENT) {
+                let or = if stored.is_some() { " or TextureUsages::STORAGE_BINDING" } else { "" };
+                return invalid(format!(
+                    "the {format:?} output texture lacks TextureUsages::RENDER_ATTACHMENT{or}"
+                ));
             }
-        })
+        }
+        Ok(end)
     }
 
-    /// `role` is "input" or "output".
-    fn end(
-        &self,
-        role: &str,
-        of_texture: impl FnOnce(&wgpu::Texture, Texel) -> Result<End>,
-    ) -> Result<End> {
+    /// Checks what an input and an output both need. `role` says which this is.
+    fn end(&self, role: &str) -> Result<End> {
+        for texture in self.textures() {
+            if texture.sample_count() != 1 {
+                return invalid(format!(
+                    "the {role} texture is multisampled; use the texture that it resolves to"
+                ));
+            } else if texture.dimension() != wgpu::TextureDimension::D2 {
+                return invalid(format!("the {role} texture must be 2D"));
+            }
+            check_choice(role, "mip level", self.level, texture.mip_level_count())?;
+            check_choice(role, "layer", self.layer, texture.depth_or_array_layers())?;
+        }
         let end = match self.resource {
             Resource::Buffer(buffer, ..) if !buffer.usage().contains(BufferUsages::STORAGE) => {
                 invalid(format!("the {role} buffer lacks BufferUsages::STORAGE"))
@@ -164,18 +236,9 @@ impl<'a> Pixels<'a> {
             Resource::Buffer(..) if self.part() != [0, 0] => {
                 invalid(format!("the {role} is a buffer, which has no mip levels or layers"))
             }
-            Resource::Buffer(_, format, _) => Ok(End::buffer(format)),
-            Resource::Texture(texture) if texture.sample_count() != 1 => invalid(format!(
-                "the {role} texture is multisampled; use the texture that it resolves to"
-            )),
-            Resource::Texture(texture) if texture.dimension() != wgpu::TextureDimension::D2 => {
-                invalid(format!("the {role} texture must be 2D"))
-            }
-            Resource::Texture(texture) => {
-                check_choice(role, "mip level", self.level, texture.mip_level_count())?;
-                check_choice(role, "layer", self.layer, texture.depth_or_array_layers())?;
-                of_texture(texture, texel(texture.format(), role)?)
-            }
+            Resource::Buffer(_, end, _) => Ok(end),
+            Resource::Texture(texture) => texel(texture.format(), role).map(End::texture),
+            Resource::Planes(planes) => planes.end(role, self.part()[0]),
         };
         Ok(end?.with_alpha(self.alpha))
     }
@@ -184,6 +247,10 @@ impl<'a> Pixels<'a> {
     fn places(&self) -> [Place; 2] {
         let whole = match self.resource {
             Resource::Buffer(.., place) => place,
+            Resource::Planes(planes) => {
+                let [width, height] = planes.size(self.part()[0]);
+                Place::texture(width, height)
+            }
             Resource::Texture(texture) => {
                 let size = texture.size().mip_level_size(self.part()[0], texture.dimension());
                 Place::texture(size.width, size.height)
@@ -198,22 +265,29 @@ impl<'a> Pixels<'a> {
 
     /// An app's own view is never bound: it does not tell its format, and in another than the
     /// texture's it would be misread.
-    pub(super) fn bind(&self) -> Bound<'a> {
-        let texture = match self.resource {
-            Resource::Buffer(buffer, ..) => return Bound::Buffer(buffer),
-            Resource::Texture(texture) => texture,
-        };
+    pub(super) fn bind(&self) -> Vec<Bound<'a>> {
+        if let Resource::Buffer(buffer, ..) = self.resource {
+            return vec![Bound::Buffer(buffer)];
+        }
         let ([base_mip_level, base_array_layer], [whole, region]) = (self.part(), self.places());
-        let view = texture.create_view(&wgpu::TextureViewDescriptor {
-            label: LABEL,
-            dimension: Some(wgpu::TextureViewDimension::D2),
-            base_mip_level,
-            mip_level_count: Some(1),
-            base_array_layer,
-            array_layer_count: Some(1),
-            ..Default::default()
-        });
-        Bound::Texture(view, region == whole)
+        // A plane of chroma may be larger than its frame.
+        let is_whole = region == whole && matches!(self.resource, Resource::Texture(_));
+        let bind = |(plane, texture): (usize, &wgpu::Texture)| {
+            let (format, aspect) = view_of(texture, plane);
+            let view = texture.create_view(&wgpu::TextureViewDescriptor {
+                label: LABEL,
+                format,
+                aspect,
+                dimension: Some(wgpu::TextureViewDimension::D2),
+                base_mip_level,
+                mip_level_count: Some(1),
+                base_array_layer,
+                array_layer_count: Some(1),
+                ..Default::default()
+            });
+            Bound::Texture(view, is_whole)
+        };
+        self.textures().into_iter().enumerate().map(bind).collect()
     }
 }
 
@@ -232,7 +306,7 @@ fn check_choice(role: &str, part: &str, choice: Option<u32>, count: u32) -> Resu
     }
 }
 
-fn invalid<T>(message: String) -> Result<T> {
+pub(super) fn invalid<T>(message: String) -> Result<T> {
     Err(Error::InvalidImage(message))
 }
 

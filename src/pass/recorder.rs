@@ -9,14 +9,14 @@ use super::wgpu::{self, BindingResource, BufferUsages, ComputePassTimestampWrite
 use super::{LABEL, mapped_range};
 use crate::error::{Error, Result};
 use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Role, Stage};
-use crate::plan::{Cache, Conversion};
+use crate::plan::{Cache, Task};
 
 #[derive(Debug)]
 pub(crate) struct Recorder {
     device: wgpu::Device,
     limits: Limits,
     is_opengl: bool,
-    programs: Cache<(Conversion, [End; 2]), Program>,
+    programs: Cache<(Task, Vec<End>, End), Program>,
     pipelines: Cache<(String, Vec<Stage>), Pipelines>,
     /// Each is filled once and never written again, so any number can share an encoder.
     constants: Cache<Vec<u8>, wgpu::Buffer>,
@@ -65,11 +65,17 @@ impl Recorder {
     pub(super) fn program(
         &self,
         scopes: &Scopes,
-        conversion: &Conversion,
-        ends: [End; 2],
+        task: &Task,
+        inputs: Vec<End>,
+        output: End,
     ) -> Result<Arc<Program>> {
-        kept(&self.programs, &(conversion.clone(), ends), || {
-            let kernel = Kernel::with_limits(conversion, ends[0], ends[1], &self.limits)?;
+        let key = (task.clone(), inputs, output);
+        kept(&self.programs, &key, || {
+            let kernel = Kernel::of_task(task, &key.1, output, &self.limits)?;
+            // Look-up tables can be large, so only the newest stays on the device.
+            if let Some(lut) = task.lut() {
+                self.programs.retain(|(other, ..)| other.lut().is_none_or(|other| other == lut));
+            }
             let source = (kernel.wgsl().to_owned(), kernel.stages().to_vec());
             let build = || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel)));
             let pipelines = kept(&self.pipelines, &source, build)?;
@@ -83,25 +89,27 @@ impl Recorder {
     pub(crate) fn record(
         &self,
         scopes: &Scopes,
-        conversion: &Conversion,
+        task: &Task,
         encoder: &mut wgpu::CommandEncoder,
-        [input, output]: [Pixels; 2],
+        inputs: &[Pixels],
+        output: Pixels,
         timestamps: Option<ComputePassTimestampWrites>,
     ) -> Result<()> {
-        if input.overlaps(&output) {
+        if inputs.iter().any(|input| input.overlaps(&output)) {
             let fault = "the input and the output are one resource, which a pass cannot both read and write";
             return Err(Error::InvalidImage(fault.to_owned()));
         }
-        let ends = [input.input(self.is_opengl)?, output.output(&input, self.is_opengl)?];
-        let program = self.program(scopes, conversion, ends)?;
-        let dispatches = program.kernel.dispatches(&[input.place()], output.place())?;
+        let ends = inputs.iter().map(|input| input.input(self.is_opengl)).collect::<Result<_>>()?;
+        let program = self.program(scopes, task, ends, output.output(inputs, self.is_opengl)?)?;
+        let places = Vec::from_iter(inputs.iter().map(Pixels::place));
+        let dispatches = program.kernel.dispatches(&places, output.place())?;
         let constants = dispatches.iter().map(|Dispatch { constants, .. }| {
             let upload = || scopes.run(|| self.buffer(constants, BufferUsages::UNIFORM));
             kept(&self.constants, constants, upload)
         });
         let constants = constants.collect::<Result<Vec<_>>>()?;
         let (work, bound) = scopes.run(|| {
-            let bound = [input.bind(), output.bind()];
+            let bound = Vec::from_iter(inputs.iter().chain([&output]).map(Pixels::bind));
             let work = dispatches.into_iter().zip(constants).map(|(dispatch, constants)| {
                 (program.bind(&self.device, &bound, &dispatch, &constants), dispatch)
             });
@@ -137,16 +145,20 @@ fn kept<K: Clone + Eq + std::hash::Hash, V>(
     cache.get(key).map_or_else(|| Ok(cache.insert(key, make()?)), Ok)
 }
 
-/// The end that an input's or the output's role names.
-fn end<'a>([input, output]: &'a [Bound; 2], role: Role) -> &'a Bound<'a> {
-    if matches!(role, Role::Input { .. }) { input } else { output }
+/// What a role names among the planes of the inputs, and last the output.
+fn end<'a>(ends: &'a [Vec<Bound>], role: Role) -> &'a Bound<'a> {
+    match role {
+        Role::Input { index, plane } => &ends[index][plane],
+        Role::Output { plane } => &ends[ends.len() - 1][plane],
+        Role::Constants | Role::Tables => &ends[0][0],
+    }
 }
 
 impl Program {
     fn bind(
         &self,
         device: &wgpu::Device,
-        ends: &[Bound; 2],
+        ends: &[Vec<Bound>],
         dispatch: &Dispatch,
         constants: &wgpu::Buffer,
     ) -> wgpu::BindGroup {

@@ -35,7 +35,14 @@ texels!(
     Rgba16Unorm,
     Rg11b10Ufloat,
     Rgba16Float,
-    Rgba32Float
+    Rgba32Float,
+    R8Unorm,
+    R16Unorm,
+    R32Float,
+    R16Uint,
+    Rg8Unorm,
+    Rg16Unorm,
+    Rg16Uint
 );
 
 impl TryFrom<TextureFormat> for Texel {
@@ -63,15 +70,14 @@ impl From<&wgpu::Limits> for Limits {
 pub(super) fn binding_type(kind: Kind) -> BindingType {
     let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let view_dimension = wgpu::TextureViewDimension::D2;
+    let texture =
+        |sample_type| BindingType::Texture { sample_type, view_dimension, multisampled: false };
     match kind {
         Kind::Uniform => buffer(BufferBindingType::Uniform),
         Kind::ReadOnlyStorage => buffer(BufferBindingType::Storage { read_only: true }),
         Kind::Storage => buffer(BufferBindingType::Storage { read_only: false }),
-        Kind::Texture => BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: false },
-            view_dimension,
-            multisampled: false,
-        },
+        Kind::Texture => texture(wgpu::TextureSampleType::Float { filterable: false }),
+        Kind::UintTexture => texture(wgpu::TextureSampleType::Uint),
         Kind::StorageTexture(texel) => BindingType::StorageTexture {
             access: wgpu::StorageTextureAccess::WriteOnly,
             format: texel.into(),

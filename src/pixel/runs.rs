@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::{View, ViewMut};
 
 /// The pixels that a thread takes at a time. An image of no more stays on the caller's thread.
-const TASK: usize = 1 << 15;
+pub(crate) const TASK: usize = 1 << 15;
 
 /// Calls `work` with every pixel of `source` and its place in `target`, in unbroken runs.
+/// There must be pixels.
 pub(crate) fn for_each_run(
     source: &View,
     target: &mut ViewMut,
@@ -15,9 +16,6 @@ pub(crate) fn for_each_run(
 ) {
     let (from, to) = (&source.layout, &target.layout);
     let (from_size, to_size) = (from.format.bytes(), to.format.bytes());
-    if from.pixels() == 0 {
-        return;
-    }
     let row = |source: &[u8], target: &mut [u8], width: usize| {
         let (source, target) = (&source[..width * from_size], &mut target[..width * to_size]);
         if width <= TASK {

@@ -1,8 +1,6 @@
 //! Borrowed images.
 
 use std::fmt;
-#[cfg(feature = "gpu")]
-use std::ops::Range;
 
 use super::{Alpha, Channels, Format, Sample};
 use crate::error::{Error, Result};
@@ -27,6 +25,9 @@ impl Layout {
         format: Format,
         space: Space,
     ) -> Result<Self> {
+        if format.channels.is_gray() {
+            space.check_rgb("one-channel pixels")?;
+        }
         let stride = width.checked_mul(format.bytes());
         match stride.filter(|stride| stride.checked_mul(height).is_some()) {
             Some(stride) => Ok(Self { width, height, stride, format, space }),
@@ -64,15 +65,8 @@ impl Layout {
         Ok(Self { stride, ..self })
     }
 
-    /// Checks that a target is the size of this source.
-    pub(crate) fn check_size(&self, target: &Self) -> Result<()> {
-        if (self.width, self.height) == (target.width, target.height) {
-            return Ok(());
-        }
-        Err(Error::InvalidImage(format!(
-            "the source is {}x{} pixels, but the target is {}x{}",
-            self.width, self.height, target.width, target.height
-        )))
+    pub(crate) fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
     }
 
     pub(crate) fn pixels(&self) -> usize {
@@ -88,20 +82,15 @@ impl Layout {
     pub(crate) fn offset(&self, pixel: usize) -> usize {
         pixel / self.width * self.stride + pixel % self.width * self.format.bytes()
     }
+}
 
-    /// The unbroken runs of bytes that hold a range of pixels, counted row by row.
-    #[cfg(feature = "gpu")]
-    pub(crate) fn runs(&self, pixels: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
-        let mut next = pixels.start;
-        std::iter::from_fn(move || {
-            let left = pixels.end.checked_sub(next).filter(|left| *left > 0)?;
-            let count =
-                if self.is_packed() { left } else { left.min(self.width - next % self.width) };
-            let start = self.offset(next);
-            next += count;
-            Some(start..start + count * self.format.bytes())
-        })
+/// Checks that two images have one size. `names` says what each is.
+pub(crate) fn check_sizes(names: [&str; 2], sizes: [[usize; 2]; 2]) -> Result<()> {
+    if sizes[0] == sizes[1] {
+        return Ok(());
     }
+    let ([first, second], [[a, b], [c, d]]) = (names, sizes);
+    Err(Error::InvalidImage(format!("the {first} is {a}x{b} pixels, but the {second} is {c}x{d}")))
 }
 
 fn too_large(width: usize, height: usize) -> Error {

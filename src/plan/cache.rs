@@ -31,6 +31,11 @@ impl<K: Clone + Eq + Hash, V> Cache<K, V> {
         self.lock().clear();
     }
 
+    #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
+    pub(crate) fn retain(&self, is_kept: impl Fn(&K) -> bool) {
+        self.lock().retain(|key, _| is_kept(key));
+    }
+
     pub(crate) fn insert(&self, key: &K, value: V) -> Arc<V> {
         let mut entries = self.lock();
         if entries.len() >= CAPACITY {

@@ -1,37 +1,8 @@
 //! What a caller asks for: two spaces, and the choices between them.
 
-use crate::space::{Adaptation, Space};
-
-/// Choices that change a conversion's result.
-///
-/// ```
-/// use tristim::{Adaptation, Options};
-///
-/// let options = Options::default().with_adaptation(Adaptation::Cat16).with_undefined_hue(true);
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Options {
-    /// How colours are carried between two whites. The default is Bradford.
-    pub adaptation: Adaptation,
-    /// Whether a grey's hue is −1, the textbook's mark for "undefined", and not 0. Integer codes
-    /// cannot hold −1, and have 0 either way.
-    pub undefined_hue: bool,
-}
-
-impl Options {
-    /// Sets [`Options::adaptation`].
-    #[must_use]
-    pub fn with_adaptation(self, adaptation: Adaptation) -> Self {
-        Self { adaptation, ..self }
-    }
-
-    /// Sets [`Options::undefined_hue`].
-    #[must_use]
-    pub fn with_undefined_hue(self, undefined_hue: bool) -> Self {
-        Self { undefined_hue, ..self }
-    }
-}
+use super::Options;
+use crate::error::{Error, Result};
+use crate::space::Space;
 
 /// A conversion from one space to another, whatever the pixels' format.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,5 +26,34 @@ impl Conversion {
     #[must_use]
     pub fn with_options(self, options: Options) -> Self {
         Self { options, ..self }
+    }
+
+    /// Checks that the options fit each other and the spaces. Whatever runs a conversion does so
+    /// first.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOptions`] for a peak that makes no sense, a gamut map into a space that has
+    /// no gamut, or an option that only qualifies one that is missing.
+    pub fn check(&self) -> Result<()> {
+        let Options { lut, lut_from, lut_to, tone_map, gamut_map, .. } = &self.options;
+        let Options { source_peak, target_peak, .. } = self.options;
+        let outside = |peak: Option<f64>, least| peak.filter(|v| !(least..=10_000.0).contains(v));
+        let fault = if let Some(peak) = outside(source_peak, 1.0) {
+            format!("the source's peak must be 1 to 10000 cd/m², not {peak}")
+        } else if let Some(peak) = outside(target_peak, 20.0) {
+            format!("the target's peak must be 20 to 10000 cd/m², not {peak}; SDR's white is 203")
+        } else if source_peak.is_some() && tone_map.is_none() {
+            "the source's peak is only for a tone map; name one, such as photo".to_owned()
+        } else if target_peak.is_some() && tone_map.is_none() && gamut_map.is_none() {
+            "the target's peak is only for a tone map or a gamut map; name one".to_owned()
+        } else if gamut_map.is_some() && self.target.primaries().is_none() {
+            let target = &self.target;
+            format!("{target} has no gamut to map into; convert to an RGB space, such as srgb")
+        } else if lut.is_none() && (lut_from.is_some() || lut_to.is_some()) {
+            "a look-up table's spaces are named, but there is no table".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidOptions(fault))
     }
 }

@@ -1,26 +1,35 @@
-//! A conversion as a short list of steps between two pixel formats.
+//! A conversion as a short list of steps between two ends.
 
 mod cache;
+mod codes;
+mod comparison;
 mod conversion;
 mod optimise;
+mod options;
 mod route;
+mod sampling;
 mod step;
+mod work;
 
 pub(crate) use cache::Cache;
-pub use conversion::{Conversion, Options};
+pub(crate) use codes::Codes;
+pub use comparison::{Comparison, Formula};
+pub use conversion::Conversion;
 pub(crate) use optimise::optimise;
+pub use options::{GamutMap, Options, ToneMap};
 pub(crate) use route::route;
-pub(crate) use step::{Model, Product, Step, TINY, luv_white, single};
+pub(crate) use sampling::{Filter, Sampling};
+pub(crate) use step::{Css, Fit, Model, Product, Step, TINY, Tone, luv_white, single};
+pub(crate) use work::{Task, Work};
 
-use crate::pixel::{Depth, Format};
-use crate::space::Space;
+use crate::video::{Chroma, Storage};
 
-/// A conversion between two pixel formats: all that a plan depends on.
+/// A conversion between two ends: all that a plan depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Job {
     pub conversion: Conversion,
-    pub source: Format,
-    pub target: Format,
+    pub source: Storage,
+    pub target: Storage,
 }
 
 /// What happens to each pixel. In order: divide by a premultiplied alpha, undo the source's
@@ -32,55 +41,31 @@ pub(crate) struct Plan {
     pub target: Codes,
 }
 
-/// How values are stored: stored = value · `scale` + `offset`.
-#[derive(Clone, Debug)]
-pub(crate) struct Codes {
-    pub format: Format,
-    /// The largest code, and `None` for floats.
-    pub max: Option<u32>,
-    pub scale: [f64; 3],
-    pub offset: [f64; 3],
-    /// The channel that is a hue, and the hue from which it would be stored as a full turn.
-    pub turn: Option<(usize, f64)>,
-}
-
-impl Codes {
-    pub(crate) fn new(space: &Space, format: Format) -> Self {
-        Self::with_max(space, format, format.depth.max_code())
-    }
-
-    /// For codes that may not fill their depth.
-    pub(crate) fn with_max(space: &Space, format: Format, max: Option<u32>) -> Self {
-        let codes = space.channels().map(|channel| max.map_or((1.0, 0.0), |max| channel.code(max)));
-        // Each is just short of halfway between a full turn and the sample below it.
-        let turn = match max {
-            Some(max) => 359.9999 - 180.0 / f64::from(max),
-            None if format.depth == Depth::F16 => 359.8749,
-            None => 359.99998,
-        };
-        Self {
-            format,
-            max,
-            scale: codes.map(|(scale, _)| scale),
-            offset: codes.map(|(_, offset)| offset),
-            turn: space.hue().map(|hue| (hue, turn)),
-        }
-    }
-
-    /// [`Codes::turn`] for the fast paths, whose steps already keep an f32 hue below 360.
-    pub(crate) fn rounded_turn(&self) -> Option<(usize, f32)> {
-        self.turn.filter(|_| self.format.depth != Depth::F32).map(|(hue, turn)| (hue, turn as f32))
-    }
-}
-
 impl Plan {
     /// The plan as routed.
-    pub(crate) fn new(job: &Job) -> Self {
-        Self {
-            source: Codes::new(&job.conversion.source, job.source),
-            steps: route(&job.conversion),
-            target: Codes::new(&job.conversion.target, job.target),
+    pub(crate) fn new(Job { conversion, source, target }: &Job) -> Self {
+        let source = Codes::of(&conversion.source, *source);
+        Self::between(conversion, source, Codes::of(&conversion.target, *target))
+    }
+
+    pub(crate) fn between(conversion: &Conversion, mut source: Codes, mut target: Codes) -> Self {
+        let Options { lut, tone_map, gamut_map, .. } = &conversion.options;
+        let keeps_colors = conversion.source == conversion.target
+            && (lut.is_none() && tone_map.is_none() && gamut_map.is_none());
+        // Where frames only differ in how they store the same samples, none is filtered or clamped.
+        if let (Some(from), Some(to)) = (&mut source.frame, &mut target.frame)
+            && keeps_colors
+            && from.has_the_samples_of(to)
+        {
+            (from.coding.chroma, to.coding.chroma) = (Chroma::Nearest, Chroma::Nearest);
+            return Self { source, steps: Vec::new(), target };
         }
+        let stays_gray = keeps_colors && source.format.channels.is_gray();
+        let steps = route::route_to(conversion, target.format.channels.is_gray() && !stays_gray);
+        let matrix = |codes: &Codes| codes.frame.map(|frame| frame.coding.matrix.encoding());
+        let first = matrix(&source).map(|matrix| Step::Matrix(matrix.inverse()));
+        let steps = first.into_iter().chain(steps).chain(matrix(&target).map(Step::Matrix));
+        Self { steps: steps.collect(), source, target }
     }
 
     /// Whether a pixel with no alpha can be a glow, whose colour is converted and kept. One that

@@ -1,6 +1,8 @@
 //! Shortens a plan for the fast paths, in f64 and without changing its result.
 
-use super::{Codes, Model, Plan, Step};
+use std::mem::discriminant;
+
+use super::{Model, Plan, Product, Step};
 use crate::space::{Curve, Matrix};
 
 impl Plan {
@@ -8,25 +10,22 @@ impl Plan {
     /// integer codes folded into neighbouring matrices.
     pub(crate) fn optimised(mut self) -> Self {
         self.steps = optimise(self.steps);
-        // A scale that differs between channels would hide a grey from `Product`.
-        if let (Some(Step::Matrix(matrix)), Some(scale)) =
-            (self.steps.first_mut(), uniform(&self.source))
-        {
-            *matrix = *matrix * Matrix::diagonal([1.0 / scale; 3]);
-            self.source.scale = [1.0; 3];
+        if let Some(Step::Matrix(matrix)) = self.steps.first_mut() {
+            let folded = *matrix * Matrix::diagonal(self.source.scale.map(f64::recip));
+            fold(matrix, folded, &mut self.source.scale);
         }
-        if let (Some(Step::Matrix(matrix)), Some(scale)) =
-            (self.steps.last_mut(), uniform(&self.target))
-        {
-            *matrix = Matrix::diagonal([scale; 3]) * *matrix;
-            self.target.scale = [1.0; 3];
+        if let Some(Step::Matrix(matrix)) = self.steps.last_mut() {
+            fold(matrix, Matrix::diagonal(self.target.scale) * *matrix, &mut self.target.scale);
         }
         self
     }
 }
 
-fn uniform(codes: &Codes) -> Option<f64> {
-    Some(codes.scale[0]).filter(|scale| codes.scale == [*scale; 3])
+/// Takes a scale into a matrix, unless that would hide a grey from [`Product`].
+fn fold(matrix: &mut Matrix, folded: Matrix, scale: &mut [f64; 3]) {
+    if discriminant(&Product::from(*matrix)) == discriminant(&Product::from(folded)) {
+        (*matrix, *scale) = (folded, [1.0; 3]);
+    }
 }
 
 /// Joins each step with the one before it, where the two have a shorter form.

@@ -1,11 +1,93 @@
-//! Finds the steps between two spaces: up to their nearest common parent, and down again.
+//! Finds the steps between two spaces: up to their nearest common parent, and down again. A table
+//! and the maps are spliced in on the way.
 
-use super::{Conversion, Model, Options, Step};
-use crate::space::{Curve, Definition, Link, Matrix, Shape, Space, primaries};
+use super::{Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap};
+use crate::space::{
+    Adaptation, Curve, Definition, Link, Matrix, OKLAB_CONES, Shape, Space, White, primaries,
+};
 
-/// The steps of a conversion, as the spaces define them.
+/// The light of linear 1, in cd/m².
+const WHITE: f64 = 203.0;
+
+/// The steps of a conversion that has been checked, as its spaces and options define them.
 pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
+    route_to(conversion, false)
+}
+
+/// As [`route`]. If `is_gray`, each colour ends as the grey of its luminance.
+pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     let Conversion { source, target, options } = conversion;
+    let (mut steps, mut at, mut target) = (Vec::new(), source.clone(), target.clone());
+    if let Some(lut) = &options.lut {
+        let given = options.lut_from.as_ref().unwrap_or(source);
+        steps.extend(between(source, given, options));
+        steps.extend(lut.tables().iter().cloned().map(Step::Lut));
+        at = options.lut_to.as_ref().unwrap_or(given).clone();
+    }
+    if options.tone_map.is_some() {
+        for space in [&mut at, &mut target].into_iter().filter(|s| **s == Space::REC2100_HLG) {
+            *space = Space::REC2100_HLG_DISPLAY;
+        }
+    }
+    if options.tone_map == Some(ToneMap::Neutral) {
+        steps.extend(between(&at, &Space::SRGB_LINEAR, options));
+        steps.push(Step::Neutral);
+        at = Space::SRGB_LINEAR;
+    }
+
+    // The other maps work in the target's linear RGB, or in BT.2020's if it has none.
+    let (primaries, white) = match target.primaries() {
+        Some(primaries) => (primaries, target.white()),
+        None => (primaries::BT2020, White::D65),
+    };
+    let to_xyz = primaries::to_xyz(&primaries, white);
+    let mut maps = maps(options, to_xyz, white, target.primaries().is_some());
+    maps.extend(is_gray.then_some(Step::Matrix(Matrix([to_xyz.0[1]; 3]))));
+    if maps.is_empty() {
+        steps.extend(between(&at, &target, options));
+        return steps;
+    }
+    let xyz = Space::XYZ.with_white(white).unwrap_or(Space::XYZ);
+    steps.extend(between(&at, &xyz, options));
+    steps.push(Step::Matrix(to_xyz.inverse()));
+    steps.extend(maps);
+    if target.primaries().is_some() {
+        // The first step down is the one just taken.
+        steps.extend(between(&xyz, &target, options).into_iter().skip(1));
+    } else {
+        steps.extend(between(&Space::REC2020_LINEAR, &target, options));
+    }
+    steps
+}
+
+/// The tone map and the gamut map, for a linear RGB space.
+fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec<Step> {
+    let peak = options.target_peak.unwrap_or(WHITE) / WHITE;
+    let to_d65 = |adaptation: Adaptation| adaptation.matrix(white, White::D65) * to_xyz;
+    let implied = options.tone_map.and(has_gamut.then_some(GamutMap::Fit));
+    let gamut_map = options.gamut_map.or(implied);
+    let mut fit =
+        (gamut_map == Some(GamutMap::Fit)).then_some(Fit { luminance: to_xyz.0[1], peak });
+    let mut steps = Vec::new();
+    if let Some(map @ (ToneMap::Bt2390 | ToneMap::Photo)) = options.tone_map {
+        let from_xyz = primaries::to_xyz(&primaries::BT2020, White::D65).inverse();
+        steps.push(Step::Tone(Tone {
+            to_bt2020: from_xyz * to_d65(options.adaptation),
+            source_peak: options.source_peak.unwrap_or(1000.0) / WHITE,
+            target_peak: peak,
+            fit: fit.take(),
+            whitens: map == ToneMap::Photo,
+        }));
+    }
+    steps.extend(fit.map(Step::Fit));
+    if gamut_map == Some(GamutMap::Css) {
+        // CSS adapts with Bradford, and the ray trace needs the target's greys to be Oklab's.
+        steps.push(Step::Css(Css { to_cones: OKLAB_CONES * to_d65(Adaptation::Bradford), peak }));
+    }
+    steps
+}
+
+fn between(source: &Space, target: &Space, options: &Options) -> Vec<Step> {
     let [mut up, mut down] = [source, target].map(|space| Vec::from_iter(space.lineage()));
     // A space that gives one colour several values is left and entered again, so that its edge
     // values hold even when the route would otherwise turn there.

@@ -1,5 +1,6 @@
 //! The steps that every back end implements.
 
+use crate::lut::Table;
 use crate::space::{Curve, Diagram, Hexcone, Log, Matrix, White};
 
 /// A divisor smaller than this counts as zero, so that no quotient overflows f32.
@@ -17,6 +18,46 @@ pub(crate) enum Step {
     PqClamp,
     /// Decoding and then encoding Luv: where L is 0, so are u and v.
     LuvBlack,
+    Lut(Table),
+    Tone(Tone),
+    /// Khronos PBR Neutral, on linear sRGB.
+    Neutral,
+    Fit(Fit),
+    Css(Css),
+}
+
+/// `bt2390` or `photo`, on the target's linear RGB. Peaks are linear values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tone {
+    pub to_bt2020: Matrix,
+    pub source_peak: f64,
+    pub target_peak: f64,
+    /// The gamut map, if it is `fit`. `photo` whitens after it: a colour that crept into the gamut
+    /// as it paled would show an edge where it came in.
+    pub fit: Option<Fit>,
+    /// Whether it is `photo`.
+    pub whitens: bool,
+}
+
+/// The gamut map `fit`, on the target's linear RGB.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fit {
+    pub luminance: [f64; 3],
+    pub peak: f64,
+}
+
+/// The gamut map `css`, on the target's linear RGB.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Css {
+    /// To Oklab's cones.
+    pub to_cones: Matrix,
+    pub peak: f64,
+}
+
+impl Css {
+    /// A colour this little outside the gamut is only clamped. The ray trace would move sRGB's
+    /// own blue by several codes for a rounding error.
+    pub(crate) const NOISE: f64 = 1e-6;
 }
 
 /// A function that is not linear, with its inverse.
@@ -52,7 +93,8 @@ impl Step {
             Self::Matrix(matrix) => Self::Matrix(matrix.inverse()),
             Self::Encode(model) => Self::Decode(model),
             Self::Decode(model) => Self::Encode(model),
-            Self::PqClamp | Self::LuvBlack => self,
+            // Only the steps that define spaces are ever inverted.
+            _ => self,
         }
     }
 }
@@ -66,6 +108,16 @@ pub(crate) enum Product {
     /// (r − g, g, b − g), so that a grey stays exact however the coefficients are rounded.
     FromGrey([[f32; 3]; 3]),
     Plain([[f32; 3]; 3]),
+}
+
+impl Product {
+    /// The rows that multiply (r − g, g, b − g), for a matrix that keeps greys.
+    pub(crate) fn from_grey(matrix: Matrix) -> [[f32; 3]; 3] {
+        matrix.0.map(|[first, second, third]| {
+            let sum = first + second + third;
+            single([first, if sum.abs() < 1e-7 { 0.0 } else { sum }, third])
+        })
+    }
 }
 
 impl From<Matrix> for Product {

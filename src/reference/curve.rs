@@ -83,12 +83,12 @@ pub(super) fn pq_clamp(v: f64) -> f64 {
     v.clamp(0.0, 1.0)
 }
 
-fn pq_decode(v: f64) -> f64 {
+pub(super) fn pq_decode(v: f64) -> f64 {
     let p = pq_clamp(v).powf(1.0 / PQ_M2);
     PQ_PEAK * ((p - PQ_C1).max(0.0) / (PQ_C2 - PQ_C3 * p)).powf(1.0 / PQ_M1)
 }
 
-fn pq_encode(v: f64) -> f64 {
+pub(super) fn pq_encode(v: f64) -> f64 {
     let p = pq_clamp(v / PQ_PEAK).powf(PQ_M1);
     ((PQ_C1 + PQ_C2 * p) / (1.0 + PQ_C3 * p)).powf(PQ_M2)
 }

@@ -3,25 +3,34 @@
 
 mod chromaticity;
 pub(crate) mod curve;
+mod difference;
+mod frame;
+mod gamut;
 mod hexcone;
 mod lab;
 mod log;
+mod lut;
 mod luv;
 mod ootf;
 mod pixel;
 mod polar;
+mod tone;
 
 use std::array::from_fn;
 
-pub(crate) use pixel::{convert, load};
+pub(crate) use difference::compare;
+pub(crate) use pixel::load;
+use rayon::prelude::*;
 
-use crate::plan::{Conversion, Model, Step, route};
+use crate::plan::{Conversion, Model, Plan, Step, route};
 use crate::space::Hexcone;
+use crate::video::{Source, Target};
 
 type Color = [f64; 3];
 
 impl Conversion {
-    /// Converts one colour with the f64 reference.
+    /// Converts one colour with the f64 reference. If [`Conversion::check`] would fail, the
+    /// result is NaN.
     ///
     /// ```
     /// use tristim::{Conversion, Space};
@@ -30,7 +39,28 @@ impl Conversion {
     /// assert_eq!(hsv, [180.0, 1.0, 0.5]);
     /// ```
     pub fn color(&self, color: [f64; 3]) -> [f64; 3] {
-        run(&route(self), color)
+        self.check().map_or([f64::NAN; 3], |()| run(&route(self), color))
+    }
+}
+
+/// Converts an image or a frame that has pixels.
+pub(crate) fn convert(plan: &Plan, source: &Source, target: &mut Target) {
+    let converted = |x: usize, y: usize| match &plan.source.frame {
+        None => pixel::convert(plan, &source.row(0, y)[x * plan.source.format.bytes()..]),
+        Some(sampling) => {
+            let color = run(&plan.steps, frame::load(&plan.source, sampling, source, [x, y]));
+            (pixel::encode(&plan.target, color, 1.0), 1.0)
+        }
+    };
+    if let Some(sampling) = &plan.target.frame {
+        return frame::store(sampling, target, |x, y| converted(x, y).0);
+    }
+    let (format, shape) = (plan.target.format, source.shape());
+    for (bytes, stride) in target.planes() {
+        bytes.par_chunks_mut(stride).take(shape.height).enumerate().for_each(|(y, row)| {
+            let pixels = row.par_chunks_mut(format.bytes()).take(shape.width).enumerate();
+            pixels.with_min_len(1024).for_each(|(x, to)| pixel::store(format, converted(x, y), to));
+        });
     }
 }
 
@@ -45,6 +75,12 @@ pub(crate) fn run(steps: &[Step], color: Color) -> Color {
         Step::Decode(model) => decode(model, c),
         Step::PqClamp => c.map(curve::pq_clamp),
         Step::LuvBlack => luv::luv_black(c),
+        Step::Lut(table) if table.is_cube => lut::lut_3d(c, table),
+        Step::Lut(table) => lut::lut_1d(c, table),
+        Step::Tone(map) => tone::tone(c, map),
+        Step::Neutral => tone::neutral(c),
+        Step::Fit(map) => gamut::fit(c, map),
+        Step::Css(map) => gamut::css(c, map),
     })
 }
 
@@ -78,6 +114,14 @@ fn decode(model: &Model, c: Color) -> Color {
         Model::Polar { .. } => polar::polar_decode(c),
         Model::Chromaticity { diagram, .. } => chromaticity::chromaticity_decode(c, diagram),
     }
+}
+
+fn largest([r, g, b]: Color) -> f64 {
+    r.max(g).max(b)
+}
+
+fn smallest([r, g, b]: Color) -> f64 {
+    r.min(g).min(b)
 }
 
 /// An angle in degrees, brought into [0, 360).

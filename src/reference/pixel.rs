@@ -6,21 +6,16 @@ use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
 use super::{Color, run};
-use crate::pixel::{Depth, View, ViewMut, for_each_run};
+use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Plan, TINY};
 
-/// Converts an image.
-pub(crate) fn convert(plan: &Plan, source: &View, target: &mut ViewMut) {
-    let sizes = (plan.source.format.bytes(), plan.target.format.bytes());
-    for_each_run(source, target, |from, to| {
-        for (from, to) in from.chunks_exact(sizes.0).zip(to.chunks_exact_mut(sizes.1)) {
-            let (color, alpha) = load(&plan.source, from);
-            let spoiled = plan.uses_alpha() && !alpha.is_finite();
-            let color = if spoiled { [f64::NAN; 3] } else { run(&plan.steps, color) };
-            let glows = plan.keeps_glows() && is_glow(&plan.source, from, alpha);
-            store(&plan.target, color, alpha, if glows { 1.0 } else { alpha }, to);
-        }
-    });
+/// Converts one pixel's samples to the target's, before they are rounded, and gives its alpha.
+pub(super) fn convert(plan: &Plan, pixel: &[u8]) -> (Color, f64) {
+    let (color, alpha) = load(&plan.source, pixel);
+    let spoiled = plan.uses_alpha() && !alpha.is_finite();
+    let color = if spoiled { [f64::NAN; 3] } else { run(&plan.steps, color) };
+    let glows = plan.keeps_glows() && is_glow(&plan.source, pixel, alpha);
+    (encode(&plan.target, color, if glows { 1.0 } else { alpha }), alpha)
 }
 
 fn sample(depth: Depth, pixel: &[u8], i: usize) -> f64 {
@@ -33,39 +28,55 @@ fn sample(depth: Depth, pixel: &[u8], i: usize) -> f64 {
     }
 }
 
+/// Which sample holds a channel.
+fn place(format: Format, channel: usize) -> usize {
+    match format.channels {
+        channels if channels.is_gray() => 0,
+        channels if channels.is_reversed() => 2 - channel,
+        _ => channel,
+    }
+}
+
 fn is_glow(codes: &Codes, pixel: &[u8], alpha: f64) -> bool {
-    alpha.abs() < TINY && (0..3).any(|i| sample(codes.format.depth, pixel, i).abs() >= TINY)
+    alpha.abs() < TINY
+        && (0..3).any(|i| sample(codes.format.depth, pixel, place(codes.format, i)).abs() >= TINY)
 }
 
 /// One pixel's straight colour and alpha.
 pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
     let format = codes.format;
     let sample = |i| sample(format.depth, pixel, i);
-    let alpha = if format.channels.has_alpha() { sample(3) / format.depth.opaque() } else { 1.0 };
+    let alpha = if format.channels.has_alpha() {
+        sample(format.channels.count() - 1) / format.depth.opaque()
+    } else {
+        1.0
+    };
     let divisor = if format.is_premultiplied() && alpha.abs() >= TINY { alpha } else { 1.0 };
     let color = from_fn(|i| {
-        let stored = sample(if format.channels.is_reversed() { 2 - i } else { i });
+        let stored = sample(place(format, i));
         (stored / divisor - codes.offset[i]) / codes.scale[i]
     });
     (color, alpha)
 }
 
-/// `weight` is what a premultiplied colour is multiplied by.
-fn store(codes: &Codes, mut color: Color, alpha: f64, weight: f64, pixel: &mut [u8]) {
-    let Codes { format, scale, offset, .. } = *codes;
+/// A colour's samples, before they are rounded. A premultiplied one is multiplied by `weight`.
+pub(super) fn encode(codes: &Codes, mut color: Color, weight: f64) -> Color {
+    if color.iter().all(|v| v.is_nan()) {
+        return codes.spoiled();
+    }
     if let Some((hue, turn)) = codes.turn
         && color[hue] >= turn
     {
         color[hue] = 0.0;
     }
-    let mut stored: Color = from_fn(|i| color[i] * scale[i] + offset[i]);
-    if format.is_premultiplied() {
-        stored = stored.map(|v| v * weight);
-    }
-    if format.channels.is_reversed() {
-        stored.reverse();
-    }
-    let samples = stored.into_iter().chain([alpha * format.depth.opaque()]);
+    let weight = if codes.format.is_premultiplied() { weight } else { 1.0 };
+    from_fn(|i| (color[i] * codes.scale[i] + codes.offset[i]) * weight)
+}
+
+pub(super) fn store(format: Format, (stored, alpha): (Color, f64), pixel: &mut [u8]) {
+    let colors =
+        (0..if format.channels.is_gray() { 1 } else { 3 }).map(|i| stored[place(format, i)]);
+    let samples = colors.chain([alpha * format.depth.opaque()]);
     for (v, bytes) in samples.zip(pixel.chunks_exact_mut(format.depth.bytes())) {
         // Casts to integers saturate, and take NaN to 0.
         match format.depth {

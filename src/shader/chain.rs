@@ -1,6 +1,9 @@
 //! Writes a plan's steps as a chain of calls to the functions in `shaders/`.
 
-use crate::plan::{Conversion, Model, Product, Step, luv_white, optimise, route, single};
+use crate::lut::Table;
+use crate::plan::{
+    Conversion, Css, Fit, Model, Product, Step, Tone, luv_white, optimise, route, single,
+};
 use crate::space::{Curve, Hexcone, Shape};
 
 /// The body of a function that keeps a colour in `c`.
@@ -64,9 +67,33 @@ impl Chain {
                 Step::Decode(model) => self.model(model, false),
                 Step::PqClamp => "pq_clamp(c)".to_owned(),
                 Step::LuvBlack => "luv_black(c)".to_owned(),
+                Step::Lut(table) => self.lut(table),
+                Step::Tone(map) => self.tone(map),
+                Step::Neutral => "neutral(c)".to_owned(),
+                Step::Fit(map) => fit("c", map),
+                Step::Css(Css { to_cones, peak }) => {
+                    let [to, from] = [*to_cones, to_cones.inverse()].map(Product::from_grey);
+                    format!("css(c, {}, {}, {:?})", matrix(to), matrix(from), *peak as f32)
+                }
             };
             self.line(format!("c = {value};"));
         }
+    }
+
+    fn lut(&mut self, table: &Table) -> String {
+        let start = self.table(table.placing().as_flattened());
+        self.table(table.colors().as_flattened());
+        format!("lut_{}d(c, {start}u, {}u)", if table.is_cube { 3 } else { 1 }, table.size)
+    }
+
+    fn tone(&mut self, tone: &Tone) -> String {
+        let (knee, curve) = tone.curve();
+        let ([knee, peak], curve) = (single([knee, tone.target_peak]), vector(&single(curve)));
+        let bt2020 = product(tone.to_bt2020.into());
+        self.line(format!("let levels = tone_levels({bt2020}, {knee:?}, {peak:?}, {curve});"));
+        let compressed = "compress(c, levels)";
+        let c = tone.fit.map_or(compressed.to_owned(), |map| fit(compressed, &map));
+        if tone.whitens { format!("whiten({c}, levels, {peak:?})") } else { c }
     }
 
     fn model(&mut self, model: &Model, encode: bool) -> String {
@@ -145,6 +172,13 @@ fn product(product: Product) -> String {
         Product::FromGrey(rows) => ("from_grey(c)", rows),
         Product::Plain(rows) => ("c", rows),
     };
-    let rows = rows.map(|row| format!("        {},\n", literals(&row))).concat();
-    format!("{color} * mat3x3f(\n{rows}    )")
+    format!("{color} * {}", matrix(rows))
+}
+
+fn matrix(rows: [[f32; 3]; 3]) -> String {
+    format!("mat3x3f(\n{}    )", rows.map(|row| format!("        {},\n", literals(&row))).concat())
+}
+
+fn fit(color: &str, Fit { luminance, peak }: &Fit) -> String {
+    format!("fit({color}, {}, {:?})", vector(&single(*luminance)), *peak as f32)
 }

@@ -37,8 +37,17 @@ named!(Language, "shading language", Wgsl = "wgsl", Glsl = "glsl", Hlsl = "hlsl"
 /// The function's name and signature are stable. Its body and its helpers may change.
 ///
 /// # Errors
-/// [`Error::Shader`] if naga cannot translate the function.
+/// [`Error::InvalidOptions`] if the conversion has a look-up table or fails [`Conversion::check`],
+/// and [`Error::Shader`] if naga cannot translate the function.
 pub fn export(conversion: &Conversion, language: Language) -> Result<String> {
+    conversion.check()?;
+    if conversion.options.lut.is_some() {
+        return Err(Error::InvalidOptions(
+            "a look-up table needs a buffer, and an exported function has no bindings; \
+             use a gpu::Pass or a shader::Kernel, or leave the table out"
+                .to_owned(),
+        ));
+    }
     let name = chain::name(conversion);
     let wgsl = wgsl(conversion, &name);
     if language == Language::Wgsl {

@@ -1,21 +1,24 @@
-//! Composes a conversion's one fused kernel: read a pixel, run the optimised plan, write it.
+//! Composes a task's one fused kernel: read a pixel, run the optimised plan, write it.
 //!
-//! Its bindings in group 0 are the input (0), the output (1), the placement (2) and the tables (3).
+//! Its bindings in group 0 are the input (0), the output (1), the placement (2), the tables (3),
+//! and from 4 on an input's further planes or the second input.
 
 use super::chain::{self, Chain, vector};
-use super::library;
 use super::port::{Port, Texel, element_bytes};
-use crate::pixel::{Depth, Format};
-use crate::plan::{Codes, Conversion, Model, Plan, Step, route, single};
-use crate::reference::curve::decode;
+use super::samples::{load, store};
+use super::{frame, library};
+use crate::pixel::{Channels, Depth, Format};
+use crate::plan::{Codes, Comparison, Conversion, Plan, Task};
+use crate::space::Space;
 
 /// All that a kernel's source depends on.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
-    pub conversion: Conversion,
-    pub input: Port,
+    pub task: Task,
+    /// One, or two for a comparison.
+    pub inputs: Vec<Port>,
     pub output: Port,
-    /// Whether the output is a texture that a render pass draws to.
+    /// Whether the output is textures that render passes draw to.
     pub draws: bool,
     pub workgroup: [u32; 2],
 }
@@ -23,8 +26,8 @@ pub(crate) struct Recipe {
 /// A composed kernel.
 pub(crate) struct Source {
     pub wgsl: String,
-    /// The compute or fragment entry point. The vertex one is `cover`.
-    pub entry_point: String,
+    /// The compute entry point, or a fragment one for each plane. The vertex one is `cover`.
+    pub entry_points: Vec<String>,
     pub tables: Vec<f32>,
 }
 
@@ -36,59 +39,50 @@ fn array(format: Format) -> &'static str {
     }
 }
 
-/// The end of the name of a format's reader and writer.
-fn packing(format: Format) -> String {
-    format!("{}x{}", 8 * format.depth.bytes(), format.channels.count())
+/// The call of a format's reader or writer.
+fn packing(verb: &str, format: Format, at: &str) -> String {
+    let (bytes, samples) = (format.depth.bytes(), format.channels.count());
+    match format.channels.is_gray() {
+        true => format!("{verb}_gray({at}, {bytes}u, {samples}u)"),
+        false => format!("{verb}_{}x{samples}({at})", 8 * bytes),
+    }
 }
 
 impl Recipe {
     pub(crate) fn compose(&self) -> Source {
-        let plan = Plan {
-            source: self.input.codes(&self.conversion.source, true),
-            steps: route(&self.conversion),
-            target: self.output.codes(&self.conversion.target, false),
-        }
-        .optimised();
         let mut chain = Chain::default();
-        let (input, samples) = self.read();
-        chain.line(format!("let samples = {samples};"));
-        let done = load(&mut chain, &plan);
-        chain.steps(&plan.steps[done..]);
+        let (name, inputs, plan) = match &self.task {
+            Task::Convert(conversion) => {
+                let plan = plan(conversion, self.inputs[0], self.output);
+                (chain::name(conversion), convert(&mut chain, self.inputs[0], &plan), plan)
+            }
+            Task::Compare(comparison) => {
+                let source = Codes::new(&Space::SRGB_LINEAR, FLOATS);
+                let target = self.output.codes(&Space::SRGB_LINEAR, false);
+                let inputs = compare(&mut chain, comparison, &self.inputs);
+                ("difference".to_owned(), inputs, Plan { source, steps: Vec::new(), target })
+            }
+        };
         store(&mut chain, &plan);
         let (kind, result) = self.result();
         chain.line(format!("return {result};"));
 
-        let entry_point = chain::name(&self.conversion);
+        let (output, entry_points) = self.write(name, &plan);
         let code = format!(
-            "@group(0) @binding(0) {input};\n\
-             @group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n\
-             fn converted(at: vec2u) -> {kind} {{\n{}}}\n\n{}",
+            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n\
+             fn converted(at: vec2u) -> {kind} {{\n{}}}\n\n{output}",
             chain.body,
-            self.write(&entry_point),
         );
-        Source { wgsl: library::link(&code), entry_point, tables: chain.tables }
-    }
-
-    /// The input's declaration, and the expression for a pixel's samples.
-    fn read(&self) -> (String, String) {
-        let texel = match self.input {
-            Port::Buffer(format) => {
-                let input = format!("var<storage, read> input: {}", array(format));
-                return (input, format!("read_{}(at)", packing(format)));
-            }
-            Port::Texture(texel, _) => texel,
-        };
-        let samples = match texel.max_code() {
-            Some(_) if texel.is_srgb() => "srgb_texel_to_codes(read_texel(at))".to_owned(),
-            Some(max) => format!("to_codes({max}.0 * read_texel(at), {max}.0)"),
-            None => "bitcast<vec4u>(read_texel(at))".to_owned(),
-        };
-        ("var input: texture_2d<f32>".to_owned(), samples)
+        Source { wgsl: library::link(&code), entry_points, tables: chain.tables }
     }
 
     /// The type that the output takes, and the expression for it.
     fn result(&self) -> (&'static str, String) {
-        let Port::Texture(texel, _) = self.output else { return ("vec4u", "result".to_owned()) };
+        let texel = match self.output {
+            Port::Buffer(_) => return ("vec4u", "result".to_owned()),
+            Port::Frame(..) => return ("vec3f", "result".to_owned()),
+            Port::Texture(texel, _) => texel,
+        };
         let result = match (texel, texel.max_code()) {
             _ if texel.is_srgb() => "codes_to_srgb_texel(result)",
             (_, Some(max)) => &format!("vec4f(result) / {max}.0"),
@@ -99,114 +93,103 @@ impl Recipe {
         ("vec4f", result.to_owned())
     }
 
-    /// The output's declaration and the entry points.
-    fn write(&self, name: &str) -> String {
-        if self.draws {
-            return format!(
-                "@vertex fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {{\n    \
-                     return covering_corner(index);\n}}\n\n\
-                 @fragment fn {name}(@builtin(position) at: vec4f) -> @location(0) vec4f {{\n    \
-                     return draw_texel(at);\n}}\n"
-            );
-        }
-        let (output, writer) = match self.output {
-            Port::Buffer(format) => {
-                (format!("var<storage, read_write> output: {}", array(format)), packing(format))
+    /// The output's declaration and the entry points, and their names.
+    fn write(&self, name: String, plan: &Plan) -> (String, Vec<String>) {
+        let cover = "@vertex fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
+                     return covering_corner(index);\n}\n\n";
+        let words = "var<storage, read_write> output: array<u32>".to_owned();
+        let (output, body) = match (self.output, plan.target.frame) {
+            (Port::Frame(_, Some(_)), Some(sampling)) => {
+                let planes = self.output.texels().into_iter().enumerate();
+                let (names, code): (Vec<_>, String) = planes
+                    .map(|(plane, texel)| frame::draw(&name, &sampling, plane, texel))
+                    .unzip();
+                return (format!("{cover}{code}"), names);
             }
-            Port::Texture(texel, _) => {
-                (format!("var output: texture_storage_2d<{texel}, write>"), "texel".to_owned())
+            (_, Some(sampling)) => (words, frame::write(&sampling)),
+            (Port::Texture(..), _) if self.draws => {
+                let code = format!(
+                    "{cover}@fragment fn {name}(@builtin(position) at: vec4f) -> @location(0) vec4f {{\n    \
+                         return draw_texel(at);\n}}\n"
+                );
+                return (code, vec![name]);
             }
+            (Port::Texture(texel, _), _) => (
+                format!("var output: texture_storage_2d<{texel}, write>"),
+                "    write_texel(id.xy);\n".to_owned(),
+            ),
+            _ => (
+                format!("var<storage, read_write> output: {}", array(plan.target.format)),
+                format!("    {};\n", packing("write", plan.target.format, "id.xy")),
+            ),
         };
         let [x, y] = self.workgroup;
-        format!(
+        let code = format!(
             "@group(0) @binding(1) {output};\n\n\
              @compute @workgroup_size({x}, {y})\n\
-             fn {name}(@builtin(global_invocation_id) id: vec3u) {{\n    write_{writer}(id.xy);\n}}\n"
-        )
+             fn {name}(@builtin(global_invocation_id) id: vec3u) {{\n{body}}}\n"
+        );
+        (code, vec![name])
     }
 }
 
-fn order(format: Format) -> &'static str {
-    if format.channels.is_reversed() { "bgr" } else { "rgb" }
+const FLOATS: Format = Format::new(Depth::F32, Channels::Rgb);
+
+fn plan(conversion: &Conversion, input: Port, output: Port) -> Plan {
+    let source = input.codes(&conversion.source, true);
+    Plan::between(conversion, source, output.codes(&conversion.target, false)).optimised()
 }
 
-/// Sets `c` and `alpha` from `samples`, and for floats `bits` and `spoiled` too. Gives the number
-/// of steps that this has done already.
-fn load(chain: &mut Chain, plan: &Plan) -> usize {
-    let Codes { format, max, scale, offset, .. } = plan.source;
-    let order = order(format);
-    let mut alpha = match max {
-        Some(max) => format!("f32(samples.a) * (1.0 / {max}.0)"),
-        None => "finite_alpha(bits.a)".to_owned(),
+/// Adds the lines that leave a pixel's converted colour in `c`, and gives the input's declarations.
+fn convert(chain: &mut Chain, input: Port, plan: &Plan) -> String {
+    let (declarations, samples) = match (input, plan.source.frame) {
+        (_, Some(sampling)) => frame::read(&sampling, &input.texels(), plan.source.offset),
+        (Port::Texture(texel, _), _) => {
+            let samples = match texel.max_code() {
+                Some(_) if texel.is_srgb() => "srgb_texel_to_codes(read_texel(at))".to_owned(),
+                Some(max) => format!("to_codes({max}.0 * read_texel(at), {max}.0)"),
+                None => "bitcast<vec4u>(read_texel(at))".to_owned(),
+            };
+            ("@group(0) @binding(0) var input: texture_2d<f32>;\n".to_owned(), samples)
+        }
+        _ => {
+            let (format, binding) = (plan.source.format, "@group(0) @binding(0)");
+            let input = format!("{binding} var<storage, read> input: {};\n", array(format));
+            (input, packing("read", format, "at"))
+        }
     };
-    if !format.channels.has_alpha() {
-        alpha = "1.0f".to_owned();
-    }
-    if max.is_none() {
-        let widen = if format.depth == Depth::F16 { "widen" } else { "" };
-        let or_alpha = if plan.uses_alpha() { " || is_spoiled(bits.aaa)" } else { "" };
-        chain.line(format!("let bits = {widen}(samples);"));
-        chain.line(format!("let spoiled = is_spoiled(bits.rgb){or_alpha};"));
-    }
-    chain.line(format!("let alpha = {alpha};"));
-    if let Some(table) = byte_table(plan) {
-        let start = chain.table(&table);
-        chain.line(format!("var c = table_entries({start}u + samples.{order});"));
-        return 1;
-    }
-    chain.line(match max {
-        Some(_) => format!("var c = vec3f(samples.{order});"),
-        None => format!("var c = black_if(spoiled, bits.{order});"),
+    chain.line(format!("let samples = {samples};"));
+    let done = load(chain, plan);
+    chain.steps(&plan.steps[done..]);
+    declarations
+}
+
+/// As [`convert`], for the difference of two pixels. Each input gets a function, whose fourth
+/// number says whether the colour is spoiled.
+fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> String {
+    let [first, second] = [0, 1].map(|i| {
+        let plan = plan(&comparison.conversions()[i], inputs[i], Port::Buffer(FLOATS));
+        let declarations = convert(chain, inputs[i], &plan);
+        let spoiled = if plan.source.max.is_none() { "f32(spoiled)" } else { "0.0" };
+        chain.line(format!("return vec4f(c, {spoiled});"));
+        let body = std::mem::take(&mut chain.body);
+        format!("{declarations}\nfn color_{i}(at: vec2u) -> vec4f {{\n{body}}}\n\n")
     });
-    if plan.keeps_glows() {
-        chain.line("let weight = glow_weight(c, alpha);");
-    }
-    if format.is_premultiplied() {
-        chain.line("c = unpremultiply(c, alpha);");
-    }
-    if max.is_some() {
-        let (offset, scale) = (vector(&single(offset)), vector(&single(scale.map(f64::recip))));
-        chain.line(format!("c = (c - {offset}) * {scale};"));
-    }
-    0
-}
-
-/// Sets `result` to the target's samples.
-fn store(chain: &mut Chain, plan: &Plan) {
-    let Codes { format, max, scale, offset, .. } = plan.target;
-    let is_float = plan.source.max.is_none();
-    if let Some((hue, turn)) = plan.target.rounded_turn() {
-        chain.line(format!("c[{hue}] = wrap(c[{hue}], {turn:?});"));
-    }
-    if max.is_some() {
-        chain.line(format!("c = c * {} + {};", vector(&single(scale)), vector(&single(offset))));
-    }
-    if format.is_premultiplied() {
-        chain.line(if plan.keeps_glows() { "c = c * weight;" } else { "c = c * alpha;" });
-    }
-    let c = format!("c.{}", order(format));
-    let result = if let Some(max) = max {
-        let c = if is_float { format!("black_if(spoiled, bitcast<vec3u>({c}))") } else { c };
-        format!("to_codes(vec4f({c}, alpha * {max}.0), {max}.0)")
-    } else {
-        let narrow = if format.depth == Depth::F16 { "narrow" } else { "" };
-        let spoiled = if is_float { "spoiled" } else { "false" };
-        let passes = is_float && plan.source.format.channels.has_alpha();
-        let alpha = if passes { "bits.a" } else { "bitcast<u32>(alpha)" };
-        format!("{narrow}(vec4u(nan_if({spoiled}, {c}), {alpha}))")
-    };
-    chain.line(format!("let result = {result};"));
-}
-
-/// The value of each 8-bit code after the plan's first step, if that is one curve on such codes.
-fn byte_table(plan: &Plan) -> Option<[f32; 256]> {
-    let Some(Step::Decode(Model::Curves(curves))) = plan.steps.first() else {
-        return None;
-    };
-    let [curve, others @ ..] = &**curves;
-    let Codes { format, scale, offset, .. } = plan.source;
-    let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
-    let is_unit = scale == [255.0; 3] && offset == [0.0; 3];
-    (is_codes && is_unit && others.iter().all(|other| other == curve))
-        .then(|| std::array::from_fn(|code| decode(curve, code as f64 / 255.0) as f32))
+    // The second input gets a copy of its reader.
+    let reader = library::needed_by(&second).into_iter().filter(|it| it.name.starts_with("read_"));
+    let second = reader.map(|it| format!("{}\n\n", it.text)).collect::<String>() + &second;
+    let second = library::rename(&second.replace("@binding(0)", "@binding(4)"), |word| {
+        (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
+    });
+    chain.line("let a = color_0(at);");
+    chain.line("let b = color_1(at);");
+    chain.line("let spoiled = a.w + b.w > 0.0;");
+    chain.line("let alpha = 1.0f;");
+    chain.line(match comparison.formula.weights() {
+        Some(weights) => {
+            format!("var c = vec3f(magnitude((a.xyz - b.xyz) * {}));", vector(&weights))
+        }
+        None => "var c = vec3f(ciede2000(a.xyz, b.xyz));".to_owned(),
+    });
+    first + &second
 }

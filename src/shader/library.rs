@@ -18,16 +18,21 @@ const FILES: &[&str] = &[
     include_str!("../../shaders/chromaticity.wgsl"),
     include_str!("../../shaders/hexcone.wgsl"),
     include_str!("../../shaders/polar.wgsl"),
+    include_str!("../../shaders/lut.wgsl"),
+    include_str!("../../shaders/tone.wgsl"),
+    include_str!("../../shaders/gamut.wgsl"),
+    include_str!("../../shaders/difference.wgsl"),
     include_str!("../../shaders/pixel.wgsl"),
     include_str!("../../shaders/placement.wgsl"),
     include_str!("../../shaders/buffer.wgsl"),
     include_str!("../../shaders/texture.wgsl"),
+    include_str!("../../shaders/frame.wgsl"),
 ];
 
 /// A function, constant, struct or variable, with its comment.
 pub(super) struct Declaration {
     pub name: String,
-    text: String,
+    pub text: String,
 }
 
 /// Blank lines part the declarations, so none may hold one.

@@ -11,11 +11,13 @@
 
 mod chain;
 mod export;
+mod frame;
 pub(crate) mod kernel;
 mod library;
 pub(crate) mod port;
 #[cfg(test)]
 mod portability;
+mod samples;
 #[cfg(test)]
 mod textbook;
 

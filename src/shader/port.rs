@@ -2,8 +2,9 @@
 
 use crate::name::named;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::Codes;
+use crate::plan::{Codes, Sampling};
 use crate::space::Space;
+use crate::video::Layout;
 
 /// A texture's format. It displays and parses as WebGPU's name for it, such as `rgba8unorm-srgb`.
 ///
@@ -29,6 +30,20 @@ pub enum Texel {
     Rgba16Float,
     /// Values.
     Rgba32Float,
+    /// 8-bit codes of a grey, or of a frame's plane.
+    R8Unorm,
+    /// 16-bit codes of a grey, or the words of a frame's plane.
+    R16Unorm,
+    /// Values of a grey, or differences.
+    R32Float,
+    /// The words of a frame's plane, on any device.
+    R16Uint,
+    /// A frame's pairs of chroma, beside `R8Unorm`.
+    Rg8Unorm,
+    /// A frame's pairs of chroma, beside `R16Unorm`.
+    Rg16Unorm,
+    /// A frame's pairs of chroma, beside `R16Uint`.
+    Rg16Uint,
 }
 named!(
     Texel,
@@ -42,12 +57,26 @@ named!(
     Rg11b10Ufloat = "rg11b10ufloat",
     Rgba16Float = "rgba16float",
     Rgba32Float = "rgba32float",
+    R8Unorm = "r8unorm",
+    R16Unorm = "r16unorm",
+    R32Float = "r32float",
+    R16Uint = "r16uint",
+    Rg8Unorm = "rg8unorm",
+    Rg16Unorm = "rg16unorm",
+    Rg16Uint = "rg16uint",
 );
 
 impl Texel {
     /// Whether every device that has the format lets a compute pass write it.
     pub const fn is_storable(self) -> bool {
-        matches!(self, Self::Rgba8Unorm | Self::Rgba16Unorm | Self::Rgba16Float | Self::Rgba32Float)
+        matches!(
+            self,
+            Self::Rgba8Unorm
+                | Self::Rgba16Unorm
+                | Self::Rgba16Float
+                | Self::Rgba32Float
+                | Self::R32Float
+        )
     }
 
     /// Whether the hardware decodes a texel that is read, and encodes one that is written.
@@ -55,15 +84,50 @@ impl Texel {
         matches!(self, Self::Rgba8UnormSrgb | Self::Bgra8UnormSrgb)
     }
 
+    pub(crate) const fn is_uint(self) -> bool {
+        matches!(self, Self::R16Uint | Self::Rg16Uint)
+    }
+
+    /// The channels of the format, if it can hold pixels and not only a frame's plane.
+    pub(crate) const fn channels(self) -> Option<Channels> {
+        match self {
+            Self::R16Uint | Self::Rg8Unorm | Self::Rg16Unorm | Self::Rg16Uint => None,
+            Self::R8Unorm | Self::R16Unorm | Self::R32Float => Some(Channels::Gray),
+            Self::Rg11b10Ufloat => Some(Channels::Rgb),
+            _ => Some(Channels::Rgba),
+        }
+    }
+
     /// The largest code, and `None` for floats.
-    pub(super) const fn max_code(self) -> Option<u32> {
+    pub(crate) const fn max_code(self) -> Option<u32> {
         match self {
             Self::Rgb10a2Unorm => Some(1023),
-            Self::Rgba16Unorm => Some(65_535),
-            Self::Rg11b10Ufloat | Self::Rgba16Float | Self::Rgba32Float => None,
+            Self::Rgba16Unorm | Self::R16Unorm | Self::Rg16Unorm => Some(65_535),
+            Self::R16Uint | Self::Rg16Uint => Some(65_535),
+            Self::Rg11b10Ufloat | Self::Rgba16Float | Self::Rgba32Float | Self::R32Float => None,
             Self::Rgba8Unorm | Self::Rgba8UnormSrgb | Self::Bgra8Unorm | Self::Bgra8UnormSrgb => {
                 Some(255)
             }
+            Self::R8Unorm | Self::Rg8Unorm => Some(255),
+        }
+    }
+
+    /// The formats that a layout's first plane can have.
+    pub(crate) fn of_first_plane(layout: Layout) -> &'static [Self] {
+        match layout.bits() {
+            _ if layout.is_interleaved() => &[Self::Rgba8Unorm],
+            8 => &[Self::R8Unorm],
+            _ => &[Self::R16Uint, Self::R16Unorm],
+        }
+    }
+
+    /// The format of any plane, where this is the first one's.
+    pub(crate) fn of_plane(self, layout: Layout, plane: usize) -> Self {
+        match (self, plane > 0 && layout.planes() == 2) {
+            (Self::R8Unorm, true) => Self::Rg8Unorm,
+            (Self::R16Unorm, true) => Self::Rg16Unorm,
+            (Self::R16Uint, true) => Self::Rg16Uint,
+            _ => self,
         }
     }
 }
@@ -73,20 +137,35 @@ impl Texel {
 pub(crate) enum Port {
     Buffer(Format),
     Texture(Texel, Alpha),
+    /// With the first plane's format, or `None` for planes in one buffer.
+    Frame(Sampling, Option<Texel>),
 }
 
 impl Port {
-    /// The pixels that one invocation writes, so that no two share a word.
-    pub(crate) fn group(self) -> u32 {
+    /// The pixels that one invocation writes, across and down, so that no two share a word.
+    pub(crate) fn group(self) -> [u32; 2] {
         match self {
-            Self::Buffer(format) if format.bytes() % 4 != 0 => 4 / format.depth.bytes() as u32,
-            _ => 1,
+            Self::Buffer(format) => [4 >> format.bytes().trailing_zeros().min(2), 1],
+            Self::Frame(frame, None) => [8, frame.layout.subsampling()[1] as u32],
+            _ => [1, 1],
         }
     }
 
-    pub(super) fn codes(self, space: &Space, is_input: bool) -> Codes {
+    /// The textures that hold the pixels, plane by plane. A buffer has none.
+    pub(crate) fn texels(self) -> Vec<Texel> {
+        match self {
+            Self::Texture(texel, _) => vec![texel],
+            Self::Frame(Sampling { layout, .. }, Some(first)) => {
+                (0..layout.planes()).map(|plane| first.of_plane(layout, plane)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn codes(self, space: &Space, is_input: bool) -> Codes {
         let (texel, alpha) = match self {
             Self::Buffer(format) => return Codes::new(space, format),
+            Self::Frame(frame, _) => return Codes::of_frame(frame.layout, frame.coding),
             Self::Texture(texel, alpha) => (texel, alpha),
         };
         let depth = match texel.max_code() {
@@ -96,12 +175,12 @@ impl Port {
             None if texel == Texel::Rgba16Float && !is_input => Depth::F16,
             None => Depth::F32,
         };
-        let channels = if texel == Texel::Rg11b10Ufloat { Channels::Rgb } else { Channels::Rgba };
+        let channels = texel.channels().unwrap_or(Channels::Rgba);
         Codes::with_max(space, Format::new(depth, channels).with_alpha(alpha), texel.max_code())
     }
 }
 
 /// The bytes in one element of the array as which a kernel sees a buffer.
 pub(crate) fn element_bytes(format: Format) -> usize {
-    if format.channels.has_alpha() { format.bytes() } else { 4 }
+    if format.channels.count() == 4 { format.bytes() } else { 4 }
 }

@@ -11,9 +11,11 @@ use rayon::prelude::*;
 use super::export::{Language, export, parse};
 use super::kernel::Recipe;
 use super::port::{Port, Texel};
+use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Conversion, Options};
+use crate::plan::{Comparison, Conversion, Formula, GamutMap, Options, Sampling, Task, ToneMap};
 use crate::space::{Curve, Space, White, primaries};
+use crate::video::{Coding, Layout};
 
 /// Built-ins whose promised precision is too low, or which are undefined on values that we pass.
 const BANNED: [&str; 9] =
@@ -101,11 +103,12 @@ const FLOATS: Port = Port::Buffer(Format::new(Depth::F32, Channels::Rgb));
 /// A kernel for each way in which the output can be written.
 fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
     let ways: &[bool] = match output {
-        Port::Buffer(_) => &[false],
+        Port::Buffer(_) | Port::Frame(_, None) => &[false],
         Port::Texture(texel, _) if texel.is_storable() => &[false, true],
-        Port::Texture(..) => &[true],
+        _ => &[true],
     };
-    let kernel = Recipe { conversion, input, output, draws: false, workgroup: [16, 16] };
+    let (task, inputs) = (Task::Convert(conversion), vec![input]);
+    let kernel = Recipe { task, inputs, output, draws: false, workgroup: [16, 16] };
     ways.iter().map(|&draws| Recipe { draws, ..kernel.clone() }).collect()
 }
 
@@ -131,17 +134,71 @@ fn every_pair_of_formats_translates() {
     });
 }
 
+/// Frames, greys, maps, tables and differences.
+fn other_kernels() -> Vec<Recipe> {
+    let mut ports = vec![
+        Port::Texture(Texel::R8Unorm, Alpha::Straight),
+        Port::Texture(Texel::R32Float, Alpha::Straight),
+    ];
+    for depth in [Depth::U8, Depth::U16, Depth::F16, Depth::F32] {
+        ports.extend(
+            [Channels::Gray, Channels::GrayAlpha].map(|c| Port::Buffer(Format::new(depth, c))),
+        );
+    }
+    for (layout, coding) in
+        Layout::all().zip([Coding::HD, Coding::UHD, Coding::JPEG].into_iter().cycle())
+    {
+        let firsts = Texel::of_first_plane(layout).iter().copied().map(Some).chain([None]);
+        ports.extend(firsts.map(|first| Port::Frame(Sampling { layout, coding }, first)));
+    }
+    let to_hd = Conversion::new(Space::REC2100_PQ, Space::REC709);
+    let ends = ports.iter().flat_map(|port| [(*port, FLOATS), (FLOATS, *port)]);
+    let mut all: Vec<_> =
+        ends.flat_map(|(input, output)| kernels(to_hd.clone(), input, output)).collect();
+    all.extend(
+        maps().flat_map(|options| kernels(to_hd.clone().with_options(options), FLOATS, FLOATS)),
+    );
+    for lut in [Lut::new_1d(vec![[0.0; 3]; 2]), Lut::new_3d(2, vec![[0.0; 3]; 8])] {
+        let options = Options::default().with_lut(lut.unwrap());
+        all.extend(kernels(to_hd.clone().with_options(options), FLOATS, FLOATS));
+    }
+    for (formula, input) in [Formula::Ciede2000, Formula::Itp].into_iter().zip(ports) {
+        let task = Task::Compare(Comparison::new(Space::SRGB, Space::SRGB, formula));
+        all.push(Recipe {
+            task,
+            inputs: vec![FLOATS, input],
+            output: FLOATS,
+            draws: false,
+            workgroup: [16, 16],
+        });
+    }
+    all
+}
+
+fn maps() -> impl Iterator<Item = Options> {
+    let tones = [ToneMap::Photo, ToneMap::Bt2390, ToneMap::Neutral]
+        .map(|map| Options::default().with_tone_map(map));
+    tones.into_iter().chain([Options::default().with_gamut_map(GamutMap::Css)])
+}
+
+#[test]
+fn every_other_kind_of_end_and_step_translates() {
+    other_kernels().par_iter().for_each(|kernel| drop(translate(kernel)));
+}
+
 /// Each space and each format, once as the source and once as the target.
 #[test]
 #[ignore = "needs glslangValidator; scripts/test-stacks runs it"]
 fn glslang_compiles_the_kernels() {
     let (spaces, ports) = (spaces(), ports());
-    (0..spaces.len().max(ports.len())).into_par_iter().for_each(|i| {
+    let pairs = (0..spaces.len().max(ports.len())).flat_map(|i| {
         let [source, target] = [i, i + 1].map(|i| spaces[i % spaces.len()].clone());
         let [input, output] = [i, i + 1].map(|i| ports[i % ports.len()]);
+        kernels(Conversion::new(source, target), input, output)
+    });
+    Vec::from_iter(pairs.chain(other_kernels())).par_iter().for_each(|kernel| {
         let folder = tempfile::tempdir().unwrap();
-        let kernels = kernels(Conversion::new(source, target), input, output);
-        for (source, flags) in kernels.iter().flat_map(translate) {
+        for (source, flags) in translate(kernel) {
             std::fs::write(folder.path().join("kernel"), &source).unwrap();
             let mut glslang = Command::new("glslangValidator");
             let ran = glslang.args(flags.split(' ')).arg("kernel").current_dir(&folder).output();
@@ -155,8 +212,10 @@ fn glslang_compiles_the_kernels() {
 #[test]
 fn exports_select_by_scalars() {
     let pairs = spaces().into_iter().flat_map(|s| [(s.clone(), Space::SRGB), (Space::SRGB, s)]);
-    for (source, target) in pairs {
-        let wgsl = export(&Conversion::new(source, target), Language::Wgsl).unwrap();
+    let mapped =
+        maps().map(|options| Conversion::new(Space::REC2100_PQ, Space::SRGB).with_options(options));
+    for conversion in pairs.map(|(source, target)| Conversion::new(source, target)).chain(mapped) {
+        let wgsl = export(&conversion, Language::Wgsl).unwrap();
         let (module, info) = parse(&wgsl).unwrap();
         for (handle, function) in module.functions.iter() {
             for (_, expression) in function.expressions.iter() {

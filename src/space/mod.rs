@@ -2,6 +2,7 @@
 
 mod channel;
 mod curve;
+pub(crate) mod h273;
 mod link;
 mod log;
 mod matrix;
@@ -22,6 +23,7 @@ pub(crate) use link::{Diagram, Hexcone, Link};
 pub(crate) use log::Log;
 pub(crate) use matrix::Matrix;
 use primaries::Primaries;
+pub(crate) use table::{OKLAB_AXES, OKLAB_CONES};
 pub use white::{Adaptation, White};
 
 use crate::error::{Error, Result};
@@ -107,7 +109,6 @@ impl Space {
     }
 
     /// The built-in space that has this definition, if any has. A file's tags get their name so.
-    #[cfg_attr(not(feature = "io"), expect(dead_code))]
     pub(crate) fn or_built_in(self) -> Self {
         self.or_twin_among(Self::all())
     }
@@ -196,6 +197,27 @@ impl Space {
             _ => return None,
         };
         Some(Rgb { primaries, curves: std::array::from_fn(|_| Curve(shape.clone())) })
+    }
+
+    /// The primaries of the RGB space that this one is, or is built on.
+    pub(crate) fn primaries(&self) -> Option<Primaries> {
+        self.lineage().find_map(|space| match &space.definition {
+            Definition::BuiltIn(Row { links: [Link::Primaries(primaries), ..], .. }) => {
+                Some(*primaries)
+            }
+            Definition::BuiltIn(_) => None,
+            Definition::Custom(rgb) => Some(rgb.primaries),
+        })
+    }
+
+    /// Refuses a space whose channels are not R, G and B. `what` needs them to be.
+    pub(crate) fn check_rgb(&self, what: &str) -> Result<()> {
+        if self.channels() == table::RGB {
+            return Ok(());
+        }
+        Err(Error::InvalidImage(format!(
+            "{what} must be in an RGB space, such as srgb, not {self}"
+        )))
     }
 
     /// The index of the channel that is a hue.

@@ -169,12 +169,12 @@ const fn in_4096ths([first, second, third]: [[i32; 3]; 3]) -> Matrix {
 }
 
 // CSS Color 4's form of Oklab's two matrices, in which D65 is exactly (1, 0, 0).
-const OKLAB_CONES: Matrix = Matrix([
+pub(crate) const OKLAB_CONES: Matrix = Matrix([
     [0.819022437996703, 0.3619062600528904, -0.1288737815209879],
     [0.0329836539323885, 0.9292868615863434, 0.0361446663506424],
     [0.0481771893596242, 0.2642395317527308, 0.6335478284694309],
 ]);
-const OKLAB_AXES: Matrix = Matrix([
+pub(crate) const OKLAB_AXES: Matrix = Matrix([
     [0.210454268309314, 0.7936177747023054, -0.0040720430116193],
     [1.9779985324311684, -2.42859224204858, 0.450593709617411],
     [0.0259040424655478, 0.7827717124575296, -0.8086757549230774],

@@ -1,0 +1,134 @@
+//! The choices that change a conversion's result.
+
+use std::hash::{Hash, Hasher};
+
+use crate::lut::Lut;
+use crate::name::named;
+use crate::space::{Adaptation, Space};
+
+/// Choices that change a conversion's result. A colour goes through the table, then the tone map,
+/// then the gamut map, all in one pass.
+///
+/// ```
+/// use tristim::{Adaptation, Options, ToneMap};
+///
+/// let options = Options::default().with_adaptation(Adaptation::Cat16).with_undefined_hue(true);
+/// let hdr_to_sdr = Options::default().with_tone_map(ToneMap::Photo).with_source_peak(4000.0);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How colours are carried between two whites. The default is Bradford.
+    pub adaptation: Adaptation,
+    /// Whether a grey's hue is −1, the textbook's mark for "undefined", and not 0. Integer codes
+    /// cannot hold −1, and have 0 either way.
+    pub undefined_hue: bool,
+    /// A look-up table to apply.
+    pub lut: Option<Lut>,
+    /// The space whose values the table is given. The default is the source's.
+    pub lut_from: Option<Space>,
+    /// The space that the table's results are taken to be in. The default is `lut_from`.
+    pub lut_to: Option<Space>,
+    /// How light above the target's peak is brought down. It implies [`GamutMap::Fit`] where the
+    /// target has a gamut, and takes `rec2100-hlg` to be `rec2100-hlg-display`.
+    pub tone_map: Option<ToneMap>,
+    /// The brightest light in the source, for a tone map: 1 to 10,000 cd/m². The default is 1000.
+    pub source_peak: Option<f64>,
+    /// The brightest light that the target's display gives: 20 to 10,000 cd/m². The default is
+    /// 203, which is always linear 1.
+    pub target_peak: Option<f64>,
+    /// How colours are brought into the target's gamut, up to its peak.
+    pub gamut_map: Option<GamutMap>,
+}
+
+/// A way to bring bright light down to a display's peak.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ToneMap {
+    /// `photo`: the curve of `bt2390`, with very bright colours going towards white as on film.
+    /// It is the one for photographs and video.
+    Photo,
+    /// `bt2390`: the EETF of ITU-R BT.2408 Annex 5, on the largest of BT.2020's R, G and B. It
+    /// keeps each chromaticity.
+    Bt2390,
+    /// `neutral`: Khronos PBR Neutral, for rendered scenes. It does not look at the peaks.
+    Neutral,
+}
+named!(ToneMap, "tone map", Photo = "photo", Bt2390 = "bt2390", Neutral = "neutral");
+
+/// A way to bring colours into an RGB space's gamut. Those inside stay as they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum GamutMap {
+    /// `fit`, for pictures: towards the grey of the same luminance, then down to the peak.
+    Fit,
+    /// `css`: the ray trace of CSS Color 4, which keeps Oklch's lightness and hue.
+    Css,
+}
+named!(GamutMap, "gamut map", Fit = "fit", Css = "css");
+
+/// The builders of the fields that may be unset.
+macro_rules! setters {
+    ($($setter:ident($field:ident: $type:ty)),+) => {$(
+        #[doc = concat!("Sets [`Options::", stringify!($field), "`].")]
+        #[must_use]
+        pub fn $setter(self, $field: $type) -> Self {
+            Self { $field: Some($field), ..self }
+        }
+    )+};
+}
+
+impl Options {
+    /// Sets [`Options::adaptation`].
+    #[must_use]
+    pub fn with_adaptation(self, adaptation: Adaptation) -> Self {
+        Self { adaptation, ..self }
+    }
+
+    /// Sets [`Options::undefined_hue`].
+    #[must_use]
+    pub fn with_undefined_hue(self, undefined_hue: bool) -> Self {
+        Self { undefined_hue, ..self }
+    }
+
+    setters!(
+        with_lut(lut: Lut),
+        with_lut_from(lut_from: Space),
+        with_lut_to(lut_to: Space),
+        with_tone_map(tone_map: ToneMap),
+        with_source_peak(source_peak: f64),
+        with_target_peak(target_peak: f64),
+        with_gamut_map(gamut_map: GamutMap)
+    );
+
+    /// Every field, with the peaks as bits so that even NaN equals itself.
+    fn key(&self) -> impl Eq + Hash {
+        let Self {
+            adaptation,
+            undefined_hue,
+            lut,
+            lut_from,
+            lut_to,
+            tone_map,
+            source_peak,
+            target_peak,
+            gamut_map,
+        } = self;
+        let peaks = [source_peak, target_peak].map(|peak| peak.map(f64::to_bits));
+        (adaptation, undefined_hue, lut, lut_from, lut_to, tone_map, peaks, gamut_map)
+    }
+}
+
+impl PartialEq for Options {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Options {}
+
+impl Hash for Options {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}

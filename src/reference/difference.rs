@@ -1,0 +1,70 @@
+//! Colour differences.
+
+use rayon::prelude::*;
+
+use super::{Color, load, run, wrap};
+use crate::pixel::View;
+use crate::plan::{Codes, Comparison, Formula, route};
+
+impl Comparison {
+    /// The difference of two colours, by the f64 reference. It is NaN unless both are finite.
+    ///
+    /// ```
+    /// use tristim::{Comparison, Formula, Space};
+    ///
+    /// let comparison = Comparison::new(Space::SRGB, Space::LAB, Formula::Cie76);
+    /// assert_eq!(comparison.colors([0.0; 3], [3.0, 4.0, 0.0]), 5.0);
+    /// ```
+    pub fn colors(&self, first: [f64; 3], second: [f64; 3]) -> f64 {
+        let [a, b] = self.conversions();
+        difference(self.formula, a.color(first), b.color(second))
+    }
+}
+
+/// Compares two images of one size.
+pub(crate) fn compare(comparison: &Comparison, views: [&View; 2], differences: &mut [f32]) {
+    let steps = comparison.conversions().map(|conversion| route(&conversion));
+    let codes = views.map(|view| Codes::new(view.space(), view.format()));
+    differences.par_iter_mut().enumerate().with_min_len(1024).for_each(|(pixel, result)| {
+        let [a, b] = [0, 1].map(|i| {
+            let (color, alpha) = load(&codes[i], &views[i].bytes[views[i].layout.offset(pixel)..]);
+            let is_spoiled = codes[i].format.is_premultiplied() && !alpha.is_finite();
+            if is_spoiled { [f64::NAN; 3] } else { run(&steps[i], color) }
+        });
+        *result = difference(comparison.formula, a, b) as f32;
+    });
+}
+
+fn difference(formula: Formula, a: Color, b: Color) -> f64 {
+    let [x, y, z] = [0, 1, 2].map(|i| a[i] - b[i]);
+    match formula {
+        Formula::Ciede2000 => ciede2000(a, b),
+        Formula::Cie76 | Formula::Ok => (x * x + y * y + z * z).sqrt(),
+        Formula::Itp => 720.0 * (x * x + (y / 2.0).powi(2) + z * z).sqrt(),
+    }
+}
+
+/// CIE 142-2001, with the cases that Sharma, Wu and Dalal (2005) spell out.
+fn ciede2000([l1, a1, b1]: Color, [l2, a2, b2]: Color) -> f64 {
+    let vividness = |c: f64| (c.powi(7) / (c.powi(7) + 25f64.powi(7))).sqrt();
+    let (sin, cos) = (|h: f64| h.to_radians().sin(), |h: f64| h.to_radians().cos());
+    let g = 0.5 * (1.0 - vividness((a1.hypot(b1) + a2.hypot(b2)) / 2.0));
+    let polar =
+        |a: f64, b: f64| (((1.0 + g) * a).hypot(b), wrap(b.atan2((1.0 + g) * a).to_degrees()));
+    let ((c1, h1), (c2, h2)) = (polar(a1, b1), polar(a2, b2));
+
+    // With no chroma on one side, the hues count for nothing.
+    let (turn, h) = match h2 - h1 {
+        turn if turn.abs() <= 180.0 => (turn, (h1 + h2) / 2.0),
+        turn => (turn - 360.0 * turn.signum(), wrap((h1 + h2) / 2.0 + 180.0)),
+    };
+    let (l, c) = ((l1 + l2) / 2.0 - 50.0, (c1 + c2) / 2.0);
+    let t = 1.0 - 0.17 * cos(h - 30.0) + 0.24 * cos(2.0 * h) + 0.32 * cos(3.0 * h + 6.0)
+        - 0.20 * cos(4.0 * h - 63.0);
+    let rotation = -2.0 * vividness(c) * sin(60.0 * (-((h - 275.0) / 25.0).powi(2)).exp());
+
+    let lightness = (l2 - l1) / (1.0 + 0.015 * l * l / (20.0 + l * l).sqrt());
+    let chroma = (c2 - c1) / (1.0 + 0.045 * c);
+    let hue = 2.0 * (c1 * c2).sqrt() * sin(turn / 2.0) / (1.0 + 0.015 * c * t);
+    (lightness * lightness + chroma * chroma + hue * hue + rotation * chroma * hue).sqrt()
+}

@@ -1,0 +1,94 @@
+//! Look-up tables: reading one, and making one from a picture or a conversion.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::{Color, load, run};
+use crate::error::{Error, Result};
+use crate::lut::{Lut, Table};
+use crate::pixel::View;
+use crate::plan::{Codes, Conversion, route};
+
+/// The entry below each channel, and how far it is from there to the next.
+fn place(c: Color, table: &Table) -> [(usize, f64); 3] {
+    let [min, max] = table.domain;
+    from_fn(|i| {
+        let along = ((c[i] - min[i]) / (max[i] - min[i])).clamp(0.0, 1.0) * (table.size - 1) as f64;
+        let entry = (along as usize).min(table.size - 2);
+        (entry, along - entry as f64)
+    })
+}
+
+pub(super) fn lut_1d(c: Color, table: &Table) -> Color {
+    let places = place(c, table);
+    from_fn(|i| {
+        let (entry, part) = places[i];
+        let [low, high] = [entry, entry + 1].map(|entry| f64::from(table.colors()[entry][i]));
+        low + part * (high - low)
+    })
+}
+
+/// Walks from a cell's first corner to its last, along the axis of the largest part first.
+pub(super) fn lut_3d(c: Color, table: &Table) -> Color {
+    let places = place(c, table);
+    let color = |[r, g, b]: [usize; 3]| {
+        table.colors()[r + table.size * (g + table.size * b)].map(f64::from)
+    };
+    let mut axes = [0, 1, 2];
+    axes.sort_by(|a, b| places[*b].1.total_cmp(&places[*a].1));
+    let mut corner = places.map(|(entry, _)| entry);
+    axes.into_iter().fold(color(corner), |sum, axis| {
+        let before = color(corner);
+        corner[axis] += 1;
+        from_fn(|i| sum[i] + places[axis].1 * (color(corner)[i] - before[i]))
+    })
+}
+
+impl Lut {
+    /// A cube that stands for a conversion, with `size` entries along each side. Its domain is the
+    /// range of the source's [channels](crate::Channel::range): 0 to 1 for RGB.
+    ///
+    /// ```
+    /// use tristim::{Conversion, Lut, Space};
+    ///
+    /// let lut = Lut::from_conversion(&Conversion::new(Space::SLOG3, Space::REC709), 17)?;
+    /// assert!(lut.to_cube().starts_with("TITLE \"slog3 to rec709\"\nLUT_3D_SIZE 17\n"));
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidLut`] unless `size` is 2 to 256, and those of [`Conversion::check`].
+    pub fn from_conversion(conversion: &Conversion, size: usize) -> Result<Self> {
+        conversion.check()?;
+        let (count, steps) = (Table::count(true, size)?, route(conversion));
+        let [min, max] = [0, 1].map(|end| conversion.source.channels().map(|c| c.range()[end]));
+        let colors = (0..count).into_par_iter().map(|i| {
+            let parts = [i % size, i / size % size, i / size / size];
+            let input =
+                from_fn(|c| min[c] + (max[c] - min[c]) * parts[c] as f64 / (size - 1) as f64);
+            run(&steps, input).map(|v| v as f32)
+        });
+        let title = format!("{} to {}", conversion.source, conversion.target);
+        Self::new_3d(size, colors.collect())?.with_title(&title).with_domain(min, max)
+    }
+
+    /// The cube in a Hald picture of level L: L³ pixels square, for a size of L². The picture's
+    /// values are taken as they are, whatever its RGB space.
+    ///
+    /// # Errors
+    /// [`Error::InvalidLut`] unless it has such a size, with L from 2 to 16.
+    pub fn from_hald(picture: View) -> Result<Self> {
+        let (width, height) = (picture.width(), picture.height());
+        let level = (2..=16usize).find(|level| [level.pow(3); 2] == [width, height]);
+        let level = level.ok_or_else(|| {
+            Error::InvalidLut(format!(
+                "a Hald picture is 8, 27, 64, and so on to 4096 pixels square, not {width}x{height}"
+            ))
+        })?;
+        let codes = Codes::new(picture.space(), picture.format());
+        let colors = (0..width * height)
+            .map(|i| load(&codes, &picture.bytes[picture.layout.offset(i)..]).0.map(|v| v as f32));
+        Self::new_3d(level * level, colors.collect())
+    }
+}
