@@ -34,7 +34,8 @@
 //! | --- | --- |
 //! | `gpu` | the GPU back end, the `gpu` module and the re-export of `wgpu` |
 //! | `gpu29`, `gpu30` | a module of that name, with `Pass` for an app on wgpu 29 or 30 |
-//! | `io` | the `io` and `preview` modules |
+//! | `icc` | `Profile`, for spaces from ICC profiles |
+//! | `io` | the `io` and `preview` modules, and `icc` |
 //! | `cli` | the `tristim` command |
 //!
 //! # Debug builds
@@ -64,6 +65,8 @@ pub mod gpu;
 pub mod gpu29;
 #[cfg(feature = "gpu30")]
 pub mod gpu30;
+#[cfg(feature = "icc")]
+mod icc;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod kernel;
@@ -83,6 +86,8 @@ pub use converter::{Backend, Converter, Report, convert};
 pub use cpu::Vectors;
 pub use error::{Error, Result};
 pub use half::f16;
+#[cfg(feature = "icc")]
+pub use icc::Profile;
 pub use lut::Lut;
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
 pub use plan::{Comparison, Conversion, Formula, GamutMap, Options, ToneMap};

@@ -5,16 +5,25 @@
 use std::sync::LazyLock;
 
 use tempfile::TempDir;
-use tristim::Space;
-use tristim::io::{self, ReadOptions, Reader};
+use tristim::io::{self, ReadOptions, Reader, WriteOptions, Writer};
+use tristim::{Channels, Format, Profile, Space};
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = FOLDER.path().join("input");
     std::fs::write(&path, bytes).unwrap();
+    let _ = Profile::from_bytes(bytes);
     let Ok(info) = io::info(&path) else { return };
     info.metadata.exif();
+
+    // Each writer takes what it has room for.
+    let carried = WriteOptions::default().with_metadata(info.metadata.clone());
+    for name in ["a.png", "a.jpg", "a.tif", "a.webp", "a.exr"] {
+        let depth = io::FileFormat::from_path(name).unwrap().depths()[0];
+        let (path, format) = (FOLDER.path().join(name), Format::new(depth, Channels::Rgb));
+        let _ = Writer::create(path, 1, 1, format, Space::HSV, &carried);
+    }
 
     let mut options = ReadOptions::default().with_max_pixels(1 << 16);
     options.space = info.space.is_none().then_some(Space::SRGB);

@@ -45,6 +45,11 @@ impl Space {
     }
 
     #[staticmethod]
+    fn icc(profile: &[u8]) -> PyResult<Self> {
+        tristim::Profile::from_bytes(profile).and_then(|p| p.space()).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
     fn names() -> Vec<String> {
         tristim::Space::all().map(|space| space.to_string()).collect()
     }

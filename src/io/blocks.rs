@@ -1,7 +1,7 @@
 //! Regroups bands of any height into the blocks that an encoder takes.
 
+use super::encoder::Encoder;
 use super::error::Attempt;
-use super::formats::Encoder;
 
 pub(super) struct Blocks {
     pub encoder: Box<dyn Encoder>,

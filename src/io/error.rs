@@ -91,7 +91,13 @@ impl Fault {
 
     /// `what` is a plural, such as "signed samples".
     pub(super) fn unsupported(what: impl Display) -> Self {
-        Self::new(ErrorKind::Unsupported, format_args!("{what} are not supported"))
+        Self::unread(what, "ImageMagick or libvips")
+    }
+
+    /// As [`Fault::unsupported`], with a `tool` that reads such files.
+    pub(super) fn unread(what: impl Display, tool: &str) -> Self {
+        let way = "convert the file to PNG or plain TIFF first, for example with";
+        Self::new(ErrorKind::Unsupported, format_args!("{what} are not supported; {way} {tool}"))
     }
 
     pub(super) fn invalid(cause: impl Display) -> Self {

@@ -23,6 +23,10 @@ pub enum FileFormat {
     Exr,
     /// A NumPy array: `.npy`.
     Npy,
+    /// GIF, which is only read: `.gif`.
+    Gif,
+    /// Radiance HDR, which is only read: `.hdr`.
+    Hdr,
 }
 
 impl FileFormat {
@@ -35,6 +39,8 @@ impl FileFormat {
             "webp" => Self::WebP,
             "bmp" => Self::Bmp,
             "exr" => Self::Exr,
+            "gif" => Self::Gif,
+            "hdr" => Self::Hdr,
             "npy" => Self::Npy,
             _ => return None,
         })
@@ -49,6 +55,8 @@ impl FileFormat {
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
             [b'B', b'M', ..] => Self::Bmp,
             [0x76, 0x2f, 0x31, 0x01, ..] => Self::Exr,
+            [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Self::Gif,
+            _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => Self::Hdr,
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Npy,
             _ => return None,
         })
@@ -62,7 +70,7 @@ impl FileFormat {
             Self::Jpeg | Self::WebP => &[Depth::U8],
             Self::Tiff | Self::Npy => &[Depth::U8, Depth::U16, Depth::F16, Depth::F32],
             Self::Exr => &[Depth::F16, Depth::F32],
-            Self::Bmp => &[],
+            Self::Bmp | Self::Gif | Self::Hdr => &[],
         }
     }
 
@@ -72,7 +80,7 @@ impl FileFormat {
             Self::Png | Self::WebP | Self::Npy => &[Alpha::Straight],
             Self::Tiff => &[Alpha::Straight, Alpha::Premultiplied],
             Self::Exr => &[Alpha::Premultiplied],
-            Self::Jpeg | Self::Bmp => &[],
+            Self::Jpeg | Self::Bmp | Self::Gif | Self::Hdr => &[],
         }
     }
 
@@ -82,6 +90,11 @@ impl FileFormat {
         self.depths().contains(&format.depth)
             && (!format.channels.has_alpha() || self.alphas().contains(&format.alpha))
             && !format.channels.is_reversed()
+    }
+
+    /// Whether an ICC profile can be written, for grey pixels or for RGB.
+    pub(super) fn embeds(self, gray: bool) -> bool {
+        matches!(self, Self::Png | Self::Jpeg | Self::Tiff) || (self == Self::WebP && !gray)
     }
 
     /// The greatest width and height that can be written.
@@ -106,6 +119,8 @@ impl fmt::Display for FileFormat {
             Self::Bmp => "BMP",
             Self::Exr => "EXR",
             Self::Npy => "NPY",
+            Self::Gif => "GIF",
+            Self::Hdr => "Radiance HDR",
         })
     }
 }

@@ -18,6 +18,9 @@ const IFD: u16 = 13;
 const LONG8: u16 = 16;
 const IFD8: u16 = 18;
 
+/// The field of IPTC's records, which are bytes though their type is usually `LONG`.
+pub(super) const IPTC: u16 = 33723;
+
 /// The most bytes of values that are read from one file.
 const BUDGET: u64 = 256 << 20;
 
@@ -72,6 +75,21 @@ impl Field {
 
     pub(super) fn opaque(bytes: &[u8]) -> Self {
         Self { kind: UNDEFINED, size: 1, bytes: bytes.to_vec() }
+    }
+
+    pub(super) fn bytes(bytes: &[u8]) -> Self {
+        Self { kind: BYTE, ..Self::opaque(bytes) }
+    }
+
+    /// Padded to `LONG`s, which is the type that readers expect.
+    pub(super) fn iptc(records: &[u8]) -> Self {
+        let mut bytes = records.to_vec();
+        bytes.resize(records.len().next_multiple_of(4), 0);
+        Self { kind: LONG, size: 4, bytes }
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        self.kind == ASCII
     }
 
     /// The values, if they are unsigned integers.
@@ -220,30 +238,72 @@ impl<R: Read + Seek> Parser<R> {
         offset: u64,
         wanted: impl Fn(u16) -> bool,
     ) -> Attempt<(Directory, u64)> {
-        let (count_size, word) = if self.big { (8, 8) } else { (2, 4) };
-        let count = self.bytes(offset, count_size)?;
-        let entry_size = 4 + 2 * word;
-        let table_size = self.integer(&count).saturating_mul(entry_size as u64);
-        let table = self.bytes(offset + count_size, table_size)?;
-
+        let (table, next) = self.table(offset)?;
         let mut directory = Directory::default();
-        for entry in table.chunks_exact(entry_size) {
+        for entry in table.chunks_exact(self.entry_size()) {
+            let tag = self.integer(&entry[..2]) as u16;
+            if wanted(tag)
+                && let Some(field) = self.field(tag, entry)?
+            {
+                directory.0.entry(tag).or_insert(field);
+            }
+        }
+        Ok((directory, next))
+    }
+
+    /// The fields that are `wanted` by their tag and by whether they are text, and the tags of all
+    /// the others. A field that cannot be read is among the others.
+    pub(super) fn survey(
+        &mut self,
+        offset: u64,
+        wanted: impl Fn(u16, bool) -> bool,
+    ) -> Attempt<(Directory, Vec<u16>)> {
+        let (mut directory, mut others) = (Directory::default(), Vec::new());
+        for entry in self.table(offset)?.0.chunks_exact(self.entry_size()) {
             let (tag, kind) = (self.integer(&entry[..2]) as u16, self.integer(&entry[2..4]) as u16);
-            // The standard has readers skip the types that they do not know.
-            let Some((size, number_size)) = sizes(kind).filter(|_| wanted(tag)) else { continue };
-            let (count, value) = entry[4..].split_at(word);
-            let length = self.integer(count).saturating_mul(size as u64);
-            let mut bytes = if length <= word as u64 {
-                value[..length as usize].to_vec()
-            } else {
-                self.bytes(self.integer(value), length)?
-            };
+            match wanted(tag, kind == ASCII).then(|| self.field(tag, entry)) {
+                Some(Ok(Some(field))) => _ = directory.0.entry(tag).or_insert(field),
+                _ => others.push(tag),
+            }
+        }
+        Ok((directory, others))
+    }
+
+    /// The size of a count or an offset.
+    fn word(&self) -> usize {
+        if self.big { 8 } else { 4 }
+    }
+
+    fn entry_size(&self) -> usize {
+        4 + 2 * self.word()
+    }
+
+    /// A directory's entries, and the next directory's offset or 0.
+    fn table(&mut self, offset: u64) -> Attempt<(Vec<u8>, u64)> {
+        let count_size = if self.big { 8 } else { 2 };
+        let count = self.bytes(offset, count_size)?;
+        let size = self.integer(&count).saturating_mul(self.entry_size() as u64);
+        let table = self.bytes(offset + count_size, size)?;
+        // Some writers end the file without the last link.
+        let next = self.bytes(offset + count_size + size, self.word() as u64);
+        Ok((table, next.map_or(0, |next| self.integer(&next))))
+    }
+
+    /// `None` for a type that is not known, which the standard has readers skip.
+    fn field(&mut self, tag: u16, entry: &[u8]) -> Attempt<Option<Field>> {
+        let kind = self.integer(&entry[2..4]) as u16;
+        let Some((size, number_size)) = sizes(kind) else { return Ok(None) };
+        let (count, value) = entry[4..].split_at(self.word());
+        let length = self.integer(count).saturating_mul(size as u64);
+        let mut bytes = if length <= value.len() as u64 {
+            value[..length as usize].to_vec()
+        } else {
+            self.bytes(self.integer(value), length)?
+        };
+        if tag != IPTC {
             reorder(&mut bytes, number_size, self.big_endian);
             reorder(&mut bytes, number_size, false);
-            directory.0.entry(tag).or_insert(Field { kind, size, bytes });
         }
-        // Some writers end the file without the last link.
-        let next = self.bytes(offset + count_size + table_size, word as u64);
-        Ok((directory, next.map_or(0, |next| self.integer(&next))))
+        Ok(Some(Field { kind, size, bytes }))
     }
 }

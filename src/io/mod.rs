@@ -1,4 +1,4 @@
-//! Picture files: PNG, JPEG, TIFF, WebP, BMP, EXR and NumPy's `.npy`.
+//! Picture files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR and NumPy's `.npy`.
 //!
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
 //! tags a file with its image's space. [`Reader`] and [`Writer`] do the same in bands of rows.
@@ -16,17 +16,21 @@
 //! ```
 
 mod blocks;
-mod colour;
+mod color;
+mod decoder;
+mod encoder;
 mod error;
 mod file_format;
 mod formats;
 mod ifd;
 mod metadata;
+mod options;
 mod orient;
 mod pending;
 mod quantise;
 mod reader;
 mod stored;
+mod tags;
 mod writer;
 
 use std::path::Path;
@@ -34,8 +38,9 @@ use std::path::Path;
 pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
 pub use metadata::Metadata;
-pub use reader::{Info, ReadOptions, Reader, info};
-pub use writer::{Compression, WriteOptions, Writer};
+pub use options::{Compression, Intent, ReadOptions, WriteOptions};
+pub use reader::{Info, Reader, info};
+pub use writer::Writer;
 
 use crate::pixel::{Image, View};
 

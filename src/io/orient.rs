@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use tempfile::SpooledTempFile;
 
+use super::decoder::Decoder;
 use super::error::Attempt;
-use super::formats::Decoder;
 use super::stored::buffer;
 
 /// How much of the stored picture is turned at a time.

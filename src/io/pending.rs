@@ -14,12 +14,14 @@ pub(super) struct Pending {
     file: File,
     /// Where the file goes, after any symbolic links.
     target: PathBuf,
+    overwrite: bool,
 }
 
 impl Pending {
-    pub(super) fn create(path: &Path) -> Attempt<Self> {
+    pub(super) fn create(path: &Path, overwrite: bool) -> Attempt<Self> {
         let target = follow_links(path)?;
         match fs::metadata(&target) {
+            Ok(_) if !overwrite => return Err(refused(io::ErrorKind::AlreadyExists.into())),
             Ok(old) if !old.is_file() => return Err(Fault::invalid("it is not a regular file")),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => {}
@@ -30,7 +32,7 @@ impl Pending {
             return Err(Fault::new(ErrorKind::System(io::ErrorKind::NotFound), cause));
         }
         let file = linkable(folder).or_else(|_| tempfile::tempfile_in(folder)).map_err(refused)?;
-        Ok(Self { file, target })
+        Ok(Self { file, target, overwrite })
     }
 
     /// Another handle, for an encoder to own.
@@ -65,13 +67,20 @@ impl Pending {
                 copy.into_temp_path()
             }
         };
-        named.persist(&self.target).map_err(|failure| refused(failure.error))
+        let outcome = match self.overwrite {
+            true => named.persist(&self.target),
+            false => named.persist_noclobber(&self.target),
+        };
+        outcome.map_err(|failure| refused(failure.error))
     }
 }
 
 /// `tempfile`'s messages name the temporary file, which would mean nothing to a user.
 fn refused(error: io::Error) -> Fault {
-    Fault::new(ErrorKind::System(error.kind()), error.kind())
+    match error.kind() {
+        kind @ io::ErrorKind::AlreadyExists => Fault::new(ErrorKind::System(kind), "it exists"),
+        kind => Fault::new(ErrorKind::System(kind), kind),
+    }
 }
 
 fn folder(path: &Path) -> &Path {

@@ -3,12 +3,16 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::colour::{self, Meaning, Recipe};
+use super::color::interpret::{Meaning, interpret};
+use super::color::recipe::Recipe;
+use super::decoder::{Decoder, Header};
 use super::error::{Attempt, Error, ErrorKind, Fault, reading};
-use super::formats::{self, Decoder, Header};
+use super::file_format::FileFormat;
+use super::formats;
+use super::metadata::Metadata;
+use super::options::ReadOptions;
 use super::orient::{Turn, Upright};
 use super::stored::{Stored, buffer};
-use super::{FileFormat, Metadata};
 use crate::pixel::{Depth, Format, Image};
 use crate::space::Space;
 
@@ -21,31 +25,6 @@ const ROW_SHARE: u64 = 1 << 8;
 /// Rows are decoded about this many pixels at a time, however many are asked for.
 const STEP_PIXELS: usize = 1 << 20;
 
-/// Choices for reading a file.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The pixels' space. If it is given, the file's colour tags are ignored.
-    pub space: Option<Space>,
-    /// The most pixels that a picture may have. The default is 2³² for a file that
-    /// [streams](Info::streams), and 2²⁹ for the others.
-    pub max_pixels: Option<u64>,
-}
-
-impl ReadOptions {
-    /// Sets [`ReadOptions::space`].
-    #[must_use]
-    pub fn with_space(self, space: Space) -> Self {
-        Self { space: Some(space), ..self }
-    }
-
-    /// Sets [`ReadOptions::max_pixels`].
-    #[must_use]
-    pub fn with_max_pixels(self, max_pixels: u64) -> Self {
-        Self { max_pixels: Some(max_pixels), ..self }
-    }
-}
-
 /// What a file holds. The wording of its texts is for people, and may change.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -56,7 +35,7 @@ pub struct Info {
     pub width: usize,
     /// The height of the upright picture.
     pub height: usize,
-    /// The smallest depth that holds the file's samples, or f32 for those of f64.
+    /// The smallest depth that holds the file's samples, or f32 for signed and wider ones.
     pub depth: Depth,
     /// The format of the rows that a [`Reader`] gives. Its depth is f32 if the samples need
     /// more than a change of layout, as CMYK does.
@@ -74,7 +53,7 @@ pub struct Info {
     pub streams: bool,
     /// Whether the file has more than is read: pages, frames, channels or a margin.
     pub partial: bool,
-    /// The resolution and EXIF.
+    /// All else that the file holds: its resolution, EXIF, XMP, text and so on.
     pub metadata: Metadata,
     /// What a user should hear about the file: what is left out, and what had to be assumed.
     pub remarks: Vec<String>,
@@ -89,7 +68,8 @@ pub fn info(path: impl AsRef<Path>) -> Result<Info, Error> {
     let path = path.as_ref();
     reading(path, || {
         let (file_format, header, _) = formats::open(path)?;
-        Ok(describe(file_format, &header, &colour::interpret(&header, None)))
+        let meaning = interpret(&header.tags, header.stored.model, &ReadOptions::default());
+        Ok(describe(file_format, &header, &meaning))
     })
 }
 
@@ -97,13 +77,16 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
     let orientation = header.hints.orientation.unwrap_or(1);
     let (mut width, mut height, mut metadata) =
         (header.width, header.height, header.metadata.clone());
-    if Turn::new(orientation).transpose {
+    let transpose = Turn::new(orientation).transpose;
+    if transpose {
         (width, height) = (height, width);
-        if let Some([x, y]) = metadata.resolution() {
-            metadata = metadata.with_resolution([y, x]);
-        }
+    }
+    if header.hints.orientation.is_some() {
+        metadata.make_upright(orientation != 1, transpose);
     }
     let known = meaning.as_ref().ok();
+    let direct = known.filter(|known| matches!(known.recipe, Recipe::Direct));
+    metadata.describe(direct.map(|known| (known.space.clone(), header.stored.depth)));
     let remarks = header.omissions.iter().chain(&header.remarks);
     Info {
         file_format,
@@ -163,7 +146,7 @@ impl Reader {
         reading(path, || {
             let (file_format, header, mut decoder) = formats::open(path)?;
             check_size(&header, options.max_pixels)?;
-            let meaning = colour::interpret(&header, options.space.as_ref());
+            let meaning = interpret(&header.tags, header.stored.model, options);
             let info = describe(file_format, &header, &meaning);
             let Meaning { space, recipe, .. } =
                 meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;

@@ -9,9 +9,9 @@ use crate::pixel::{Alpha, Channels, Depth, Format, zeroed};
 /// What a pixel's samples stand for, beside alpha.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Model {
-    Grey,
+    Gray,
     /// The three channels of any space.
-    Colour,
+    Color,
     /// Amounts of ink, with zero for none.
     Cmyk,
 }
@@ -27,16 +27,16 @@ pub(super) struct Stored {
 impl Model {
     pub(super) fn samples(self) -> usize {
         match self {
-            Self::Grey => 1,
-            Self::Colour => 3,
+            Self::Gray => 1,
+            Self::Color => 3,
             Self::Cmyk => 4,
         }
     }
 
     pub(super) fn name(self) -> &'static str {
         match self {
-            Self::Grey => "grey",
-            Self::Colour => "colour",
+            Self::Gray => "grey",
+            Self::Color => "colour",
             Self::Cmyk => "CMYK",
         }
     }
@@ -65,20 +65,33 @@ impl Stored {
     }
 
     /// Repeats each grey sample three times.
-    pub(super) fn spread_grey(self, grey: &[u8], colour: &mut [u8]) {
-        fn spread<const SIZE: usize>(grey: &[u8], colour: &mut [u8], samples: usize) {
-            let from = grey.as_chunks::<SIZE>().0.chunks_exact(samples);
-            let to = colour.as_chunks_mut::<SIZE>().0.chunks_exact_mut(samples + 2);
+    pub(super) fn spread_gray(self, gray: &[u8], color: &mut [u8]) {
+        fn spread<const SIZE: usize>(gray: &[u8], color: &mut [u8], samples: usize) {
+            let from = gray.as_chunks::<SIZE>().0.chunks_exact(samples);
+            let to = color.as_chunks_mut::<SIZE>().0.chunks_exact_mut(samples + 2);
             for (from, to) in from.zip(to) {
                 to[samples + 1] = from[samples - 1];
                 to[..3].fill(from[0]);
             }
         }
         match self.depth.bytes() {
-            1 => spread::<1>(grey, colour, self.samples()),
-            2 => spread::<2>(grey, colour, self.samples()),
-            _ => spread::<4>(grey, colour, self.samples()),
+            1 => spread::<1>(gray, color, self.samples()),
+            2 => spread::<2>(gray, color, self.samples()),
+            _ => spread::<4>(gray, color, self.samples()),
         }
+    }
+
+    /// The reverse of [`Stored::spread_gray`], for pixels whose three channels are equal.
+    pub(super) fn gather_gray(self, color: &[u8]) -> Attempt<Vec<u8>> {
+        let (size, step) = (self.depth.bytes(), self.format().bytes());
+        let mut gray = reserved(color.len() / step * self.bytes())?;
+        for pixel in color.chunks_exact(step) {
+            if pixel[..2 * size] != pixel[size..3 * size] {
+                return Err(Fault::invalid("its profile is for grey, and a pixel is not grey"));
+            }
+            gray.extend_from_slice(&pixel[2 * size..]);
+        }
+        Ok(gray)
     }
 
     /// The samples as floats, on which an integer's largest code is 1.

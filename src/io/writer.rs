@@ -7,71 +7,20 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::blocks::Blocks;
+use super::color::label;
+use super::encoder::Picture;
 use super::error::{Attempt, Error, Fault};
-use super::formats::{self, Picture};
+use super::file_format::FileFormat;
+use super::formats;
+use super::options::WriteOptions;
 use super::pending::Pending;
 use super::quantise::Quantiser;
-use super::stored::buffer;
-use super::{FileFormat, Metadata};
-use crate::name::named;
+use super::stored::{Model, Stored, buffer};
 use crate::pixel::{Depth, Format, View};
 use crate::space::Space;
 
 /// Rows are encoded about this many pixels at a time, however many are given.
 const STEP_PIXELS: usize = 1 << 21;
-
-/// How hard PNG, TIFF and EXR are compressed. None of these loses anything.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Compression {
-    /// `none`: the samples as they are.
-    None,
-    /// `fast`: most of the saving, for a small part of the time.
-    #[default]
-    Fast,
-    /// `small`: a smaller file, more slowly. A TIFF of floats then uses the floating-point
-    /// predictor, which not every reader has.
-    Small,
-}
-named!(Compression, "compression", None = "none", Fast = "fast", Small = "small");
-
-/// Choices for writing a file.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// The resolution and EXIF, which are written where the format has room.
-    pub metadata: Metadata,
-    /// How hard PNG, TIFF and EXR are compressed.
-    pub compression: Compression,
-    /// JPEG's quality, from 1 to 100. The default is 95.
-    pub quality: u8,
-}
-
-impl Default for WriteOptions {
-    fn default() -> Self {
-        Self { metadata: Metadata::default(), compression: Compression::default(), quality: 95 }
-    }
-}
-
-impl WriteOptions {
-    /// Sets [`WriteOptions::metadata`].
-    #[must_use]
-    pub fn with_metadata(self, metadata: Metadata) -> Self {
-        Self { metadata, ..self }
-    }
-
-    /// Sets [`WriteOptions::compression`].
-    #[must_use]
-    pub fn with_compression(self, compression: Compression) -> Self {
-        Self { compression, ..self }
-    }
-
-    /// Sets [`WriteOptions::quality`].
-    #[must_use]
-    pub fn with_quality(self, quality: u8) -> Self {
-        Self { quality, ..self }
-    }
-}
 
 /// Writes a picture from top to bottom, tagged with its space, and compresses it on the threads
 /// of the current rayon pool.
@@ -96,12 +45,21 @@ impl WriteOptions {
 /// ```
 pub struct Writer {
     path: PathBuf,
-    picture: Picture,
+    rows: Rows,
     file: Pending,
     /// After an error the file is spoiled, so the error takes the encoder's place.
     encoder: Result<Blocks, Error>,
+    left_out: Vec<String>,
     rows_left: usize,
     clipped: u64,
+}
+
+/// What a writer takes, and what its encoder gets.
+struct Rows {
+    width: usize,
+    format: Format,
+    space: Space,
+    stored: Stored,
 }
 
 impl Writer {
@@ -120,21 +78,50 @@ impl Writer {
         options: &WriteOptions,
     ) -> Result<Self, Error> {
         let path = path.as_ref();
-        let mut options = options.clone();
-        options.metadata.set_srgb(space == Space::SRGB);
-        let picture = Picture { width, height, format, space, options };
         let start = || -> Attempt<_> {
-            let file_format = check(path, &picture)?;
-            let file = Pending::create(path)?;
-            let encoder = formats::create(file_format, file.handle()?, &picture)?;
+            let file_format = check(path, [width, height], format, &space, options)?;
+            let profile = options.profile.as_ref().filter(|p| file_format.embeds(p.is_gray()));
+            let model =
+                if profile.is_some_and(|p| p.is_gray()) { Model::Gray } else { Model::Color };
+            let alpha = format.channels.has_alpha().then_some(format.alpha);
+            let picture = Picture {
+                width,
+                height,
+                stored: Stored { model, alpha, depth: format.depth },
+                tags: label::tags(file_format, format, &space, profile),
+                compression: options.compression,
+                quality: options.quality,
+            };
+            let mut metadata = options.metadata.clone();
+            metadata.move_to(&space, format.depth);
+
+            let file = Pending::create(path, options.overwrite)?;
+            let encoder = formats::create(file_format, file.handle()?, &picture, &mut metadata)?;
             let mut encoder = Blocks::new(encoder, picture.row_bytes());
             if height == 0 {
                 encoder.finish()?;
             }
-            Ok((file, Ok(encoder)))
+            let mut left_out = metadata.contents();
+            if options.profile.is_some() && profile.is_none() {
+                left_out.push("the given ICC profile".to_owned());
+            }
+            Ok(Self {
+                path: path.to_owned(),
+                rows: Rows { width, format, space, stored: picture.stored },
+                file,
+                encoder: Ok(encoder),
+                left_out,
+                rows_left: height,
+                clipped: 0,
+            })
         };
-        let (file, encoder) = start().map_err(|fault| fault.at("write", path))?;
-        Ok(Self { path: path.to_owned(), picture, file, encoder, rows_left: height, clipped: 0 })
+        start().map_err(|fault| fault.at("write", path))
+    }
+
+    /// Names what [`WriteOptions`] gave that will not be in the file, because the format has no
+    /// room for it or it is not true there. The wording is for people, and may change.
+    pub fn left_out(&self) -> &[String] {
+        &self.left_out
     }
 
     /// Writes the next rows, which have the file's width, space and format.
@@ -148,9 +135,9 @@ impl Writer {
     pub fn write_rows(&mut self, rows: View) -> Result<(), Error> {
         let blocks = self.encoder.as_mut().map_err(|error| error.clone())?;
         let mut write = || -> Attempt {
-            let quantiser = fit(&self.picture, self.rows_left, &rows)?;
+            let quantiser = fit(&self.rows, self.rows_left, &rows)?;
             let quantiser = quantiser.map(|usual| blocks.encoder.quantiser(usual));
-            self.clipped += encode(blocks, quantiser.as_ref(), self.picture.format, &rows)?;
+            self.clipped += encode(blocks, quantiser.as_ref(), &self.rows, &rows)?;
             self.rows_left -= rows.height();
             // The slow end of a file comes here, so that `finish` is one short step.
             if self.rows_left == 0 && rows.height() > 0 { blocks.finish() } else { Ok(()) }
@@ -180,8 +167,13 @@ impl Writer {
 }
 
 /// The file format, if it can hold the picture.
-fn check(path: &Path, picture: &Picture) -> Attempt<FileFormat> {
-    let Picture { width, height, format, .. } = *picture;
+fn check(
+    path: &Path,
+    [width, height]: [usize; 2],
+    format: Format,
+    space: &Space,
+    options: &WriteOptions,
+) -> Attempt<FileFormat> {
     let Some(file_format) = FileFormat::from_path(path).filter(|f| !f.depths().is_empty()) else {
         return Err(Fault::invalid("its extension must be png, jpg, tif, webp, exr or npy"));
     };
@@ -199,8 +191,12 @@ fn check(path: &Path, picture: &Picture) -> Attempt<FileFormat> {
         format!("{file_format} holds at most {side} pixels a side, not {width}x{height}; use TIFF")
     } else if width.min(height) == 0 && file_format != FileFormat::Npy {
         format!("{file_format} cannot hold a picture of no pixels; use NPY")
-    } else if !(1..=100).contains(&picture.options.quality) {
-        format!("the quality must be from 1 to 100, not {}", picture.options.quality)
+    } else if !(1..=100).contains(&options.quality) {
+        format!("the quality must be from 1 to 100, not {}", options.quality)
+    } else if let Some(profile) = &options.profile
+        && profile.space()? != *space
+    {
+        format!("the profile is of {}, and the pixels are in {space}", profile.space()?)
     } else {
         return Ok(file_format);
     }))
@@ -212,7 +208,7 @@ fn words(format: Format) -> String {
 }
 
 /// Checks that rows belong in the picture. Gives a quantiser if they need one.
-fn fit(picture: &Picture, rows_left: usize, rows: &View) -> Attempt<Option<Quantiser>> {
+fn fit(picture: &Rows, rows_left: usize, rows: &View) -> Attempt<Option<Quantiser>> {
     let (given, format) = (rows.format(), picture.format);
     let alike = given.channels == format.channels
         && given.is_premultiplied() == format.is_premultiplied()
@@ -239,7 +235,7 @@ fn fit(picture: &Picture, rows_left: usize, rows: &View) -> Attempt<Option<Quant
 fn encode(
     blocks: &mut Blocks,
     quantiser: Option<&Quantiser>,
-    format: Format,
+    &Rows { format, stored, .. }: &Rows,
     rows: &View,
 ) -> Attempt<u64> {
     let (layout, width) = (&rows.layout, rows.width());
@@ -265,6 +261,10 @@ fn encode(
             let mut packed = buffer(bytes)?;
             clipped += packed.par_chunks_mut(row_bytes).enumerate().map(pack).sum::<u64>();
             Cow::Owned(packed)
+        };
+        let packed = match stored.model {
+            Model::Gray => Cow::Owned(stored.gather_gray(&packed)?),
+            _ => packed,
         };
         let recoded = quantiser.is_none().then(|| blocks.encoder.recode(&packed)).flatten();
         blocks.push(recoded.as_deref().unwrap_or(&packed))?;

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._dask import convert_lazily, is_dask
 from ._request import Request, Side, as_numpy, refuse_mask, run
-from ._space import Space
+from ._space import Space, SpaceLike, is_profile
 
 if TYPE_CHECKING:
 
@@ -40,21 +40,21 @@ _named_space = lru_cache(maxsize=256)(Space)
 
 @overload
 def convert(
-    array: "_Lazy", source: str | Space, target: str | Space, **options: "Unpack[_Options]"
+    array: "_Lazy", source: SpaceLike, target: SpaceLike, **options: "Unpack[_Options]"
 ) -> "_Lazy": ...
 @overload
 def convert(
     array: ArrayLike,
-    source: str | Space,
-    target: str | Space,
+    source: SpaceLike,
+    target: SpaceLike,
     *,
     out: NDArray[Any] | None = None,
     **options: "Unpack[_Options]",
 ) -> NDArray[Any]: ...
 def convert(
     array: Any,
-    source: str | Space,
-    target: str | Space,
+    source: SpaceLike,
+    target: SpaceLike,
     *,
     dtype: DTypeLike | None = None,
     out: NDArray[Any] | None = None,
@@ -75,7 +75,8 @@ def convert(
     Args:
         array: uint8, uint16, float16, float32 or float64, with any leading axes and any strides.
             The last axis has 3 channels, or 4 with alpha. A Dask array gives a lazy Dask array.
-        source: The array's space: a `Space`, or a name such as ``"srgb"`` or ``"lab@d50"``.
+        source: The array's space: a `Space`, a name such as ``"srgb"`` or ``"lab@d50"``, or the
+            path of a matrix or grey ICC profile.
             `spaces` lists them.
         target: The result's space.
         dtype: The result's type. The default is float32, or that of `out`.
@@ -174,7 +175,10 @@ def _result_type(dtype: DTypeLike | None) -> np.dtype[Any]:
     return result
 
 
-def _side(role: str, space: str | Space, channels: str | None, default: str, alpha: str) -> Side:
+def _side(role: str, space: SpaceLike, channels: str | None, default: str, alpha: str) -> Side:
+    # A file may change, so a path is not cached as a name is.
+    if not isinstance(space, Space) and is_profile(space):
+        space = Space(space)
     return Side(
         space if isinstance(space, Space) else _named_space(_name(role, space, "a str or a Space")),
         default if channels is None else _name(f"{role}_channels", channels),

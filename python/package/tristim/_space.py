@@ -1,7 +1,9 @@
 """Colour spaces: the built-in ones, and RGB spaces of your own."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, final
 
 import numpy as np
@@ -11,6 +13,16 @@ from . import _native
 
 # How pickle makes an object again: a callable and its arguments.
 Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
+
+# One byte past the engine's limit on a profile.
+_PROFILE_BYTES = 16_000_001
+
+
+def is_profile(name: object) -> bool:
+    """Whether `name` is the path of an ICC profile, and not the name of a space."""
+    if isinstance(name, str):
+        return name[-4:].lower() in (".icc", ".icm")
+    return isinstance(name, os.PathLike)
 
 
 def _numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
@@ -112,19 +124,36 @@ class Channel:
 class Space:
     """A colour space. `convert` takes one wherever it takes a name.
 
-    ``Space("lab@d50")`` looks up a built-in space, and `Space.rgb` defines one. Spaces can be
-    compared, hashed and pickled.
+    ``Space("lab@d50")`` looks up a built-in space, ``Space("monitor.icc")`` reads a matrix or
+    grey ICC profile, and `Space.rgb` defines one. Spaces can be compared, hashed and pickled.
     """
 
     __slots__ = ("_native", "_recipe")
     _native: _native.Space
     _recipe: Recipe
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str | os.PathLike[str]) -> None:
+        if is_profile(name):
+            with Path(name).open("rb") as file:
+                profile = file.read(_PROFILE_BYTES)
+            try:
+                space = Space._from_profile(profile)
+            except ValueError as error:
+                raise ValueError(f"{os.fspath(name)}: {error}") from None
+            self._native, self._recipe = space._native, space._recipe
+            return
         if not isinstance(name, str):
             raise TypeError(f'a space is named by a str such as "srgb", not {type(name).__name__}')
         self._native = _native.Space(name)
         self._recipe = Space, (self.name,)
+
+    @classmethod
+    def _from_profile(cls, profile: bytes) -> "Space":
+        """A pickle holds the profile itself, since another machine may not have the file."""
+        space = object.__new__(cls)
+        space._native = _native.Space.icc(profile)
+        space._recipe = Space._from_profile, (profile,)
+        return space
 
     @classmethod
     def rgb(
@@ -186,10 +215,15 @@ class Space:
 
     def __repr__(self) -> str:
         is_custom = self.name.startswith("rgb-")
+        if is_custom and isinstance(self._recipe[1][0], bytes):
+            return f"<Space {self.name} from an ICC profile>"
         return f"Space.rgb{self._recipe[1]}" if is_custom else f"Space({self.name!r})"
 
     def __reduce__(self) -> Recipe:
         return self._recipe
+
+
+SpaceLike = str | os.PathLike[str] | Space
 
 
 def spaces() -> list[Space]:

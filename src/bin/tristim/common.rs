@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
 #[cfg(feature = "gpu")]
 use tristim::wgpu::{AdapterInfo, DeviceType};
-use tristim::{Adaptation, Converter, Options};
+use tristim::{Adaptation, Converter, Options, Profile, Space};
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
@@ -38,6 +39,17 @@ impl From<io::Error> for Failure {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub(crate) fn remark(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// The ICC profile at a path that is given for a space, or `None` for a space's name.
+pub(crate) fn profile(text: &str) -> tristim::Result<Option<Profile>> {
+    let extension = Path::new(text).extension().unwrap_or_default().to_ascii_lowercase();
+    (extension == "icc" || extension == "icm").then(|| Profile::open(text)).transpose()
+}
+
+/// Parses a space's name, or the path of a matrix or grey ICC profile.
+pub(crate) fn space(text: &str) -> tristim::Result<Space> {
+    profile(text)?.map_or_else(|| text.parse(), |profile| profile.space())
 }
 
 /// The flags that set [`Options`].

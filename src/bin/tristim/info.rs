@@ -11,7 +11,7 @@ use crate::common::{Failure, Outcome, table};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tristim info photo.jpg\n  tristim info scans/*.tif")]
 pub(crate) struct Args {
-    /// The files: PNG, JPEG, TIFF, WebP, BMP, EXR or NPY
+    /// The files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR or NPY
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -62,6 +62,11 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
     }
     if let Some(exif) = info.metadata.exif() {
         rows.push(("EXIF", format!("{} bytes", exif.len())));
+    }
+    let mut others = info.metadata.contents();
+    others.retain(|name| name != "resolution" && name != "EXIF");
+    if !others.is_empty() {
+        rows.push(("also holds", others.join(", ")));
     }
     rows.extend(info.remarks.iter().map(|remark| ("note", remark.clone())));
     rows

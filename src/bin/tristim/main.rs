@@ -34,7 +34,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Convert(convert::Args),
+    Convert(Box<convert::Args>),
     Color(color::Args),
     Info(info::Args),
     /// List each colour space's channels, ranges and white

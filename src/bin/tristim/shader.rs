@@ -12,11 +12,11 @@ use crate::common::{OptionFlags, Outcome};
 #[command(after_help = "Example:\n  tristim shader --from srgb --to oklab --lang glsl")]
 pub(crate) struct Args {
     /// The space that the function takes
-    #[arg(long, value_name = "SPACE")]
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
     from: Space,
 
     /// The space that it returns
-    #[arg(long, value_name = "SPACE")]
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
     to: Space,
 
     /// wgsl, glsl, hlsl or msl

@@ -2,8 +2,8 @@
 
 use flate2::{Compress, FlushCompress, Status};
 
-use crate::io::Compression;
 use crate::io::error::{Attempt, Fault};
+use crate::io::options::Compression;
 use crate::io::stored::reserved;
 
 /// What surrounds a piece's blocks.

@@ -6,7 +6,8 @@ use std::io::{BufReader, Read, Seek, SeekFrom, Write};
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{Decoder, Encoder, Header, Opened, Picture, storage, whole};
+use crate::io::decoder::{Decoder, Header, Opened, storage, whole};
+use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::{Attempt, ErrorKind, Fault};
 use crate::io::stored::{Model, Stored, buffer, narrow_doubles, reorder};
 use crate::pixel::Depth;
@@ -45,7 +46,7 @@ pub(super) fn open(file: File, length: u64) -> Opened {
         return Err(Fault::cut());
     }
 
-    let stored = Stored::new(Model::Colour, channels == 4, depth);
+    let stored = Stored::new(Model::Color, channels == 4, depth);
     let kind = if depth.max_code().is_some() { "colour" } else { "float colour" };
     let side = |side: u64| usize::try_from(side).unwrap_or(usize::MAX);
     let mut header =
@@ -130,14 +131,14 @@ fn transpose(
 }
 
 pub(super) fn create(mut file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let Picture { width, height, format, .. } = *picture;
-    let dtype = match format.depth {
+    let Picture { width, height, stored, .. } = *picture;
+    let dtype = match stored.depth {
         Depth::U8 => "|u1",
         Depth::U16 => "<u2",
         Depth::F16 => "<f2",
         Depth::F32 => "<f4",
     };
-    let shape = format!("({height}, {width}, {})", format.channels.count());
+    let shape = format!("({height}, {width}, {})", stored.samples());
     let text = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {shape}, }}");
     // Version 1.0, and 118 bytes of header, so that the samples start on a multiple of 64.
     file.write_all(&[b"\x93NUMPY\x01\x00\x76\x00", format!("{text:117}\n").as_bytes()].concat())?;
@@ -158,7 +159,7 @@ impl Encoder for Npy {
         for block in blocks {
             let mut block = Cow::Borrowed(*block);
             if cfg!(target_endian = "big") {
-                reorder(block.to_mut(), self.picture.format.depth.bytes(), false);
+                reorder(block.to_mut(), self.picture.stored.depth.bytes(), false);
             }
             self.file.write_all(&block)?;
         }

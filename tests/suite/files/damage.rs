@@ -7,6 +7,7 @@ use tristim::io::{self, ErrorKind, ReadOptions, Reader};
 use tristim::{Channels, Image, Space};
 
 use super::fixtures::*;
+use super::{carrying, color, ordinary};
 use crate::harness::{Suite, seeded};
 
 pub fn add(suite: &mut Suite) {
@@ -57,7 +58,12 @@ fn specimens() -> Vec<Vec<u8>> {
         npy(">f8", true, "2, 2, 3", &pixels[..96]),
         bmp(&[[1; 4]; 2], &adobe_profile()),
         exr(&[("R", 1.0), ("G", 2.0), ("B", 3.0)], [4, 3], [-1, 0], |_| {}),
+        carrying::credited(),
+        carrying::map().bytes(),
+        png([1, 2, 3], &carrying::texts()),
+        color::calibrated([[0.64, 0.33, 0.03], [0.3, 0.6, 0.1], [0.15, 0.06, 0.79]], 1.0),
     ]);
+    files.extend(ordinary::specimens());
     files
 }
 
@@ -65,7 +71,7 @@ fn a_cut_file_is_never_padded() {
     for (index, file) in specimens().into_iter().enumerate() {
         let whole = read_as(&file, Space::SRGB).unwrap();
         for length in (0..file.len()).filter(|length| length % 7 == 0 || file.len() - length < 16) {
-            // A TIFF needs none of its last link, so that much may go.
+            // A TIFF needs none of its last link, nor a JPEG or GIF its end mark.
             if let Ok(image) = read_as(&file[..length], Space::SRGB) {
                 assert!(
                     file.len() - length <= 4 && image.bytes() == whole.bytes(),

@@ -67,6 +67,10 @@ pub fn assert_has(text: &str, parts: &[&str]) {
     assert!(parts.iter().all(|part| text.contains(part)), "{text:?} lacks one of {parts:?}");
 }
 
+pub fn holds(file: &[u8], part: &[u8]) -> bool {
+    file.windows(part.len()).any(|run| run == part)
+}
+
 /// Checks the largest difference. NaN fails.
 #[track_caller]
 pub fn assert_near(got: &[f32], wanted: &[f32], tolerance: f32) {

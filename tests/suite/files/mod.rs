@@ -1,10 +1,13 @@
 //! Picture files. `interop.py` checks them against other libraries.
 
-mod colour;
+mod carrying;
+mod color;
 mod command;
 mod damage;
 mod fixtures;
 mod formats;
+mod ordinary;
+mod profiles;
 mod safety;
 mod tag;
 mod tiff;
@@ -13,10 +16,13 @@ mod writing;
 use crate::harness::Suite;
 
 pub fn add(suite: &mut Suite) {
-    colour::add(suite);
+    carrying::add(suite);
+    color::add(suite);
     command::add(suite);
     damage::add(suite);
     formats::add(suite);
+    ordinary::add(suite);
+    profiles::add(suite);
     safety::add(suite);
     tag::add(suite);
     tiff::add(suite);

@@ -173,10 +173,12 @@ fn extra_samples_are_alpha_only_if_they_say_so() {
     assert_eq!(read(&with(0)).unwrap().bytes(), [1, 2, 3]);
     assert!(info(&with(0)).partial);
 
-    let five =
-        read(&Tiff::new([1, 1], 2, 8, 5).shorts(338, &[2, 0]).chunk(&[0; 5]).bytes()).unwrap_err();
-    assert_eq!(five.kind(), ErrorKind::Unsupported);
-    assert_has(five.message(), &["5 channels"]);
+    // With the predictor, each of six samples is added to the one of the pixel before.
+    let six =
+        Tiff::new([2, 1], 2, 8, 6).shorts(338, &[0, 2, 0]).shorts(259, &[8]).shorts(317, &[2]);
+    let six = six.chunk(&zlib(&[1, 2, 3, 4, 5, 6, 1, 1, 1, 1, 1, 1])).bytes();
+    assert_eq!(read(&six).unwrap().bytes(), [1, 2, 3, 5, 2, 3, 4, 6]);
+    assert_has(&info(&six).remarks[0], &["2 channels"]);
 }
 
 fn the_first_full_page_is_read() {
@@ -185,7 +187,9 @@ fn the_first_full_page_is_read() {
     let file = Tiff::pages(&[thumbnail.clone(), page(2), page(3)]);
     assert_eq!(read(&file).unwrap().bytes(), [2; 3]);
     assert_eq!(info(&file).remarks, ["only the first of its 2 pages is read"]);
-    assert_eq!(read(&thumbnail.bytes()).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(read(&thumbnail.bytes()).unwrap().bytes(), [1; 3]);
+    // A raw file's own picture is in a directory below its thumbnail.
+    assert_has(read(&thumbnail.longs(330, &[8]).bytes()).unwrap_err().message(), &["raw"]);
 }
 
 fn floats_and_bands_need_a_space() {

@@ -27,11 +27,11 @@ pub(crate) struct Args {
     more: Vec<String>,
 
     /// The space to convert to; `tristim spaces` lists them
-    #[arg(long, value_name = "SPACE")]
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
     to: Space,
 
     /// The space of hex or of three numbers [default: srgb]
-    #[arg(long, value_name = "SPACE")]
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
     from: Option<Space>,
 
     /// What three numbers are [default: judged by their size, with a remark]
@@ -51,7 +51,7 @@ struct Color {
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let text = [std::slice::from_ref(&args.value), &args.more].concat().join(" ");
-    let color = read(&text, args)
+    let color = read(&text, args.from.as_ref(), &args.to, args.scale)
         .map_err(|why| Failure::Usage(format!("cannot read the colour {text:?}: {why}")))?;
     let conversion =
         Conversion::new(color.space, args.to.clone()).with_options(args.options.options());
@@ -63,30 +63,41 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     Ok(writeln!(out, "{}", shown.chain(color.alpha.map(show)).collect::<Vec<_>>().join(" "))?)
 }
 
-fn read(text: &str, args: &Args) -> Result<Color, String> {
+/// An opaque colour for a flag, written in any way that this subcommand reads.
+pub(crate) fn parse(text: &str) -> Result<(Space, [f64; 3]), String> {
+    let color = read(text, None, &Space::SRGB, None)?;
+    match color.alpha {
+        None | Some(1.0) => Ok((color.space, color.values)),
+        Some(_) => Err("the colour must be opaque".to_owned()),
+    }
+}
+
+fn read(
+    text: &str,
+    from: Option<&Space>,
+    to: &Space,
+    scale: Option<Scale>,
+) -> Result<Color, String> {
     let text = text.replace('\u{2212}', "-");
     let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\"';".contains(c));
-    let space = args.from.clone().unwrap_or(Space::SRGB);
+    let space = from.cloned().unwrap_or(Space::SRGB);
     if let Some(color) = hex(text, &space)? {
         return Ok(color);
     }
     if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
         let color = css::read(text)?;
-        if args.from.as_ref().is_some_and(|from| *from != color.space) {
+        if from.is_some_and(|from| *from != color.space) {
             return Err(format!(
                 "in CSS it is in {}, not {space}; leave out --from, or give three numbers",
                 color.space
             ));
         }
-        if color.space.white() != args.to.white()
-            && args.to.takes_white()
-            && color.space.takes_white()
-        {
+        if color.space.white() != to.white() && to.takes_white() && color.space.takes_white() {
             remark(format_args!("read as {}, as CSS defines it", color.space));
         }
         return Ok(color);
     }
-    let (values, how) = numbers::read(text, &space, args.scale)?;
+    let (values, how) = numbers::read(text, &space, scale)?;
     how.inspect(|how| remark(how));
     Ok(Color { space, values, alpha: None })
 }

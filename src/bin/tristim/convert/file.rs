@@ -4,17 +4,28 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
-use tristim::io::{self, ErrorKind, FileFormat, Info, ReadOptions, Reader, WriteOptions, Writer};
-use tristim::{Alpha, Channels, Depth, Format, Image, Space, preview};
+use tristim::io::{self, ErrorKind, FileFormat, Info, Reader, Writer};
+use tristim::{Channels, Converter, Format, Image, Space, preview};
 
+use super::args::Args;
 use super::jobs::{Job, same_file};
-use super::progress::Share;
+use super::losses;
+use super::progress::{Progress, Share};
+use super::signals::Signals;
+use super::steps::Steps;
 use super::thumbnail::Thumbnail;
-use super::{Args, Run};
 
 /// About how many pixels a band has: enough for several threads to compress, and few enough that
 /// the half-dozen bands under way stay small.
 const BAND_PIXELS: usize = 1 << 19;
+
+/// What all the files of a run share.
+pub(super) struct Run<'a> {
+    pub args: &'a Args,
+    pub converter: Converter,
+    pub progress: Progress,
+    pub signals: Signals,
+}
 
 /// The message of a file that failed.
 pub(super) struct Problem(pub String);
@@ -38,27 +49,28 @@ impl Job {
 
 pub(super) fn convert(run: &Run, job: &Job) -> Result<(), Problem> {
     let (args, mut share) = (run.args, run.progress.share());
-    let mut options = ReadOptions::default();
-    (options.space, options.max_pixels) = (args.from.clone(), args.max_pixels);
-    let reader = Reader::open(&job.input, &options)?;
-    let info = reader.info().clone();
-    if info.partial && same_file(&job.input, &job.output) {
-        let why = info.remarks.first().map_or("", String::as_str);
-        return Err(
-            job.problem(format_args!("{why}, so it cannot be replaced; name another output"))
-        );
-    }
+    let reader = Reader::open(&job.input, &args.read_options())?;
+    let (info, to) = (reader.info().clone(), &args.to.space);
 
     let format = output_format(args, job.file_format, &info);
-    let options =
-        WriteOptions::default().with_compression(args.compression).with_quality(args.quality);
-    let tagged = options.clone().with_metadata(info.metadata.clone());
+    let options = args.write_options();
+    let mut tagged = options.clone().with_metadata(info.metadata.clone());
+    tagged.profile = args.to.profile.clone();
     let mut writer =
-        Writer::create(&job.output, info.width, info.height, format, args.to.clone(), &tagged)?;
+        Writer::create(&job.output, info.width, info.height, format, to.clone(), &tagged)?;
+    let lost = losses::lost(job.file_format, &info, format, writer.left_out());
+    if same_file(&job.input, &job.output) {
+        let unread = info.remarks.first().filter(|_| info.partial);
+        if let Some(why) = unread.or(lost.first()) {
+            return Err(
+                job.problem(format_args!("{why}, so it cannot be replaced; name another output"))
+            );
+        }
+    }
     let mut stage = Stage {
         run,
         job,
-        format: band_format(args, format, &info),
+        steps: Steps::new(args, &info, format),
         thumbnail: args.preview.as_ref().map(|_| Thumbnail::new(info.width, info.height)),
     };
     run.converter.prepare(info.width as u64 * info.height as u64);
@@ -67,7 +79,7 @@ pub(super) fn convert(run: &Run, job: &Job) -> Result<(), Problem> {
     let clipped = writer.clipped();
     let mut writers = vec![writer];
     if let (Some(path), Some(thumbnail)) = (&args.preview, stage.thumbnail) {
-        let sheet = thumbnail.view(stage.format, &args.to).and_then(|view| preview::sheet(&[view]));
+        let sheet = thumbnail.view(stage.steps.format, to).and_then(|view| preview::sheet(&[view]));
         let sheet = sheet.map_err(|error| job.problem(error))?;
         let (width, height, format) = (sheet.width(), sheet.height(), sheet.format());
         let mut writer = Writer::create(path, width, height, format, Space::SRGB, &options)?;
@@ -80,16 +92,15 @@ pub(super) fn convert(run: &Run, job: &Job) -> Result<(), Problem> {
     let note =
         |path: &Path, text: &str| run.progress.remark(&format!("note: {}: {text}", path.display()));
     info.remarks.iter().for_each(|text| note(&job.input, text));
-    losses(args, job.file_format, &info, format, clipped)
-        .iter()
-        .for_each(|text| note(&job.output, text));
+    let warnings = losses::warnings(to, job.file_format, &info, format, clipped);
+    lost.iter().chain(&warnings).for_each(|text| note(&job.output, text));
     Ok(())
 }
 
 fn output_format(args: &Args, file_format: FileFormat, info: &Info) -> Format {
     let depths = file_format.depths();
     let keeps_depth = info.depth.max_code().is_some()
-        && [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(&args.to)
+        && [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(&args.to.space)
         && file_format != FileFormat::Npy
         && depths.contains(&info.depth);
     let depth =
@@ -100,68 +111,21 @@ fn output_format(args: &Args, file_format: FileFormat, info: &Info) -> Format {
     }
 }
 
-fn is_rgb(space: &Space) -> bool {
-    space.channels() == Space::SRGB.channels()
-}
-
-/// Integers go to the writer as floats if they may not fit, so that it can count what it clips.
-fn band_format(args: &Args, mut format: Format, info: &Info) -> Format {
-    let always_fits = info.space.as_ref() == Some(&args.to)
-        && is_rgb(&args.to)
-        && info.format.depth.max_code().is_some()
-        && info.format.alpha == Alpha::Straight;
-    if format.depth.max_code().is_some() && !always_fits {
-        format.depth = Depth::F32;
-    }
-    format
-}
-
-/// Remarks on what the output could not hold.
-fn losses(
-    args: &Args,
-    file_format: FileFormat,
-    info: &Info,
-    format: Format,
-    clipped: u64,
-) -> Vec<String> {
-    let mut losses = Vec::new();
-    if info.format.channels.has_alpha() && !format.channels.has_alpha() {
-        losses.push(format!("{file_format} cannot hold alpha, so it was dropped"));
-    }
-    let linear = [Space::SRGB_LINEAR, Space::REC709_CLASSIC, Space::ACESCG, Space::ACES2065_1];
-    if file_format == FileFormat::Exr && is_rgb(&args.to) && !linear.contains(&args.to) {
-        losses.push(format!("other programs take EXR to be linear, and {} is not", args.to));
-    }
-    if clipped > 0 {
-        losses.push(format!(
-            "{clipped} of {} pixels were clipped to the range of {} in {}; \
-             TIFF, EXR and NPY keep such values with --depth f32",
-            info.width as u64 * info.height as u64,
-            format.depth,
-            args.to
-        ));
-    }
-    losses
-}
-
 /// The middle of the pipeline.
 struct Stage<'a> {
     run: &'a Run<'a>,
     job: &'a Job,
-    format: Format,
+    steps: Steps,
     thumbnail: Option<Thumbnail>,
 }
 
 impl Stage<'_> {
     /// Converts a band, into `spare` if that has the right height.
     fn convert(&mut self, band: &Image, spare: Option<Image>) -> Result<Image, Problem> {
-        let Run { args, converter, progress, .. } = self.run;
-        let fresh = || Image::new(band.width(), band.height(), self.format, args.to.clone());
-        let target = spare.filter(|spare| spare.height() == band.height()).map_or_else(fresh, Ok);
-        let mut target = target.map_err(|error| self.job.problem(error))?;
-        let report =
-            converter.convert_with(band.view(), target.view_mut(), &args.options.options());
-        if let Some(fault) = report.map_err(|error| self.job.problem(error))?.fallback {
+        let Run { converter, progress, .. } = self.run;
+        let converted = self.steps.run(converter, band, spare);
+        let (target, fallback) = converted.map_err(|error| self.job.problem(error))?;
+        if let Some(fault) = fallback {
             progress.remark(&format!("note: {fault}; the CPU took over"));
         }
         if let Some(thumbnail) = &mut self.thumbnail {

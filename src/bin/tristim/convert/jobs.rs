@@ -1,13 +1,15 @@
 //! From the command line to pairs of files, checked before anything is written.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use tristim::Depth;
 use tristim::io::FileFormat;
 
-use super::Args;
+use super::args::Args;
+use super::losses::list;
 use crate::common::{Failure, Outcome};
 
 const EXTENSIONS: &str = "png, jpg, tif, webp, exr or npy";
@@ -18,14 +20,21 @@ pub(super) struct Job {
     pub file_format: FileFormat,
 }
 
-/// The jobs, and the folder that they go to if the command names one.
-pub(super) fn plan(args: &Args) -> Outcome<(Vec<Job>, Option<&Path>)> {
+pub(super) struct Plan<'a> {
+    pub jobs: Vec<Job>,
+    /// The folder that they go to, if the command names one.
+    pub folder: Option<&'a Path>,
+    /// What is not converted, each with the reason.
+    pub skipped: Vec<String>,
+}
+
+pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
     let out = &args.output;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
     let looks_like_file = !slashed && (FileFormat::from_path(out).is_some() || out.is_file());
     let several = args.inputs.len() > 1 || args.inputs[0].is_dir();
     if !several && (looks_like_file || !(slashed || out.is_dir())) {
-        return Ok((vec![single(args)?], None));
+        return Ok(Plan { jobs: vec![single(args)?], folder: None, skipped: Vec::new() });
     } else if looks_like_file {
         return usage(format!(
             "several inputs need a folder as the last path, not {}",
@@ -35,20 +44,40 @@ pub(super) fn plan(args: &Args) -> Outcome<(Vec<Job>, Option<&Path>)> {
         return usage("--preview needs one input and one output file".to_owned());
     }
 
-    let mut jobs = Vec::new();
+    let (mut jobs, mut skipped) = (Vec::new(), Vec::new());
     for input in &args.inputs {
-        for input in if input.is_dir() { pictures_in(input)? } else { vec![input.clone()] } {
+        for input in
+            if input.is_dir() { pictures_in(input, &mut skipped)? } else { vec![input.clone()] }
+        {
             let name = Path::new(input.file_name().unwrap_or(input.as_os_str()));
             let name = match &args.format {
                 Some(extension) => name.with_extension(extension.trim_start_matches('.')),
+                None if FileFormat::from_path(name) == Some(FileFormat::Hdr) => {
+                    name.with_extension("exr")
+                }
                 None if writable(name).is_none() => name.with_extension("png"),
                 None => name.to_owned(),
             };
             jobs.push(job(input, out.join(name), args.depth)?);
         }
     }
+    let mut skip = |job: &Job, why: &str| {
+        skipped.push(format!("{}, as {} {why}", job.input.display(), job.output.display()));
+    };
+    // A GIF or HDR beside a picture of the same name is most often a copy of it.
+    let gives_way = |job: &Job| {
+        let format = FileFormat::from_path(&job.input);
+        matches!(format, Some(FileFormat::Gif | FileFormat::Hdr))
+            && !args.inputs.contains(&job.input)
+    };
+    let taken: HashSet<_> =
+        jobs.iter().filter(|job| !gives_way(job)).map(|job| key(&job.output)).collect();
+    let copies = jobs.extract_if(.., |job| gives_way(job) && taken.contains(&key(&job.output)));
+    copies.for_each(|job| skip(&job, "is made from another file"));
     refuse_clashes(&jobs)?;
-    Ok((jobs, Some(out)))
+    let kept = jobs.extract_if(.., |job| args.no_clobber && job.output.exists());
+    kept.for_each(|job| skip(&job, "exists"));
+    Ok(Plan { jobs, folder: Some(out), skipped })
 }
 
 fn usage<T>(message: String) -> Outcome<T> {
@@ -71,6 +100,14 @@ fn single(args: &Args) -> Outcome<Job> {
         } else if same_file(preview, &job.input) || same_file(preview, &job.output) {
             return usage(format!("the preview {} needs a name of its own", preview.display()));
         }
+    }
+    if let Some(path) =
+        args.preview.iter().chain([&job.output]).find(|path| args.no_clobber && path.exists())
+    {
+        let path = path.display();
+        return Err(Failure::Failed(format!(
+            "cannot write {path}: it exists, and --no-clobber keeps it"
+        )));
     }
     Ok(job)
 }
@@ -98,24 +135,38 @@ fn job(input: PathBuf, output: PathBuf, depth: Option<Depth>) -> Outcome<Job> {
 }
 
 /// The files directly in a folder that have a picture's extension and are not hidden.
-fn pictures_in(folder: &Path) -> Outcome<Vec<PathBuf>> {
+fn pictures_in(folder: &Path, skipped: &mut Vec<String>) -> Outcome<Vec<PathBuf>> {
     let failed = |why: String| Failure::Failed(format!("cannot read {}: {why}", folder.display()));
     let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let entries = entries.map_err(|error| failed(error.to_string()))?;
-    let shown =
-        entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut paths: Vec<_> = shown.map(fs::DirEntry::path).collect();
-    paths.retain(|path| FileFormat::from_path(path).is_some() && !path.is_dir());
+    let mut paths: Vec<_> = entries.iter().map(fs::DirEntry::path).collect();
     paths.sort();
+    let mut skip = |what: &str, test: fn(&Path) -> bool| {
+        let names = paths.extract_if(.., |path| test(path));
+        let names: Vec<_> =
+            names.map(|path| path.file_name().unwrap_or_default().display().to_string()).collect();
+        if !names.is_empty() {
+            skipped.push(format!("{what} in {}: {}", folder.display(), list(&names)));
+        }
+    };
+    skip("what is hidden", |path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    });
+    skip("the folders", Path::is_dir);
+    skip("files of no format that is read", |path| FileFormat::from_path(path).is_none());
     if paths.is_empty() {
-        return Err(failed("it holds no picture files".to_owned()));
+        let others: String = skipped.iter().map(|text| format!("; skipped {text}")).collect();
+        return Err(failed(format!("it holds no picture files{others}")));
     }
     Ok(paths)
 }
 
+/// Letter case does not tell files apart on every system.
+fn key(path: &Path) -> OsString {
+    resolve(path).as_os_str().to_ascii_lowercase()
+}
+
 fn refuse_clashes(jobs: &[Job]) -> Outcome {
-    // Letter case does not tell files apart on every system.
-    let key = |path: &Path| resolve(path).as_os_str().to_ascii_lowercase();
     let inputs: HashMap<_, _> = jobs.iter().map(|job| (key(&job.input), &job.input)).collect();
     let mut outputs = HashMap::new();
     for job in jobs {

@@ -1,15 +1,20 @@
-//! Walks a JPEG's segments: gathers its tags, and checks that it is whole.
+//! Walks a JPEG's segments: finds its tags, and checks that it is whole.
 
-use crate::io::colour::Standard;
+use std::ops::Range;
+
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::reserved;
 
-const END: u8 = 0xd9;
+pub(super) const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
 
 /// Bits that are all ones, which is never a Huffman code. A decoder that meets a marker too soon
 /// makes up zeros, but one that meets these after a scan fails.
 const TRIPWIRE: [[u8; 2]; 6] = [[0xff, 0]; 6];
+
+/// The start of a picture, and Motion JPEG's mark. After that mark, both decoders use the Huffman
+/// tables of T.81's annex K wherever a picture has none of its own.
+const START: &[u8] = b"\xff\xd8\xff\xe0\0\x08AVI1\0\0";
 
 #[derive(Default)]
 pub(in crate::io::formats) struct Jpeg {
@@ -26,11 +31,12 @@ pub(in crate::io::formats) struct Jpeg {
     restarts: bool,
     pub(super) jfif: bool,
     pub(super) adobe_transform: Option<u8>,
-    pub(super) resolution: Option<[f64; 2]>,
-    pub(super) exif: Option<Vec<u8>>,
-    pub(super) comments: Vec<u8>,
-    /// The parts of the ICC profile, each after its number and their count.
-    profile_parts: Vec<Vec<u8>>,
+    /// The markers of application segments and comments, and where their contents are.
+    pub(super) notes: Vec<(u8, Range<usize>)>,
+    /// Where the picture ends.
+    pub(super) end: usize,
+    /// If it has no end marker, the length of `stream` up to the last of its own bytes.
+    pub(super) unmarked_end: Option<usize>,
     /// Only what decoding needs, so that a strict decoder does not trip on a tag or on padding.
     pub(super) stream: Vec<u8>,
 }
@@ -38,14 +44,22 @@ pub(in crate::io::formats) struct Jpeg {
 impl Jpeg {
     pub(in crate::io::formats) fn parse(bytes: &[u8]) -> Attempt<Self> {
         let mut jpeg = Self { stream: reserved(bytes.len() + 64)?, ..Self::default() };
-        jpeg.stream.extend([0xff, 0xd8]);
+        jpeg.stream.extend(START);
         let mut rest = bytes;
         let (mut coded_bytes, mut ends_in_scan) = (0, false);
         loop {
-            rest = &rest[next_marker(rest)?..];
+            let Some(start) = next_marker(rest) else {
+                (jpeg.end, jpeg.unmarked_end) = (bytes.len(), Some(jpeg.stream.len()));
+                break;
+            };
+            rest = &rest[start..];
+            let at = bytes.len() - rest.len();
             let marker = rest[1];
             match marker {
-                END => break,
+                END => {
+                    jpeg.end = at + 2;
+                    break;
+                }
                 // The start and TEM have no length.
                 0xd8 | 0x01 => {
                     rest = &rest[2..];
@@ -57,11 +71,14 @@ impl Jpeg {
             let segment = rest.get(..2 + length.max(2)).ok_or_else(Fault::cut)?;
             let mut end = segment.len();
             if marker == SCAN {
-                let coded = next_marker(&rest[end..])?;
+                // Half a marker may end a file.
+                let unmarked = || rest[end..].strip_suffix(&[0xff]).unwrap_or(&rest[end..]).len();
+                let coded = next_marker(&rest[end..]).unwrap_or_else(unmarked);
                 (end, coded_bytes, jpeg.scans) = (end + coded, coded_bytes + coded, jpeg.scans + 1);
             }
             if matches!(marker, 0xe0..=0xef | 0xfe) {
                 jpeg.note(marker, &segment[4..]);
+                jpeg.notes.push((marker, at + 4..at + end));
             } else {
                 jpeg.read_frame(marker, &segment[4..])?;
                 jpeg.stream.extend(&rest[..end]);
@@ -78,7 +95,9 @@ impl Jpeg {
             }
         }
         jpeg.stream.extend([0xff, END]);
-        if jpeg.components.is_empty() || jpeg.scans == 0 {
+        if jpeg.unmarked_end.is_some() && (jpeg.scans == 0 || jpeg.is_coarse()) {
+            return Err(Fault::cut());
+        } else if jpeg.components.is_empty() || jpeg.scans == 0 {
             return Err(Fault::damaged("it has no picture"));
         }
         // Each block of 64 pixels takes at least a bit.
@@ -119,20 +138,13 @@ impl Jpeg {
         }
     }
 
+    /// Heeds the two segments that say what the components are.
     fn note(&mut self, marker: u8, data: &[u8]) {
-        let after = |wanted: u8, name: &[u8]| data.strip_prefix(name).filter(|_| marker == wanted);
-        if let Some(&[_, _, unit, x1, x0, y1, y0, ..]) = after(0xe0, b"JFIF\0") {
-            let per_inch = [0.0, 1.0, 2.54].get(usize::from(unit)).unwrap_or(&0.0);
-            self.resolution = Some([[x1, x0], [y1, y0]].map(|v| number(&v) as f64 * per_inch));
-            self.jfif = true;
-        } else if let Some(block) = after(0xe1, b"Exif\0\0") {
-            self.exif.get_or_insert_with(|| block.to_vec());
-        } else if let Some(part) = after(0xe2, b"ICC_PROFILE\0") {
-            self.profile_parts.push(part.to_vec());
-        } else if let Some(&[_, _, _, _, _, _, transform, ..]) = after(0xee, b"Adobe") {
+        self.jfif |= marker == 0xe0 && data.starts_with(b"JFIF\0");
+        if let (0xee, Some(&[_, _, _, _, _, _, transform, ..])) =
+            (marker, data.strip_prefix(b"Adobe"))
+        {
             self.adobe_transform = Some(transform);
-        } else if marker == 0xfe {
-            self.comments.extend(data);
         }
     }
 
@@ -140,28 +152,14 @@ impl Jpeg {
     pub(super) fn is_coarse(&self) -> bool {
         self.progressive && self.finished < 64 * self.components.len()
     }
-
-    pub(super) fn profile(&self) -> Option<Standard> {
-        let mut parts: Vec<_> = self.profile_parts.iter().collect();
-        parts.sort();
-        // Some programs write the profile twice.
-        parts.dedup();
-        let count = u8::try_from(parts.len()).unwrap_or(u8::MAX);
-        let bodies = parts.iter().zip(1..=count).map(|(part, i)| part.strip_prefix(&[i, count]));
-        match bodies.collect::<Option<Vec<_>>>() {
-            Some(bodies) if bodies.is_empty() => None,
-            Some(bodies) => Some(Standard::Icc(bodies.concat())),
-            None => Some(Standard::Broken("an ICC profile with parts missing".to_owned())),
-        }
-    }
 }
 
-fn number(bytes: &[u8]) -> usize {
+pub(super) fn number(bytes: &[u8]) -> usize {
     usize::from(bytes[0]) << 8 | usize::from(bytes[1])
 }
 
 /// Where the next marker starts, past coded data, restart markers and padding.
-fn next_marker(bytes: &[u8]) -> Attempt<usize> {
+fn next_marker(bytes: &[u8]) -> Option<usize> {
     let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff);
-    bytes.windows(2).position(is_marker).ok_or_else(Fault::cut)
+    bytes.windows(2).position(is_marker)
 }

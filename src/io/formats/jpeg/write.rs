@@ -7,22 +7,59 @@ use std::io::{BufWriter, Write};
 use jpeg_encoder::{ColorType, EncodingError, PixelDensity, PixelDensityUnit, SamplingFactor};
 use rayon::prelude::*;
 
+use super::tags::{EXIF, RESOURCES, XMP};
+use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::{Attempt, Fault};
-use crate::io::formats::{Encoder, Picture};
+use crate::io::metadata::{COMMENT, Content, Density, Metadata, photoshop};
+use crate::io::stored::Model;
 
 /// The most bytes in a segment.
 const ROOM: usize = 65_533;
 /// About how many blocks of 8x8 pixels lie between two restart markers.
 const INTERVAL: usize = 2048;
 
-pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
+pub(in crate::io::formats) fn create(
+    file: File,
+    picture: &Picture,
+    metadata: &mut Metadata,
+) -> Attempt<Box<dyn Encoder>> {
     let interval = INTERVAL.next_multiple_of(picture.width.div_ceil(8));
-    Ok(Box::new(Scan { out: BufWriter::new(file), picture: picture.clone(), interval, bands: 0 }))
+    let segments = segments(picture, metadata);
+    let (out, density) = (BufWriter::new(file), metadata.take_density());
+    Ok(Box::new(Scan { out, picture: picture.clone(), segments, density, interval, bands: 0 }))
+}
+
+/// The markers and contents of the segments for all that JPEG has room for, but the profile.
+fn segments(picture: &Picture, metadata: &mut Metadata) -> Vec<(u8, Vec<u8>)> {
+    let named = |marker: u8, name: &[u8], data: &[u8]| (marker, [name, data].concat());
+    let mut all = Vec::new();
+    all.extend(metadata.take_exif_block(ROOM - EXIF.len()).map(|block| named(0xe1, EXIF, &block)));
+    all.extend(metadata.take_xmp(ROOM - XMP.len()).map(|packet| named(0xe1, XMP, &packet)));
+    let mut resources =
+        metadata.take_iptc().map_or(Vec::new(), |iptc| photoshop::iptc_resource(&iptc));
+    resources.extend(metadata.take_resources());
+    all.extend(resources.chunks(ROOM - RESOURCES.len()).map(|part| named(0xed, RESOURCES, part)));
+    all.extend(metadata.take(|content| match content {
+        Content::Segment(marker, data) => Some((*marker, data.clone())),
+        Content::Text(text) if text.keyword == COMMENT && text.words.len() <= ROOM => {
+            Some((0xfe, text.words.clone()))
+        }
+        _ => None,
+    }));
+    // Only a space with tables for curves can outgrow this, and its profile has them. Ours comes
+    // first, as readers that keep one comment keep the last.
+    if picture.tags.text.len() <= ROOM {
+        let first_comment = all.iter().position(|segment| segment.0 == 0xfe).unwrap_or(all.len());
+        all.insert(first_comment, (0xfe, picture.tags.text.clone()));
+    }
+    all
 }
 
 struct Scan {
     out: BufWriter<File>,
     picture: Picture,
+    segments: Vec<(u8, Vec<u8>)>,
+    density: Option<Density>,
     interval: usize,
     /// How many have been written.
     bands: usize,
@@ -36,25 +73,27 @@ impl Scan {
 
     /// A band as a file of its own. All have the same tables, and the first has the tags.
     fn encode(&self, band: &[u8], first: bool) -> Result<Vec<u8>, EncodingError> {
-        let Picture { width, ref options, .. } = self.picture;
+        let Picture { width, stored, quality, ref tags, .. } = self.picture;
         let mut file = Vec::new();
-        let mut encoder = jpeg_encoder::Encoder::new(&mut file, options.quality);
+        let mut encoder = jpeg_encoder::Encoder::new(&mut file, quality);
         // Colour is the subject here, so it keeps its full resolution.
         encoder.set_sampling_factor(SamplingFactor::F_1_1);
         if first {
-            if let Some(resolution) = options.metadata.resolution() {
-                let density = resolution.map(|v| v.round().max(1.0) as u16).into();
-                encoder.set_density(PixelDensity { density, unit: PixelDensityUnit::Inches });
+            if let Some(given) = self.density {
+                let (pixels, unit) = match given.per_inch {
+                    true => (given.pixels, PixelDensityUnit::Inches),
+                    false => (given.ratio(60_000.0), PixelDensityUnit::PixelAspectRatio),
+                };
+                let density = pixels.map(|v| v.round().max(1.0) as u16).into();
+                encoder.set_density(PixelDensity { density, unit });
             }
-            if let Some(exif) = options.metadata.exif_within(ROOM - b"Exif\0\0".len()) {
-                encoder.add_exif_metadata(&exif)?;
-            }
-            if let Some(profile) = self.picture.profile_and_text().0 {
-                encoder.add_icc_profile(&profile)?;
+            if let Some(profile) = tags.profile() {
+                encoder.add_icc_profile(profile)?;
             }
         }
+        let kind = if stored.model == Model::Gray { ColorType::Luma } else { ColorType::Rgb };
         let rows = band.len() / self.picture.row_bytes();
-        encoder.encode(band, width as u16, rows as u16, ColorType::Rgb)?;
+        encoder.encode(band, width as u16, rows as u16, kind)?;
         Ok(file)
     }
 }
@@ -84,12 +123,12 @@ impl Encoder for Scan {
             if self.bands == 0 {
                 let height = find(&file, 0xc0).0 + 5;
                 file[height..][..2].copy_from_slice(&(self.picture.height as u16).to_be_bytes());
-                self.out.write_all(&file[..scan])?;
-                // Only a space with tables for curves can outgrow this, and its profile has them.
-                let tag = self.picture.profile_and_text().1;
-                if tag.len() <= ROOM {
-                    self.segment(0xfe, tag.as_bytes())?;
+                let jfif = find(&file, 0xe0).1;
+                self.out.write_all(&file[..jfif])?;
+                for (marker, data) in std::mem::take(&mut self.segments) {
+                    self.segment(marker, &data)?;
                 }
+                self.out.write_all(&file[jfif..scan])?;
                 self.segment(0xdd, &(self.interval as u16).to_be_bytes())?;
                 self.out.write_all(&file[scan..coded])?;
             } else {

@@ -7,45 +7,43 @@ use std::io::{BufWriter, Write};
 use rayon::prelude::*;
 use simd_adler32::Adler32;
 
-use super::{INCHES_PER_METRE, KEYWORD, crc};
-use crate::io::Compression;
-use crate::io::colour::{Standard, hdr_code_points, text};
+use super::chunks::{INCHES_PER_METRE, KEYWORD, SIGNATURE, write as chunk};
+use super::tags::XMP_KEYWORD;
+use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::Attempt;
 use crate::io::formats::deflate::{Framing, deflate};
-use crate::io::formats::{Encoder, Picture};
-use crate::io::stored::{buffer, reorder};
-use crate::space::Space;
+use crate::io::metadata::{Content, Metadata, Text};
+use crate::io::options::Compression;
+use crate::io::stored::{Model, buffer, reorder};
+use crate::io::tags::Standard;
 
-pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
+pub(in crate::io::formats) fn create(
+    file: File,
+    picture: &Picture,
+    metadata: &mut Metadata,
+) -> Attempt<Box<dyn Encoder>> {
     let mut out = BufWriter::new(file);
-    out.write_all(b"\x89PNG\r\n\x1a\n")?;
+    out.write_all(SIGNATURE)?;
     let size = [picture.width, picture.height].map(|side| (side as u32).to_be_bytes());
-    let kind = if picture.format.channels.has_alpha() { 6 } else { 2 };
-    let layout = [8 * picture.format.depth.bytes() as u8, kind, 0, 0, 0];
+    let kind = 2 * u8::from(picture.stored.model == Model::Color)
+        + 4 * u8::from(picture.stored.alpha.is_some());
+    let layout = [8 * picture.stored.depth.bytes() as u8, kind, 0, 0, 0];
     chunk(&mut out, b"IHDR", &[size.as_flattened(), &layout].concat())?;
 
-    let (profile, mut tag) = picture.profile_and_text();
-    if picture.space == Space::SRGB {
-        chunk(&mut out, b"sRGB", &[0])?;
-        tag = text::write(&picture.space, Some(&Standard::Srgb));
-    } else if let Some(profile) = profile {
-        // Only where the profile falls short, since it would outrank one that is put in later.
-        if let Some(points) = hdr_code_points(&picture.space) {
-            chunk(&mut out, b"cICP", &points)?;
-            tag = text::write(&picture.space, Some(&Standard::CodePoints(points)));
+    for standard in &picture.tags.standards {
+        match standard {
+            Standard::Srgb => chunk(&mut out, b"sRGB", &[0])?,
+            Standard::CodePoints(points) => chunk(&mut out, b"cICP", points)?,
+            Standard::Icc(profile) => {
+                let packed = deflate(profile, Compression::Small, Framing::Zlib)?;
+                chunk(&mut out, b"iCCP", &[b"ICC profile\0\0", &packed[..]].concat())?;
+            }
+            _ => {}
         }
-        let packed = deflate(&profile, Compression::Small, Framing::Zlib)?;
-        chunk(&mut out, b"iCCP", &[b"ICC profile\0\0", &packed[..]].concat())?;
     }
-    chunk(&mut out, b"tEXt", &[KEYWORD, tag.as_bytes()].concat())?;
-
-    let metadata = &picture.options.metadata;
-    if let Some(resolution) = metadata.resolution() {
-        let per_metre = resolution.map(|v| ((v * INCHES_PER_METRE).round() as u32).to_be_bytes());
-        chunk(&mut out, b"pHYs", &[per_metre.as_flattened(), &[1]].concat())?;
-    }
-    if let Some(exif) = metadata.exif() {
-        chunk(&mut out, b"eXIf", &exif)?;
+    chunk(&mut out, b"tEXt", &[KEYWORD, &picture.tags.text].concat())?;
+    for (name, data) in carried(metadata) {
+        chunk(&mut out, &name, &data)?;
     }
     // zlib's header: deflate with a window of 32 KiB.
     chunk(&mut out, b"IDAT", &[0x78, 0x01])?;
@@ -54,11 +52,32 @@ pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<B
     Ok(Box::new(Png { out, picture: picture.clone(), above, adler: Adler32::new() }))
 }
 
-fn chunk(out: &mut impl Write, name: &[u8; 4], data: &[u8]) -> Attempt {
-    for part in [&(data.len() as u32).to_be_bytes(), name, data, &crc(name, data)] {
-        out.write_all(part)?;
+/// The chunks for all that PNG has room for.
+fn carried(metadata: &mut Metadata) -> Vec<([u8; 4], Vec<u8>)> {
+    // Not compressed, and with no language or translated keyword.
+    let international =
+        |keyword: &[u8], words: &[u8]| (*b"iTXt", [keyword, &[0; 5], words].concat());
+    let mut chunks = metadata.take(|content| match content {
+        Content::Chunk(name, data) => Some((*name, data.clone())),
+        Content::Xmp(packet) => Some(international(XMP_KEYWORD, packet)),
+        Content::Text(Text { chunk: Some(chunk), .. }) => Some(chunk.clone()),
+        Content::Text(text) if text.words.contains(&0) => None,
+        Content::Text(Text { keyword, words, .. }) => Some(match str::from_utf8(words) {
+            Ok(text) if !text.is_ascii() => international(keyword, words),
+            _ => (*b"tEXt", [keyword, &[0][..], words].concat()),
+        }),
+        _ => None,
+    });
+    chunks.extend(metadata.take_exif_block(i32::MAX as usize).map(|block| (*b"eXIf", block)));
+    if let Some(density) = metadata.take_density() {
+        let pixels = match density.per_inch {
+            true => density.pixels.map(|v| v * INCHES_PER_METRE),
+            false => density.ratio(1e6),
+        };
+        let pixels = pixels.map(|v| (v.round() as u32).to_be_bytes());
+        chunks.push((*b"pHYs", [pixels.as_flattened(), &[density.per_inch.into()]].concat()));
     }
-    Ok(())
+    chunks
 }
 
 struct Png {
@@ -82,7 +101,7 @@ impl Encoder for Png {
         };
         let pieces = blocks.par_iter().enumerate().map(|(i, block)| {
             let filtered = filter(block, above(i), &self.picture)?;
-            Ok((deflate(&filtered, self.picture.options.compression, Framing::Part)?, filtered))
+            Ok((deflate(&filtered, self.picture.compression, Framing::Part)?, filtered))
         });
         let pieces: Vec<_> = pieces.collect::<Attempt<_>>()?;
         self.above = above(blocks.len()).to_vec();
@@ -106,11 +125,11 @@ impl Encoder for Png {
 /// Rows as PNG compresses them: big-endian, each after a byte that names its filter.
 fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], picture: &Picture) -> Attempt<Vec<u8>> {
     const PAETH: u8 = 4;
-    let (row_bytes, step) = (above.len(), picture.format.bytes());
+    let (row_bytes, step) = (above.len(), picture.stored.bytes());
     let mut out = buffer(rows.len() / row_bytes * (row_bytes + 1))?;
     for (row, line) in rows.chunks_exact(row_bytes).zip(out.chunks_exact_mut(row_bytes + 1)) {
         let (kind, bytes) = line.split_at_mut(1);
-        if picture.options.compression == Compression::None {
+        if picture.compression == Compression::None {
             bytes.copy_from_slice(row);
         } else {
             kind[0] = PAETH;
@@ -125,7 +144,7 @@ fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], picture: &Picture) -> Attempt
             }
         }
         // A byte is predicted from the same byte of other pixels, so the swap can come last.
-        reorder(bytes, picture.format.depth.bytes(), true);
+        reorder(bytes, picture.stored.depth.bytes(), true);
         above = row;
     }
     Ok(out)

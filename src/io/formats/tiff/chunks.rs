@@ -9,17 +9,21 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::codec::{Codec, Source, Stream};
+use super::codec::Codec;
+use super::fields::tag;
 use super::pixels::Pixels;
 use super::samples::Samples;
-use super::tag;
+use super::stream::{Source, Stream};
+use crate::io::decoder::Decoder;
 use crate::io::error::{Attempt, Fault};
-use crate::io::formats::Decoder;
 use crate::io::ifd::Directory;
 use crate::io::stored::{buffer, require_memory};
 
 /// A chunk up to this size is decoded at once, which takes less memory than its open decoder.
 const SMALL_BYTES: usize = 256 << 10;
+
+/// About how many bytes of samples are unpacked at a time.
+const STEP_BYTES: usize = 16 << 20;
 
 /// How a picture is cut into chunks, and where they are in the file.
 pub(super) struct Grid {
@@ -28,7 +32,7 @@ pub(super) struct Grid {
     tiled: bool,
     chunk_width: usize,
     chunk_height: usize,
-    /// Row by row, and then plane by plane.
+    /// Row by row, and then plane by plane. A sparse file leaves chunks of zeros empty.
     ranges: Vec<Range<u64>>,
 }
 
@@ -67,9 +71,13 @@ impl Grid {
             return Err(Fault::cut());
         }
         for (i, offset) in offsets.into_iter().take(count).enumerate() {
-            let rows = grid.rows(i / grid.across() % grid.down()).len() as u64;
+            if sizes.get(i) == Some(&0) && offset == 0 {
+                grid.ranges.push(0..0);
+                continue;
+            }
+            let (row, plane) = (i / grid.across() % grid.down(), i / grid.across() / grid.down());
             let least =
-                rows.saturating_mul(samples.row_bytes(chunk_width) as u64) / codec.best_ratio();
+                samples.chunk_bytes(chunk_width, grid.rows(row).len(), plane) / codec.best_ratio();
             // Old writers leave out the sizes of uncompressed strips.
             let size = sizes.get(i).copied().or(matches!(codec, Codec::None).then_some(least));
             let size =
@@ -212,8 +220,14 @@ impl Layout {
         let Self { source, codec, grid, samples } = self;
         let index = (piece.plane * grid.down() + piece.row) * grid.across() + piece.column;
         let rows = grid.rows(piece.row).len();
+        if grid.ranges[index].is_empty() {
+            return Ok(Box::new(io::repeat(0)));
+        }
         let packed = source.part(grid.ranges[index].clone());
         let mut stream = codec.open(packed, samples, grid.chunk_width, rows..=grid.chunk_height)?;
+        if let Some(subsampling) = samples.subsampling {
+            stream = subsampling.spread(stream, grid.chunk_width, piece.plane);
+        }
         let bytes = samples.row_bytes(grid.chunk_width).saturating_mul(rows);
         if bytes > SMALL_BYTES {
             return Ok(Box::new(io::BufReader::with_capacity(64 << 10, stream)));
@@ -226,7 +240,7 @@ impl Layout {
 
     /// Reads past a tile's padding to the end of its stream, where a checksum may be.
     fn close(&self, stream: Stream, piece: &Piece) -> Attempt {
-        if matches!(self.codec, Codec::Deflate) {
+        if matches!(self.codec, Codec::Deflate | Codec::Lzma) {
             let rows = self.grid.chunk_height - self.grid.rows(piece.row).len();
             let padding = rows as u64 * self.samples.row_bytes(self.grid.chunk_width) as u64;
             io::copy(&mut stream.take(padding + 1), &mut io::sink())?;
@@ -260,9 +274,14 @@ impl Decoder for Chunks {
         if self.pixels.are_the_samples(count) {
             return self.read_samples(rows);
         }
-        let mut raw = buffer(rows.len() / self.pixels.stored.bytes() * count * depth.bytes())?;
-        self.read_samples(&mut raw)?;
-        self.pixels.convert(&self.layout.samples, &raw, rows);
+        // A pixel may have hundreds of channels that are not read.
+        let (width, pixel_bytes) = (self.layout.grid.width, self.pixels.stored.bytes());
+        let step = (STEP_BYTES / (width * count * depth.bytes())).max(1) * width;
+        for band in rows.chunks_mut(step * pixel_bytes) {
+            let mut raw = buffer(band.len() / pixel_bytes * count * depth.bytes())?;
+            self.read_samples(&mut raw)?;
+            self.pixels.convert(&self.layout.samples, &raw, band);
+        }
         Ok(())
     }
 }

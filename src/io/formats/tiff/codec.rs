@@ -1,73 +1,23 @@
 //! TIFF's kinds of compression, each as a stream of a chunk's rows.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
-use std::ops::{Range, RangeInclusive};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::ops::RangeInclusive;
 
-use fax::decoder::{DecodeStatus, Group4Decoder, pels};
 use weezl::{BitOrder, LzwStatus, decode};
 
+use super::fax::Fax;
+use super::fields::{photometric, tag};
 use super::samples::Samples;
-use super::{photometric, tag};
+use super::stream::{Part, Stream, runs};
 use crate::io::error::{Attempt, Fault};
 use crate::io::formats::jpeg::Jpeg;
+use crate::io::formats::webp;
 use crate::io::ifd::Directory;
-use crate::io::stored::buffer;
-
-pub(super) type Stream = Box<dyn Read + Send>;
-
-/// The file, which threads read parts of.
-#[derive(Clone)]
-pub(super) struct Source {
-    file: Arc<Mutex<File>>,
-    /// Whether the bits of each byte are stored lowest first.
-    reversed: bool,
-}
-
-pub(super) struct Part {
-    source: Source,
-    range: Range<u64>,
-}
-
-impl Source {
-    pub(super) fn new(file: File, reversed: bool) -> Self {
-        Self { file: Arc::new(Mutex::new(file)), reversed }
-    }
-
-    pub(super) fn part(&self, range: Range<u64>) -> Part {
-        Part { source: self.clone(), range }
-    }
-}
-
-impl Part {
-    fn left(&self) -> usize {
-        usize::try_from(self.range.end - self.range.start).unwrap_or(usize::MAX)
-    }
-
-    fn buffered(self) -> BufReader<Self> {
-        BufReader::with_capacity(self.left().min(64 << 10), self)
-    }
-}
-
-impl Read for Part {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = out.len().min(self.left());
-        let mut file = self.source.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.range.start))?;
-        file.read_exact(&mut out[..count])?;
-        self.range.start += count as u64;
-        if self.source.reversed {
-            out[..count].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
-        }
-        Ok(count)
-    }
-}
 
 pub(super) enum Codec {
     None,
-    Group4,
+    Fax(Fax),
     Lzw,
     /// `tables` are the segments that all chunks share. With `ycbcr`, a chunk is taken to RGB.
     Jpeg {
@@ -77,13 +27,20 @@ pub(super) enum Codec {
     Deflate,
     PackBits,
     Zstd,
+    Lzma,
+    WebP,
 }
 
 impl Codec {
     pub(super) fn new(fields: &Directory) -> Attempt<Self> {
         Ok(match fields.integer(tag::COMPRESSION).unwrap_or(1) {
             1 => Self::None,
-            4 => Self::Group4,
+            2 => Self::Fax(Fax::Huffman),
+            3 => {
+                let options = fields.integer(tag::FAX_OPTIONS).unwrap_or(0);
+                Self::Fax(Fax::Group3 { mixed: options & 1 == 1 })
+            }
+            4 => Self::Fax(Fax::Group4),
             5 => Self::Lzw,
             7 => {
                 let tables = fields.get(tag::JPEG_TABLES).map_or(&[][..], |field| &field.bytes);
@@ -94,14 +51,15 @@ impl Codec {
             }
             8 | 32946 => Self::Deflate,
             32773 => Self::PackBits,
+            34925 => Self::Lzma,
             50000 => Self::Zstd,
+            50001 | 34927 => Self::WebP,
             other => {
                 let name = match other {
-                    2 | 3 => "Group 3 fax",
                     6 => "old JPEG",
                     33003..=33005 | 34712 => "JPEG 2000",
-                    34925 => "LZMA",
-                    50001 => "WebP",
+                    34887 => "LERC",
+                    50002 | 52546 => "JPEG XL",
                     _ => "an unknown",
                 };
                 return Err(Fault::unsupported(format_args!(
@@ -112,13 +70,16 @@ impl Codec {
     }
 
     pub(super) fn takes_predictor(&self) -> bool {
-        matches!(self, Self::Lzw | Self::Deflate | Self::PackBits | Self::Zstd)
+        matches!(self, Self::Lzw | Self::Deflate | Self::PackBits | Self::Zstd | Self::Lzma)
     }
 
     pub(super) fn can_hold(&self, samples: &Samples) -> bool {
         match self {
-            Self::Group4 => samples.bits == 1 && samples.count == 1,
-            Self::Jpeg { .. } => samples.bits == 8,
+            Self::WebP => {
+                samples.bits == 8 && samples.planes == 1 && matches!(samples.count, 3 | 4)
+            }
+            Self::Fax(_) => samples.bits == 1 && samples.count == 1,
+            Self::Jpeg { .. } => samples.bits == 8 && samples.subsampling.is_none(),
             _ => true,
         }
     }
@@ -130,14 +91,16 @@ impl Codec {
             Self::PackBits => 64,
             Self::Deflate => 1032,
             Self::Lzw | Self::Jpeg { .. } => 4096,
-            Self::Group4 | Self::Zstd => 1 << 16,
+            Self::Fax(_) | Self::Zstd | Self::Lzma => 1 << 16,
+            // Pixels of one colour take no bits.
+            Self::WebP => 1 << 30,
         }
     }
 
     /// The rows of a chunk `width` pixels wide, which may store any number of rows in `rows`.
     pub(super) fn open(
         &self,
-        mut part: Part,
+        part: Part,
         samples: &Samples,
         width: usize,
         rows: RangeInclusive<usize>,
@@ -149,22 +112,30 @@ impl Codec {
                 ruzstd::decoding::StreamingDecoder::new(part.buffered()).map_err(Fault::damaged)?,
             ),
             Self::Lzw => {
+                let mut source = part.buffered();
+                // Before TIFF 6, the first code's lowest bits came first.
+                let setup = match source.fill_buf()? {
+                    [0, second, ..] if second & 1 == 1 => {
+                        decode::Configuration::new(BitOrder::Lsb, 8)
+                    }
+                    _ => decode::Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
+                };
                 // Some writers end a chunk without the end code.
-                let setup = decode::Configuration::with_tiff_size_switch(BitOrder::Msb, 8);
                 let decoder = setup.with_yield_on_full_buffer(true).build();
-                Box::new(Lzw { source: part.buffered(), decoder })
+                Box::new(Lzw { source, decoder })
             }
             Self::PackBits => {
                 let mut source = part.buffered();
                 runs(move |run| unpack_bits(&mut source, run))
             }
-            Self::Group4 => group4(part, width)?,
+            Self::Fax(fax) => fax.open(part, width)?,
+            Self::Lzma => Box::new(lzma_rust2::XzReader::new(part.buffered(), false)),
+            Self::WebP => {
+                let size = [width, *rows.end()];
+                Box::new(Cursor::new(webp::decode_chunk(&part.after(&[])?, size, samples.count)?))
+            }
             Self::Jpeg { tables, ycbcr } => {
-                let mut bytes = buffer(tables.len().saturating_add(part.left()))?;
-                bytes[..tables.len()].copy_from_slice(tables);
-                part.source.reversed = false;
-                part.read_exact(&mut bytes[tables.len()..])?;
-                let jpeg = Jpeg::parse(&bytes)?;
+                let jpeg = Jpeg::parse(&part.after(tables)?)?;
                 // A last strip is sometimes stored at full height, rounded up to whole blocks.
                 if (jpeg.width, jpeg.components.len()) != (width, samples.count / samples.planes)
                     || !(*rows.start()..rows.end() + 16).contains(&jpeg.height)
@@ -183,7 +154,11 @@ impl fmt::Display for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::None => "uncompressed",
-            Self::Group4 => "Group 4 fax",
+            Self::Fax(Fax::Huffman) => "modified Huffman",
+            Self::Fax(Fax::Group3 { .. }) => "Group 3 fax",
+            Self::Fax(Fax::Group4) => "Group 4 fax",
+            Self::Lzma => "LZMA",
+            Self::WebP => "WebP",
             Self::Lzw => "LZW",
             Self::Jpeg { .. } => "JPEG",
             Self::Deflate => "Deflate",
@@ -211,24 +186,6 @@ impl Read for Lzw {
     }
 }
 
-/// A stream of the runs of bytes that `next` appends to an empty buffer. An empty run ends it.
-fn runs(next: impl FnMut(&mut Vec<u8>) -> io::Result<()> + Send + 'static) -> Stream {
-    struct Runs<F>(F, Cursor<Vec<u8>>);
-
-    impl<F: FnMut(&mut Vec<u8>) -> io::Result<()>> Read for Runs<F> {
-        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            if self.1.fill_buf()?.is_empty() {
-                self.1.set_position(0);
-                self.1.get_mut().clear();
-                self.0(self.1.get_mut())?;
-            }
-            self.1.read(out)
-        }
-    }
-
-    Box::new(Runs(next, Cursor::default()))
-}
-
 fn unpack_bits(source: &mut impl Read, run: &mut Vec<u8>) -> io::Result<()> {
     let mut byte = [0];
     while run.is_empty() {
@@ -246,18 +203,4 @@ fn unpack_bits(source: &mut impl Read, run: &mut Vec<u8>) -> io::Result<()> {
         }
     }
     Ok(())
-}
-
-fn group4(part: Part, width: usize) -> Attempt<Stream> {
-    let dots = u16::try_from(width).map_err(|_| Fault::unsupported("faxes so wide"))?;
-    let mut decoder = Group4Decoder::new(part.buffered().bytes(), dots)?;
-    Ok(runs(move |row| {
-        if matches!(decoder.advance().map_err(io::Error::other)?, DecodeStatus::Incomplete) {
-            row.resize(width.div_ceil(8), 0);
-            for (x, dot) in pels(decoder.transition(), dots).enumerate() {
-                row[x / 8] |= u8::from(dot == fax::Color::Black) << (7 - x % 8);
-            }
-        }
-        Ok(())
-    }))
 }

@@ -1,7 +1,7 @@
 //! From a TIFF's unpacked samples to pixels of grey, colour or CMYK.
 
 use super::samples::Samples;
-use crate::io::formats::jpeg::from_ycbcr;
+use super::ycbcr::Coding;
 use crate::io::stored::Stored;
 use crate::pixel::Depth;
 
@@ -12,7 +12,7 @@ pub(super) enum Kind {
     /// Grey, with zero for white.
     Inverted,
     Palette(Vec<[u16; 3]>),
-    Ycbcr,
+    Ycbcr(Coding),
     /// CIELab: a and b are signed, in steps of 1 or 1/256.
     SignedLab,
     /// ICC's Lab: as CIELab with 128 added to a and b, and in 16 bits L = 100 at 65,280.
@@ -22,6 +22,8 @@ pub(super) enum Kind {
 pub(super) struct Pixels {
     pub kind: Kind,
     pub stored: Stored,
+    /// Which of a pixel's samples is alpha, if it has any.
+    pub alpha_at: usize,
 }
 
 impl Pixels {
@@ -44,13 +46,13 @@ impl Pixels {
             _ => u16::from_ne_bytes([pixel[2 * i], pixel[2 * i + 1]]),
         };
         for (from, to) in pixels {
-            if let Kind::Palette(colours) = &self.kind {
-                let [r, g, b] = colours[usize::from(code(from, 0))];
+            if let Kind::Palette(colors) = &self.kind {
+                let [r, g, b] = colors[usize::from(code(from, 0))];
                 let max = (1u32 << samples.bits) - 1;
                 let alpha = self
                     .stored
                     .alpha
-                    .map_or(0, |_| (u32::from(code(from, 1)) * 65535 + max / 2) / max);
+                    .map_or(0, |_| (u32::from(code(from, self.alpha_at)) * 65535 + max / 2) / max);
                 let codes = [r, g, b, alpha as u16];
                 match self.stored.depth {
                     Depth::U8 => {
@@ -66,16 +68,25 @@ impl Pixels {
                 };
                 let lightness =
                     f32::from(code(from, 0)) * 100.0 / if signed { 65535.0 } else { 65280.0 };
-                let alpha = self.stored.alpha.map_or(0.0, |_| f32::from(code(from, 3)) / 65535.0);
+                let alpha = self
+                    .stored
+                    .alpha
+                    .map_or(0.0, |_| f32::from(code(from, self.alpha_at)) / 65535.0);
                 let values = [lightness, opponent(1), opponent(2), alpha];
                 to.copy_from_slice(&bytemuck::cast_slice(&values)[..to.len()]);
             } else {
                 to.copy_from_slice(&from[..to.len()]);
-                match self.kind {
-                    Kind::Inverted => to[..size].iter_mut().for_each(|byte| *byte = !*byte),
-                    Kind::Ycbcr => {
-                        to[..3].copy_from_slice(&from_ycbcr([from[0], from[1], from[2]]));
+                if self.stored.alpha.is_some() {
+                    let last = to.len() - size;
+                    to[last..].copy_from_slice(&from[self.alpha_at * size..][..size]);
+                }
+                match &self.kind {
+                    Kind::Inverted if size == 4 => {
+                        let gray = 1.0 - bytemuck::pod_read_unaligned::<f32>(&from[..4]);
+                        to[..4].copy_from_slice(&gray.to_ne_bytes());
                     }
+                    Kind::Inverted => to[..size].iter_mut().for_each(|byte| *byte = !*byte),
+                    Kind::Ycbcr(coding) => to[..3].copy_from_slice(&coding.to_rgb(from)),
                     Kind::SignedLab => to[1..3].iter_mut().for_each(|byte| *byte ^= 0x80),
                     _ => {}
                 }

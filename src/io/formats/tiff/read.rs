@@ -5,26 +5,27 @@ use std::fs::File;
 use std::io::BufReader;
 
 use super::chunks::{Chunks, Grid};
-use super::codec::{Codec, Source};
+use super::codec::Codec;
+use super::fields::{Predictor, photometric, tag};
 use super::pixels::{Kind, Pixels};
 use super::samples::Samples;
-use super::{Predictor, photometric, tag};
-use crate::io::Metadata;
-use crate::io::colour::Standard;
-use crate::io::error::{Attempt, ErrorKind, Fault};
-use crate::io::formats::{Header, Opened, storage};
+use super::stream::Source;
+use super::ycbcr::{Coding, Subsampling};
+use crate::io::decoder::{Header, Opened, storage};
+use crate::io::error::{Attempt, Fault};
 use crate::io::ifd::{Directory, Parser};
-use crate::io::metadata::DESCRIPTION;
+use crate::io::metadata::{DESCRIPTION, colorimetry};
 use crate::io::stored::{Model, Stored};
+use crate::io::tags::{Standard, Transfer};
 use crate::pixel::{Alpha, Depth};
 
 pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let mut parser = Parser::new(BufReader::new(&file))?;
-    let pages = pages(&mut parser)?;
+    let (pages, others) = pages(&mut parser)?;
     // Higher tags hold such things as Photoshop's layers, which can be most of the file.
     let wanted =
         |t| t <= tag::BLACK_AND_WHITE || [tag::VOLUME_DEPTH, tag::ICC_PROFILE].contains(&t);
-    let (fields, _) = parser.directory(pages[0], |t| wanted(t) || Metadata::reads(t))?;
+    let (fields, _) = parser.directory(pages[0], wanted)?;
 
     let codec = Codec::new(&fields)?;
     let samples = samples(&fields, &codec, parser.big_endian)?;
@@ -34,14 +35,23 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let mut header = describe(&fields, &grid, &samples, &pixels);
     header.storage += &format!(", {codec}{}", if parser.big { ", BigTIFF" } else { "" });
     header.first_of(pages.len(), "pages");
-    let outcome = header.metadata.read(&mut parser, &fields, &mut header.hints);
+    let outcome = header.metadata.read_directory(&mut parser, pages[0], &mut header.hints);
     header.after_exif(outcome);
+    if others > 0 {
+        header.metadata.lose("thumbnails, overviews or masks");
+    }
+    let as_stored =
+        samples.bits == 8 * pixels.stored.depth.bytes() && (samples.float || samples.bits <= 16);
+    if !(as_stored && matches!(pixels.kind, Kind::Plain | Kind::Bands)) {
+        header.metadata.describe(None);
+    }
     let source = Source::new(file, fields.integer(tag::FILL_ORDER) == Some(2));
     Ok((header, Box::new(Chunks::new(source, codec, grid, samples, pixels))))
 }
 
-/// Where the directories of the full pictures are. There is at least one.
-fn pages(parser: &mut Parser<BufReader<&File>>) -> Attempt<Vec<u64>> {
+/// Where the directories of the full pictures are, and how many others there are. A file with no
+/// full picture gives its first.
+fn pages(parser: &mut Parser<BufReader<&File>>) -> Attempt<(Vec<u64>, usize)> {
     // Thumbnails and the levels of a pyramid, and masks.
     const NO_PAGE: u64 = 0b101;
     let (mut pages, mut seen) = (Vec::new(), HashSet::new());
@@ -58,13 +68,21 @@ fn pages(parser: &mut Parser<BufReader<&File>>) -> Attempt<Vec<u64>> {
         }
         offset = next;
     }
-    match (pages.is_empty(), seen.is_empty()) {
-        (true, true) => Err(Fault::damaged("it has no directory")),
-        (true, false) => {
-            Err(Fault::unsupported("TIFF files that show only a thumbnail, as raw ones do,"))
+    if seen.is_empty() {
+        return Err(Fault::damaged("it has no directory"));
+    } else if pages.is_empty() {
+        let marks = |t| [tag::SUB_DIRECTORIES, tag::DNG_VERSION].contains(&t);
+        if !parser.directory(parser.first, marks)?.0.0.is_empty() {
+            return Err(raw());
         }
-        (false, _) => Ok(pages),
+        pages.push(parser.first);
     }
+    let others = seen.len() - pages.len();
+    Ok((pages, others))
+}
+
+fn raw() -> Fault {
+    Fault::unread("camera raw files", "darktable or RawTherapee")
 }
 
 /// The one value of a field that has a value for each sample.
@@ -83,11 +101,12 @@ fn interpretation(fields: &Directory) -> Attempt<u16> {
 
 fn samples(fields: &Directory, codec: &Codec, big_endian: bool) -> Attempt<Samples> {
     let (bits, kind) = (uniform(fields, tag::BITS)?, interpretation(fields)?);
-    let float = match (uniform(fields, tag::SAMPLE_FORMAT)?, bits) {
+    let (float, signed) = match (uniform(fields, tag::SAMPLE_FORMAT)?, bits) {
         // 4 is "undefined", which readers are to take as 1.
-        (1 | 4, 1..=16) => false,
-        (2, 8 | 16) if kind == photometric::CIELAB => false,
-        (3, 16 | 32 | 64) => true,
+        (1 | 4, 1..=16 | 24 | 32 | 64) => (false, false),
+        (2, 8 | 16) if kind == photometric::CIELAB => (false, false),
+        (2, 8 | 16 | 24 | 32 | 64) => (false, true),
+        (3, 16 | 32 | 64) => (true, false),
         (format, _) => {
             let name = ["unsigned", "signed", "float"].get((format as usize).wrapping_sub(1));
             let name = name.unwrap_or(&"complex");
@@ -96,7 +115,7 @@ fn samples(fields: &Directory, codec: &Codec, big_endian: bool) -> Attempt<Sampl
     };
     let predictor = match fields.integer(tag::PREDICTOR).filter(|_| codec.takes_predictor()) {
         None | Some(1) => Predictor::None,
-        Some(2) if bits % 8 == 0 => Predictor::Horizontal,
+        Some(2) if matches!(bits, 8 | 16 | 32 | 64) => Predictor::Horizontal,
         Some(3) if float => Predictor::FloatingPoint,
         Some(other) => {
             return Err(Fault::unsupported(format_args!(
@@ -107,8 +126,13 @@ fn samples(fields: &Directory, codec: &Codec, big_endian: bool) -> Attempt<Sampl
     let count = fields.integer(tag::SAMPLES).unwrap_or(1).min(u64::from(u16::MAX)) as usize;
     let planes = if fields.integer(tag::PLANAR) == Some(2) { count.max(1) } else { 1 };
     let (bits, scaled) = (bits as usize, kind != photometric::PALETTE);
-    let samples = Samples { bits, float, scaled, big_endian, predictor, count, planes };
-    if !codec.can_hold(&samples) {
+    let is_ycbcr = kind == photometric::YCBCR && !matches!(codec, Codec::Jpeg { ycbcr: true, .. });
+    let subsampling = if is_ycbcr { Subsampling::new(fields)? } else { None };
+    let samples =
+        Samples { bits, float, signed, scaled, big_endian, predictor, count, planes, subsampling };
+    if subsampling.is_some() && (count != 3 || predictor != Predictor::None) {
+        return Err(Fault::unsupported("subsampled pixels with a predictor or more channels"));
+    } else if !codec.can_hold(&samples) {
         return Err(Fault::unsupported(format_args!("these samples in {codec} compression")));
     }
     Ok(samples)
@@ -116,22 +140,35 @@ fn samples(fields: &Directory, codec: &Codec, big_endian: bool) -> Attempt<Sampl
 
 fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixels> {
     let extras = fields.integers(tag::EXTRA_SAMPLES);
-    let whole_bytes = samples.bits.is_multiple_of(8);
+    // The field describes the last samples. 1 and 2 stand for the two kinds of alpha.
+    let places = samples.count.saturating_sub(extras.len())..samples.count;
+    let marked = places.zip(extras.iter().copied()).find(|(_, meaning)| matches!(meaning, 1 | 2));
+    let codes = matches!(samples.depth(), Depth::U8 | Depth::U16);
+    let whole_bytes = codes && samples.bits.is_multiple_of(8);
     let (model, kind) = match interpretation(fields)? {
         // Scientific programs store three bands as grey and two extras.
-        photometric::BLACK_IS_ZERO if samples.count >= 3 => (Model::Colour, Kind::Bands),
-        photometric::BLACK_IS_ZERO => (Model::Grey, Kind::Plain),
-        photometric::WHITE_IS_ZERO if !samples.float => (Model::Grey, Kind::Inverted),
-        photometric::RGB => (Model::Colour, Kind::Plain),
-        photometric::PALETTE if !samples.float => (Model::Colour, palette(fields, samples.bits)?),
+        photometric::BLACK_IS_ZERO
+            if samples.count >= 3 && marked.is_none_or(|(at, _)| at >= 3) =>
+        {
+            (Model::Color, Kind::Bands)
+        }
+        photometric::BLACK_IS_ZERO => (Model::Gray, Kind::Plain),
+        photometric::WHITE_IS_ZERO if !samples.float => (Model::Gray, Kind::Inverted),
+        photometric::RGB => (Model::Color, Kind::Plain),
+        photometric::PALETTE if codes => (Model::Color, palette(fields, samples.bits)?),
         photometric::INKS if matches!(fields.integer(tag::INK_SET), None | Some(1)) => {
             (Model::Cmyk, Kind::Plain)
         }
-        photometric::YCBCR => (Model::Colour, ycbcr(fields, samples, codec)?),
-        photometric::CIELAB | photometric::ICC_LAB if samples.float => (Model::Colour, Kind::Plain),
-        photometric::CIELAB if whole_bytes => (Model::Colour, Kind::SignedLab),
-        photometric::ICC_LAB if whole_bytes => (Model::Colour, Kind::OffsetLab),
-        32803 | 34892 => return Err(Fault::unsupported("a camera's raw files")),
+        photometric::YCBCR if matches!(codec, Codec::Jpeg { ycbcr: true, .. }) => {
+            (Model::Color, Kind::Plain)
+        }
+        photometric::YCBCR if codes && samples.bits == 8 => {
+            (Model::Color, Kind::Ycbcr(Coding::new(fields)?))
+        }
+        photometric::CIELAB | photometric::ICC_LAB if samples.float => (Model::Color, Kind::Plain),
+        photometric::CIELAB if whole_bytes => (Model::Color, Kind::SignedLab),
+        photometric::ICC_LAB if whole_bytes => (Model::Color, Kind::OffsetLab),
+        32803 | 34892 => return Err(raw()),
         other => {
             return Err(Fault::unsupported(format_args!(
                 "these samples of photometric kind {other}"
@@ -143,23 +180,22 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
         Kind::Palette(_) => (1, "a palette"),
         _ => (model.samples(), model.name()),
     };
-    if samples.count != own && samples.count != own + 1 {
-        let (count, most) = (samples.count, own + 1);
-        let cause =
-            format_args!("it has {count} channels, but {name} has {own}, or {most} with alpha");
-        return Err(Fault::new(ErrorKind::Unsupported, cause));
+    if samples.count < own {
+        let count = samples.count;
+        return Err(Fault::damaged(format_args!("it has {count} channels, but {name} has {own}")));
     }
-    let alpha = match extras.last() {
-        _ if samples.count == own => None,
-        Some(1) if matches!(kind, Kind::Plain | Kind::Bands) => Some(Alpha::Premultiplied),
-        Some(1) => return Err(Fault::unsupported("premultiplied samples of this kind")),
+    let marked = marked.filter(|(at, _)| *at >= own);
+    let alpha = match marked {
+        Some((_, 1)) if matches!(kind, Kind::Plain | Kind::Bands) => Some(Alpha::Premultiplied),
+        Some((_, 1)) => return Err(Fault::unsupported("premultiplied samples of this kind")),
+        Some(_) => Some(Alpha::Straight),
         // OpenCV writes alpha and leaves the field out.
-        Some(2) | None => Some(Alpha::Straight),
-        Some(_) => None,
+        None => (extras.is_empty() && samples.count == own + 1).then_some(Alpha::Straight),
     };
+    let alpha_at = marked.map_or(own, |(at, _)| at);
     let depth = match (&kind, samples.depth()) {
-        (Kind::Palette(colours), Depth::U8)
-            if colours.as_flattened().iter().all(|v| v % 257 == 0) =>
+        (Kind::Palette(colors), Depth::U8)
+            if colors.as_flattened().iter().all(|v| v % 257 == 0) =>
         {
             Depth::U8
         }
@@ -168,7 +204,7 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
         (Kind::SignedLab | Kind::OffsetLab, Depth::U16) => Depth::F32,
         (_, depth) => depth,
     };
-    Ok(Pixels { kind, stored: Stored { model, alpha, depth } })
+    Ok(Pixels { kind, stored: Stored { model, alpha, depth }, alpha_at })
 }
 
 fn palette(fields: &Directory, bits: usize) -> Attempt<Kind> {
@@ -191,25 +227,6 @@ fn palette(fields: &Directory, bits: usize) -> Attempt<Kind> {
     Ok(Kind::Palette((0..count).map(|i| [0, 1, 2].map(|c| full(values[c * count + i]))).collect()))
 }
 
-fn ycbcr(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Kind> {
-    let is = |tag, usual: &[f64]| {
-        let values = fields.numbers(tag);
-        values.iter().zip(usual).all(|(value, usual)| (value - usual).abs() < 1e-3)
-    };
-    let full = fields.integers(tag::SUBSAMPLING) == [1, 1];
-    match codec {
-        Codec::Jpeg { ycbcr: true, .. } => Ok(Kind::Plain),
-        _ if full
-            && samples.bits == 8
-            && is(tag::LUMA_WEIGHTS, &[0.299, 0.587, 0.114])
-            && is(tag::BLACK_AND_WHITE, &[0.0, 255.0, 128.0, 255.0, 128.0, 255.0]) =>
-        {
-            Ok(Kind::Ycbcr)
-        }
-        _ => Err(Fault::unsupported("subsampled or narrow-range YCbCr pixels outside JPEG")),
-    }
-}
-
 fn describe(fields: &Directory, grid: &Grid, samples: &Samples, pixels: &Pixels) -> Header {
     let stored = pixels.stored;
     let is_lab = matches!(interpretation(fields), Ok(photometric::CIELAB | photometric::ICC_LAB));
@@ -219,7 +236,16 @@ fn describe(fields: &Directory, grid: &Grid, samples: &Samples, pixels: &Pixels)
         _ if is_lab => "CIELab",
         _ => stored.model.name(),
     };
-    let kind = format!("{}{kind}", if samples.float { "float " } else { "" });
+    let kind = format!(
+        "{}{kind}",
+        if samples.float {
+            "float "
+        } else if samples.signed {
+            "signed "
+        } else {
+            ""
+        }
+    );
     let planes = if samples.planes > 1 { ", planes" } else { "" };
     let words = format!("{}, {grid}{planes}", storage(samples.bits, &kind, stored.alpha.is_some()));
 
@@ -227,23 +253,33 @@ fn describe(fields: &Directory, grid: &Grid, samples: &Samples, pixels: &Pixels)
     header.streams = true;
     if is_lab {
         header.depth = samples.depth();
-        header.tags.standard = Some(match fields.numbers(tag::WHITE_POINT)[..] {
-            [] => Standard::Lab(None),
-            [x, y] => Standard::Lab(Some([x, y])),
-            _ => Standard::Broken("a damaged WhitePoint tag".to_owned()),
-        });
+        let white = fields.numbers(tag::WHITE_POINT);
+        match white[..] {
+            [] => {}
+            [x, y] => header.tags.standards.push(Standard::Lab(Some([x, y]))),
+            _ => header.tags.standards.push(Standard::Empty("a damaged WhitePoint tag".to_owned())),
+        }
+        header.tags.standards.push(Standard::Lab(None));
     } else {
-        header.tags.standard =
-            fields.get(tag::ICC_PROFILE).map(|icc| Standard::Icc(icc.bytes.clone()));
+        let profile = fields.get(tag::ICC_PROFILE).map(|icc| Standard::Icc(icc.bytes.clone()));
+        // For floats and bands there is no usual curve to go with the primaries.
+        let has_curve = !samples.float && !matches!(pixels.kind, Kind::Bands);
+        let numbers = colorimetry(fields, Transfer::TiffDefault);
+        let numbers = numbers.filter(|_| has_curve && stored.model != Model::Cmyk);
+        header.tags.standards.extend(profile.into_iter().chain(numbers));
     }
     header.tags.text = fields.get(DESCRIPTION).map(|text| text.bytes.clone()).unwrap_or_default();
     if samples.float || matches!(pixels.kind, Kind::Bands) {
         header.tags.default = None;
     }
-    if samples.count > pixels.samples_used() {
-        header
+    match samples.count - pixels.samples_used() {
+        0 => {}
+        1 => header
             .omissions
-            .push("its last channel is not marked as alpha, and is left out".to_owned());
+            .push("a channel that is neither its colour nor its alpha is left out".to_owned()),
+        count => header.omissions.push(format!(
+            "{count} channels that are neither its colour nor its alpha are left out"
+        )),
     }
     header
 }

@@ -1,12 +1,14 @@
 //! The samples of one row of a chunk: their bits, byte order and predictor.
 
-use super::Predictor;
+use super::fields::Predictor;
+use super::ycbcr::Subsampling;
 use crate::io::stored::{narrow_doubles, reorder};
 use crate::pixel::Depth;
 
 pub(super) struct Samples {
     pub bits: usize,
     pub float: bool,
+    pub signed: bool,
     /// Whether integers are stretched to their depth's range, as all but a palette's indices are.
     pub scaled: bool,
     pub big_endian: bool,
@@ -15,6 +17,7 @@ pub(super) struct Samples {
     pub count: usize,
     /// 1, or `count`.
     pub planes: usize,
+    pub subsampling: Option<Subsampling>,
 }
 
 impl Samples {
@@ -22,7 +25,8 @@ impl Samples {
     pub(super) fn depth(&self) -> Depth {
         match (self.float, self.bits) {
             (true, 16) => Depth::F16,
-            (true, _) => Depth::F32,
+            (true, _) | (false, 17..) => Depth::F32,
+            _ if self.signed => Depth::F32,
             // These divide the range of a byte exactly.
             (false, 1 | 2 | 4 | 8) => Depth::U8,
             (false, _) => Depth::U16,
@@ -32,6 +36,12 @@ impl Samples {
     /// The stored size of a chunk's row.
     pub(super) fn row_bytes(&self, width: usize) -> usize {
         width.saturating_mul(self.count / self.planes * self.bits).div_ceil(8)
+    }
+
+    /// The stored size of some rows of a chunk.
+    pub(super) fn chunk_bytes(&self, width: usize, rows: usize, plane: usize) -> u64 {
+        let full = (self.row_bytes(width) as u64).saturating_mul(rows as u64);
+        self.subsampling.map_or(full, |subsampling| subsampling.bytes(width, rows, plane))
     }
 
     /// Unpacks as much of a stored row as `out` holds: a tile's row may end in padding.
@@ -55,7 +65,30 @@ impl Samples {
         if self.predictor == Predictor::Horizontal {
             accumulate(row, size, stride);
         }
-        if size == 8 { narrow_doubles(row, out) } else { out.copy_from_slice(&row[..out.len()]) }
+        match (self.float, self.depth()) {
+            (true, _) if size == 8 => narrow_doubles(row, out),
+            (false, Depth::F32) => self.to_fractions(row, out),
+            _ => out.copy_from_slice(&row[..out.len()]),
+        }
+    }
+
+    /// Signed and wide integers as f32. The largest is 1, and zero stays zero.
+    fn to_fractions(&self, row: &[u8], out: &mut [u8]) {
+        let size = self.bits / 8;
+        // Samples of three bytes are still in the file's order.
+        let big_endian = if size == 3 { self.big_endian } else { cfg!(target_endian = "big") };
+        let (spare, join) = (64 - self.bits, |high: u64, byte: &u8| high << 8 | u64::from(*byte));
+        let largest = (u64::MAX >> (spare + usize::from(self.signed))) as f64;
+        for (from, to) in row.chunks_exact(size).zip(out.as_chunks_mut().0) {
+            let code =
+                if big_endian { from.iter().fold(0, join) } else { from.iter().rfold(0, join) };
+            let value = if self.signed {
+                ((code << spare).cast_signed() >> spare) as f64
+            } else {
+                code as f64
+            };
+            *to = ((value / largest) as f32).to_ne_bytes();
+        }
     }
 
     /// Such samples run from the highest bit of a byte down, whatever the file's byte order.
@@ -113,7 +146,13 @@ fn accumulate(row: &mut [u8], size: usize, stride: usize) {
                         }
                     }
                 })+
-                _ => unreachable!("a pixel that is read has at most five samples"),
+                _ => {
+                    let samples = row.as_chunks_mut().0;
+                    for i in stride..samples.len() {
+                        let [own, left] = [i, i - stride].map(|i| <$type>::from_ne_bytes(samples[i]));
+                        samples[i] = own.wrapping_add(left).to_ne_bytes();
+                    }
+                }
             }
         };
     }

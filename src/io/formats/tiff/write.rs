@@ -5,43 +5,71 @@ use std::io::{BufWriter, Seek, Write};
 
 use rayon::prelude::*;
 
+use super::fields::{Predictor, photometric, tag};
 use super::samples::Samples;
-use super::{Predictor, photometric, tag};
-use crate::io::Compression;
-use crate::io::colour::{Standard, text};
+use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::Attempt;
 use crate::io::formats::deflate::{Framing, deflate, deflate_floats};
-use crate::io::formats::{Encoder, Picture};
-use crate::io::ifd::{self, Directory, Field};
-use crate::io::metadata::DESCRIPTION;
+use crate::io::ifd::{self, Directory, Field, IPTC};
+use crate::io::metadata::{Content, DESCRIPTION, Exif, Metadata, RESOURCES, XMP};
+use crate::io::options::Compression;
 use crate::io::quantise::Quantiser;
-use crate::io::stored::buffer;
+use crate::io::stored::{Model, buffer};
+use crate::io::tags::Standard;
 use crate::pixel::{Alpha, Depth};
-use crate::space::Space;
 
 /// Room for either kind of signature.
 const START: u64 = 16;
 
-pub(in crate::io::formats) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let Picture { format, ref space, ref options, .. } = *picture;
-    let float = format.depth.max_code().is_none();
-    let predictor = match (options.compression, float) {
+pub(in crate::io::formats) fn create(
+    file: File,
+    picture: &Picture,
+    metadata: &mut Metadata,
+) -> Attempt<Box<dyn Encoder>> {
+    let Picture { stored, compression, .. } = *picture;
+    let float = stored.depth.max_code().is_none();
+    let predictor = match (compression, float) {
         (Compression::None, _) => Predictor::None,
         (_, false) => Predictor::Horizontal,
         // tifffile needs another package to read the floating-point predictor.
         (Compression::Fast, true) => Predictor::None,
         (Compression::Small, true) => Predictor::FloatingPoint,
     };
-    let (bits, count) = (8 * format.depth.bytes(), format.channels.count());
-    let samples =
-        Samples { bits, float, scaled: true, big_endian: false, predictor, count, planes: 1 };
-    // Premultiplied codes are not CIELab's in any reader's eyes.
-    let is_lab =
-        Space::LAB.with_white(space.white()).as_ref() == Ok(space) && !format.is_premultiplied();
+    let (bits, count) = (8 * stored.depth.bytes(), stored.samples());
+    let samples = Samples {
+        bits,
+        float,
+        signed: false,
+        scaled: true,
+        big_endian: false,
+        predictor,
+        count,
+        planes: 1,
+        subsampling: None,
+    };
+    let (exif, carried) = (metadata.take_exif(usize::MAX), carried(metadata));
 
     let mut out = BufWriter::new(file);
     out.write_all(&[0; START as usize])?;
-    Ok(Box::new(Strips { out, picture: picture.clone(), samples, is_lab, sizes: Vec::new() }))
+    let (picture, is_lab) = (picture.clone(), picture.tags.is_lab());
+    Ok(Box::new(Strips { out, picture, samples, is_lab, exif, carried, sizes: Vec::new() }))
+}
+
+/// The fields for all that TIFF has room for, but EXIF.
+fn carried(metadata: &mut Metadata) -> Directory {
+    let mut fields = metadata.density_fields();
+    metadata.take_density();
+    fields.0.extend(metadata.take(|content| match content {
+        Content::Field(tag, field) => Some((*tag, field.clone())),
+        _ => None,
+    }));
+    fields.0.extend(metadata.take_xmp(usize::MAX).map(|packet| (XMP, Field::bytes(&packet))));
+    fields.0.extend(metadata.take_iptc().map(|records| (IPTC, Field::iptc(&records))));
+    let resources = metadata.take_resources();
+    if !resources.is_empty() {
+        fields.set(RESOURCES, Field::bytes(&resources));
+    }
+    fields
 }
 
 struct Strips {
@@ -49,6 +77,8 @@ struct Strips {
     picture: Picture,
     samples: Samples,
     is_lab: bool,
+    exif: Exif,
+    carried: Directory,
     sizes: Vec<u64>,
 }
 
@@ -59,13 +89,13 @@ impl Strips {
 
     /// In 16 bits, our a and b are in steps of 1/257, and TIFF's of 1/256.
     fn has_own_steps(&self) -> bool {
-        self.is_lab && self.picture.format.depth == Depth::U16
+        self.is_lab && self.picture.stored.depth == Depth::U16
     }
 
     /// Takes half the range from a and b in packed rows. Differences are not changed by that, so
     /// after the predictor only the first pixel of a row is.
     fn sign(&self, strip: &mut [u8]) {
-        let (size, pixel_bytes) = (self.samples.bits / 8, self.picture.format.bytes());
+        let (size, pixel_bytes) = (self.samples.bits / 8, self.picture.stored.bytes());
         let step = if self.samples.predictor == Predictor::None {
             pixel_bytes
         } else {
@@ -79,7 +109,7 @@ impl Strips {
 
     fn directory(&self) -> Directory {
         let Self { picture, samples, .. } = self;
-        let mut fields = Directory::default();
+        let mut fields = self.carried.clone();
         let offsets =
             self.sizes.iter().scan(START, |next, size| Some(std::mem::replace(next, *next + size)));
         fields.set(tag::STRIP_OFFSETS, Field::longs(&offsets.collect::<Vec<_>>()));
@@ -96,29 +126,29 @@ impl Strips {
         set(tag::SAMPLE_FORMAT, if samples.float { 3 } else { 1 }, samples.count);
         set(tag::SAMPLES, samples.count as u16, 1);
         set(tag::PLANAR, 1, 1);
-        set(
-            tag::COMPRESSION,
-            if picture.options.compression == Compression::None { 1 } else { 8 },
-            1,
-        );
-        set(tag::PHOTOMETRIC, if self.is_lab { photometric::CIELAB } else { photometric::RGB }, 1);
+        set(tag::COMPRESSION, if picture.compression == Compression::None { 1 } else { 8 }, 1);
+        let kind = match picture.stored.model {
+            Model::Gray => photometric::BLACK_IS_ZERO,
+            _ if self.is_lab => photometric::CIELAB,
+            _ => photometric::RGB,
+        };
+        set(tag::PHOTOMETRIC, kind, 1);
         if samples.predictor != Predictor::None {
             set(tag::PREDICTOR, samples.predictor as u16, 1);
         }
-        if picture.format.channels.has_alpha() {
-            set(tag::EXTRA_SAMPLES, if picture.format.alpha == Alpha::Straight { 2 } else { 1 }, 1);
+        if let Some(alpha) = picture.stored.alpha {
+            set(tag::EXTRA_SAMPLES, if alpha == Alpha::Straight { 2 } else { 1 }, 1);
         }
 
-        let (profile, mut tag) = picture.profile_and_text();
-        if let Some(profile) = profile {
-            fields.set(tag::ICC_PROFILE, Field::opaque(&profile));
-        } else if self.is_lab {
-            let white = picture.space.white().xy();
-            fields.set(tag::WHITE_POINT, Field::rationals(&white));
-            tag = text::write(&picture.space, Some(&Standard::Lab(Some(white))));
+        for standard in &picture.tags.standards {
+            match standard {
+                Standard::Icc(profile) => fields.set(tag::ICC_PROFILE, Field::opaque(profile)),
+                Standard::Lab(Some(white)) => fields.set(tag::WHITE_POINT, Field::rationals(white)),
+                _ => {}
+            }
         }
         let lines: Vec<_> =
-            picture.options.metadata.description().into_iter().chain([tag.as_bytes()]).collect();
+            self.exif.description().into_iter().chain([&picture.tags.text[..]]).collect();
         fields.set(DESCRIPTION, Field::ascii(&lines.join(&b'\n')));
         fields
     }
@@ -130,7 +160,7 @@ impl Encoder for Strips {
     }
 
     fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
-        let (row_bytes, compression) = (self.picture.row_bytes(), self.picture.options.compression);
+        let (row_bytes, compression) = (self.picture.row_bytes(), self.picture.compression);
         let strips = blocks.par_iter().map(|block| {
             let mut strip = buffer(block.len())?;
             let rows = block.chunks_exact(row_bytes).zip(strip.chunks_exact_mut(row_bytes));
@@ -171,11 +201,11 @@ impl Encoder for Strips {
 
     fn finish(&mut self) -> Attempt {
         let fields = self.directory();
-        let Self { out, picture, sizes, .. } = self;
+        let Self { out, exif, sizes, .. } = self;
         let end = START + sizes.iter().sum::<u64>();
         let lay_out = |big| {
             let mut tail = Vec::new();
-            let first = picture.options.metadata.append_to(&fields, &mut tail, end, big);
+            let first = exif.append_to(&fields, &mut tail, end, big);
             (ifd::signature(first, big), tail)
         };
         let (mut signature, mut tail) = lay_out(false);

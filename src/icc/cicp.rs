@@ -1,11 +1,10 @@
 //! The code points of ITU-T H.273, which PNG and ICC use to name video's colour spaces.
 
-use super::{Meaning, Recipe};
 use crate::space::primaries::{BT709, BT2020, P3, Primaries};
 use crate::space::{Curve, Space, White};
 
-const PQ: u8 = 16;
-const HLG: u8 = 18;
+pub(crate) const PQ: u8 = 16;
+pub(crate) const HLG: u8 = 18;
 
 /// H.273's table 2.
 const GAMUTS: [(u8, Primaries, [f64; 2]); 10] = [
@@ -24,7 +23,7 @@ const SMPTE_170: Primaries = [[0.630, 0.340], [0.310, 0.595], [0.155, 0.070]];
 const D65: [f64; 2] = [0.3127, 0.3290];
 
 /// The space of a code for primaries and one for a curve.
-pub(super) fn space(primaries: u8, transfer: u8) -> Option<Space> {
+pub(crate) fn space(primaries: u8, transfer: u8) -> Option<Space> {
     let (_, primaries, [x, y]) = GAMUTS.into_iter().find(|gamut| gamut.0 == primaries)?;
     let curve = match transfer {
         // These name a camera's curve. Such pictures are shown with BT.1886's power.
@@ -40,22 +39,7 @@ pub(super) fn space(primaries: u8, transfer: u8) -> Option<Space> {
     Space::rgb(primaries, White::from_xy(x, y).ok()?, curve).ok().map(Space::or_built_in)
 }
 
-/// The meaning of a `cICP` chunk.
-pub(super) fn interpret(points: [u8; 4]) -> Result<Meaning, String> {
-    let [primaries, transfer, matrix, full_range] = points;
-    let space = space(primaries, transfer).filter(|_| matrix == 0 && full_range <= 1);
-    let space = space.ok_or_else(|| format!("a cICP chunk, {points:?}, that is not supported"))?;
-    let recipe = if full_range == 1 { Recipe::Direct } else { Recipe::NarrowRange };
-    Ok(Meaning { recipe, ..Meaning::new(space, "the cICP chunk") })
-}
-
 /// Whether a curve's code is for one that an ICC profile's own curves cannot describe.
 pub(super) fn is_hdr(transfer: u8) -> bool {
     [PQ, HLG].contains(&transfer)
-}
-
-/// The code points of a space with PQ or HLG, if it has any.
-pub(in crate::io) fn hdr_code_points(wanted: &Space) -> Option<[u8; 4]> {
-    let mut all = GAMUTS.iter().flat_map(|gamut| [PQ, HLG].map(|curve| [gamut.0, curve, 0, 1]));
-    all.find(|points| space(points[0], points[1]).as_ref() == Some(wanted))
 }

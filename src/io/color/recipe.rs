@@ -1,10 +1,8 @@
 //! What must be done to stored samples before they are the three channels of a space.
 
-use std::sync::Arc;
-
-use moxcms::TransformF32Executor;
 use rayon::prelude::*;
 
+use super::tables::Tables;
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{Model, Stored};
 use crate::pixel::{Alpha, Depth, Format};
@@ -17,7 +15,7 @@ pub(in crate::io) enum Recipe {
     /// CMYK with no profile: each ink takes away its share of the light.
     Inks,
     /// An ICC profile that is no matrix and curves.
-    Profile(Arc<TransformF32Executor>),
+    Profile(Tables),
 }
 
 /// Pixels given to a thread at a time.
@@ -33,13 +31,13 @@ impl Recipe {
     }
 
     pub(in crate::io) fn changes_nothing(&self, stored: Stored) -> bool {
-        matches!(self, Self::Direct) && stored.model == Model::Colour
+        matches!(self, Self::Direct) && stored.model == Model::Color
     }
 
     /// For pixels of which [`Recipe::changes_nothing`] is false.
     pub(in crate::io) fn apply(&self, stored: Stored, from: &[u8], to: &mut [u8]) -> Attempt {
         if matches!(self, Self::Direct) {
-            stored.spread_grey(from, to);
+            stored.spread_gray(from, to);
             return Ok(());
         }
         let to = to.par_chunks_mut(RUN * self.format(stored).bytes());
@@ -58,31 +56,29 @@ impl Recipe {
             straight.extend(pixel[..count].iter().map(|v| v / alpha));
         }
 
-        let mut colours = vec![[0.0f32; 3]; pixels.len()];
-        let pairs = colours.iter_mut().zip(straight.chunks_exact(count));
+        let mut colors = vec![[0.0f32; 3]; pixels.len()];
+        let pairs = colors.iter_mut().zip(straight.chunks_exact(count));
         match self {
-            Self::Profile(transform) => {
+            Self::Profile(tables) => {
                 // A profile's tables end at 0 and 1.
                 straight.iter_mut().for_each(|v| *v = if *v > 0.0 { v.min(1.0) } else { 0.0 });
-                transform
-                    .transform(&straight, colours.as_flattened_mut())
-                    .map_err(Fault::damaged)?;
+                tables.apply(&straight, colors.as_flattened_mut()).map_err(Fault::damaged)?;
             }
-            Self::Inks => pairs.for_each(|(colour, inks)| {
-                *colour = [0, 1, 2].map(|i| (1.0 - inks[i]) * (1.0 - inks[3]));
+            Self::Inks => pairs.for_each(|(color, inks)| {
+                *color = [0, 1, 2].map(|i| (1.0 - inks[i]) * (1.0 - inks[3]));
             }),
             Self::NarrowRange | Self::Direct => {
                 let max = stored.depth.opaque() as f32;
                 let to_8_bits = max * 256.0 / (max + 1.0);
-                pairs.for_each(|(colour, codes)| {
-                    *colour = [0, 1, 2].map(|i| (codes[i % count] * to_8_bits - 16.0) / 219.0);
+                pairs.for_each(|(color, codes)| {
+                    *color = [0, 1, 2].map(|i| (codes[i % count] * to_8_bits - 16.0) / 219.0);
                 });
             }
         }
 
         let to = to.chunks_exact_mut(self.format(stored).bytes());
-        for ((to, colour), pixel) in to.zip(&colours).zip(pixels) {
-            to[..12].copy_from_slice(bytemuck::cast_slice(colour));
+        for ((to, color), pixel) in to.zip(&colors).zip(pixels) {
+            to[..12].copy_from_slice(bytemuck::cast_slice(color));
             if let Some(alpha) = pixel.get(count) {
                 to[12..].copy_from_slice(&alpha.to_ne_bytes());
             }

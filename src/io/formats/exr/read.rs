@@ -1,33 +1,22 @@
-//! EXR, whose alpha is always premultiplied.
+//! Reads the display window of one part.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Seek, Write};
+use std::io::BufReader;
 
 use bytemuck::pod_read_unaligned;
-use exr::block::chunk::Chunk;
 use exr::block::reader::{ChunksReader, Reader};
-use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
-use exr::compression::Compression as Method;
 use exr::math::Vec2;
-use exr::meta::attribute::{
-    AttributeValue, ChannelDescription, Chromaticities, LineOrder, SampleType, Text,
-};
-use exr::meta::{BlockDescription, header::Header as Part};
+use exr::meta::attribute::SampleType;
+use exr::meta::header::Header as Part;
 use half::f16;
 use rayon::prelude::*;
-use tempfile::SpooledTempFile;
 
-use super::{Encoder, Header, Opened, Picture, storage, whole};
-use crate::io::Compression;
-use crate::io::colour::{Standard, text};
+use super::attributes;
+use crate::io::decoder::{Header, Opened, storage, whole};
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{Model, Stored, buffer, require_memory};
 use crate::pixel::{Alpha, Depth};
-use crate::space::Space;
-
-/// The attribute that holds our text tag.
-const ATTRIBUTE: &str = "tristim";
 
 impl From<exr::error::Error> for Fault {
     fn from(error: exr::error::Error) -> Self {
@@ -41,7 +30,7 @@ impl From<exr::error::Error> for Fault {
     }
 }
 
-pub(super) fn open(file: File, length: u64) -> Opened {
+pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let reader = exr::block::read(BufReader::new(file), false)?;
     let parts = reader.headers();
     let found = parts.iter().enumerate().find_map(|(i, part)| Some((i, part, choose(part)?)));
@@ -65,7 +54,7 @@ pub(super) fn open(file: File, length: u64) -> Opened {
         format!("{}, {}", storage(8 * depth.bytes(), &kind, alpha.is_some()), part.compression);
     let (frame, data) = (part.shared_attributes.display_window, part.data_window());
     let mut header = Header::new(frame.size.x(), frame.size.y(), stored, words);
-    describe(part, &mut header);
+    attributes::describe(part, &mut header)?;
     if parts.len() > 1 {
         header.omissions.push(format!("only part {} of its {} is read", index + 1, parts.len()));
     }
@@ -101,31 +90,14 @@ fn choose(part: &Part) -> Option<(Model, Vec<usize>)> {
         chosen.extend(find(layer, "A"));
         Some((model, chosen))
     };
-    let colour = |layer: &str| take(layer, Model::Colour, &["R", "G", "B"]);
+    let color = |layer: &str| take(layer, Model::Color, &["R", "G", "B"]);
     let layers = || names.iter().filter_map(|name| name.strip_suffix('R'));
     // Beside chroma or X and Z, Y alone would lose the colour.
-    let grey = ["RY", "BY", "X"].iter().all(|name| find("", name).is_none());
-    colour("")
-        .or_else(|| take("", Model::Grey, &["Y"]).filter(|_| grey))
-        .or_else(|| layers().filter(|layer| layer.ends_with("Combined.")).find_map(colour))
-        .or_else(|| layers().find_map(colour))
-}
-
-fn describe(part: &Part, header: &mut Header) {
-    let (shared, own) = (&part.shared_attributes, &part.own_attributes);
-    header.tags.default = Some(Space::SRGB_LINEAR);
-    header.tags.standard = shared.chromaticities.map(standard);
-    let name = Text::from(ATTRIBUTE);
-    if let Some(AttributeValue::Text(tag)) = own.other.get(&name).or(shared.other.get(&name)) {
-        header.tags.text = tag.bytes().to_vec();
-    }
-    if let Some(across) = own.horizontal_density {
-        header.metadata.prefer_resolution([across, across * shared.pixel_aspect].map(f64::from));
-    }
-}
-
-fn standard(Chromaticities { red, green, blue, white }: Chromaticities) -> Standard {
-    Standard::Chromaticities([red.0, red.1, green.0, green.1, blue.0, blue.1, white.0, white.1])
+    let gray = ["RY", "BY", "X"].iter().all(|name| find("", name).is_none());
+    color("")
+        .or_else(|| take("", Model::Gray, &["Y"]).filter(|_| gray))
+        .or_else(|| layers().filter(|layer| layer.ends_with("Combined.")).find_map(color))
+        .or_else(|| layers().find_map(color))
 }
 
 /// The display window. What the data window does not cover stays transparent black.
@@ -186,92 +158,5 @@ impl Canvas {
                 }
             }
         }
-    }
-}
-
-pub(super) fn create(file: File, picture: &Picture) -> Attempt<Box<dyn Encoder>> {
-    let kind = if picture.format.depth == Depth::F16 { SampleType::F16 } else { SampleType::F32 };
-    // The format wants them in the order of the alphabet, which is the reverse of a pixel's.
-    let names = &["A", "B", "G", "R"][4 - picture.format.channels.count()..];
-    let channels = names.iter().map(|name| ChannelDescription::named(*name, kind)).collect();
-    let method = match picture.options.compression {
-        Compression::None => Method::Uncompressed,
-        Compression::Fast | Compression::Small => Method::ZIP16,
-    };
-    let mut part = Part::new(Text::from("picture"), (picture.width, picture.height), channels)
-        .with_encoding(method, BlockDescription::ScanLines, LineOrder::Increasing);
-    part.own_attributes.layer_name = None;
-
-    let point = |[x, y]: [f64; 2]| Vec2(x as f32, y as f32);
-    let points = picture.space.as_rgb().map(|rgb| {
-        let [red, green, blue] = rgb.primaries.map(point);
-        Chromaticities { red, green, blue, white: point(picture.space.white().xy()) }
-    });
-    part.shared_attributes.chromaticities = points;
-    let tag = text::write(&picture.space, points.map(standard).as_ref());
-    part.own_attributes
-        .other
-        .insert(Text::from(ATTRIBUTE), AttributeValue::Text(Text::from(&*tag)));
-    if let Some([across, down]) = picture.options.metadata.resolution() {
-        part.own_attributes.horizontal_density = Some(across as f32);
-        part.shared_attributes.pixel_aspect = (down / across) as f32;
-    }
-
-    Ok(Box::new(Exr { file, part, spool: SpooledTempFile::new(64 << 20), next_row: 0 }))
-}
-
-/// The `exr` crate writes a file within one call, so compressed blocks wait for it in a spool.
-struct Exr {
-    file: File,
-    part: Part,
-    spool: SpooledTempFile,
-    next_row: usize,
-}
-
-impl Encoder for Exr {
-    fn block_rows(&self) -> usize {
-        self.part.compression.scan_lines_per_block()
-    }
-
-    fn write(&mut self, blocks: &[&[u8]]) -> Attempt {
-        let (width, step) = (self.part.layer_size.width(), self.part.channels.bytes_per_pixel);
-        let (count, rows) = (self.part.channels.list.len(), self.block_rows());
-        let size = step / count;
-        let chunks = blocks.par_iter().enumerate().map(|(i, pixels)| {
-            let mut data = Vec::with_capacity(pixels.len());
-            for row in pixels.chunks_exact(width * step) {
-                for channel in (0..count).rev() {
-                    for pixel in row.chunks_exact(step) {
-                        match pixel[channel * size..][..size] {
-                            [a, b, c, d] => data.extend([a, b, c, d]),
-                            ref half => data.extend([half[0], half[1]]),
-                        }
-                    }
-                }
-            }
-            let index = BlockIndex {
-                layer: 0,
-                pixel_position: Vec2(0, self.next_row + i * rows),
-                pixel_size: Vec2(width, pixels.len() / (width * step)),
-                level: Vec2(0, 0),
-            };
-            UncompressedBlock { index, data }.compress_to_chunk(std::slice::from_ref(&self.part))
-        });
-        for chunk in chunks.collect::<Result<Vec<_>, _>>()? {
-            chunk.write(&mut self.spool, 1)?;
-            self.next_row += rows;
-        }
-        Ok(())
-    }
-
-    fn finish(&mut self) -> Attempt {
-        let Self { file, part, spool, .. } = self;
-        spool.rewind()?;
-        let mut out = BufWriter::new(file);
-        exr::block::write(&mut out, [part.clone()].into_iter().collect(), true, |meta, chunks| {
-            (0..part.chunk_count)
-                .try_for_each(|i| chunks.write_chunk(i, Chunk::read(spool, &meta)?))
-        })?;
-        Ok(out.flush()?)
     }
 }

@@ -6,10 +6,8 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::Standard;
+use crate::io::tags::{MARK, Standard, Tags, find_text_tag};
 use crate::space::{Curve, Definition, Parametric, Shape, Space, White};
-
-const MARK: &[u8] = b"tristim/";
 
 pub(super) struct Tag {
     pub space: Space,
@@ -17,10 +15,11 @@ pub(super) struct Tag {
     pub beside: Option<u32>,
 }
 
-/// The CRC-32 of a standard tag. If it has changed, another program has been at the colours.
-pub(super) fn fingerprint(standard: &Standard) -> u32 {
+/// The CRC-32 of the first standard tag that is not EXR's `colorInteropID`. If it has changed,
+/// another program has been at the colours.
+pub(super) fn fingerprint(tags: &Tags) -> Option<u32> {
     let mut crc = flate2::Crc::new();
-    match standard {
+    match tags.standards.iter().find(|tag| !matches!(tag, Standard::InteropId(_)))? {
         Standard::CodePoints(points) => crc.update(points),
         Standard::Icc(profile) => crc.update(profile),
         Standard::Srgb => crc.update(b"sRGB"),
@@ -29,13 +28,13 @@ pub(super) fn fingerprint(standard: &Standard) -> u32 {
             white.iter().for_each(|v| crc.update(&((v * 1e6).round() as u32).to_be_bytes()));
         }
         // These are never written, so any number that is not a written one's will do.
-        Standard::Gamma(..) | Standard::Lab(None) | Standard::AdobeRgb | Standard::Broken(_) => {}
+        _ => {}
     }
-    crc.sum()
+    Some(crc.sum())
 }
 
-/// The tag for a file in `space`, in which `standard` is the standard tag that counts.
-pub(in crate::io) fn write(space: &Space, standard: Option<&Standard>) -> String {
+/// The tag for a file in `space`, to go beside its standard `tags`.
+pub(super) fn write(space: &Space, tags: &Tags) -> String {
     let name = match space.definition() {
         Definition::BuiltIn(_) => space.to_string(),
         Definition::Custom(rgb) => {
@@ -49,7 +48,7 @@ pub(in crate::io) fn write(space: &Space, standard: Option<&Standard>) -> String
             )
         }
     };
-    let beside = standard.map_or(String::new(), |tag| format!(" beside={:08x}", fingerprint(tag)));
+    let beside = fingerprint(tags).map_or(String::new(), |crc| format!(" beside={crc:08x}"));
     format!("tristim/1 space={name}{beside};")
 }
 
@@ -72,24 +71,9 @@ fn write_curve(curve: &Curve) -> String {
     }
 }
 
-/// Where a tag starts: the mark, a number and ` space=`. Prose that names us has no such run.
-fn find(bytes: &[u8]) -> Option<usize> {
-    (0..bytes.len()).find(|at| {
-        bytes[*at..].strip_prefix(MARK).is_some_and(|rest| {
-            let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
-            digits > 0 && rest[digits..].starts_with(b" space=")
-        })
-    })
-}
-
-/// A description without the tag at its end.
-pub(in crate::io) fn strip(description: &[u8]) -> &[u8] {
-    description[..find(description).unwrap_or(description.len())].trim_ascii_end()
-}
-
 /// The tag in some bytes, if they hold one. The error is a phrase such as "a damaged tag".
 pub(super) fn parse(bytes: &[u8]) -> Option<Result<Tag, String>> {
-    let rest = String::from_utf8_lossy(&bytes[find(bytes)? + MARK.len()..]);
+    let rest = String::from_utf8_lossy(&bytes[find_text_tag(bytes)? + MARK.len()..]);
     let (version, rest) = rest.split_once(' ')?;
     Some(if version == "1" {
         let tag = rest.split_once(';').and_then(|(fields, _)| parse_fields(fields));

@@ -1,7 +1,7 @@
 //! Standard colour tags.
 
 use exr::math::Vec2;
-use exr::meta::attribute::Chromaticities;
+use exr::meta::attribute::{AttributeValue, Chromaticities};
 use jpeg_encoder::ColorType;
 use tristim::io::ErrorKind;
 use tristim::{Curve, Space, White};
@@ -17,6 +17,10 @@ pub fn add(suite: &mut Suite) {
     suite.test(a_profile_of_tables_is_applied);
     suite.test(cmyk_without_a_profile_gets_a_remark);
     suite.test(an_unusable_tag_is_refused_unless_a_space_is_named);
+    suite.test(a_useless_tag_is_passed_over_with_a_remark);
+    suite.test(a_tag_with_two_readings_names_the_other);
+    suite.test(exr_is_read_by_its_interop_id);
+    suite.test(tiff_and_bmp_give_their_colorimetry);
     suite.test(narrow_range_is_stretched);
     suite.test(a_camera_can_name_adobe_rgb_in_exif);
     suite.test(exr_is_linear_with_its_chromaticities);
@@ -116,22 +120,98 @@ fn an_unusable_tag_is_refused_unless_a_space_is_named() {
     let mut flipped = png([1, 2, 3], &[(b"gAMA", be32(&[100_000]))]);
     flipped[43] ^= 1;
     let chunks = [
-        iccp(b"not a profile"),
         iccp(&adobe_profile()[..200]),
         (b"iCCP", b"name\0\0not deflate".to_vec()),
-        iccp(&icc(b"GRAYXYZ ", &[(b"kTRC", icc_curve(&[512]))])),
         iccp(&icc(b"RGB XYZ ", &matrix_tags(ADOBE, [&[65535, 0]; 3]))),
         iccp(&icc(b"RGB XYZ ", &matrix_tags([[0.0; 3]; 3], [&[563]; 3]))),
         iccp(&icc(b"RGB XYZ ", &[])),
-        (b"cICP", vec![99, 13, 0, 1]),
-        (b"gAMA", be32(&[0])),
-        (b"cHRM", vec![0; 32]),
+        (b"cICP", vec![1, 9, 0, 1]),
     ];
     for file in chunks.map(|chunk| png([1, 2, 3], &[chunk])).into_iter().chain([flipped]) {
         assert_eq!(read(&file).unwrap_err().kind(), ErrorKind::UnknownSpace);
         assert_eq!(info(&file).space, None);
         assert_eq!(read_as(&file, Space::HSV).unwrap().bytes(), [1, 2, 3]);
     }
+}
+
+fn a_useless_tag_is_passed_over_with_a_remark() {
+    let chunks = [
+        iccp(b"not a profile"),
+        iccp(&icc(b"GRAYXYZ ", &[(b"kTRC", icc_curve(&[512]))])),
+        (b"cICP", vec![2, 2, 0, 1]),
+        (b"cICP", vec![9, 16, 9, 1]),
+        (b"gAMA", be32(&[0])),
+        (b"cHRM", vec![0; 32]),
+    ];
+    for file in chunks.map(|chunk| png([1, 2, 3], &[chunk])) {
+        assert_eq!(read(&file).unwrap().space(), &Space::SRGB);
+        assert_has(&info(&file).remarks[0], &["passed over"]);
+    }
+    let next = png([0; 3], &[(b"cICP", vec![2, 2, 2, 1]), iccp(&adobe_profile())]);
+    assert_eq!(info(&next).space, Some(Space::A98_RGB));
+}
+
+fn a_tag_with_two_readings_names_the_other() {
+    let folder = Folder::new();
+    folder.put("a.png", &png([16; 3], &[(b"gAMA", be32(&[45455]))]));
+    assert_has(&folder.run("convert a.png b.png --to srgb", 0), &["--from srgb"]);
+    assert_eq!(folder.image("b.png").bytes(), [7; 3]);
+    folder.put("a.tif", &Tiff::new([1, 1], 8, 8, 3).chunk(&[0; 3]).bytes());
+    assert_has(&folder.run("convert a.tif b.png --to srgb", 0), &["d50", "--from lab@d65"]);
+    assert_has(&folder.run("convert b.png b.tif --to lab --depth u8", 0), &["--to lab@d50"]);
+    assert_eq!(folder.run("convert b.png b.tif --to lab@d50 --depth u8", 0), "");
+}
+
+fn exr_is_read_by_its_interop_id() {
+    let file = |id: &str, tag: &str| {
+        exr(&[("R", 0.0), ("G", 0.0), ("B", 0.0)], [3, 2], [0, 0], |image| {
+            image.other.insert("colorInteropID".into(), AttributeValue::Text(id.into()));
+            image.other.insert("tristim".into(), AttributeValue::Text(tag.into()));
+        })
+    };
+    for (id, name) in [
+        ("lin_ap1_scene", "acescg"),
+        ("lin_ap0_scene", "aces2065-1"),
+        ("lin_p3d65_scene", "display-p3-linear"),
+        ("lin_rec2020_scene", "rec2020-linear"),
+        ("lin_ciexyzd65_scene", "xyz"),
+        ("srgb_rec709_scene", "srgb"),
+        ("g24_rec709_display", "rec709"),
+        ("g22_adobergb_display", "a98-rgb"),
+        ("pq_rec2020_display", "rec2100-pq"),
+        ("unknown", "srgb-linear"),
+    ] {
+        assert_eq!(info(&file(id, "")).space, Some(name.parse().unwrap()), "{id}");
+    }
+    assert_eq!(info(&file("studio:own_log", "")).space, None);
+    // Another program converted it, and kept our attribute.
+    assert_eq!(info(&file("lin_ap1_scene", "tristim/1 space=hsv;")).space, Some(Space::ACESCG));
+}
+
+/// A BMP with the XYZ of red, green and blue, and a gamma.
+pub fn calibrated(ends: [[f64; 3]; 3], gamma: f64) -> Vec<u8> {
+    let ends = ends.into_iter().flatten().map(|v| v * f64::from(1 << 30));
+    let fields = [0.0].into_iter().chain(ends).chain([gamma * 65536.0; 3]);
+    let mut file = bmp(&[[0, 255, 0, 0]], &[]);
+    file.splice(70..122, fields.flat_map(|v| (v.round() as u32).to_le_bytes()));
+    file
+}
+
+fn tiff_and_bmp_give_their_colorimetry() {
+    // The matrix of Adobe RGB (1998)'s specification, section 4.3.5.3.
+    let ends =
+        [[0.57667, 0.29734, 0.02703], [0.18556, 0.62736, 0.07069], [0.18823, 0.07529, 0.99134]];
+    let with = |green: [u32; 2]| {
+        let points = [64, 33, green[0], green[1], 15, 6].map(|v| [v, 100]);
+        Tiff::new([1, 1], 2, 8, 3).field(319, 5, 6, be32(points.as_flattened())).chunk(&[0, 255, 0])
+    };
+    for file in [with([21, 71]).bytes(), calibrated(ends, 2.0)] {
+        assert_near(&values(&read(&file).unwrap(), "xyz"), &ends[1].map(|v| v as f32), 1e-4);
+    }
+    assert_eq!(info(&with([30, 60]).bytes()).space, Some(Space::SRGB));
+    let line: Vec<_> = (0..256).map(|code| code * 257).collect();
+    assert_eq!(info(&with([30, 60]).shorts(301, &line).bytes()).space, Some(Space::SRGB_LINEAR));
+    assert_eq!(info(&calibrated([[0.0; 3]; 3], 1.0)).space, Some(Space::SRGB_LINEAR));
 }
 
 fn narrow_range_is_stretched() {
@@ -159,7 +239,12 @@ fn exr_is_linear_with_its_chromaticities() {
         blue: Vec2(0.128, 0.044),
         white: Vec2(0.32168, 0.33767),
     };
-    for (points, space) in [(Some(ap1), Space::ACESCG), (None, Space::SRGB_LINEAR)] {
+    let [red, green, blue, white] =
+        [(1.0, 0.0), (0.0, 1.0), (0.0, 0.0), (1.0 / 3.0, 1.0 / 3.0)].map(Vec2::from);
+    let xyz = Chromaticities { red, green, blue, white };
+    for (points, space) in
+        [(Some(xyz), Space::XYZ), (Some(ap1), Space::ACESCG), (None, Space::SRGB_LINEAR)]
+    {
         let file = exr(&[("Y", 1.0)], [3, 2], [0, 0], |image| image.chromaticities = points);
         assert_eq!(info(&file).space, Some(space));
     }

@@ -1,0 +1,150 @@
+//! The command line of `tristim convert`.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use tristim::io::{Compression, Intent, ReadOptions, WriteOptions};
+use tristim::{Backend, Depth, Profile, Space};
+
+use crate::common::{OptionFlags, profile};
+
+const EXAMPLES: &str = "\
+Examples:
+  tristim convert photo.jpg lab.tif --to lab
+  tristim convert lab.tif back.png --to srgb --depth u8
+  tristim convert photo.jpg hsv.npy --to hsv --preview channels.png
+  tristim convert hsv.npy photo.png --from hsv --to display-p3
+  tristim convert scans/ web/ --to srgb --format jpg";
+
+/// Convert picture files to another colour space
+///
+/// Reads PNG, JPEG, TIFF, WebP, EXR and NPY, which it also writes, and BMP, GIF and Radiance HDR.
+/// OUT's extension names its format. OUT is replaced only by a run that succeeds.
+#[derive(clap::Args)]
+#[command(
+    after_help = EXAMPLES,
+    override_usage = "tristim convert [OPTIONS] <IN> <OUT> --to <SPACE>\n       \
+                      tristim convert [OPTIONS] <IN>... <FOLDER> --to <SPACE>"
+)]
+pub(crate) struct Args {
+    /// The pictures to read, or folders of them
+    #[arg(value_name = "IN", required = true)]
+    pub(super) inputs: Vec<PathBuf>,
+
+    /// The file to write, or a folder for several
+    #[arg(value_name = "OUT")]
+    pub(super) output: PathBuf,
+
+    /// The space to convert to: one of `tristim spaces`, or a matrix or grey .icc file to embed
+    #[arg(long, value_name = "SPACE")]
+    pub(super) to: Target,
+
+    /// The input's space or .icc file, whatever its colour tags say
+    #[arg(long, value_name = "SPACE")]
+    pub(super) from: Option<Source>,
+
+    /// The output's samples: u8, u16, f16 or f32
+    ///
+    /// The default is the format's greatest depth, but integers going to srgb, display-p3 or
+    /// a98-rgb in a picture file keep their own.
+    #[arg(long)]
+    pub(super) depth: Option<Depth>,
+
+    /// What converts: auto, gpu, cpu or reference
+    #[arg(long, default_value_t)]
+    pub(super) backend: Backend,
+
+    #[command(flatten)]
+    pub(super) options: OptionFlags,
+
+    /// What lies behind a picture with alpha in a format that has none: hex or a CSS colour
+    #[arg(long, value_name = "COLOR", default_value = "white", value_parser = crate::color::parse)]
+    pub(super) background: (Space, [f64; 3]),
+
+    /// Which tables of an input's ICC profile are used: relative or perceptual
+    #[arg(long, default_value_t)]
+    pub(super) intent: Intent,
+
+    /// Leave the black of an input's table profile as light as it prints
+    #[arg(long)]
+    pub(super) no_black_point_compensation: bool,
+
+    /// Never replace a file: one OUT that exists is an error, and in a folder it is skipped
+    #[arg(long)]
+    pub(super) no_clobber: bool,
+
+    /// The format of the files in an output folder: png, jpg, tif, webp, exr or npy
+    ///
+    /// The default is each input's own, png for BMP and GIF, and exr for Radiance HDR.
+    #[arg(long, value_name = "EXTENSION")]
+    pub(super) format: Option<String>,
+
+    /// How hard PNG, TIFF and EXR are compressed: none, fast or small
+    #[arg(long, value_name = "EFFORT", default_value_t)]
+    pub(super) compression: Compression,
+
+    /// JPEG's quality
+    #[arg(long, value_name = "1..100", default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100))]
+    pub(super) quality: u8,
+
+    /// Also write a labelled sheet of the result's channels
+    #[arg(long, value_name = "FILE")]
+    pub(super) preview: Option<PathBuf>,
+
+    /// The most pixels that an input may have
+    ///
+    /// The default is 4294967296 for TIFF, plain PNG and C-order NPY, which are read in bands,
+    /// and 536870912 for other files.
+    #[arg(long, value_name = "COUNT")]
+    pub(super) max_pixels: Option<u64>,
+}
+
+#[derive(Clone)]
+pub(super) enum Source {
+    Space(Space),
+    /// Of any kind, since a reader can apply tables.
+    Profile(Profile),
+}
+
+impl FromStr for Source {
+    type Err = tristim::Error;
+
+    fn from_str(text: &str) -> tristim::Result<Self> {
+        profile(text)?.map_or_else(|| text.parse().map(Self::Space), |p| Ok(Self::Profile(p)))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Target {
+    pub space: Space,
+    pub profile: Option<Profile>,
+}
+
+impl FromStr for Target {
+    type Err = tristim::Error;
+
+    fn from_str(text: &str) -> tristim::Result<Self> {
+        let profile = profile(text)?;
+        Ok(Self { space: profile.as_ref().map_or_else(|| text.parse(), Profile::space)?, profile })
+    }
+}
+
+impl Args {
+    pub(super) fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default()
+            .with_intent(self.intent)
+            .with_black_point_compensation(!self.no_black_point_compensation);
+        options.max_pixels = self.max_pixels;
+        match self.from.clone() {
+            Some(Source::Space(space)) => options.with_space(space),
+            Some(Source::Profile(profile)) => options.with_profile(profile),
+            None => options,
+        }
+    }
+
+    /// What OUT and the preview share.
+    pub(super) fn write_options(&self) -> WriteOptions {
+        let options = WriteOptions::default().with_compression(self.compression);
+        options.with_quality(self.quality).with_overwrite(!self.no_clobber)
+    }
+}

@@ -1,0 +1,78 @@
+//! `tristim convert`
+
+mod args;
+mod file;
+mod jobs;
+mod losses;
+mod progress;
+mod signals;
+mod steps;
+mod thumbnail;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+
+use tristim::Converter;
+
+use crate::common::{Failure, Outcome, remark};
+pub(crate) use args::Args;
+use file::Run;
+use jobs::{Job, Plan};
+use progress::Progress;
+use signals::Signals;
+
+/// Most decoders use one thread, so a few files are converted at once. Each adds its memory.
+const FILES_AT_ONCE: usize = 4;
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let Plan { jobs, folder, skipped } = jobs::plan(args)?;
+    skipped.iter().for_each(|text| remark(format_args!("note: skipped {text}")));
+    let converter = Converter::new(args.backend)?;
+    if let Some(folder) = folder {
+        std::fs::create_dir_all(folder).map_err(|error| {
+            Failure::Failed(format!("cannot make the folder {}: {error}", folder.display()))
+        })?;
+    }
+    let run = Run { args, converter, progress: Progress::new(jobs.len()), signals: Signals::new() };
+    let failures = run.convert_all(&jobs);
+    match (&failures[..], jobs.len()) {
+        ([], _) => Ok(()),
+        ([message], 1) => Err(Failure::Failed(message.clone())),
+        (_, count) => Err(Failure::Failed(format!(
+            "{} of {count} files failed:\n  {}",
+            failures.len(),
+            failures.join("\n  ")
+        ))),
+    }
+}
+
+impl Run<'_> {
+    /// Returns the messages of the jobs that failed, in the jobs' order.
+    fn convert_all(&self, jobs: &[Job]) -> Vec<String> {
+        let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let work = || {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(job) = jobs.get(index) else { break };
+                if let Err(problem) = file::convert(self, job) {
+                    failures
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .push((index, problem.0));
+                }
+            }
+        };
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        thread::scope(|scope| {
+            for _ in 1..jobs.len().min(cores).min(FILES_AT_ONCE) {
+                // If no thread can be had, this one does more of the files.
+                let _ = thread::Builder::new().spawn_scoped(scope, work);
+            }
+            work();
+        });
+        let mut failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failures.sort();
+        failures.into_iter().map(|(_, message)| message).collect()
+    }
+}

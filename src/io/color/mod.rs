@@ -1,0 +1,12 @@
+//! Colour tags: from what a file says to a space, and from a space to what a file should say.
+
+mod interop;
+pub(super) mod interpret;
+pub(super) mod label;
+mod meaning;
+mod numbers;
+mod profile;
+pub(super) mod recipe;
+mod standard;
+mod tables;
+mod text;

@@ -1,0 +1,82 @@
+//! Makes the ICC profile of an RGB space.
+
+use moxcms::{
+    CicpProfile, ColorDateTime, ColorProfile, LocalizableString, Matrix3d, ProfileText,
+    ToneReprCurve, TransferCharacteristics, Xyzd,
+};
+
+use crate::icc::cicp::{self, HLG, PQ};
+use crate::icc::curve::steps;
+use crate::icc::read::{CONNECTION_WHITE, adaptation};
+use crate::space::{Curve, Parametric, Shape, Space, primaries};
+
+/// The code points of a space with PQ or HLG, if it has any.
+pub(super) fn hdr_code_points(wanted: &Space) -> Option<[u8; 4]> {
+    let mut all = (0..=u8::MAX).flat_map(|gamut| [PQ, HLG].map(|curve| [gamut, curve, 0, 1]));
+    all.find(|points| cicp::space(points[0], points[1]).as_ref() == Some(wanted))
+}
+
+/// A curve in ICC's terms.
+fn write_curve(curve: &Curve) -> ToneReprCurve {
+    let parametric =
+        |numbers: &[f64]| ToneReprCurve::Parametric(numbers.iter().map(|v| *v as f32).collect());
+    let table = |values: &mut dyn Iterator<Item = f64>| {
+        ToneReprCurve::Lut(values.map(|v| (v * 65535.0).round() as u16).collect())
+    };
+    match &curve.0 {
+        Shape::Linear => parametric(&[1.0]),
+        Shape::Cube => parametric(&[3.0]),
+        Shape::Power(gamma) => parametric(&[*gamma]),
+        Shape::Srgb => parametric(&[2.4, 1.0 / 1.055, 0.055 / 1.055, 1.0 / 12.92, 0.04045]),
+        &Shape::Parametric(Parametric { g, a, b, c, d, e, f, .. }) => {
+            parametric(&[g, a, b, c, d, e, f][..if e == 0.0 && f == 0.0 { 5 } else { 7 }])
+        }
+        Shape::Table(values) => table(&mut values.iter().copied().map(f64::from)),
+        // ICC's curves end at 1, so a viewer that ignores the code points clips at SDR's white.
+        Shape::Pq | Shape::Hlg => {
+            let (kind, white) = match curve.0 {
+                Shape::Pq => (TransferCharacteristics::Smpte2084, 203.0 / 10_000.0),
+                _ => (TransferCharacteristics::Hlg, 203.0 / 1000.0),
+            };
+            table(&mut steps(1024).map(|x| kind.linearize(x) / white))
+        }
+    }
+}
+
+pub(super) fn build(space: &Space) -> Option<ColorProfile> {
+    let rgb = space.as_rgb()?;
+    let adaptation = adaptation(space.white());
+    let colorants = adaptation * primaries::to_xyz(&rgb.primaries, space.white());
+    let xyz = |[x, y, z]: [f64; 3]| Xyzd { x, y, z };
+    let text = |text: String| {
+        Some(ProfileText::Localizable(vec![LocalizableString::new("en".into(), "US".into(), text)]))
+    };
+
+    let mut profile = ColorProfile::new_srgb();
+    [profile.red_colorant, profile.green_colorant, profile.blue_colorant] =
+        [0, 1, 2].map(|i| xyz(colorants.0.map(|row| row[i])));
+    [profile.red_trc, profile.green_trc, profile.blue_trc] =
+        rgb.curves.each_ref().map(|curve| Some(write_curve(curve)));
+    profile.white_point = xyz(CONNECTION_WHITE);
+    profile.media_white_point = Some(xyz(CONNECTION_WHITE));
+    profile.chromatic_adaptation = Some(Matrix3d { v: adaptation.0 });
+    profile.description = text(space.to_string());
+    profile.cicp = hdr_code_points(space).and_then(|[primaries, transfer, matrix, _]| {
+        Some(CicpProfile {
+            color_primaries: primaries.try_into().ok()?,
+            transfer_characteristics: transfer.try_into().ok()?,
+            matrix_coefficients: matrix.try_into().ok()?,
+            full_range: true,
+        })
+    });
+    // A fixed date, so that the same picture always gives the same file.
+    profile.creation_date_time = ColorDateTime {
+        year: 2026,
+        month: 1,
+        day_of_the_month: 1,
+        hours: 0,
+        minutes: 0,
+        seconds: 0,
+    };
+    Some(profile)
+}

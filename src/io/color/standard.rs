@@ -1,0 +1,127 @@
+//! The meaning of one standard tag.
+
+use moxcms::{ColorProfile, DataColorSpace, ProfileText};
+
+use super::meaning::{Meaning, Unusable};
+use super::recipe::Recipe;
+use super::tables::Tables;
+use super::{interop, numbers};
+use crate::icc::{self, cicp};
+use crate::io::options::ReadOptions;
+use crate::io::stored::Model;
+use crate::io::tags::Standard;
+use crate::space::{Space, White};
+
+pub(super) fn meaning(
+    standard: &Standard,
+    model: Model,
+    options: &ReadOptions,
+) -> Result<Meaning, Unusable> {
+    let (origin, meaning) = match standard {
+        Standard::Icc(profile) => return of_profile(profile, model, options),
+        Standard::CodePoints(points) => return of_code_points(*points),
+        Standard::InteropId(id) => return of_interop_id(id),
+        Standard::Empty(what) => return Err(Unusable::Useless(what.clone())),
+        Standard::Broken(what) => return Err(Unusable::Unknown(what.clone())),
+        Standard::Srgb => return Ok(Meaning::new(Space::SRGB, "the sRGB chunk")),
+        Standard::Mark(space, origin) => return Ok(Meaning::new(space.clone(), *origin)),
+        Standard::Lab(None) => {
+            let origin = "CIELab with no WhitePoint tag";
+            let remark = "its CIELab names no white, and is read as d50, as Photoshop means it; \
+                          for d65, as libvips means it, use --from lab@d65";
+            let space = Space::LAB.with_white(White::D50);
+            (origin, space.map(|space| Meaning::new(space, origin).with_remark(remark)))
+        }
+        Standard::Lab(Some(white)) => {
+            let space = numbers::white(*white).and_then(|white| Space::LAB.with_white(white));
+            let meaning = space.map(|space| Meaning::new(space, "CIELab and its WhitePoint tag"));
+            ("the WhitePoint tag", meaning)
+        }
+        Standard::Chromaticities(points) => {
+            let origin = "the chromaticities attribute";
+            (origin, numbers::chromaticities(*points).map(|space| Meaning::new(space, origin)))
+        }
+        Standard::Colorimetry(given) => (given.origin, numbers::colorimetry(given)),
+    };
+    meaning.map_err(|why| Unusable::Useless(format!("what stands in {origin} ({why})")))
+}
+
+fn of_code_points(points: [u8; 4]) -> Result<Meaning, Unusable> {
+    let [primaries, transfer, matrix, full_range] = points;
+    // The rest of H.273's tables is "unspecified" or reserved, and PNG holds only RGB.
+    let names_a_space = matches!(primaries, 1 | 4..=12 | 22) && matches!(transfer, 1 | 4..=18);
+    if !names_a_space || matrix != 0 || full_range > 1 {
+        return Err(Unusable::Useless(format!(
+            "a cICP chunk, {points:?}, that names no RGB space"
+        )));
+    }
+    let space = cicp::space(primaries, transfer).ok_or_else(|| {
+        Unusable::Unknown(format!("a cICP chunk, {points:?}, that is not supported"))
+    })?;
+    let recipe = if full_range == 1 { Recipe::Direct } else { Recipe::NarrowRange };
+    Ok(Meaning { recipe, ..Meaning::new(space, "the cICP chunk") })
+}
+
+fn of_interop_id(id: &str) -> Result<Meaning, Unusable> {
+    let what = format!("a colorInteropID, {:?},", id.chars().take(80).collect::<String>());
+    match interop::space(id) {
+        Some(space) => Ok(Meaning::new(space, "the colorInteropID attribute")),
+        None if ["", "unknown", "data"].contains(&id) => {
+            Err(Unusable::Useless(format!("{what} that names no colour space")))
+        }
+        None => Err(Unusable::Unknown(format!("{what} that is not known"))),
+    }
+}
+
+pub(super) fn of_profile(
+    bytes: &[u8],
+    model: Model,
+    options: &ReadOptions,
+) -> Result<Meaning, Unusable> {
+    let unusable = |why| Unusable::Unknown(format!("an ICC profile that cannot be used ({why})"));
+    if !icc::read::has_signature(bytes) {
+        return Err(Unusable::Useless("an ICC tag that holds no profile".to_owned()));
+    }
+    let mut profile = icc::read::parse(bytes).map_err(unusable)?;
+    let channels = match profile.color_space {
+        DataColorSpace::Gray => Some(Model::Gray),
+        DataColorSpace::Rgb => Some(Model::Color),
+        DataColorSpace::Cmyk => Some(Model::Cmyk),
+        _ => None,
+    };
+    let origin = format!("the ICC profile{}", name(&profile));
+    // Grey is read as RGB, so the curves of an RGB profile serve it.
+    if (channels, model) == (Some(Model::Color), Model::Gray) {
+        (profile.lut_a_to_b_perceptual, profile.lut_a_to_b_colorimetric) = (None, None);
+        if let Ok(Some(space)) = icc::read::space(&profile) {
+            let remark = "its RGB profile is applied to its grey pixels, though some programs \
+                          pass it over; for that, use --from srgb";
+            let remarks = Vec::from_iter((space != Space::SRGB).then(|| remark.to_owned()));
+            return Ok(Meaning { remarks, ..Meaning::new(space, origin) });
+        }
+    }
+    if channels != Some(model) {
+        let kind = channels.map_or("other", Model::name);
+        let what = format!("an ICC profile for {kind} pixels on {} ones", model.name());
+        return Err(Unusable::Useless(what));
+    }
+    if let Some(space) = icc::read::space(&profile).map_err(unusable)? {
+        return Ok(Meaning::new(space, origin));
+    }
+    let recipe = Recipe::Profile(Tables::new(profile, options).map_err(unusable)?);
+    Ok(Meaning {
+        recipe,
+        ..Meaning::new(Tables::SPACE, format!("{origin}, applied while reading"))
+    })
+}
+
+/// The profile's description in quotes after a space, or nothing.
+fn name(profile: &ColorProfile) -> String {
+    let text = match &profile.description {
+        Some(ProfileText::PlainString(text)) => text,
+        Some(ProfileText::Description(text)) => &text.ascii_string,
+        Some(ProfileText::Localizable(texts)) if !texts.is_empty() => &texts[0].value,
+        _ => return String::new(),
+    };
+    format!(" \"{}\"", text.chars().filter(|c| !c.is_control()).take(80).collect::<String>())
+}

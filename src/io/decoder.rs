@@ -1,0 +1,118 @@
+//! What every format's reader gives: a header, and a decoder of rows.
+
+use std::io::{BufRead, Read};
+
+use super::error::Attempt;
+use super::metadata::{Hints, Metadata};
+use super::stored::Stored;
+use super::tags::Tags;
+use crate::pixel::Depth;
+use crate::space::Space;
+
+/// What is known of a file before its pixels are decoded. See [`Info`](super::Info).
+pub(super) struct Header {
+    /// As stored, before any orientation.
+    pub width: usize,
+    pub height: usize,
+    /// What the decoder gives.
+    pub stored: Stored,
+    pub depth: Depth,
+    pub storage: String,
+    pub streams: bool,
+    pub tags: Tags,
+    pub metadata: Metadata,
+    pub hints: Hints,
+    /// Remarks on what the file has that is not read.
+    pub omissions: Vec<String>,
+    pub remarks: Vec<String>,
+}
+
+impl Header {
+    /// The header of a picture that is decoded whole, and is sRGB unless it says otherwise.
+    pub(super) fn new(width: usize, height: usize, stored: Stored, storage: String) -> Self {
+        Self {
+            width,
+            height,
+            stored,
+            depth: stored.depth,
+            storage,
+            streams: false,
+            tags: Tags { default: Some(Space::SRGB), ..Tags::default() },
+            metadata: Metadata::default(),
+            hints: Hints::default(),
+            omissions: Vec::new(),
+            remarks: Vec::new(),
+        }
+    }
+
+    /// Reads a block of EXIF. Call it after the colour tags, which come first.
+    pub(super) fn read_exif(&mut self, block: &[u8]) {
+        let outcome = self.metadata.read_block(block, &mut self.hints);
+        self.after_exif(outcome);
+    }
+
+    /// Damaged EXIF is common, and no reason to refuse the pixels.
+    pub(super) fn after_exif(&mut self, outcome: Attempt) {
+        if outcome.is_err() {
+            self.remarks.push("its EXIF is damaged, and some or all of it is ignored".to_owned());
+            self.metadata.lose("damaged EXIF");
+        }
+        self.tags.standards.extend(self.hints.color.take());
+    }
+
+    /// Notes that only the first of `count` pages, frames or parts is read.
+    pub(super) fn first_of(&mut self, count: usize, what: &str) {
+        if count > 1 {
+            self.omissions.push(format!("only the first of its {count} {what} is read"));
+        }
+    }
+
+    /// Notes whether anything follows the file's end mark, as a motion photo's video does.
+    pub(super) fn after_end(&mut self, has_more: bool) {
+        if has_more {
+            self.metadata.lose("data after the picture's end");
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.width.saturating_mul(self.height).saturating_mul(self.stored.bytes())
+    }
+}
+
+/// Whether the rest of a file is more than padding.
+pub(super) fn holds_data(rest: impl BufRead) -> Attempt<bool> {
+    let mut bytes = rest.bytes();
+    let found = bytes.find(|byte| !matches!(byte, Ok(0 | 0xff | b' ' | b'\r' | b'\n')));
+    Ok(found.transpose()?.is_some())
+}
+
+/// Words such as "16-bit grey with alpha".
+pub(super) fn storage(bits: usize, kind: &str, has_alpha: bool) -> String {
+    format!("{bits}-bit {kind}{}", if has_alpha { " with alpha" } else { "" })
+}
+
+pub(super) trait Decoder: Send {
+    /// Fills `rows` with the next whole rows, which the picture still has.
+    fn read(&mut self, rows: &mut [u8]) -> Attempt;
+}
+
+pub(super) type Opened = Attempt<(Header, Box<dyn Decoder>)>;
+
+/// A decoder that runs `decode` for all the pixels when the first are asked for, which is after
+/// the picture's size has been judged.
+pub(super) fn whole(
+    decode: impl FnOnce() -> Attempt<Vec<u8>> + Send + 'static,
+) -> Box<dyn Decoder> {
+    struct Whole<F>(Option<F>, std::io::Cursor<Vec<u8>>);
+
+    impl<F: FnOnce() -> Attempt<Vec<u8>> + Send> Decoder for Whole<F> {
+        fn read(&mut self, rows: &mut [u8]) -> Attempt {
+            if let Some(decode) = self.0.take() {
+                *self.1.get_mut() = decode()?;
+            }
+            Ok(self.1.read_exact(rows)?)
+        }
+    }
+
+    Box::new(Whole(Some(decode), Default::default()))
+}

@@ -1,0 +1,8 @@
+//! EXR, whose alpha is always premultiplied.
+
+mod attributes;
+mod read;
+mod write;
+
+pub(super) use read::open;
+pub(super) use write::create;

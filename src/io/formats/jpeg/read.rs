@@ -1,0 +1,45 @@
+//! Reads a JPEG file.
+
+use std::fs::File;
+use std::io::Read;
+
+use super::segments::Jpeg;
+use super::tags;
+use crate::io::decoder::{Header, Opened, storage, whole};
+use crate::io::error::Fault;
+use crate::io::stored::{Model, Stored, buffer};
+use crate::pixel::Depth;
+
+pub(in crate::io::formats) fn open(mut file: File, length: u64) -> Opened {
+    let mut bytes = buffer(usize::try_from(length).unwrap_or(usize::MAX))?;
+    file.read_exact(&mut bytes)?;
+    let jpeg = Jpeg::parse(&bytes)?;
+    let model = match jpeg.components.len() {
+        1 => Model::Gray,
+        3 => Model::Color,
+        4 => Model::Cmyk,
+        count => return Err(Fault::unsupported(format_args!("JPEG files of {count} channels"))),
+    };
+    let words =
+        storage(8, model.name(), false) + if jpeg.progressive { ", progressive" } else { "" };
+    let mut header =
+        Header::new(jpeg.width, jpeg.height, Stored::new(model, false, Depth::U8), words);
+    tags::describe(&jpeg, &bytes, &mut header)?;
+    if model == Model::Cmyk && jpeg.adobe_transform.is_none() {
+        let remark =
+            "nothing says which way its CMYK runs, so it is read as inverted, as Adobe's is";
+        header.remarks.push(remark.to_owned());
+    }
+    if jpeg.is_coarse() {
+        header.remarks.push("its last scans are missing, so it lacks fine detail".to_owned());
+    }
+    let decode = move || {
+        let mut pixels = jpeg.decode(jpeg.is_ycbcr())?;
+        // Adobe's programs store the amount of paper left, not of ink.
+        if model == Model::Cmyk {
+            pixels.iter_mut().for_each(|sample| *sample = !*sample);
+        }
+        Ok(pixels)
+    };
+    Ok((header, whole(decode)))
+}

@@ -1,0 +1,282 @@
+//! The one type that every reader fills and every writer drains.
+
+use std::collections::HashSet;
+use std::io::{Cursor, Read, Seek};
+
+use super::exif::{self, Exif, Hints};
+use super::item::{COMMENT, Content, Item, Text, Truth, printable};
+use super::{photoshop, xmp};
+use crate::io::error::Attempt;
+use crate::io::ifd::{Directory, Field, IPTC, Parser};
+use crate::io::tags::strip_text_tag;
+use crate::pixel::Depth;
+use crate::space::Space;
+
+/// What a file holds besides its pixels and colour tags, to carry from a
+/// [`Reader`](crate::io::Reader) to a [`Writer`](crate::io::Writer): the resolution, EXIF, XMP,
+/// IPTC, text, GeoTIFF tags and EXR attributes. It holds no orientation, since pictures are read
+/// upright.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Metadata {
+    density: Option<Density>,
+    exif: Exif,
+    items: Vec<Item>,
+    /// The names of what no new file can hold.
+    lost: Vec<String>,
+    /// The space and depth of the samples, if an item depends on them.
+    samples: Option<(Space, Depth)>,
+}
+
+/// How many pixels lie in one length, across and down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::io) struct Density {
+    pub pixels: [f64; 2],
+    /// If the length is not known, this gives only the shape of a pixel.
+    pub per_inch: bool,
+}
+
+impl Density {
+    /// The shape of a pixel in whole numbers up to `most`.
+    pub(in crate::io) fn ratio(self, most: f64) -> [f64; 2] {
+        let longer = self.pixels[0].max(self.pixels[1]);
+        let whole = longer <= most && self.pixels.iter().all(|v| v.fract() == 0.0);
+        if whole { self.pixels } else { self.pixels.map(|v| (v / longer * most).round().max(1.0)) }
+    }
+}
+
+impl Metadata {
+    /// Pixels per inch, across and down.
+    pub fn resolution(&self) -> Option<[f64; 2]> {
+        self.density.filter(|density| density.per_inch).map(|density| density.pixels)
+    }
+
+    /// Sets the pixels per inch, across and down. Numbers that are not positive remove them.
+    #[must_use]
+    pub fn with_resolution(mut self, resolution: [f64; 2]) -> Self {
+        self.density = None;
+        self.prefer_resolution(resolution);
+        self
+    }
+
+    /// The EXIF fields as a block that starts with a TIFF header, if there are any.
+    pub fn exif(&self) -> Option<Vec<u8>> {
+        (!self.exif.is_empty()).then(|| self.exif.block(&self.density_fields()))
+    }
+
+    /// Names all that it holds. The wording is for people, and may change.
+    pub fn contents(&self) -> Vec<String> {
+        let density = self.density.map(|d| if d.per_inch { "resolution" } else { "pixel aspect" });
+        let exif = (!self.exif.is_empty()).then_some("EXIF");
+        let others = self.items.iter().map(|item| &item.name).chain(&self.lost);
+        let names = density.into_iter().chain(exif).chain(others.map(String::as_str));
+        let mut seen = HashSet::new();
+        names.filter(|name| seen.insert(*name)).map(str::to_owned).collect()
+    }
+}
+
+/// For readers.
+impl Metadata {
+    pub(in crate::io) fn add(&mut self, name: impl Into<String>, truth: Truth, content: Content) {
+        self.items.push(Item { name: name.into(), truth, content });
+    }
+
+    /// Notes something that no new file can hold.
+    pub(in crate::io) fn lose(&mut self, name: impl Into<String>) {
+        self.lost.push(name.into());
+    }
+
+    /// Takes a resolution if it is a real one: files write zero for none.
+    pub(in crate::io) fn prefer_resolution(&mut self, pixels: [f64; 2]) {
+        if pixels.iter().all(|v| *v > 0.0 && *v < 1e9) {
+            self.density = Some(Density { pixels, per_inch: true });
+        }
+    }
+
+    /// Takes pixels per unknown length, if they are not square and no resolution is known.
+    pub(in crate::io) fn offer_aspect(&mut self, pixels: [f64; 2]) {
+        if pixels[0] != pixels[1] && pixels.iter().all(|v| *v > 0.0 && *v < 1e10) {
+            self.density.get_or_insert(Density { pixels, per_inch: false });
+        }
+    }
+
+    pub(in crate::io) fn add_xmp(&mut self, packet: &[u8]) {
+        if let Some(packet) = xmp::without_stale(packet) {
+            self.add("XMP", Truth::Always, Content::Xmp(packet));
+        }
+    }
+
+    pub(in crate::io) fn add_text(&mut self, truth: Truth, mut text: Text) {
+        let end = text.words.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
+        text.words.truncate(strip_text_tag(&text.words[..end]).len());
+        let name = match &text.keyword[..] {
+            COMMENT => "comment".to_owned(),
+            keyword => format!("text \"{}\"", printable(keyword)),
+        };
+        if !text.words.is_empty() {
+            self.add(name, truth, Content::Text(text));
+        }
+    }
+
+    pub(in crate::io) fn add_words(&mut self, keyword: &[u8], words: &[u8]) {
+        let text = Text { keyword: keyword.to_vec(), words: words.to_vec(), chunk: None };
+        self.add_text(Truth::Always, text);
+    }
+
+    /// Photoshop's image resources, which hold IPTC among much else.
+    pub(in crate::io) fn add_resources(&mut self, block: &[u8]) {
+        let (items, lost) = photoshop::read(block);
+        // A TIFF may hold its IPTC twice.
+        let has_iptc = self.items.iter().any(|item| matches!(item.content, Content::Iptc(_)));
+        let is_new = |item: &Item| !(has_iptc && matches!(item.content, Content::Iptc(_)));
+        self.items.extend(items.into_iter().filter(is_new));
+        self.lost.extend(lost.into_iter().map(str::to_owned));
+    }
+
+    /// Reads a block of EXIF. After a fault, what came before it has been kept.
+    pub(in crate::io) fn read_block(&mut self, block: &[u8], hints: &mut Hints) -> Attempt {
+        let block = block.strip_prefix(b"Exif\0\0").unwrap_or(block);
+        let mut parser = Parser::new(Cursor::new(block))?;
+        let first = parser.first;
+        if parser.directory(first, |_| false)?.1 != 0 {
+            self.lose("EXIF thumbnail");
+        }
+        self.read_directory(&mut parser, first, hints)
+    }
+
+    /// Reads a main directory of EXIF or TIFF, and the directories that it points to.
+    pub(in crate::io) fn read_directory(
+        &mut self,
+        parser: &mut Parser<impl Read + Seek>,
+        offset: u64,
+        hints: &mut Hints,
+    ) -> Attempt {
+        let (main, unread) = parser.survey(offset, exif::is_read)?;
+        self.lost.extend(unread.into_iter().filter_map(exif::name_of_lost));
+        let pixels = exif::RESOLUTION.map(|tag| main.numbers(tag).first().copied().unwrap_or(0.0));
+        match main.integer(exif::RESOLUTION_UNIT) {
+            None | Some(2) => self.prefer_resolution(pixels),
+            Some(3) => self.prefer_resolution(pixels.map(|v| v * 2.54)),
+            Some(_) => self.offer_aspect(pixels),
+        }
+        for (tag, field) in &main.0 {
+            match *tag {
+                exif::XMP => self.add_xmp(field.text()),
+                IPTC => self.add("IPTC", Truth::Always, Content::Iptc(field.bytes.clone())),
+                exif::RESOURCES => self.add_resources(&field.bytes),
+                _ => self.items.extend(exif::map_item(*tag, field)),
+            }
+        }
+        self.exif.read(parser, &main, hints, &mut self.lost)
+    }
+
+    /// Gives up the items that do not stay true.
+    fn keep(&mut self, stays: impl Fn(Truth) -> bool) {
+        let stale = self.items.extract_if(.., |item| !stays(item.truth));
+        self.lost.extend(stale.map(|item| item.name));
+    }
+
+    /// Follows the picture as its orientation is applied.
+    pub(in crate::io) fn make_upright(&mut self, turned: bool, transposed: bool) {
+        self.keep(|truth| !turned || truth != Truth::Unturned);
+        for item in &mut self.items {
+            if let Content::Xmp(packet) = &mut item.content {
+                *packet = xmp::without_orientation(packet, transposed);
+            }
+        }
+        if let Some(density) = self.density.as_mut().filter(|_| transposed) {
+            density.pixels.reverse();
+        }
+    }
+
+    /// Says what the file's samples are, or `None` if reading changes them.
+    pub(in crate::io) fn describe(&mut self, samples: Option<(Space, Depth)>) {
+        self.keep(|truth| samples.is_some() || !truth.needs_samples());
+        self.samples = samples.filter(|_| self.items.iter().any(|i| i.truth.needs_samples()));
+    }
+}
+
+/// For writers.
+impl Metadata {
+    /// Keeps what is true of the picture in another space and depth.
+    pub(in crate::io) fn move_to(&mut self, space: &Space, depth: Depth) {
+        self.exif.set_srgb(*space == Space::SRGB);
+        if let Some(from) = self.samples.take() {
+            self.keep(|truth| truth.survives(&from, (space, depth)));
+        }
+    }
+
+    /// Takes out each item of which `pick` makes something.
+    pub(in crate::io) fn take<T>(&mut self, mut pick: impl FnMut(&Content) -> Option<T>) -> Vec<T> {
+        let mut taken = Vec::new();
+        self.items.retain(|item| pick(&item.content).map(|made| taken.push(made)).is_none());
+        taken
+    }
+
+    /// The same for the first such item only.
+    pub(in crate::io) fn take_one<T>(&mut self, pick: impl Fn(&Content) -> Option<T>) -> Option<T> {
+        let mut found = self.items.iter().enumerate();
+        let (index, made) = found.find_map(|(i, item)| Some((i, pick(&item.content)?)))?;
+        self.items.remove(index);
+        Some(made)
+    }
+
+    /// An XMP packet of up to `room` bytes.
+    pub(in crate::io) fn take_xmp(&mut self, room: usize) -> Option<Vec<u8>> {
+        self.take_one(|content| match content {
+            Content::Xmp(packet) if packet.len() <= room => Some(packet.clone()),
+            _ => None,
+        })
+    }
+
+    pub(in crate::io) fn take_iptc(&mut self) -> Option<Vec<u8>> {
+        self.take_one(|content| match content {
+            Content::Iptc(records) => Some(records.clone()),
+            _ => None,
+        })
+    }
+
+    /// Photoshop's resources but IPTC, one after another.
+    pub(in crate::io) fn take_resources(&mut self) -> Vec<u8> {
+        let pick = |content: &Content| match content {
+            Content::Resource(resource) => Some(resource.clone()),
+            _ => None,
+        };
+        self.take(pick).concat()
+    }
+
+    pub(in crate::io) fn take_density(&mut self) -> Option<Density> {
+        self.density.take()
+    }
+
+    /// The density as fields of TIFF and EXIF.
+    pub(in crate::io) fn density_fields(&self) -> Directory {
+        let mut fields = Directory::default();
+        if let Some(Density { pixels, per_inch }) = self.density {
+            for (tag, value) in exif::RESOLUTION.into_iter().zip(pixels) {
+                fields.set(tag, Field::rationals(&[value]));
+            }
+            fields.set(exif::RESOLUTION_UNIT, Field::shorts(&[if per_inch { 2 } else { 1 }]));
+        }
+        fields
+    }
+
+    /// The EXIF, with the texts that it has a free field for, and without the fields that are too
+    /// long for a block of `room` bytes.
+    pub(in crate::io) fn take_exif(&mut self, room: usize) -> Exif {
+        let mut exif = std::mem::take(&mut self.exif);
+        self.take(|content| match content {
+            Content::Text(text) => exif.adopt(text).then_some(()),
+            _ => None,
+        });
+        if exif.shrink(room, &self.density_fields()) {
+            self.lose("the longest EXIF fields");
+        }
+        exif
+    }
+
+    /// [`Metadata::take_exif`] as a block, if there are any fields.
+    pub(in crate::io) fn take_exif_block(&mut self, room: usize) -> Option<Vec<u8>> {
+        let exif = self.take_exif(room);
+        (!exif.is_empty()).then(|| exif.block(&self.density_fields()))
+    }
+}

@@ -1,0 +1,15 @@
+//! What a file holds besides its pixels and colour tags.
+//!
+//! A reader puts all of it in a [`Metadata`], if only by name. A writer takes out what it writes,
+//! so whatever is left can be named to the user.
+
+mod all;
+mod exif;
+mod item;
+pub(super) mod photoshop;
+pub(super) mod xmp;
+
+pub(super) use all::Density;
+pub use all::Metadata;
+pub(super) use exif::{DESCRIPTION, Exif, Hints, RESOURCES, XMP, colorimetry};
+pub(super) use item::{COMMENT, Content, Text, Truth, printable};
