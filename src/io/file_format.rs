@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::pixel::{Alpha, Depth, Format};
+use crate::pixel::{Alpha, Channels, Depth, Format};
 
 /// A format of picture file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,11 +85,11 @@ impl FileFormat {
     }
 
     /// Whether pixels can be written as they are: their depth is among [`FileFormat::depths`],
-    /// their alpha, if any, among [`FileFormat::alphas`], and their order is not BGR.
+    /// their alpha, if any, among [`FileFormat::alphas`], and they are neither BGR nor grey.
     pub fn holds(self, format: Format) -> bool {
         self.depths().contains(&format.depth)
             && (!format.channels.has_alpha() || self.alphas().contains(&format.alpha))
-            && !format.channels.is_reversed()
+            && matches!(format.channels, Channels::Rgb | Channels::Rgba)
     }
 
     /// Whether an ICC profile can be written, for grey pixels or for RGB.
