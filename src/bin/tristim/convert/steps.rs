@@ -77,21 +77,10 @@ impl Steps {
             changed = Some(image);
         }
         if self.gray {
-            let (from, format) = (changed.as_ref().unwrap_or(band), self.format);
-            let format = Format::new(Depth::F32, format.channels).with_alpha(format.alpha);
-            let mut image = convert(from, format, &Space::XYZ, None)?;
-            for pixel in image.samples_mut::<f32>()?.chunks_exact_mut(format.channels.count()) {
-                (pixel[0], pixel[2]) = (pixel[1], pixel[1]);
-            }
-            let (width, height) = (image.width(), image.height());
-            let grays = Image::from_vec(
-                image.into_vec::<f32>()?,
-                width,
-                height,
-                format.channels,
-                Space::SRGB_LINEAR,
-            )?;
-            changed = Some(grays.with_alpha(format.alpha));
+            let has_alpha = self.format.channels.has_alpha();
+            let channels = if has_alpha { Channels::GrayAlpha } else { Channels::Gray };
+            let format = Format::new(Depth::F32, channels).with_alpha(self.format.alpha);
+            changed = Some(convert(changed.as_ref().unwrap_or(band), format, &self.space, None)?);
         }
         let target = convert(changed.as_ref().unwrap_or(band), self.format, &self.space, spare)?;
         Ok((target, fallback))
