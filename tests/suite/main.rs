@@ -17,6 +17,7 @@ mod frames;
 mod harness;
 mod helpers;
 mod kernel;
+mod options;
 mod published;
 mod rendering;
 mod shaders;
@@ -38,6 +39,7 @@ fn main() -> std::process::ExitCode {
     formats::add(&mut suite);
     frames::add(&mut suite);
     kernel::add(&mut suite);
+    options::add(&mut suite);
     published::add(&mut suite);
     rendering::add(&mut suite);
     shaders::add(&mut suite);

@@ -1,12 +1,13 @@
-//! What the subcommands share: failures, flags and tables.
+//! What the subcommands share: failures, paths and tables.
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use tristim::io::ErrorKind;
 #[cfg(feature = "gpu")]
 use tristim::wgpu::{AdapterInfo, DeviceType};
-use tristim::{Adaptation, Converter, Options, Profile, Space};
+use tristim::{Converter, Profile, Space};
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
@@ -24,6 +25,22 @@ impl From<tristim::Error> for Failure {
     fn from(error: tristim::Error) -> Self {
         Self::Failed(error.to_string())
     }
+}
+
+impl From<tristim::io::Error> for Failure {
+    fn from(error: tristim::io::Error) -> Self {
+        Self::Failed(advised(&error))
+    }
+}
+
+/// A file's error, with its way out in flags.
+pub(crate) fn advised(error: &tristim::io::Error) -> String {
+    let advice = match error.kind() {
+        ErrorKind::UnknownSpace => "; name the space with --from, for example --from srgb",
+        ErrorKind::TooLarge => "; raise the limit with --max-pixels",
+        _ => "",
+    };
+    format!("{}{advice}", error.message())
 }
 
 /// For writes to standard output. An error with a file must name the file instead.
@@ -52,22 +69,17 @@ pub(crate) fn space(text: &str) -> tristim::Result<Space> {
     profile(text)?.map_or_else(|| text.parse(), |profile| profile.space())
 }
 
-/// The flags that set [`Options`].
-#[derive(clap::Args)]
-pub(crate) struct OptionFlags {
-    /// How colours move between two whites: bradford, cat02, cat16 or none
-    #[arg(long, value_name = "METHOD", default_value_t)]
-    adaptation: Adaptation,
-
-    /// Give a grey the hue -1, the textbook's mark for "undefined", instead of 0
-    #[arg(long)]
-    undefined_hue: bool,
+/// The path with its links followed, as far as it exists.
+pub(crate) fn resolve(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) => resolve(folder).join(name),
+        _ => path.clone(),
+    })
 }
 
-impl OptionFlags {
-    pub(crate) fn options(&self) -> Options {
-        Options::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
-    }
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    resolve(a) == resolve(b)
 }
 
 /// The name, API and type of a converter's adapter, if it has one.

@@ -6,7 +6,10 @@ mod common;
 mod convert;
 mod devices;
 mod info;
+mod options;
+mod progress;
 mod shader;
+mod signals;
 mod spaces;
 mod verify;
 

@@ -5,7 +5,8 @@ use std::io::Write;
 use tristim::shader::{Language, export};
 use tristim::{Conversion, Space};
 
-use crate::common::{OptionFlags, Outcome};
+use crate::common::{Failure, Outcome};
+use crate::options::OptionFlags;
 
 /// Print a conversion as a function to paste into a shader
 #[derive(clap::Args)]
@@ -28,7 +29,14 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
-    let conversion =
-        Conversion::new(args.from.clone(), args.to.clone()).with_options(args.options.options());
+    if args.options.lut.is_some() {
+        return Err(Failure::Usage(
+            "a table needs a buffer, and a function to paste has no bindings; leave out --lut, \
+             or apply the table with the library's Pass or Kernel"
+                .to_owned(),
+        ));
+    }
+    let options = args.options.options(&args.to)?;
+    let conversion = Conversion::new(args.from.clone(), args.to.clone()).with_options(options);
     Ok(out.write_all(export(&conversion, args.lang)?.as_bytes())?)
 }

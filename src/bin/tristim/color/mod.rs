@@ -7,7 +7,8 @@ use std::io::Write;
 
 use tristim::{Conversion, Space};
 
-use crate::common::{Failure, OptionFlags, Outcome, remark};
+use crate::common::{Failure, Outcome, remark};
+use crate::options::OptionFlags;
 use numbers::Scale;
 
 /// Convert one colour, with the f64 reference
@@ -53,8 +54,8 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let text = [std::slice::from_ref(&args.value), &args.more].concat().join(" ");
     let color = read(&text, args.from.as_ref(), &args.to, args.scale)
         .map_err(|why| Failure::Usage(format!("cannot read the colour {text:?}: {why}")))?;
-    let conversion =
-        Conversion::new(color.space, args.to.clone()).with_options(args.options.options());
+    let options = args.options.options(&args.to)?;
+    let conversion = Conversion::new(color.space, args.to.clone()).with_options(options);
     let values = conversion.color(color.values).into_iter().zip(args.to.channels());
     let shown = values.map(|(value, channel)| match show(value) {
         full_turn if channel.is_hue() && full_turn == "360" => "0".to_owned(),

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use tristim::io::{Compression, Intent, ReadOptions, WriteOptions};
 use tristim::{Backend, Depth, Profile, Space};
 
-use crate::common::{OptionFlags, profile};
+use crate::common::profile;
+use crate::options::OptionFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,9 +55,6 @@ pub(crate) struct Args {
     #[arg(long, default_value_t)]
     pub(super) backend: Backend,
 
-    #[command(flatten)]
-    pub(super) options: OptionFlags,
-
     /// What lies behind a picture with alpha in a format that has none: hex or a CSS colour
     #[arg(long, value_name = "COLOR", default_value = "white", value_parser = crate::color::parse)]
     pub(super) background: (Space, [f64; 3]),
@@ -97,6 +95,9 @@ pub(crate) struct Args {
     /// and 536870912 for other files.
     #[arg(long, value_name = "COUNT")]
     pub(super) max_pixels: Option<u64>,
+
+    #[command(flatten)]
+    pub(super) options: OptionFlags,
 }
 
 #[derive(Clone)]

@@ -4,16 +4,17 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
-use tristim::io::{self, ErrorKind, FileFormat, Info, Reader, Writer};
-use tristim::{Channels, Converter, Format, Image, Space, preview};
+use tristim::io::{self, FileFormat, Info, Reader, Writer};
+use tristim::{Channels, Converter, Format, Image, Options, Space, preview};
 
 use super::args::Args;
-use super::jobs::{Job, same_file};
+use super::jobs::Job;
 use super::losses;
-use super::progress::{Progress, Share};
-use super::signals::Signals;
 use super::steps::Steps;
 use super::thumbnail::Thumbnail;
+use crate::common::{advised, same_file};
+use crate::progress::{Progress, Share};
+use crate::signals::Signals;
 
 /// About how many pixels a band has: enough for several threads to compress, and few enough that
 /// the half-dozen bands under way stay small.
@@ -22,6 +23,7 @@ const BAND_PIXELS: usize = 1 << 19;
 /// What all the files of a run share.
 pub(super) struct Run<'a> {
     pub args: &'a Args,
+    pub options: Options,
     pub converter: Converter,
     pub progress: Progress,
     pub signals: Signals,
@@ -32,12 +34,7 @@ pub(super) struct Problem(pub String);
 
 impl From<io::Error> for Problem {
     fn from(error: io::Error) -> Self {
-        let advice = match error.kind() {
-            ErrorKind::UnknownSpace => "; name the space with --from, for example --from srgb",
-            ErrorKind::TooLarge => "; raise the limit with --max-pixels",
-            _ => "",
-        };
-        Self(format!("{}{advice}", error.message()))
+        Self(advised(&error))
     }
 }
 
@@ -70,7 +67,7 @@ pub(super) fn convert(run: &Run, job: &Job) -> Result<(), Problem> {
     let mut stage = Stage {
         run,
         job,
-        steps: Steps::new(args, &info, format),
+        steps: Steps::new(args, &run.options, &info, format),
         thumbnail: args.preview.as_ref().map(|_| Thumbnail::new(info.width, info.height)),
     };
     run.converter.prepare(info.width as u64 * info.height as u64);

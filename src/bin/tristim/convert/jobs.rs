@@ -10,7 +10,7 @@ use tristim::io::FileFormat;
 
 use super::args::Args;
 use super::losses::list;
-use crate::common::{Failure, Outcome};
+use crate::common::{Failure, Outcome, resolve, same_file};
 
 const EXTENSIONS: &str = "png, jpg, tif, webp, exr or npy";
 
@@ -184,17 +184,4 @@ fn refuse_clashes(jobs: &[Job]) -> Outcome {
         }
     }
     Ok(())
-}
-
-/// The path with its links followed, as far as it exists.
-fn resolve(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) => resolve(folder).join(name),
-        _ => path.clone(),
-    })
-}
-
-pub(super) fn same_file(a: &Path, b: &Path) -> bool {
-    resolve(a) == resolve(b)
 }

@@ -4,8 +4,6 @@ mod args;
 mod file;
 mod jobs;
 mod losses;
-mod progress;
-mod signals;
 mod steps;
 mod thumbnail;
 
@@ -16,16 +14,17 @@ use std::thread;
 use tristim::Converter;
 
 use crate::common::{Failure, Outcome, remark};
+use crate::progress::Progress;
+use crate::signals::Signals;
 pub(crate) use args::Args;
 use file::Run;
 use jobs::{Job, Plan};
-use progress::Progress;
-use signals::Signals;
 
 /// Most decoders use one thread, so a few files are converted at once. Each adds its memory.
 const FILES_AT_ONCE: usize = 4;
 
 pub(crate) fn run(args: &Args) -> Outcome {
+    let options = args.options.options(&args.to.space)?;
     let Plan { jobs, folder, skipped } = jobs::plan(args)?;
     skipped.iter().for_each(|text| remark(format_args!("note: skipped {text}")));
     let converter = Converter::new(args.backend)?;
@@ -34,7 +33,13 @@ pub(crate) fn run(args: &Args) -> Outcome {
             Failure::Failed(format!("cannot make the folder {}: {error}", folder.display()))
         })?;
     }
-    let run = Run { args, converter, progress: Progress::new(jobs.len()), signals: Signals::new() };
+    let run = Run {
+        args,
+        options,
+        converter,
+        progress: Progress::new(jobs.len()),
+        signals: Signals::new(),
+    };
     let failures = run.convert_all(&jobs);
     match (&failures[..], jobs.len()) {
         ([], _) => Ok(()),

@@ -12,6 +12,9 @@ pub(super) fn is_rgb(space: &Space) -> bool {
 }
 
 pub(super) struct Steps {
+    /// Options with a table or a map, if other steps follow. They must be applied only once, and
+    /// not to the background.
+    mapping: Option<Options>,
     /// The space in which the picture is laid over a colour, and that colour's values.
     background: Option<(Space, [f32; 3])>,
     /// Whether only the luminance is kept.
@@ -24,17 +27,23 @@ pub(super) struct Steps {
 
 impl Steps {
     /// `format` is the output file's.
-    pub(super) fn new(args: &Args, info: &Info, mut format: Format) -> Self {
-        let (space, options) = (args.to.space.clone(), args.options.options());
+    pub(super) fn new(args: &Args, options: &Options, info: &Info, mut format: Format) -> Self {
+        let space = args.to.space.clone();
+        let plain = Options::default()
+            .with_adaptation(options.adaptation)
+            .with_undefined_hue(options.undefined_hue);
+        let maps = *options != plain;
         let flattens = info.format.channels.has_alpha() && !format.channels.has_alpha();
         let background = flattens.then(|| {
             // Alpha weighs the file's own values, but hues and the like cannot be mixed.
-            let blend = info.space.clone().filter(is_rgb).unwrap_or(Space::SRGB);
+            let own = if maps { Some(space.clone()) } else { info.space.clone() };
+            let blend = own.filter(is_rgb).unwrap_or(Space::SRGB);
             let (given, values) = args.background.clone();
             (blend.clone(), Conversion::new(given, blend).color(values).map(|v| v as f32))
         });
         // Integers go to the writer as floats if they may not fit, so that it can count what it clips.
         let always_fits = info.space.as_ref() == Some(&space)
+            && !maps
             && is_rgb(&space)
             && info.format.depth.max_code().is_some()
             && info.format.alpha == Alpha::Straight;
@@ -42,7 +51,11 @@ impl Steps {
             format.depth = Depth::F32;
         }
         let gray = args.to.profile.as_ref().is_some_and(Profile::is_gray);
-        Self { background, gray, format, space, options }
+        let (mapping, options) = match maps && (flattens || gray) {
+            true => (Some(options.clone()), plain),
+            false => (None, options.clone()),
+        };
+        Self { mapping, background, gray, format, space, options }
     }
 
     /// Converts a band, into `spare` if that has the right height. Also gives the fault that made
@@ -54,6 +67,15 @@ impl Steps {
         spare: Option<Image>,
     ) -> tristim::Result<(Image, Option<tristim::Error>)> {
         let mut fallback = None;
+        let mut mapped = None;
+        if let Some(options) = &self.mapping {
+            let format =
+                Format::new(Depth::F32, band.format().channels).with_alpha(band.format().alpha);
+            let mut image = Image::new(band.width(), band.height(), format, self.space.clone())?;
+            fallback = converter.convert_with(band.view(), image.view_mut(), options)?.fallback;
+            mapped = Some(image);
+        }
+        let band = mapped.as_ref().unwrap_or(band);
         let mut convert = |from: &Image, format, space: &Space, spare: Option<Image>| {
             let fresh = || Image::new(from.width(), from.height(), format, space.clone());
             let mut to =

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-pub(super) struct Signals {
+pub(crate) struct Signals {
     /// Whether a signal may end the program now.
     fatal: Arc<AtomicBool>,
     /// The last signal that came, or 0.
@@ -18,7 +18,7 @@ pub(super) struct Signals {
 
 impl Signals {
     /// Where a handler cannot be set, the signal keeps its usual effect.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let (fatal, caught) = (Arc::new(AtomicBool::new(true)), Arc::new(AtomicUsize::new(0)));
         for signal in [SIGINT, SIGTERM] {
             if flag::register_conditional_default(signal, Arc::clone(&fatal)).is_ok() {
@@ -32,7 +32,7 @@ impl Signals {
     }
 
     /// Runs `step`, and only then obeys a signal that came meanwhile.
-    pub(super) fn held<T>(&self, step: impl FnOnce() -> T) -> T {
+    pub(crate) fn held<T>(&self, step: impl FnOnce() -> T) -> T {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         self.fatal.store(false, SeqCst);
         let outcome = step();

@@ -13,19 +13,19 @@ const STEPS: u64 = 1000;
 const DELAY: Duration = Duration::from_millis(500);
 
 /// `indicatif` draws nothing unless standard error is a terminal, and clears the bar on a drop.
-pub(super) struct Progress {
+pub(crate) struct Progress {
     bar: ProgressBar,
     reveal: Once,
 }
 
 /// One file's part of the bar, which fills when it is dropped.
-pub(super) struct Share<'a> {
+pub(crate) struct Share<'a> {
     progress: &'a Progress,
     fraction: f64,
 }
 
 impl Progress {
-    pub(super) fn new(files: usize) -> Self {
+    pub(crate) fn new(files: usize) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar =
@@ -33,19 +33,19 @@ impl Progress {
         Self { bar: bar.with_style(style), reveal: Once::new() }
     }
 
-    pub(super) fn share(&self) -> Share<'_> {
+    pub(crate) fn share(&self) -> Share<'_> {
         Share { progress: self, fraction: 0.0 }
     }
 
     /// Writes a line above the bar.
-    pub(super) fn remark(&self, text: &str) {
+    pub(crate) fn remark(&self, text: &str) {
         self.bar.suspend(|| remark(text));
     }
 }
 
 impl Share<'_> {
     /// Adds a fraction of the file to what is done.
-    pub(super) fn advance(&mut self, fraction: f64) {
+    pub(crate) fn advance(&mut self, fraction: f64) {
         let Progress { bar, reveal } = self.progress;
         if bar.elapsed() >= DELAY {
             reveal.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
