@@ -93,6 +93,10 @@ impl Frame {
                 format!(
                     "starts at byte {start} with a stride of {stride}; both must be multiples of {unit}"
                 )
+            } else if role == "output"
+                && spans.iter().any(|span| overlaps(span, start, part, stride))
+            {
+                "overlaps another".to_owned()
             } else {
                 spans.push((start..end(start, part), stride));
                 continue;
@@ -114,6 +118,25 @@ impl Frame {
         }
         Ok(Self { range: Some(range), ..frame })
     }
+}
+
+/// Whether rows from `start` on may share bytes with a plane's span and stride. Planes of one
+/// stride can also lie side by side.
+fn overlaps(
+    (span, spacing): &(Range<u64>, u64),
+    start: u64,
+    [row, rows]: [u64; 2],
+    stride: u64,
+) -> bool {
+    let is_apart = start >= span.end || start + (rows - 1) * stride + row <= span.start;
+    let is_beside = || {
+        let (other_row, x) = (
+            (span.end - span.start - 1) % stride + 1,
+            (start + stride - span.start % stride) % stride,
+        );
+        *spacing == stride && x >= other_row && x + row <= stride
+    };
+    !is_apart && !is_beside()
 }
 
 /// The texels of a plane that hold this many pixels, across and down.

@@ -44,7 +44,7 @@ pub fn export(conversion: &Conversion, language: Language) -> Result<String> {
     if conversion.options.lut.is_some() {
         return Err(Error::InvalidOptions(
             "a look-up table needs a buffer, and an exported function has no bindings; \
-             use a gpu::Pass or a shader::Kernel, or leave the table out"
+             use a gpu::Pass or a kernel::Kernel, or leave the table out"
                 .to_owned(),
         ));
     }

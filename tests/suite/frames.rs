@@ -59,7 +59,7 @@ impl log::Log for Spy {
 }
 
 /// Those of `names` that `work` calls.
-fn calls<'a>(names: &[&'a str], work: impl FnOnce()) -> Vec<&'a str> {
+pub fn calls<'a>(names: &[&'a str], work: impl FnOnce()) -> Vec<&'a str> {
     // The level is the whole process's.
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -72,7 +72,7 @@ fn calls<'a>(names: &[&'a str], work: impl FnOnce()) -> Vec<&'a str> {
     names.iter().copied().filter(|name| calls.contains(name)).collect()
 }
 
-const BUILDING: [&str; 3] = [
+pub const BUILDING: [&str; 3] = [
     "Device::create_shader_module",
     "Device::create_compute_pipeline",
     "Device::create_render_pipeline",

@@ -7,6 +7,7 @@ mod bench;
 mod browser;
 mod color;
 mod command;
+mod comparisons;
 mod custom;
 mod device;
 mod edges;
@@ -14,16 +15,20 @@ mod faults;
 mod files;
 mod formats;
 mod frames;
+mod gray;
 mod harness;
 mod helpers;
 mod kernel;
 mod options;
+mod maps;
 mod published;
 mod rendering;
 mod shaders;
 mod spaces;
+mod tables;
 mod textures;
 mod transfer;
+mod video;
 
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
@@ -32,19 +37,24 @@ fn main() -> std::process::ExitCode {
     browser::add(&mut suite);
     color::add(&mut suite);
     command::add(&mut suite);
+    comparisons::add(&mut suite);
     custom::add(&mut suite);
     edges::add(&mut suite);
     faults::add(&mut suite);
     files::add(&mut suite);
     formats::add(&mut suite);
     frames::add(&mut suite);
+    gray::add(&mut suite);
     kernel::add(&mut suite);
     options::add(&mut suite);
+    maps::add(&mut suite);
     published::add(&mut suite);
     rendering::add(&mut suite);
     shaders::add(&mut suite);
     spaces::add(&mut suite);
+    tables::add(&mut suite);
     textures::add(&mut suite);
     transfer::add(&mut suite);
+    video::add(&mut suite);
     suite.run()
 }

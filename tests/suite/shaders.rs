@@ -7,6 +7,7 @@ use tristim::{Conversion, Options, Space, verify, wgpu};
 
 use crate::harness::{Suite, gpu};
 use crate::helpers::{grid, row, space};
+use crate::maps::every_map;
 use crate::{custom, device};
 
 pub fn add(suite: &mut Suite) {
@@ -21,13 +22,16 @@ fn name(conversion: &Conversion) -> String {
     format!("{}_to_{}", conversion.source, conversion.target).replace(['-', '@'], "_")
 }
 
-/// Each space to and from sRGB.
+/// Each space to and from sRGB, and each map.
 fn conversions() -> Vec<Conversion> {
     let spaces = Space::all().skip(1).chain([space("lch@d50"), custom::mixed()]);
     spaces
         .flat_map(|space| {
             [Conversion::new(Space::SRGB, space.clone()), Conversion::new(space, Space::SRGB)]
         })
+        .chain(every_map().into_iter().zip(Space::all().skip(1)).map(|(options, target)| {
+            Conversion::new(Space::REC2100_HLG, target).with_options(options)
+        }))
         .collect()
 }
 
@@ -70,7 +74,7 @@ impl EntryPoint {
         let error = verify::largest_error(
             row(&self.colors(), &conversion.source),
             row(&result, &conversion.target),
-            &Options::default(),
+            &self.conversion.options,
         )
         .unwrap();
         assert!(error <= verify::tolerance(conversion), "{name}: {error}");
