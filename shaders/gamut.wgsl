@@ -40,8 +40,9 @@ fn css(c: vec3f, to_cones: mat3x3f, from_cones: mat3x3f, peak: f32) -> vec3f {
     for (var i = 0; i < 4; i++) {
         let ray = end - anchor;
         let reach = smallest(pick(anchor, 1.0 - anchor, ray > vec3f(0.0)) / max(abs(ray), vec3f(1e-30)));
-        // A ray this short points wherever rounding has sent it.
-        hit = select(hit, anchor + reach * ray, largest(abs(ray)) > 1e-6 * largest(anchor));
+        // A very short ray points wherever rounding has sent it, so it may not be followed far.
+        let is_sure = largest(abs(ray)) > 3e-5 * largest(anchor) || reach < 4.0;
+        hit = select(hit, anchor + reach * ray, is_sure);
         anchor = select(anchor, end, smallest(end) > 0.0 && largest(end) < 1.0);
         let chroma = oklab_chroma(oklab_of_roots(cube_encode(from_grey(hit) * to_cones)));
         end = from_grey(cube_decode(lab.x + chroma * hue)) * from_cones;

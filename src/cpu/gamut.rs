@@ -91,8 +91,9 @@ fn css<S: Simd>(c: Colors<S>, gamut: &Css) -> Colors<S> {
         let reach = smallest(channels!(walls, |i| {
             ray[i].gt(0.0).select(1.0 - anchor[i], anchor[i]) / ray[i].abs().max(1e-30)
         }));
-        // A ray this short points wherever rounding has sent it.
-        let is_sure = largest(channels!(ray, |v| v.abs())).gt(largest(anchor) * 1e-6);
+        // A very short ray points wherever rounding has sent it, so it may not be followed far.
+        let length = largest(channels!(ray, |v| v.abs()));
+        let is_sure = largest(anchor).mul_add(-3e-5, length).max(4.0 - reach).gt(0.0);
         hit = is_sure.pick(channels!(walls, |i| ray[i].mul_add(reach, anchor[i])), hit);
         anchor = smallest(end).min(1.0 - largest(end)).gt(0.0).pick(end, anchor);
     }

@@ -14,6 +14,7 @@ use super::pass::fault::{Scopes, lost};
 use super::pass::recorder::Recorder;
 use super::wait::Wait;
 use crate::error::{Error, Result};
+use crate::kernel::Limits;
 use crate::plan::Work;
 
 /// The most bytes in a chunk, on its larger side. That is long enough to hide a submission's cost.
@@ -70,7 +71,7 @@ impl Gpu {
             queue: queue.clone(),
             recorder: Recorder::new(device),
             is_shared,
-            room: device.limits().max_buffer_size.min(CHUNK_BYTES) / 16 * 16,
+            room: Limits::from(&device.limits()).tile_bytes().min(CHUNK_BYTES) / 16 * 16,
             maps_directly: can_map && shares_memory(&device.adapter_info()),
             idle: Mutex::default(),
         }

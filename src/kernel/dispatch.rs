@@ -97,8 +97,7 @@ pub(super) fn tile(areas: &[Area], reach: [u32; 2], limits: &Limits) -> Result<V
 fn largest_tile(areas: &[Area], reach: [u32; 2], limits: &Limits) -> Result<[u32; 2]> {
     let most = reach.map(|reach| limits.max_compute_workgroups_per_dimension.saturating_mul(reach));
     let buffers = areas.iter().filter_map(|area| area.rows);
-    // A binding starts at an aligned offset before its tile, and ends on a word.
-    let room = limits.binding_bytes().saturating_sub(limits.alignment() + 4);
+    let room = limits.tile_bytes();
     let fitting = buffers.clone().map(|rows| room / rows.format.bytes() as u64);
     // It is a multiple of 4, so that the next tile starts on a word.
     let widest = fitting.fold(u64::from(most[0]), u64::min) as u32 / 4 * 4;

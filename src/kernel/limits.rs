@@ -45,6 +45,12 @@ impl Limits {
         self.max_storage_buffer_binding_size.min(self.max_buffer_size).min(1 << 31)
     }
 
+    /// The most bytes that one dispatch's pixels may span. Their binding starts at an aligned offset
+    /// before them, and ends on a word.
+    pub(crate) fn tile_bytes(&self) -> u64 {
+        self.binding_bytes().saturating_sub(self.alignment() + 4)
+    }
+
     /// What a binding's offset is a multiple of. That suits the largest element too.
     pub(super) fn alignment(&self) -> u64 {
         u64::from(self.min_storage_buffer_offset_alignment).next_power_of_two().max(16)

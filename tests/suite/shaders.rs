@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use tristim::shader::{Language, export};
-use tristim::{Conversion, Options, Space, verify, wgpu};
+use tristim::{Conversion, Space, verify, wgpu};
 
 use crate::harness::{Suite, gpu};
 use crate::helpers::{grid, row, space};

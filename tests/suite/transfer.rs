@@ -25,8 +25,8 @@ pub const BYTES: Format = Format::new(Depth::U8, Channels::Rgb);
 pub const FLOATS: Format = Format::new(Depth::F32, Channels::Rgb);
 
 fn one_pixel_past_a_chunk() {
-    // A chunk is 8 MiB, rounded down to four pixels.
-    for width in [699_048, 699_049] {
+    // A chunk is 8 MiB, rounded down to sixteen pixels.
+    for width in [699_040, 699_041] {
         assert_converts(gpu(), &Picture::noise([width, 1], 0, BYTES), 0, FLOATS);
     }
 }
