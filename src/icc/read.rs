@@ -2,10 +2,9 @@
 
 use moxcms::{ColorProfile, DataColorSpace, ParsingOptions};
 
-use super::cicp;
 use super::curve::{self, decode, same_curve, steps};
 use crate::space::primaries::{self, BT709};
-use crate::space::{Adaptation, Curve, Matrix, Space, White};
+use crate::space::{Adaptation, Curve, Matrix, Space, White, h273};
 
 /// The XYZ of the white that joins profiles, which ICC.1 rounds in its own way.
 pub(crate) const CONNECTION_WHITE: [f64; 3] = [0.9642, 1.0, 0.8249];
@@ -35,7 +34,7 @@ pub(crate) fn has_tables(profile: &ColorProfile) -> bool {
 /// `None` for a profile that no primaries and curves describe.
 pub(crate) fn space(profile: &ColorProfile) -> Result<Option<Space>, String> {
     let points = profile.cicp.map(|p| (p.color_primaries as u8, p.transfer_characteristics as u8));
-    let hdr = points.filter(|p| cicp::is_hdr(p.1)).and_then(|p| cicp::space(p.0, p.1));
+    let hdr = points.filter(|p| h273::HDR.contains(&p.1)).and_then(|p| h273::space(p.0, p.1).ok());
     match profile.color_space {
         DataColorSpace::Gray => gray_space(profile).map(Some),
         DataColorSpace::Rgb if hdr.is_some() => Ok(hdr),

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::pixel::{Alpha, Channels, Depth, Format};
+use crate::pixel::{Alpha, Depth, Format};
 
 /// A format of picture file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,16 +85,17 @@ impl FileFormat {
     }
 
     /// Whether pixels can be written as they are: their depth is among [`FileFormat::depths`],
-    /// their alpha, if any, among [`FileFormat::alphas`], and they are neither BGR nor grey.
+    /// their alpha, if any, among [`FileFormat::alphas`], and they are not BGR. WebP stores a grey
+    /// as three equal channels.
     pub fn holds(self, format: Format) -> bool {
         self.depths().contains(&format.depth)
             && (!format.channels.has_alpha() || self.alphas().contains(&format.alpha))
-            && matches!(format.channels, Channels::Rgb | Channels::Rgba)
+            && !format.channels.is_reversed()
     }
 
-    /// Whether an ICC profile can be written, for grey pixels or for RGB.
-    pub(super) fn embeds(self, gray: bool) -> bool {
-        matches!(self, Self::Png | Self::Jpeg | Self::Tiff) || (self == Self::WebP && !gray)
+    /// Whether an ICC profile can be written.
+    pub(super) fn embeds_profiles(self) -> bool {
+        matches!(self, Self::Png | Self::Jpeg | Self::Tiff | Self::WebP)
     }
 
     /// The greatest width and height that can be written.

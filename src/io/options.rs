@@ -105,8 +105,8 @@ pub struct WriteOptions {
     pub compression: Compression,
     /// JPEG's quality, from 1 to 100. The default is 95.
     pub quality: u8,
-    /// A profile of the picture's space, to embed byte for byte in PNG, JPEG, TIFF or WebP. With
-    /// a grey one the three channels must be equal, and the first three formats hold only one.
+    /// A profile of the picture's space, to embed byte for byte in PNG, JPEG, TIFF or WebP. It
+    /// must be a grey one for one-channel pixels, and an RGB one for other pixels and for WebP.
     pub profile: Option<Profile>,
     /// Whether a file that is already there is replaced. It is by default.
     pub overwrite: bool,

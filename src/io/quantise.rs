@@ -14,7 +14,7 @@ pub(super) struct Quantiser {
     format: Format,
 }
 
-/// Samples handled together: whole pixels of three or four, and whole vectors.
+/// Samples handled together: whole pixels of up to four, and whole vectors.
 const GROUP: usize = 48;
 
 impl Quantiser {
@@ -41,10 +41,9 @@ impl Quantiser {
         let is_hue = |i: usize| Some(i % samples) == self.hue;
         // A hue that rounds to a full turn is 0, and one of −1 is a mark, not a loss.
         let turn: [f32; GROUP] = from_fn(|i| if is_hue(i) { max - 0.5 } else { f32::INFINITY });
+        let is_alpha = |i: usize| self.format.channels.has_alpha() && i % samples == samples - 1;
         let reach: [f32; GROUP] =
-            from_fn(
-                |i| if is_hue(i) || i % samples == 3 { f32::INFINITY } else { max / 2.0 + 1.0 },
-            );
+            from_fn(|i| if is_hue(i) || is_alpha(i) { f32::INFINITY } else { max / 2.0 + 1.0 });
 
         let size = self.format.depth.bytes();
         let mut clipped = 0;
@@ -64,7 +63,7 @@ impl Quantiser {
             }
             if outside != [false; GROUP] {
                 let pixels = outside[..from.len() / 4].chunks_exact(samples);
-                clipped += pixels.filter(|pixel| pixel[0] | pixel[1] | pixel[2]).count() as u64;
+                clipped += pixels.filter(|pixel| pixel.contains(&true)).count() as u64;
             }
             if self.format.depth == Depth::U8 {
                 to.copy_from_slice(&rounded.map(|code| code as u8)[..to.len()]);

@@ -12,7 +12,7 @@ use super::formats;
 use super::metadata::Metadata;
 use super::options::ReadOptions;
 use super::orient::{Turn, Upright};
-use super::stored::{Stored, buffer};
+use super::stored::{Model, Stored, buffer};
 use crate::pixel::{Depth, Format, Image};
 use crate::space::Space;
 
@@ -86,7 +86,7 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
     }
     let known = meaning.as_ref().ok();
     let direct = known.filter(|known| matches!(known.recipe, Recipe::Direct));
-    metadata.describe(direct.map(|known| (known.space.clone(), header.stored.depth)));
+    metadata.describe(direct.map(|known| (known.space.clone(), header.stored)));
     let remarks = header.omissions.iter().chain(&header.remarks);
     Info {
         file_format,
@@ -140,7 +140,7 @@ impl Reader {
     /// Reads a file's header.
     ///
     /// # Errors
-    /// Any [`ErrorKind`] but [`ErrorKind::InvalidRequest`].
+    /// Any [`ErrorKind`].
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         reading(path, || {
@@ -150,6 +150,10 @@ impl Reader {
             let info = describe(file_format, &header, &meaning);
             let Meaning { space, recipe, .. } =
                 meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;
+            // Such an array is more likely a list of colours than a picture.
+            if file_format == FileFormat::Npy && header.stored.model == Model::Gray {
+                space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
+            }
             let (stored, rows_left) = (header.stored, info.height);
             if info.orientation != 1 {
                 let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);

@@ -81,19 +81,6 @@ impl Stored {
         }
     }
 
-    /// The reverse of [`Stored::spread_gray`], for pixels whose three channels are equal.
-    pub(super) fn gather_gray(self, color: &[u8]) -> Attempt<Vec<u8>> {
-        let (size, step) = (self.depth.bytes(), self.format().bytes());
-        let mut gray = reserved(color.len() / step * self.bytes())?;
-        for pixel in color.chunks_exact(step) {
-            if pixel[..2 * size] != pixel[size..3 * size] {
-                return Err(Fault::invalid("its profile is for grey, and a pixel is not grey"));
-            }
-            gray.extend_from_slice(&pixel[2 * size..]);
-        }
-        Ok(gray)
-    }
-
     /// The samples as floats, on which an integer's largest code is 1.
     pub(super) fn to_unit(self, bytes: &[u8]) -> Vec<f32> {
         let samples = bytes.chunks_exact(self.depth.bytes());

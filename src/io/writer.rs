@@ -54,12 +54,11 @@ pub struct Writer {
     clipped: u64,
 }
 
-/// What a writer takes, and what its encoder gets.
+/// What a writer takes.
 struct Rows {
     width: usize,
     format: Format,
     space: Space,
-    stored: Stored,
 }
 
 impl Writer {
@@ -80,9 +79,9 @@ impl Writer {
         let path = path.as_ref();
         let start = || -> Attempt<_> {
             let file_format = check(path, [width, height], format, &space, options)?;
-            let profile = options.profile.as_ref().filter(|p| file_format.embeds(p.is_gray()));
-            let model =
-                if profile.is_some_and(|p| p.is_gray()) { Model::Gray } else { Model::Color };
+            let model = if format.channels.is_gray() { Model::Gray } else { Model::Color };
+            let profile = options.profile.as_ref();
+            let profile = profile.filter(|profile| label::embeds(file_format, format, profile));
             let alpha = format.channels.has_alpha().then_some(format.alpha);
             let picture = Picture {
                 width,
@@ -93,7 +92,7 @@ impl Writer {
                 quality: options.quality,
             };
             let mut metadata = options.metadata.clone();
-            metadata.move_to(&space, format.depth);
+            metadata.move_to(&space, picture.stored);
 
             let file = Pending::create(path, options.overwrite)?;
             let encoder = formats::create(file_format, file.handle()?, &picture, &mut metadata)?;
@@ -107,7 +106,7 @@ impl Writer {
             }
             Ok(Self {
                 path: path.to_owned(),
-                rows: Rows { width, format, space, stored: picture.stored },
+                rows: Rows { width, format, space },
                 file,
                 encoder: Ok(encoder),
                 left_out,
@@ -137,7 +136,7 @@ impl Writer {
         let mut write = || -> Attempt {
             let quantiser = fit(&self.rows, self.rows_left, &rows)?;
             let quantiser = quantiser.map(|usual| blocks.encoder.quantiser(usual));
-            self.clipped += encode(blocks, quantiser.as_ref(), &self.rows, &rows)?;
+            self.clipped += encode(blocks, quantiser.as_ref(), self.rows.format, &rows)?;
             self.rows_left -= rows.height();
             // The slow end of a file comes here, so that `finish` is one short step.
             if self.rows_left == 0 && rows.height() > 0 { blocks.finish() } else { Ok(()) }
@@ -177,12 +176,15 @@ fn check(
     let Some(file_format) = FileFormat::from_path(path).filter(|f| !f.depths().is_empty()) else {
         return Err(Fault::invalid("its extension must be png, jpg, tif, webp, exr or npy"));
     };
+    if format.channels.is_gray() {
+        space.check_rgb("one-channel pixels")?;
+    }
     let side = file_format.longest_side();
     Err(Fault::invalid(if !file_format.holds(format) {
         let depths: Vec<_> = file_format.depths().iter().map(Depth::to_string).collect();
         let alpha = file_format.alphas().first().map_or("no".into(), ToString::to_string);
         format!(
-            "{file_format} holds rgb of {} with {alpha} alpha, and these pixels are {}; \
+            "{file_format} holds rgb or gray of {} with {alpha} alpha, and these pixels are {}; \
              convert them first",
             depths.join(" or "),
             words(format)
@@ -235,7 +237,7 @@ fn fit(picture: &Rows, rows_left: usize, rows: &View) -> Attempt<Option<Quantise
 fn encode(
     blocks: &mut Blocks,
     quantiser: Option<&Quantiser>,
-    &Rows { format, stored, .. }: &Rows,
+    format: Format,
     rows: &View,
 ) -> Attempt<u64> {
     let (layout, width) = (&rows.layout, rows.width());
@@ -261,10 +263,6 @@ fn encode(
             let mut packed = buffer(bytes)?;
             clipped += packed.par_chunks_mut(row_bytes).enumerate().map(pack).sum::<u64>();
             Cow::Owned(packed)
-        };
-        let packed = match stored.model {
-            Model::Gray => Cow::Owned(stored.gather_gray(&packed)?),
-            _ => packed,
         };
         let recoded = quantiser.is_none().then(|| blocks.encoder.recode(&packed)).flatten();
         blocks.push(recoded.as_deref().unwrap_or(&packed))?;

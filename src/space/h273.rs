@@ -35,6 +35,10 @@ static CURVES: [(u8, Shape); 10] = [
     (18, Shape::Hlg),
 ];
 
+/// The codes of PQ and HLG, which an ICC profile's own curves cannot describe.
+#[cfg(feature = "icc")]
+pub(crate) const HDR: [u8; 2] = [16, 18];
+
 /// The space of a code for primaries and one for a curve.
 pub(crate) fn space(primaries: u8, transfer: u8) -> Result<Space> {
     let gamut = GAMUTS.into_iter().find(|gamut| gamut.0 == primaries);

@@ -3,10 +3,11 @@
 pub(in crate::io) use super::meaning::Meaning;
 use super::meaning::Unusable;
 use super::recipe::Recipe;
-use super::{interop, numbers, standard, text};
+use super::{interop, label, numbers, standard, text};
 use crate::io::options::ReadOptions;
 use crate::io::stored::Model;
 use crate::io::tags::{Standard, Tags};
+use crate::space::Space;
 
 /// The error is a phrase that follows the file's name.
 pub(in crate::io) fn interpret(
@@ -35,7 +36,7 @@ pub(in crate::io) fn interpret(
 
 fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning, String> {
     let stale = match text::parse(&tags.text) {
-        Some(Ok(tag)) if is_current(&tag, tags) && model == Model::Color => {
+        Some(Ok(tag)) if is_current(&tag, tags) && suits(&tag.space, model) => {
             return Ok(Meaning::new(tag.space, "tristim's text tag"));
         }
         Some(Ok(tag)) => Some(tag.space),
@@ -54,10 +55,16 @@ fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning
     Ok(meaning)
 }
 
+fn suits(space: &Space, model: Model) -> bool {
+    model == Model::Color || (model == Model::Gray && space.channels() == Space::SRGB.channels())
+}
+
 /// Whether the standard tags are still those that the text tag was written beside.
 fn is_current(tag: &text::Tag, tags: &Tags) -> bool {
     let agrees = |standard: &Standard| match standard {
-        Standard::InteropId(id) => interop::space(id).as_ref() == Some(&tag.space),
+        Standard::InteropId(id) => {
+            interop::space(id).as_ref() == Some(label::as_tagged(&tag.space))
+        }
         _ => true,
     };
     tag.beside == text::fingerprint(tags) && tags.standards.iter().all(agrees)
@@ -101,7 +108,7 @@ fn other_reading(tags: &Tags, meaning: &Meaning) -> Option<String> {
         return None;
     };
     let (space, other) = (&meaning.space, numbers::chromaticities(*points).ok()?);
-    let gamut = |space: &crate::Space| (space.as_rgb().map(|rgb| rgb.primaries), space.white());
+    let gamut = |space: &Space| (space.as_rgb().map(|rgb| rgb.primaries), space.white());
     (gamut(space) != gamut(&other)).then(|| {
         format!(
             "it is read as {space} by its colorInteropID, but its chromaticities, which older \

@@ -7,14 +7,33 @@ use crate::io::tags::{Standard, Tags};
 use crate::pixel::Format;
 use crate::space::Space;
 
-/// `given` is a profile of `space`, to embed in place of our own.
+/// WebP has no grey pixels of its own.
+fn stores_gray(file_format: FileFormat, format: Format) -> bool {
+    format.channels.is_gray() && file_format != FileFormat::WebP
+}
+
+/// Whether a file can have a profile, which must be for its number of channels.
+pub(in crate::io) fn embeds(file_format: FileFormat, format: Format, profile: &Profile) -> bool {
+    file_format.embeds_profiles() && profile.is_gray() == stores_gray(file_format, format)
+}
+
+/// The space as standard tags know it. They have one name for HLG's signal, whether it is taken as
+/// the scene's light or the display's.
+pub(super) fn as_tagged(space: &Space) -> &Space {
+    static HLG: Space = Space::REC2100_HLG;
+    if *space == Space::REC2100_HLG_DISPLAY { &HLG } else { space }
+}
+
+/// `given` is a profile of the space, to embed in place of our own.
 pub(in crate::io) fn tags(
     file_format: FileFormat,
     format: Format,
-    space: &Space,
+    exact: &Space,
     given: Option<&Profile>,
 ) -> Tags {
-    let own = || profile::build(space)?.encode().ok();
+    let space = as_tagged(exact);
+    let build = if stores_gray(file_format, format) { profile::build_gray } else { profile::build };
+    let own = || build(space)?.encode().ok();
     let icc = || given.map(|profile| profile.bytes().to_vec()).or_else(own).map(Standard::Icc);
     let is = |kind: Space| kind.with_white(space.white()).as_ref() == Ok(space);
     let standards = match file_format {
@@ -38,6 +57,6 @@ pub(in crate::io) fn tags(
         _ => [None, None],
     };
     let mut tags = Tags { standards: standards.into_iter().flatten().collect(), ..Tags::default() };
-    tags.text = text::write(space, &tags).into_bytes();
+    tags.text = text::write(exact, &tags).into_bytes();
     tags
 }

@@ -5,15 +5,15 @@ use moxcms::{
     ToneReprCurve, TransferCharacteristics, Xyzd,
 };
 
-use crate::icc::cicp::{self, HLG, PQ};
 use crate::icc::curve::steps;
 use crate::icc::read::{CONNECTION_WHITE, adaptation};
+use crate::space::h273;
 use crate::space::{Curve, Parametric, Shape, Space, primaries};
 
 /// The code points of a space with PQ or HLG, if it has any.
 pub(super) fn hdr_code_points(wanted: &Space) -> Option<[u8; 4]> {
-    let mut all = (0..=u8::MAX).flat_map(|gamut| [PQ, HLG].map(|curve| [gamut, curve, 0, 1]));
-    all.find(|points| cicp::space(points[0], points[1]).as_ref() == Some(wanted))
+    let mut all = (0..=u8::MAX).flat_map(|gamut| h273::HDR.map(|curve| [gamut, curve, 0, 1]));
+    all.find(|points| h273::space(points[0], points[1]).as_ref() == Ok(wanted))
 }
 
 /// A curve in ICC's terms.
@@ -43,14 +43,27 @@ fn write_curve(curve: &Curve) -> ToneReprCurve {
     }
 }
 
+/// The profile for one-channel pixels of a space.
+pub(super) fn build_gray(space: &Space) -> Option<ColorProfile> {
+    let color = build(space)?;
+    let mut gray = ColorProfile::new_gray_with_gamma(1.0);
+    gray.gray_trc = color.green_trc;
+    (gray.white_point, gray.media_white_point) = (color.white_point, color.media_white_point);
+    gray.chromatic_adaptation = color.chromatic_adaptation;
+    gray.description = text(format!("{space}, grey"));
+    gray.creation_date_time = color.creation_date_time;
+    Some(gray)
+}
+
+fn text(text: String) -> Option<ProfileText> {
+    Some(ProfileText::Localizable(vec![LocalizableString::new("en".into(), "US".into(), text)]))
+}
+
 pub(super) fn build(space: &Space) -> Option<ColorProfile> {
     let rgb = space.as_rgb()?;
     let adaptation = adaptation(space.white());
     let colorants = adaptation * primaries::to_xyz(&rgb.primaries, space.white());
     let xyz = |[x, y, z]: [f64; 3]| Xyzd { x, y, z };
-    let text = |text: String| {
-        Some(ProfileText::Localizable(vec![LocalizableString::new("en".into(), "US".into(), text)]))
-    };
 
     let mut profile = ColorProfile::new_srgb();
     [profile.red_colorant, profile.green_colorant, profile.blue_colorant] =

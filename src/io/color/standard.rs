@@ -6,11 +6,11 @@ use super::meaning::{Meaning, Unusable};
 use super::recipe::Recipe;
 use super::tables::Tables;
 use super::{interop, numbers};
-use crate::icc::{self, cicp};
+use crate::icc;
 use crate::io::options::ReadOptions;
 use crate::io::stored::Model;
 use crate::io::tags::Standard;
-use crate::space::{Space, White};
+use crate::space::{Space, White, h273};
 
 pub(super) fn meaning(
     standard: &Standard,
@@ -55,7 +55,7 @@ fn of_code_points(points: [u8; 4]) -> Result<Meaning, Unusable> {
             "a cICP chunk, {points:?}, that names no RGB space"
         )));
     }
-    let space = cicp::space(primaries, transfer).ok_or_else(|| {
+    let space = h273::space(primaries, transfer).map_err(|_| {
         Unusable::Unknown(format!("a cICP chunk, {points:?}, that is not supported"))
     })?;
     let recipe = if full_range == 1 { Recipe::Direct } else { Recipe::NarrowRange };

@@ -1,4 +1,5 @@
-//! NumPy's `.npy`, with the shape (height, width, 3 or 4). It has no room for a colour space.
+//! NumPy's `.npy`, with the shape (height, width) or (height, width, 1 to 4). It has no room for a
+//! colour space.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -22,10 +23,14 @@ pub(super) fn open(file: File, length: u64) -> Opened {
     let array = NpyHeader::from_reader(start).map_err(Fault::damaged)?;
 
     let refuse = |cause: String| Err(Fault::new(ErrorKind::Unsupported, cause));
-    let &[height, width, channels @ (3 | 4)] = array.shape() else {
-        let sides: Vec<_> = array.shape().iter().map(u64::to_string).collect();
-        let shape = sides.join(", ");
-        return refuse(format!("its shape is ({shape}), and must be (H, W, 3) or (H, W, 4)"));
+    let (height, width, channels) = match *array.shape() {
+        [height, width] => (height, width, 1),
+        [height, width, channels @ 1..=4] => (height, width, channels),
+        _ => {
+            let sides: Vec<_> = array.shape().iter().map(u64::to_string).collect();
+            let shapes = "(H, W, 3) or (H, W, 4), or for grey (H, W) or (H, W, 2)";
+            return refuse(format!("its shape is ({}), and must be {shapes}", sides.join(", ")));
+        }
     };
     let dtype = array.dtype();
     let sample = match &dtype {
@@ -46,12 +51,19 @@ pub(super) fn open(file: File, length: u64) -> Opened {
         return Err(Fault::cut());
     }
 
-    let stored = Stored::new(Model::Color, channels == 4, depth);
-    let kind = if depth.max_code().is_some() { "colour" } else { "float colour" };
+    let (model, has_alpha) =
+        (if channels < 3 { Model::Gray } else { Model::Color }, channels % 2 == 0);
+    let stored = Stored::new(model, has_alpha, depth);
+    let float = if depth.max_code().is_some() { "" } else { "float " };
+    let words = storage(8 * size, &format!("{float}{}", model.name()), has_alpha);
     let side = |side: u64| usize::try_from(side).unwrap_or(usize::MAX);
-    let mut header =
-        Header::new(side(width), side(height), stored, storage(8 * size, kind, channels == 4));
+    let mut header = Header::new(side(width), side(height), stored, words);
     header.tags.default = None;
+    if let [_, 3 | 4] = array.shape() {
+        header.remarks.push(format!(
+            "it is read as a grey picture {width} wide; a list of colours has the shape (1, N, {width})"
+        ));
+    }
     let mut source = BufReader::new(file);
     source.seek(SeekFrom::Start(start.len() as u64))?;
     let samples = Samples { source, size, big_endian: order == Endianness::Big };
@@ -138,7 +150,10 @@ pub(super) fn create(mut file: File, picture: &Picture) -> Attempt<Box<dyn Encod
         Depth::F16 => "<f2",
         Depth::F32 => "<f4",
     };
-    let shape = format!("({height}, {width}, {})", stored.samples());
+    let shape = match stored.samples() {
+        1 => format!("({height}, {width})"),
+        samples => format!("({height}, {width}, {samples})"),
+    };
     let text = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {shape}, }}");
     // Version 1.0, and 118 bytes of header, so that the samples start on a multiple of 64.
     file.write_all(&[b"\x93NUMPY\x01\x00\x76\x00", format!("{text:117}\n").as_bytes()].concat())?;

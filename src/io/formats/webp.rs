@@ -146,7 +146,7 @@ impl Encoder for WebP {
     fn finish(&mut self) -> Attempt {
         let Self { file, picture, pixels, xmp, exif } = self;
         // The encoder keeps a copy with alpha, and all of its output.
-        require_memory(pixels.len().saturating_mul(3))?;
+        require_memory((picture.width * picture.height).saturating_mul(12))?;
         let mut out = BufWriter::new(&mut *file);
         let mut encoder = WebPEncoder::new(&mut out);
         if let Some(profile) = picture.tags.profile() {
@@ -154,7 +154,8 @@ impl Encoder for WebP {
         }
         encoder.set_xmp_metadata(std::mem::take(xmp));
         encoder.set_exif_metadata(std::mem::take(exif));
-        let kind = if picture.stored.alpha.is_some() { ColorType::Rgba8 } else { ColorType::Rgb8 };
+        let kinds = [ColorType::L8, ColorType::La8, ColorType::Rgb8, ColorType::Rgba8];
+        let kind = kinds[picture.stored.samples() - 1];
         match encoder.encode(pixels, picture.width as u32, picture.height as u32, kind) {
             Ok(()) => Ok(out.flush()?),
             Err(EncodingError::IoError(error)) => Err(error.into()),

@@ -8,8 +8,8 @@ use super::item::{COMMENT, Content, Item, Text, Truth, printable};
 use super::{photoshop, xmp};
 use crate::io::error::Attempt;
 use crate::io::ifd::{Directory, Field, IPTC, Parser};
+use crate::io::stored::{Model, Stored};
 use crate::io::tags::strip_text_tag;
-use crate::pixel::Depth;
 use crate::space::Space;
 
 /// What a file holds besides its pixels and colour tags, to carry from a
@@ -23,8 +23,8 @@ pub struct Metadata {
     items: Vec<Item>,
     /// The names of what no new file can hold.
     lost: Vec<String>,
-    /// The space and depth of the samples, if an item depends on them.
-    samples: Option<(Space, Depth)>,
+    /// The space and kind of the samples, if an item depends on them.
+    samples: Option<(Space, Stored)>,
 }
 
 /// How many pixels lie in one length, across and down.
@@ -55,6 +55,14 @@ impl Metadata {
     pub fn with_resolution(mut self, resolution: [f64; 2]) -> Self {
         self.density = None;
         self.prefer_resolution(resolution);
+        self
+    }
+
+    /// Gives up what describes the pixels' values, such as their brightest light, for a picture that
+    /// has been through a look-up table, a tone map or any other change of its colours.
+    #[must_use]
+    pub fn with_colors_changed(mut self) -> Self {
+        self.describe(None);
         self
     }
 
@@ -189,7 +197,7 @@ impl Metadata {
     }
 
     /// Says what the file's samples are, or `None` if reading changes them.
-    pub(in crate::io) fn describe(&mut self, samples: Option<(Space, Depth)>) {
+    pub(in crate::io) fn describe(&mut self, samples: Option<(Space, Stored)>) {
         self.keep(|truth| samples.is_some() || !truth.needs_samples());
         self.samples = samples.filter(|_| self.items.iter().any(|i| i.truth.needs_samples()));
     }
@@ -198,10 +206,14 @@ impl Metadata {
 /// For writers.
 impl Metadata {
     /// Keeps what is true of the picture in another space and depth.
-    pub(in crate::io) fn move_to(&mut self, space: &Space, depth: Depth) {
+    pub(in crate::io) fn move_to(&mut self, space: &Space, stored: Stored) {
         self.exif.set_srgb(*space == Space::SRGB);
-        if let Some(from) = self.samples.take() {
-            self.keep(|truth| truth.survives(&from, (space, depth)));
+        if let Some((from, old)) = self.samples.take() {
+            if stored.model == Model::Gray && old.model != Model::Gray {
+                self.describe(None);
+            }
+            let from = (from, old.depth);
+            self.keep(|truth| truth.survives(&from, (space, stored.depth)));
         }
     }
 

@@ -90,7 +90,7 @@ fn npy_is_read_in_any_order() {
 
 fn npy_of_another_shape_or_type_is_refused() {
     for (dtype, shape, words) in
-        [("|u1", "1, 1, 5", "(1, 1, 5)"), ("|u1", "2, 3", "(2, 3)"), ("<i8", "1, 1, 3", "i8")]
+        [("|u1", "1, 1, 5", "(1, 1, 5)"), ("|u1", "6,", "(6)"), ("<i8", "1, 1, 3", "i8")]
     {
         let error = read_as(&npy(dtype, false, shape, &[0; 24]), Space::SRGB).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Unsupported);

@@ -6,6 +6,7 @@ mod command;
 mod damage;
 mod fixtures;
 mod formats;
+mod gray;
 mod ordinary;
 mod profiles;
 mod safety;
@@ -21,6 +22,7 @@ pub fn add(suite: &mut Suite) {
     command::add(suite);
     damage::add(suite);
     formats::add(suite);
+    gray::add(suite);
     ordinary::add(suite);
     profiles::add(suite);
     safety::add(suite);

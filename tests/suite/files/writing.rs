@@ -246,7 +246,6 @@ fn what_does_not_fit_is_refused() {
         ("a.jpg", 1, rgba),
         ("a.png", 1, rgba.with_alpha(Alpha::Premultiplied)),
         ("a.png", 1, Format::new(Depth::U8, Channels::Bgr)),
-        ("a.png", 1, Format::new(Depth::U8, Channels::Gray)),
         ("a.png", 0, rgb),
         ("a.webp", 16_384, rgb),
     ];

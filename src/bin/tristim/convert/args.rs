@@ -51,6 +51,10 @@ pub(crate) struct Args {
     #[arg(long)]
     pub(super) depth: Option<Depth>,
 
+    /// Write one channel: the luminance, under the curve of --to, which must be RGB
+    #[arg(long)]
+    gray: bool,
+
     /// What converts: auto, gpu, cpu or reference
     #[arg(long, default_value_t)]
     pub(super) backend: Backend,
@@ -131,6 +135,11 @@ impl FromStr for Target {
 }
 
 impl Args {
+    /// Whether the output has one channel.
+    pub(super) fn is_gray(&self) -> bool {
+        self.gray || self.to.profile.as_ref().is_some_and(Profile::is_gray)
+    }
+
     pub(super) fn read_options(&self) -> ReadOptions {
         let mut options = ReadOptions::default()
             .with_intent(self.intent)

@@ -102,9 +102,13 @@ fn output_format(args: &Args, file_format: FileFormat, info: &Info) -> Format {
         && depths.contains(&info.depth);
     let depth =
         args.depth.unwrap_or(if keeps_depth { info.depth } else { depths[depths.len() - 1] });
+    let [opaque, with_alpha] = match args.is_gray() {
+        true => [Channels::Gray, Channels::GrayAlpha],
+        false => [Channels::Rgb, Channels::Rgba],
+    };
     match file_format.alphas().first().filter(|_| info.format.channels.has_alpha()) {
-        Some(alpha) => Format::new(depth, Channels::Rgba).with_alpha(*alpha),
-        None => Format::new(depth, Channels::Rgb),
+        Some(alpha) => Format::new(depth, with_alpha).with_alpha(*alpha),
+        None => Format::new(depth, opaque),
     }
 }
 

@@ -10,6 +10,7 @@ use tristim::io::FileFormat;
 
 use super::args::Args;
 use super::losses::list;
+use super::steps::is_rgb;
 use crate::common::{Failure, Outcome, resolve, same_file};
 
 const EXTENSIONS: &str = "png, jpg, tif, webp, exr or npy";
@@ -29,6 +30,10 @@ pub(super) struct Plan<'a> {
 }
 
 pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
+    if args.is_gray() && !is_rgb(&args.to.space) {
+        let to = &args.to.space;
+        return usage(format!("--gray needs an RGB space, such as --to srgb, not {to}"));
+    }
     let out = &args.output;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
     let looks_like_file = !slashed && (FileFormat::from_path(out).is_some() || out.is_file());

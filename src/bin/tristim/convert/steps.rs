@@ -1,9 +1,7 @@
 //! What is done to a band between the reader and the writer.
 
 use tristim::io::Info;
-use tristim::{
-    Alpha, Channels, Conversion, Converter, Depth, Format, Image, Options, Profile, Space,
-};
+use tristim::{Alpha, Channels, Conversion, Converter, Depth, Format, Image, Options, Space};
 
 use super::args::Args;
 
@@ -17,8 +15,6 @@ pub(super) struct Steps {
     mapping: Option<Options>,
     /// The space in which the picture is laid over a colour, and that colour's values.
     background: Option<(Space, [f32; 3])>,
-    /// Whether only the luminance is kept.
-    gray: bool,
     /// Of the bands that the writer gets.
     pub format: Format,
     space: Space,
@@ -50,12 +46,11 @@ impl Steps {
         if format.depth.max_code().is_some() && (flattens || !always_fits) {
             format.depth = Depth::F32;
         }
-        let gray = args.to.profile.as_ref().is_some_and(Profile::is_gray);
-        let (mapping, options) = match maps && (flattens || gray) {
+        let (mapping, options) = match maps && flattens {
             true => (Some(options.clone()), plain),
             false => (None, options.clone()),
         };
-        Self { mapping, background, gray, format, space, options }
+        Self { mapping, background, format, space, options }
     }
 
     /// Converts a band, into `spare` if that has the right height. Also gives the fault that made
@@ -97,12 +92,6 @@ impl Steps {
                 *alpha = 1.0;
             }
             changed = Some(image);
-        }
-        if self.gray {
-            let has_alpha = self.format.channels.has_alpha();
-            let channels = if has_alpha { Channels::GrayAlpha } else { Channels::Gray };
-            let format = Format::new(Depth::F32, channels).with_alpha(self.format.alpha);
-            changed = Some(convert(changed.as_ref().unwrap_or(band), format, &self.space, None)?);
         }
         let target = convert(changed.as_ref().unwrap_or(band), self.format, &self.space, spare)?;
         Ok((target, fallback))

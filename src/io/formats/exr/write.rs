@@ -16,6 +16,7 @@ use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::Attempt;
 use crate::io::metadata::Metadata;
 use crate::io::options::Compression;
+use crate::io::stored::Model;
 use crate::pixel::Depth;
 
 pub(in crate::io::formats) fn create(
@@ -25,7 +26,9 @@ pub(in crate::io::formats) fn create(
 ) -> Attempt<Box<dyn Encoder>> {
     let kind = if picture.stored.depth == Depth::F16 { SampleType::F16 } else { SampleType::F32 };
     // The format wants them in the order of the alphabet, which is the reverse of a pixel's.
-    let names = &["A", "B", "G", "R"][4 - picture.stored.samples()..];
+    let names: &[_] =
+        if picture.stored.model == Model::Gray { &["A", "Y"] } else { &["A", "B", "G", "R"] };
+    let names = &names[names.len() - picture.stored.samples()..];
     let channels = names.iter().map(|name| ChannelDescription::named(*name, kind)).collect();
     let method = match picture.compression {
         Compression::None => Method::Uncompressed,
