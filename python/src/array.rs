@@ -61,7 +61,15 @@ impl Array {
         Err(PyValueError::new_err(fault))
     }
 
-    fn new(object: &Bound<PyAny>) -> PyResult<Self> {
+    /// Borrows an array whose pixels are numbered in C order.
+    pub(crate) fn in_order(object: &Bound<PyAny>) -> PyResult<Self> {
+        let mut array = Self::new(object)?;
+        array.layout.join_axes();
+        Ok(array)
+    }
+
+    /// Borrows an array with its axes as they are. The last holds the channels.
+    pub(crate) fn new(object: &Bound<PyAny>) -> PyResult<Self> {
         let buffer = PyUntypedBuffer::get(object)?;
         // Formats are those of Python's `struct`: a byte order, perhaps, and a type.
         let format = buffer.format().to_bytes();
@@ -79,7 +87,12 @@ impl Array {
         };
         let axes = buffer.shape().iter().zip(buffer.strides());
         let mut axes: Vec<_> = axes.map(|(&len, &s)| Axis { len, stride: s as i64 }).collect();
-        let channels = axes.pop().filter(|axis| matches!(axis.len, 3 | 4));
+        let channels = axes.pop().and_then(|axis| match axis.len {
+            // NumPy gives an axis of one element any stride.
+            1 => Some(Axis { stride: buffer.item_size() as i64, ..axis }),
+            2..=4 => Some(axis),
+            _ => None,
+        });
         let (Some(depth), Some(channels), None) = (depth, channels, buffer.suboffsets()) else {
             return Err(PyTypeError::new_err("the buffer does not hold pixels"));
         };
@@ -103,7 +116,25 @@ impl Array {
 
     /// Whether the engine can work on the memory as it is.
     pub(crate) fn is_plain(&self) -> bool {
-        self.layout.is_packed() && !self.swapped && self.layout.size == self.depth.bytes()
+        self.layout.is_packed() && self.has_plain_samples()
+    }
+
+    fn has_plain_samples(&self) -> bool {
+        !self.swapped && self.layout.size == self.depth.bytes()
+    }
+
+    pub(crate) fn is_writable(&self) -> bool {
+        !self.buffer.readonly()
+    }
+
+    /// The memory of a picture from its first row to its last, and its stride, if the engine can
+    /// work on it as it is.
+    pub(crate) fn rows(&self) -> PyResult<(*mut [u8], usize)> {
+        let found = self.layout.rows().filter(|_| self.has_plain_samples());
+        let (bytes, stride) =
+            found.ok_or_else(|| PyValueError::new_err("the array is not rows of plain samples"))?;
+        let start = if bytes == 0 { ptr::dangling_mut() } else { pointer(self.layout.start) };
+        Ok((ptr::slice_from_raw_parts_mut(start, bytes), stride))
     }
 
     fn memory(&self, pixels: &Range<usize>) -> *mut [u8] {
@@ -225,11 +256,11 @@ unsafe fn copy<A: Copy, B>(from: Run, to: Run, size: Size, map: impl Fn(A) -> B)
     }
     for pixel in 0..size.pixels as isize {
         let at = |run: Run, i: isize| run.start.wrapping_offset(pixel * run.pixel + i * run.sample);
-        for i in 0..3 {
-            each(at(from, i), at(to, i));
-        }
-        if size.channels == 4 {
-            each(at(from, 3), at(to, 3));
+        // With a constant bound, this loop is unrolled.
+        for i in 0..4 {
+            if i < size.channels as isize {
+                each(at(from, i), at(to, i));
+            }
         }
     }
 }

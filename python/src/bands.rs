@@ -12,15 +12,23 @@ use crate::array::Array;
 use crate::layout::{Layout, Order};
 
 /// The pixels in a band that one thread takes by itself. Both its buffers fit in the L2 cache.
-const NARROW: usize = 1 << 14;
+pub(crate) const NARROW: usize = 1 << 14;
 /// The most pixels in a band that all threads share, or that goes to a GPU.
-const WIDE: usize = 1 << 21;
+pub(crate) const WIDE: usize = 1 << 21;
 
 /// An array, and what its samples mean.
 pub(crate) struct End<'a> {
     pub array: &'a Array,
     pub format: Format,
     pub space: &'a Space,
+}
+
+impl End<'_> {
+    /// Some packed pixels of this kind, as one row.
+    pub(crate) fn view<'a>(&self, bytes: &'a [u8]) -> Result<View<'a>> {
+        let width = bytes.len() / self.format.bytes();
+        View::from_bytes(bytes, width, 1, bytes.len(), self.format, self.space.clone())
+    }
 }
 
 /// One conversion between the two arrays of an [`Array::pair`].
@@ -112,10 +120,8 @@ impl Job<'_> {
     }
 
     fn convert(&self, input: &[u8], output: &mut [u8]) -> Result<Report> {
-        let (from, to) = (&self.source, &self.target);
-        let (width, stride) = (input.len() / from.format.bytes(), output.len());
-        let source =
-            View::from_bytes(input, width, 1, input.len(), from.format, from.space.clone())?;
+        let (source, to) = (self.source.view(input)?, &self.target);
+        let (width, stride) = (source.width(), output.len());
         let target = ViewMut::from_bytes(output, width, 1, stride, to.format, to.space.clone())?;
         self.converter.convert_with(source, target, self.options)
     }
@@ -130,7 +136,7 @@ fn for_each<T: Send>(pieces: impl ExactSizeIterator<Item = T>, work: impl Fn(T) 
     }
 }
 
-fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
+pub(crate) fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
     if buffer.len() < bytes {
         *buffer = bytemuck::allocation::try_zeroed_vec(bytes).map_err(|()| {
             Error::OutOfMemory(format!("there is no memory for a buffer of {bytes} bytes"))
@@ -141,7 +147,7 @@ fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
 }
 
 /// The report of two bands: the later one's back end, and the fault that either met.
-fn join(earlier: Result<Report>, later: Result<Report>) -> Result<Report> {
+pub(crate) fn join(earlier: Result<Report>, later: Result<Report>) -> Result<Report> {
     let (earlier, mut later) = (earlier?, later?);
     later.fallback = earlier.fallback.or(later.fallback);
     Ok(later)

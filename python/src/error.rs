@@ -10,9 +10,12 @@ pub(crate) fn raise(error: Error) -> PyErr {
     // The package comes without the command.
     let message = error.to_string().replace("`tristim spaces`", "tristim.spaces()");
     match error {
-        Error::UnknownName(_) | Error::InvalidSpace(_) | Error::InvalidImage(_) => {
-            PyValueError::new_err(message)
-        }
+        Error::UnknownName(_)
+        | Error::InvalidSpace(_)
+        | Error::InvalidOptions(_)
+        | Error::InvalidLut(_)
+        | Error::InvalidImage(_)
+        | Error::BufferLength { .. } => PyValueError::new_err(message),
         Error::OutOfMemory(_) => PyMemoryError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }

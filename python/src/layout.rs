@@ -55,6 +55,13 @@ impl Layout {
         }
     }
 
+    /// Makes runs as long as they can be, and keeps the pixels' numbers.
+    pub(crate) fn join_axes(&mut self) {
+        for axis in std::mem::take(&mut self.axes).into_iter().filter(|axis| axis.len != 1) {
+            self.push(axis, false);
+        }
+    }
+
     /// Adds an innermost axis, as part of the one before if that continues it.
     fn push(&mut self, mut axis: Axis, reversed: bool) {
         if reversed {
@@ -82,6 +89,20 @@ impl Layout {
 
     pub(crate) fn is_packed(&self) -> bool {
         self.axes.len() <= 1 && self.has_packed_rows()
+    }
+
+    /// The bytes that a picture spans and its stride, if its rows are packed and ascend.
+    pub(crate) fn rows(&self) -> Option<(usize, usize)> {
+        let [down, across] = self.axes[..] else { return None };
+        let pixel = self.channels.len * self.size;
+        let row = across.len * pixel;
+        if self.pixels() == 0 {
+            return Some((0, row));
+        }
+        let stride = if down.len == 1 { row } else { usize::try_from(down.stride).ok()? };
+        let is_packed = self.channels.stride == self.size as i64
+            && (across.len == 1 || across.stride == pixel as i64);
+        (is_packed && stride >= row).then(|| ((down.len - 1) * stride + row, stride))
     }
 
     /// The address of a pixel's first sample.

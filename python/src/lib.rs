@@ -2,10 +2,15 @@
 
 mod array;
 mod bands;
+mod comparison;
 mod error;
+mod frame;
 mod layout;
+mod lut;
 mod process;
 mod request;
+mod scale;
+mod side;
 mod space;
 
 use pyo3::prelude::*;
@@ -39,9 +44,15 @@ fn close_devices(py: Python) {
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<comparison::Comparison>()?;
+    module.add_class::<frame::Framing>()?;
+    module.add_class::<lut::Lut>()?;
     module.add_class::<request::Request>()?;
     module.add_class::<space::Curve>()?;
     module.add_class::<space::Space>()?;
+    module.add_function(wrap_pyfunction!(frame::from_h273, module)?)?;
+    module.add_function(wrap_pyfunction!(frame::is_distinct, module)?)?;
+    module.add_function(wrap_pyfunction!(side::channel_count, module)?)?;
     module.add_function(wrap_pyfunction!(close_devices, module)?)?;
     module.add_function(wrap_pyfunction!(devices, module)?)
 }

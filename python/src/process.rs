@@ -8,14 +8,61 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use pyo3::Python;
+use pyo3::{PyResult, Python};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tristim::wgpu::AdapterInfo;
-use tristim::{Backend, Converter, Error, Result};
+use tristim::{Backend, Converter, Error, Report, Result};
+
+use crate::error::raise;
 
 /// Arrays of up to this many pixels stay on the caller's thread, since waking another takes as
 /// long as converting them. The engine does not split them, so it starts no pool of its own.
 const SMALL: usize = 1 << 12;
+
+/// Where work runs. What the engine spreads over threads must be in one of this process's pools:
+/// rayon's global one does not survive a fork.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Threads {
+    Caller,
+    One,
+    All,
+}
+
+impl Threads {
+    /// A pool, of one thread if `serial`.
+    pub(crate) fn pool(serial: bool) -> Self {
+        if serial { Self::One } else { Self::All }
+    }
+
+    /// For a conversion between two arrays of pixels.
+    pub(crate) fn for_pixels(pixels: usize, serial: bool) -> Self {
+        if pixels <= SMALL { Self::Caller } else { Self::pool(serial) }
+    }
+}
+
+/// The back end that ran, and the fault that made it leave the GPU.
+pub(crate) type Outcome = (String, Option<String>);
+
+/// Does some work on `pixels` pixels with a back end's converter, and without the GIL.
+pub(crate) fn launch(
+    py: Python,
+    backend: Backend,
+    pixels: usize,
+    threads: Threads,
+    work: impl FnOnce(&Converter) -> Result<Report> + Send,
+) -> PyResult<Outcome> {
+    let process = Process::current(py);
+    let report = py.detach(|| {
+        let converter = process.converter(backend, pixels)?;
+        let report = process.install(threads, || work(&converter));
+        if matches!(report, Err(Error::Gpu(_))) {
+            process.forget_device();
+        }
+        report
+    });
+    let report = report.map_err(raise)?;
+    Ok((report.backend.to_string(), report.fallback.map(|fault| fault.to_string())))
+}
 
 #[derive(Default)]
 pub(crate) struct Process {
@@ -91,7 +138,7 @@ impl Process {
     }
 
     /// The converter for a back end, ready for an array of `pixels` pixels.
-    pub(crate) fn converter(&self, backend: Backend, pixels: usize) -> Result<Arc<Converter>> {
+    fn converter(&self, backend: Backend, pixels: usize) -> Result<Arc<Converter>> {
         let backend = match backend {
             // Not every driver can start again after a fork, so `auto` does not try.
             Backend::Auto if self.inherited_driver || self.inherited_device => Backend::Cpu,
@@ -111,21 +158,19 @@ impl Process {
     }
 
     /// Makes the next call for the GPU open its device again. A lost one never recovers.
-    pub(crate) fn forget_device(&self) {
+    fn forget_device(&self) {
         lock(&self.converters).remove(&Backend::Gpu);
     }
 
-    /// Does the work for `pixels` pixels on all cores, or on one if `serial`.
     pub(crate) fn install<T: Send>(
         &self,
-        pixels: usize,
-        serial: bool,
+        threads: Threads,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
-        if pixels <= SMALL {
+        if threads == Threads::Caller {
             return work();
         }
-        if serial {
+        if threads == Threads::One {
             let idle = lock(&self.lanes).pop();
             let lane = idle.map_or_else(|| start(1), Ok)?;
             let result = lane.install(work);

@@ -1,40 +1,41 @@
-//! A conversion with all its names looked up, and the call that runs it.
+//! A conversion with all its names looked up, and the calls that run it.
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use tristim::{Alpha, Backend, Channels, Error, Format, Options};
+use tristim::{Backend, Conversion, Options};
 
 use crate::array::Array;
-use crate::bands::{End, Job};
+use crate::bands::Job;
 use crate::error::{parse, raise};
-use crate::process::Process;
+use crate::frame::{Lent, Picture};
+use crate::lut::Lut;
+use crate::process::{Outcome, Process, Threads, launch};
+use crate::scale::holds_codes;
+use crate::side::{Names, Side};
 use crate::space::Space;
 
-/// What the samples of the source or of the target mean.
-struct Side {
-    space: tristim::Space,
-    channels: Channels,
-    alpha: Alpha,
-}
+/// The table with its two spaces, the tone map with its two peaks, and the gamut map.
+#[derive(FromPyObject)]
+struct Look<'py>(
+    Option<Bound<'py, Lut>>,
+    Option<Bound<'py, Space>>,
+    Option<Bound<'py, Space>>,
+    Option<String>,
+    Option<f64>,
+    Option<f64>,
+    Option<String>,
+);
 
-/// A space, and the names of a channel order and of a kind of alpha.
-type Names<'py> = (Bound<'py, Space>, String, String);
-
-impl Side {
-    fn new((space, channels, alpha): Names) -> PyResult<Self> {
-        Ok(Self {
-            space: space.get().0.clone(),
-            channels: parse(&channels)?,
-            alpha: parse(&alpha)?,
-        })
-    }
-
-    fn of<'a>(&'a self, array: &'a Array) -> PyResult<End<'a>> {
-        if array.layout().channels.len != self.channels.count() {
-            return Err(PyValueError::new_err(format!("the array is not {}", self.channels)));
-        }
-        let format = Format::new(array.depth(), self.channels).with_alpha(self.alpha);
-        Ok(End { array, format, space: &self.space })
+impl Look<'_> {
+    fn apply(self, options: &mut Options) -> PyResult<()> {
+        let Self(lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map) = self;
+        options.lut = lut.map(|lut| lut.get().0.clone());
+        options.lut_from = lut_from.map(|space| space.get().0.clone());
+        options.lut_to = lut_to.map(|space| space.get().0.clone());
+        options.tone_map = tone_map.as_deref().map(parse).transpose()?;
+        options.source_peak = source_peak;
+        options.target_peak = target_peak;
+        options.gamut_map = gamut_map.as_deref().map(parse).transpose()?;
+        Ok(())
     }
 }
 
@@ -47,6 +48,13 @@ pub(crate) struct Request {
     options: Options,
 }
 
+impl Request {
+    fn conversion(&self) -> Conversion {
+        let conversion = Conversion::new(self.source.space.clone(), self.target.space.clone());
+        conversion.with_options(self.options.clone())
+    }
+}
+
 #[pymethods]
 impl Request {
     #[new]
@@ -56,42 +64,67 @@ impl Request {
         backend: &str,
         adaptation: &str,
         undefined_hue: bool,
+        look: Option<Look>,
     ) -> PyResult<Self> {
         let options = Options::default().with_adaptation(parse(adaptation)?);
-        Ok(Self {
+        let mut request = Self {
             source: Side::new(source)?,
             target: Side::new(target)?,
             backend: parse(backend)?,
             options: options.with_undefined_hue(undefined_hue),
-        })
+        };
+        if let Some(look) = look {
+            look.apply(&mut request.options)?;
+            request.conversion().check().map_err(raise)?;
+        }
+        Ok(request)
     }
 
-    /// The number of channels in the source and in the target.
-    fn channels(&self) -> (usize, usize) {
-        (self.source.channels.count(), self.target.channels.count())
+    /// The number of channels in the target.
+    fn channels(&self) -> usize {
+        self.target.channels.count()
     }
 
-    /// Returns the back end that ran, and the fault that made it leave the GPU.
+    /// Converts one array into another. It also says whether the source [`holds_codes`].
     fn run(
         &self,
         py: Python,
         array: &Bound<PyAny>,
         out: &Bound<PyAny>,
         serial: bool,
-    ) -> PyResult<(String, Option<String>)> {
+    ) -> PyResult<(Outcome, bool)> {
         let (array, out) = Array::pair(array, out)?;
         let (source, target) = (self.source.of(&array)?, self.target.of(&out)?);
-        let (process, pixels) = (Process::current(py), array.layout().pixels());
-        let report = py.detach(|| {
-            let converter = &process.converter(self.backend, pixels)?;
-            let job = Job { converter, source, target, options: &self.options };
-            let report = process.install(pixels, serial, || job.run());
-            if matches!(report, Err(Error::Gpu(_))) {
-                process.forget_device();
-            }
-            report
+        let (has_codes, pixels) = (holds_codes(&source), array.layout().pixels());
+        let outcome =
+            launch(py, self.backend, pixels, Threads::for_pixels(pixels, serial), |converter| {
+                Job { converter, source, target, options: &self.options }.run()
+            });
+        Ok((outcome?, has_codes))
+    }
+
+    /// As `run`, where either end or both is a frame.
+    fn run_frames(
+        &self,
+        py: Python,
+        source: Lent,
+        target: Lent,
+        size: [usize; 2],
+    ) -> PyResult<(Outcome, bool)> {
+        let (source, target) = (Picture::new(source, size)?, Picture::new(target, size)?);
+        let has_codes = source.pixels(&self.source)?.is_some_and(|end| holds_codes(&end));
+        let outcome = source.lend(&self.source, target, &self.target, |source, target| {
+            launch(py, self.backend, size[0].saturating_mul(size[1]), Threads::All, |converter| {
+                converter.convert_frame(source, target, &self.options)
+            })
         });
-        let report = report.map_err(raise)?;
-        Ok((report.backend.to_string(), report.fallback.map(|fault| fault.to_string())))
+        Ok((outcome?, has_codes))
+    }
+
+    /// The cube that stands for this conversion.
+    fn bake(&self, py: Python, size: usize) -> PyResult<Lut> {
+        let process = Process::current(py);
+        let bake = || tristim::Lut::from_conversion(&self.conversion(), size);
+        py.detach(|| process.install(Threads::All, bake)).map(Lut).map_err(raise)
     }
 }

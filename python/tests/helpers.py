@@ -28,6 +28,36 @@ def assert_same(actual, expected):
     np.testing.assert_array_equal(actual, expected, strict=True)
 
 
+def unreadable(shape):
+    """A Dask array that fails the test if it is computed."""
+    import dask.array
+    import pytest
+
+    failure = dask.delayed(pytest.fail)("it was computed")
+    return dask.array.from_delayed(failure, shape, np.float32)
+
+
+def ffmpeg(data, given, size, filters, wanted, cwd=None):
+    """The bytes of one raw frame after FFmpeg's filters. The formats have FFmpeg's names."""
+    from imageio_ffmpeg import get_ffmpeg_exe
+
+    source = ["-f", "rawvideo", "-pix_fmt", given, "-s", "{}x{}".format(*size), "-i", "-"]
+    target = ["-vf", f"{filters},format={wanted}", "-f", "rawvideo", "-"]
+    command = [get_ffmpeg_exe(), "-v", "error", *source, *target]
+    done = subprocess.run(command, input=data, cwd=cwd, capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def to_gbrp(rgb):
+    """A picture as FFmpeg's planar floats."""
+    return np.moveaxis(rgb, -1, 0)[[1, 2, 0]].astype("<f4").tobytes()
+
+
+def from_gbrp(data, size):
+    return np.moveaxis(np.frombuffer(data, "<f4").reshape(3, size[1], size[0])[[2, 0, 1]], 0, -1)
+
+
 def run_python(code, **environment):
     """Runs code in a new interpreter, and gives the words that it printed."""
     prelude = "import os, sys, numpy as np, tristim\nfrom helpers import *\n"

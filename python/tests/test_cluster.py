@@ -13,7 +13,7 @@ import zarr
 from distributed import Client, LocalCluster
 
 from helpers import ROOT, assert_same, noise
-from tristim import Curve, Space, convert
+from tristim import Curve, Lut, Space, convert, difference
 
 RGB = noise((8, 70, 90, 3), np.uint8)
 
@@ -49,6 +49,13 @@ def test_the_cluster_listens_on_loopback_only(client):
     processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
     sockets = [each for process in processes for each in process.net_connections()]
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_a_table_and_a_difference_travel_to_the_workers(client):
+    lut = Lut.from_conversion("slog3", "rec709", 5)
+    lazy = convert(da.from_array(RGB, (1, 70, 90, 3)), "srgb", "srgb", lut=lut)
+    expected = difference(convert(RGB, "srgb", "srgb", lut=lut), RGB, "srgb")
+    assert_same(client.compute(difference(lazy, RGB, "srgb")).result(), expected)
 
 
 def test_a_space_of_your_own_travels_to_the_workers(client, backend):

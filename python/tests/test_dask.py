@@ -5,14 +5,10 @@ import dask.array as da
 import numpy as np
 import pytest
 
-from helpers import assert_same, noise, run_python
-from tristim import Curve, Space, convert
+from helpers import assert_same, noise, run_python, unreadable
+from tristim import Curve, Lut, Space, convert
 
 RGBA = noise((4, 30, 20, 4), np.uint8)
-
-
-def unreadable(shape):
-    return da.from_delayed(dask.delayed(pytest.fail)("it was computed"), shape, np.float32)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +38,9 @@ def test_each_option_reaches_the_chunks_and_their_names():
     def cinema(gamma):
         return Space.rgb([(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)], "c", Curve.table(gamma))
 
+    def table(seed):
+        return Lut.from_array(noise((3, 3, 3, 3), seed=seed))
+
     def variants():
         base = {"source": "srgb", "target": "lch@d50"}
         return [
@@ -59,6 +58,18 @@ def test_each_option_reaches_the_chunks_and_their_names():
                 {"target_channels": "bgr"},
                 {"source_alpha": "premultiplied"},
                 {"target_alpha": "premultiplied"},
+                {"target": "srgb", "target_channels": "gray"},
+                {"channel_axis": 0},
+                {"tone_map": "photo"},
+                {"tone_map": "bt2390"},
+                {"tone_map": "photo", "source_peak": 4000},
+                {"tone_map": "photo", "target_peak": 100},
+                {"source": "rec2020", "target": "srgb", "gamut_map": "fit"},
+                {"source": "rec2020", "target": "srgb", "gamut_map": "css"},
+                {"lut": table(0)},
+                {"lut": table(1)},
+                {"lut": table(0), "lut_from": "acescct"},
+                {"lut": table(0), "lut_to": "rec709"},
             ]
         ]
 
@@ -85,6 +96,8 @@ def test_nothing_is_computed_until_asked():
         (unreadable((5, 3)), {"backend": "tpu"}, ValueError, "no back end"),
         (unreadable((5, 3)), {"dtype": int}, TypeError, "dtype must be"),
         (unreadable((5, 3)), {"out": np.zeros((5, 3))}, TypeError, "store"),
+        (unreadable((5, 3)), {"gamut_map": "css"}, ValueError, "no gamut"),
+        (unreadable((5, 3)), {"target_channels": "gray"}, ValueError, "RGB space"),
         (unreadable((5, 2)), {}, ValueError, "3 or 4 channels"),
         (unreadable((5, np.nan)), {}, ValueError, "compute_chunk_sizes"),
         (unreadable((5, 3)).astype(np.int32), {}, TypeError, "holds int32"),
@@ -100,7 +113,7 @@ def test_dask_is_not_imported_and_a_client_needs_no_gpu():
     words = run_python(
         """
         tristim.convert(noise(3), "srgb", "lab")
-        print("dask" in sys.modules)
+        print(not {"dask", "xarray", "PIL"}.isdisjoint(sys.modules))
         import dask.array as da
         print(tristim.convert(da.zeros((9, 3)), "srgb", "lab", backend="gpu").dtype)
         """,

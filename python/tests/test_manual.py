@@ -26,7 +26,15 @@ def colours():
     rgb = noise((20_000, 3))
     # Further than 3° from red, where an 8-bit hue wraps.
     rgb = rgb[abs(color.rgb2hsv(rgb)[:, 0] * 360 - 180) < 177][np.newaxis]
-    return {"np": np, "convert": tristim.convert, "rgb": rgb}
+    return {"np": np, **vars(tristim), "rgb": rgb}
+
+
+def frames(rgb):
+    """OpenCV's frames of some of the colours, by the names of their layouts."""
+    picture = np.rint(rgb[0, :10_000] * 255).astype(np.uint8).reshape(100, 100, 3)
+    i420 = cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420)
+    nv12 = np.vstack([i420[:100], i420[100:].reshape(2, -1).T.reshape(50, 100)])
+    return {"i420": i420, "nv12": nv12, "yuy2": cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_YUY2)}
 
 
 @pytest.mark.parametrize(("code", "given", "ours", "within"), rows("cv2.cvtColor"))
@@ -34,7 +42,9 @@ def test_opencv(code, given, ours, within, colours):
     array, space = colours["rgb"], given.removesuffix("8")
     if given != space:
         array = np.rint(array * 255).astype(np.uint8)
-    if space != "rgb":
+    if "YUV" in code:
+        array = frames(array)[given]
+    elif space != "rgb":
         array = cv2.cvtColor(
             array, getattr(cv2, f"COLOR_RGB2{space.upper()}".replace("CRCB", "CrCb"))
         )
@@ -48,6 +58,7 @@ def test_scikit_image(call, ours, within, colours):
     names = colours | {function: getattr(color, function)}
     if given != "rgb":
         names[given] = getattr(color, f"rgb2{given}")(colours["rgb"])
+        names[f"{given}_b"] = np.roll(names[given], 1, axis=1)
     assert largest_error(eval(ours, names), eval(call, names)) <= float(within)
 
 
@@ -59,7 +70,18 @@ def test_the_examples_run(page):
     assert np.array_equal(names["back"], names["rgb"])
 
 
-@pytest.mark.parametrize("documented", [tristim, tristim.convert, tristim.Space.rgb])
+@pytest.mark.parametrize(
+    "documented",
+    [
+        tristim,
+        tristim.convert,
+        tristim.difference,
+        tristim.from_h273,
+        tristim.Frame,
+        tristim.Lut,
+        tristim.Space.rgb,
+    ],
+)
 def test_the_docstrings_are_true(documented):
     names = {"np": np, **vars(tristim)}
     test = doctest.DocTestParser().get_doctest(documented.__doc__, names, "docstring", None, 0)

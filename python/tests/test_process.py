@@ -64,11 +64,30 @@ def test_last_backend_belongs_to_the_thread():
 
 def test_a_fallback_warns_at_the_line_of_the_call(monkeypatch):
     # `auto` never takes a software adapter, so a report of the engine's stands in for a fault.
-    failing = SimpleNamespace(channels=lambda: (3, 3), run=lambda *_: ("cpu", "the GPU failed: x"))
+    outcome = ("cpu", "the GPU failed: x"), False
+    failing = SimpleNamespace(channels=lambda: 3, run=lambda *_: outcome)
     monkeypatch.setattr(_request.Request, "resolve", lambda _: failing)
     with pytest.warns(RuntimeWarning, match="the GPU failed: x; the CPU finished") as caught:
         convert(noise(3), "srgb", "lab")
     assert caught[0].filename == __file__
+
+
+@on_linux
+def test_small_frames_differences_and_tables_use_no_pool_that_a_fork_would_break():
+    (others,) = run_python(
+        """
+        before = pool_threads()[1]
+        frame = tristim.Frame(noise((96, 64), np.uint8), "nv12")
+        rgb = tristim.convert(frame, "rec709", "srgb")
+        tristim.convert(rgb, "srgb", "rec709", out=frame)
+        tristim.difference(rgb, rgb, "srgb")
+        lut = tristim.Lut.from_conversion("srgb", "rec709", 2)
+        tristim.convert(rgb, "srgb", "srgb", lut=lut, tone_map="photo", target_channels="gray")
+        ours, everyone = pool_threads()
+        print(everyone - before - ours)
+        """
+    )
+    assert others == "0"
 
 
 @on_linux

@@ -7,6 +7,9 @@
 
 from ._convert import convert
 from ._devices import Device, devices
+from ._difference import difference
+from ._frame import Frame, from_h273
+from ._lut import Lut
 from ._native import __version__
 from ._request import last_backend
 from ._space import Channel, Curve, Space, spaces
@@ -15,14 +18,18 @@ __all__ = [
     "Channel",
     "Curve",
     "Device",
+    "Frame",
+    "Lut",
     "Space",
     "__version__",
     "convert",
     "devices",
+    "difference",
+    "from_h273",
     "last_backend",
     "spaces",
 ]
 
 # Pickles name a class by its module, and this is the only one whose name is promised.
-for _class in (Channel, Curve, Device, Space):
+for _class in (Channel, Curve, Device, Frame, Lut, Space):
     _class.__module__ = __name__

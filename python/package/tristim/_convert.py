@@ -1,70 +1,103 @@
 """The package's one conversion call."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ._arguments import as_flag, as_integer, as_look, as_name, as_space
 from ._dask import convert_lazily, is_dask
-from ._request import Request, Side, as_numpy, refuse_mask, run
-from ._space import Space, SpaceLike, is_profile
+from ._frame import Frame, convert_frames
+from ._lut import LutLike, as_lut
+from ._native import channel_count
+from ._pillow import is_image, read_image
+from ._pixels import (
+    as_numpy,
+    channels_at,
+    channels_last,
+    check_samples,
+    destination,
+    place,
+    result_type,
+)
+from ._request import Request, Side, report
+from ._space import Space, SpaceLike
+from ._xarray import find_channels, is_labelled, relabel
 
 if TYPE_CHECKING:
 
-    class _Chunked(Protocol):
-        """A Dask array, described so that type checkers do not need Dask installed."""
+    class _Collection(Protocol):
+        """A Dask array or a DataArray, described so that type checkers need neither installed."""
 
         def __dask_graph__(self) -> Any: ...
         @property
-        def numblocks(self) -> Any: ...
+        def chunks(self) -> Any: ...
 
-    _Lazy = TypeVar("_Lazy", bound=_Chunked)
+    Kept = TypeVar("Kept", bound=_Collection)
 
     class _Options(TypedDict, total=False):
         dtype: DTypeLike | None
         backend: str
+        channel_axis: int | str
         adaptation: str
         undefined_hue: bool
         source_channels: str | None
         target_channels: str | None
         source_alpha: str
         target_alpha: str
-
-
-_SAMPLES = frozenset([np.uint8, np.uint16, np.float16, np.float32, np.float64])
-_SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
-# Looking up a name takes as long as converting a small tile.
-_named_space = lru_cache(maxsize=256)(Space)
+        lut: LutLike | None
+        lut_from: SpaceLike | None
+        lut_to: SpaceLike | None
+        tone_map: str | None
+        source_peak: float | None
+        target_peak: float | None
+        gamut_map: str | None
 
 
 @overload
 def convert(
-    array: "_Lazy", source: SpaceLike, target: SpaceLike, **options: "Unpack[_Options]"
-) -> "_Lazy": ...
+    array: "Kept", source: SpaceLike, target: SpaceLike, **options: "Unpack[_Options]"
+) -> "Kept": ...
 @overload
 def convert(
-    array: ArrayLike,
+    array: ArrayLike | Frame,
     source: SpaceLike,
     target: SpaceLike,
     *,
     out: NDArray[Any] | None = None,
     **options: "Unpack[_Options]",
 ) -> NDArray[Any]: ...
+@overload
+def convert(
+    array: ArrayLike | Frame,
+    source: SpaceLike,
+    target: SpaceLike,
+    *,
+    out: Frame,
+    **options: "Unpack[_Options]",
+) -> Frame: ...
 def convert(
     array: Any,
     source: SpaceLike,
     target: SpaceLike,
     *,
     dtype: DTypeLike | None = None,
-    out: NDArray[Any] | None = None,
+    out: NDArray[Any] | Frame | None = None,
     backend: str = "auto",
+    channel_axis: Any = -1,
     adaptation: str = "bradford",
     undefined_hue: bool = False,
     source_channels: str | None = None,
     target_channels: str | None = None,
     source_alpha: str = "straight",
     target_alpha: str = "straight",
+    lut: LutLike | None = None,
+    lut_from: SpaceLike | None = None,
+    lut_to: SpaceLike | None = None,
+    tone_map: str | None = None,
+    source_peak: float | None = None,
+    target_peak: float | None = None,
+    gamut_map: str | None = None,
 ) -> Any:
     """Converts colours from one space to another.
 
@@ -74,25 +107,37 @@ def convert(
 
     Args:
         array: uint8, uint16, float16, float32 or float64, with any leading axes and any strides.
-            The last axis has 3 channels, or 4 with alpha. A Dask array gives a lazy Dask array.
+            The last axis has 3 channels, or 4 with alpha. A Dask array gives a lazy Dask array,
+            and a DataArray a DataArray. A PIL image is read by its mode. It may be a video `Frame`.
         source: The array's space: a `Space`, a name such as ``"srgb"`` or ``"lab@d50"``, or the
-            path of a matrix or grey ICC profile.
-            `spaces` lists them.
+            path of a matrix or grey ICC profile. `spaces` lists the names.
         target: The result's space.
         dtype: The result's type. The default is float32, or that of `out`.
-        out: A NumPy array to fill and return. It may be `array`, or overlap it.
+        out: A NumPy array or a `Frame` to fill and return. It may be `array`, or overlap it.
         backend: ``"auto"``, ``"gpu"``, ``"cpu"`` or ``"reference"``. `last_backend` says which
             one ran.
+        channel_axis: The axis of the channels, in `array` and in the result. For a DataArray, it
+            may be a dimension's name.
         adaptation: How colours move between two whites: ``"bradford"``, ``"cat02"``, ``"cat16"``
             or ``"none"``.
         undefined_hue: Give a grey the hue -1 instead of 0, in floats.
-        source_channels: The order of the last axis: ``"rgb"``, ``"rgba"``, ``"bgr"`` or
-            ``"bgra"``. ``"rgb"`` stands for any space's own order, which is the default.
+        source_channels: The order of the channels: ``"rgb"``, ``"rgba"``, ``"bgr"``, ``"bgra"``,
+            ``"gray"`` or ``"gray-alpha"``. ``"rgb"`` stands for any space's own order, which is the
+            default. ``"gray"`` needs no channel axis, and belongs to an RGB space.
         target_channels: The same for the result, which may add or drop alpha. The default is the
-            target's own order, with alpha if `array` has it.
+            target's own order, with alpha if `array` has it. ``"gray"`` gives each colour's
+            luminance under the space's curve, with no channel axis.
         source_alpha: ``"straight"``, or ``"premultiplied"`` if the stored values have been
             multiplied by alpha.
         target_alpha: The same for the result.
+        lut: A `Lut` to apply, or the path of a .cube file or a Hald picture.
+        lut_from: The space whose values the table is given. The default is `source`.
+        lut_to: The space that its results are in. The default is `lut_from`.
+        tone_map: How light above the target's peak is brought down: ``"photo"``, ``"bt2390"`` or
+            ``"neutral"``. It implies ``gamut_map="fit"`` where the target has a gamut.
+        source_peak: The brightest light in the source, in cd/m². The default is 1000.
+        target_peak: The brightest that the target's display gives. The default is 203, SDR's white.
+        gamut_map: How colours are brought into the target's gamut: ``"fit"`` or ``"css"``.
 
     Raises:
         TypeError: An argument, or an array's samples, have the wrong type.
@@ -101,98 +146,95 @@ def convert(
 
     Warns:
         RuntimeWarning: `backend` is ``"auto"``, and the CPU took over from a GPU that failed.
+        UserWarning: Floats in an RGB space with a curve seem to run from 0 to 255.
 
     >>> convert(np.array([255, 0, 0], np.uint8), "srgb", "hsl").tolist()
     [0.0, 1.0, 0.5]
     """
-    lazy = is_dask(array)
-    if not lazy:
-        array = as_numpy(array)
-    _check_array(array)
-    own_order = "rgb" if array.shape[-1] == 3 else "rgba"
+    count = None
+    if source_channels is not None:
+        count = channel_count(as_name("source_channels", source_channels))
+    axis, labelled = channel_axis, None
+    if type(array) is not np.ndarray and is_labelled(array):
+        axis, dimension = find_channels(array, axis, count == 1)
+        array, labelled = array.data if out is None else array.values, array
+    elif type(axis) is not int:
+        axis = as_integer("channel_axis", axis)
+
+    space, alpha = as_space("source", source), as_name("source_alpha", source_alpha)
+    array, read, lazy = _read(array, space, source_channels, count, alpha, axis)
+    shape = (array.height, array.width, 3) if isinstance(array, Frame) else array.shape
+    if axis != -1:
+        axis = place(axis, len(shape))
+    if isinstance(out, Frame):
+        _check_frame(out, shape, dtype, target_channels)
+    if target_channels is None:
+        target_channels = "rgb" if shape[-1] % 2 else "rgba"
+    written = Side(
+        as_space("target", target),
+        as_name("target_channels", target_channels),
+        as_name("target_alpha", target_alpha),
+    )
     request = Request(
-        _side("source", source, source_channels, own_order, source_alpha),
-        _side("target", target, target_channels, own_order, target_alpha),
-        _name("backend", backend),
-        _name("adaptation", adaptation),
-        _flag("undefined_hue", undefined_hue),
+        read,
+        written,
+        as_name("backend", backend),
+        as_name("adaptation", adaptation),
+        as_flag("undefined_hue", undefined_hue),
+        as_look(as_lut(lut), lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
     )
     resolved = request.resolve()
-    read, written = resolved.channels()
-    if read != array.shape[-1]:
-        raise ValueError(
-            f"source_channels={source_channels!r} is {read} channels, "
-            f"but the array has {array.shape[-1]}"
-        )
-    shape = (*array.shape[:-1], written)
+
     if lazy:
         if out is not None:
             raise TypeError("a Dask array takes no out; write the result with its store method")
-        return convert_lazily(array, request, _result_type(dtype), written)
-    if out is None:
-        out = np.empty(shape, _result_type(dtype))
+        chunks = convert_lazily(array, request, result_type(dtype), resolved.channels())
+        result = channels_at(chunks, axis)
+    elif isinstance(out, Frame):
+        convert_frames(resolved, array, out)
+        result = out
     else:
-        _check_out(out, shape, dtype)
-    run(resolved, array, out, serial=False)
-    return out
+        result, pixels = destination(out, shape[:-1], resolved.channels(), axis, dtype)
+        if isinstance(array, Frame):
+            convert_frames(resolved, array, pixels)
+        else:
+            report(resolved.run(array, pixels, False))
+    if labelled is None or out is not None:
+        return result
+    return relabel(labelled, result, dimension, axis, written)
 
 
-def _check_array(array: NDArray[Any]) -> None:
-    if array.dtype.type not in _SAMPLES:
-        hint = ""
-        if array.dtype.kind in "iu":
-            hint = "; say whether these are codes or values, as in np.asarray(array, np.uint8)"
-        raise TypeError(f"the array holds {array.dtype}, not {_SAMPLE_NAMES}{hint}")
-    if array.shape[-1:] not in ((3,), (4,)):
-        hint = ""
-        if array.ndim and np.isnan(array.shape[-1]):
-            hint = "; call its compute_chunk_sizes() first"
-        elif axes := [axis for axis, length in enumerate(array.shape) if length in (3, 4)]:
-            hint = f"; if axis {axes[-1]} holds them, pass np.moveaxis(array, {axes[-1]}, -1)"
-        raise ValueError(
-            f"the last axis must have 3 or 4 channels, but the shape is {array.shape}{hint}"
-        )
+def _read(
+    array: Any, space: Space, channels: str | None, count: int | None, alpha: str, axis: int
+) -> tuple[Any, Side, bool]:
+    """A frame, or pixels with their channels last; what they mean; and whether they are lazy."""
+    lazy = False
+    if type(array) is not np.ndarray:
+        if isinstance(array, Frame):
+            if channels is not None:
+                raise TypeError("a Frame takes no source_channels, since its layout says them")
+            return array, Side(space), False
+        if is_image(array):
+            (array, own), axis = read_image(array, space), -1
+            alpha = own.alpha if alpha == "straight" else alpha
+            if channels is None:
+                return array, Side(space, own.channels, alpha), False
+            if count != array.shape[-1]:
+                raise ValueError(f"source_channels={channels!r}, but the image is {own.channels}")
+        elif not (lazy := is_dask(array)):
+            array = as_numpy(array)
+    check_samples(array)
+    array = channels_last(array, channels, count, axis)
+    if channels is None:
+        channels = "rgb" if array.shape[-1] == 3 else "rgba"
+    return array, Side(space, channels, alpha), lazy
 
 
-def _check_out(out: object, shape: tuple[int, ...], dtype: DTypeLike | None) -> None:
-    if not isinstance(out, np.ndarray):
-        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
-    refuse_mask(out, "out")
-    if out.dtype.type not in _SAMPLES:
-        raise TypeError(f"out holds {out.dtype}, not {_SAMPLE_NAMES}")
-    if dtype is not None and np.dtype(dtype) != out.dtype:
-        raise TypeError(f"dtype is {np.dtype(dtype)}, but out holds {out.dtype}")
-    if out.shape != shape:
-        adds_or_drops = out.shape in ((*shape[:-1], 3), (*shape[:-1], 4))
-        hint = "; to add or drop alpha, give target_channels" if adds_or_drops else ""
-        raise ValueError(f"out has shape {out.shape}, but the result has {shape}{hint}")
-
-
-def _result_type(dtype: DTypeLike | None) -> np.dtype[Any]:
-    result = np.dtype(np.float32 if dtype is None else dtype)
-    if result.type not in _SAMPLES:
-        raise TypeError(f"dtype must be {_SAMPLE_NAMES}, not {result}")
-    return result
-
-
-def _side(role: str, space: SpaceLike, channels: str | None, default: str, alpha: str) -> Side:
-    # A file may change, so a path is not cached as a name is.
-    if not isinstance(space, Space) and is_profile(space):
-        space = Space(space)
-    return Side(
-        space if isinstance(space, Space) else _named_space(_name(role, space, "a str or a Space")),
-        default if channels is None else _name(f"{role}_channels", channels),
-        _name(f"{role}_alpha", alpha),
-    )
-
-
-def _name(argument: str, value: object, wanted: str = "a str") -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{argument} must be {wanted}, not {type(value).__name__}")
-    return value
-
-
-def _flag(argument: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{argument} must be True or False, not {value!r}")
-    return bool(value)
+def _check_frame(
+    out: Frame, shape: tuple[int, ...], dtype: DTypeLike | None, channels: str | None
+) -> None:
+    if dtype is not None or channels is not None:
+        raise TypeError("a Frame takes no dtype or target_channels, since its layout says them")
+    if shape[:-1] != (out.height, out.width):
+        wanted = (out.height, out.width)
+        raise ValueError(f"out is a frame of shape {wanted}, but the source has {shape[:-1]}")

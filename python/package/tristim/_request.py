@@ -1,13 +1,12 @@
-"""One conversion's arguments: checking them, and running them on a NumPy array."""
+"""One conversion in plain values, and what a run has to tell the caller."""
 
+import sys
 import threading
 import warnings
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from . import _native
+from ._arguments import Look
 from ._space import Space
 
 _latest = threading.local()
@@ -21,23 +20,15 @@ def last_backend() -> str | None:
     return getattr(_latest, "backend", None)
 
 
-def refuse_mask(array: object, role: str) -> None:
-    # The first test keeps `numpy.ma` from being imported for a plain array.
-    if type(array) is not np.ndarray and isinstance(array, np.ma.MaskedArray):
-        raise TypeError(f"{role} has a mask, which would be lost; pass its .data or .filled(...)")
-
-
-def as_numpy(array: ArrayLike) -> NDArray[Any]:
-    refuse_mask(array, "the array")
-    return np.asarray(array)
-
-
 class Side(NamedTuple):
     """What the samples of the source or of the target mean."""
 
     space: Space
-    channels: str
-    alpha: str
+    channels: str = "rgb"
+    alpha: str = "straight"
+
+    def resolve(self) -> tuple[_native.Space, str, str]:
+        return self.space._native, self.channels, self.alpha
 
 
 class Request(NamedTuple):
@@ -48,16 +39,34 @@ class Request(NamedTuple):
     backend: str
     adaptation: str
     undefined_hue: bool
+    look: Look | None
 
     def resolve(self) -> _native.Request:
-        """Looks up every name, and raises ValueError for one that is not known."""
-        source, target = ((side.space._native, side.channels, side.alpha) for side in self[:2])
-        return _native.Request(source, target, self.backend, self.adaptation, self.undefined_hue)
+        """Looks up every name, and raises ValueError for one that is unknown or does not fit."""
+        source, target, backend, adaptation, undefined_hue, look = self
+        parts: Any = look and tuple(getattr(part, "_native", part) for part in look)
+        return _native.Request(
+            source.resolve(), target.resolve(), backend, adaptation, undefined_hue, parts
+        )
 
 
-def run(request: _native.Request, array: NDArray[Any], out: NDArray[Any], *, serial: bool) -> None:
-    """Converts `array` into `out`, on one thread if `serial`."""
-    _latest.backend, fault = request.run(array, out, serial)
+def report(outcome: tuple[tuple[str, str | None], bool]) -> None:
+    """Notes the back end of a native run, and gives its warnings."""
+    (_latest.backend, fault), holds_codes = outcome
     if fault is not None:
         message = f"{fault}; the CPU finished the conversion, and backend='auto' now stays on it"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        _warn(message, RuntimeWarning)
+    if holds_codes:
+        message = (
+            "the floats seem to run from 0 to 255, but white is 1.0 in floats; "
+            "divide them by 255, or pass them as uint8"
+        )
+        _warn(message, UserWarning)
+
+
+def _warn(message: str, category: type[Warning]) -> None:
+    """Warns at the line that called this package."""
+    level = 1
+    while sys._getframe(level).f_globals.get("__package__") == __package__:
+        level += 1
+    warnings.warn(message, category, stacklevel=level + 1)

@@ -25,7 +25,7 @@ def is_profile(name: object) -> bool:
     return isinstance(name, os.PathLike)
 
 
-def _numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
+def as_numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
     """`value` as nested lists of floats. The shape (-1,) is a row of any length."""
     try:
         array = np.asarray(value, np.float64)
@@ -67,18 +67,18 @@ class Curve:
     @classmethod
     def power(cls, gamma: float) -> "Curve":
         """linear = stored ** `gamma`, where `gamma` is between 0.1 and 10."""
-        return cls._new("power", [_numbers(gamma, (), "gamma must be a number")])
+        return cls._new("power", [as_numbers(gamma, (), "gamma must be a number")])
 
     @classmethod
     def parametric(cls, parameters: ArrayLike) -> "Curve":
         """ICC's curve from (g, a, b, c, d, e, f): (a·x + b)^g + e where x ≥ d, else c·x + f."""
         wanted = "the parameters must be the 7 numbers g, a, b, c, d, e, f"
-        return cls._new("parametric", _numbers(parameters, (7,), wanted))
+        return cls._new("parametric", as_numbers(parameters, (7,), wanted))
 
     @classmethod
     def table(cls, values: ArrayLike) -> "Curve":
         """2 to 65,536 linear values at equal steps from 0 to 1, joined by straight lines."""
-        return cls._new("table", _numbers(values, (-1,), "a table must be a row of numbers"))
+        return cls._new("table", as_numbers(values, (-1,), "a table must be a row of numbers"))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Curve):
@@ -173,9 +173,11 @@ class Space:
         >>> Space.rgb(p3, "d65", Curve.SRGB)
         Space('display-p3')
         """
-        points = _numbers(primaries, (3, 2), "primaries must be the (x, y) of red, green and blue")
+        points = as_numbers(
+            primaries, (3, 2), "primaries must be the (x, y) of red, green and blue"
+        )
         if not isinstance(white, str):
-            white = "{},{}".format(*_numbers(white, (2,), "white must be a name or (x, y)"))
+            white = "{},{}".format(*as_numbers(white, (2,), "white must be a name or (x, y)"))
         curves = tuple(curve) if isinstance(curve, Sequence) else (curve,) * 3
         if len(curves) != 3 or not all(isinstance(each, Curve) for each in curves):
             raise TypeError(f"curve must be a tristim.Curve or three of them, not {curve!r}")
@@ -214,10 +216,13 @@ class Space:
         return self.name
 
     def __repr__(self) -> str:
-        is_custom = self.name.startswith("rgb-")
-        if is_custom and isinstance(self._recipe[1][0], bytes):
-            return f"<Space {self.name} from an ICC profile>"
-        return f"Space.rgb{self._recipe[1]}" if is_custom else f"Space({self.name!r})"
+        if not self.name.startswith("rgb-"):
+            return f"Space({self.name!r})"
+        maker, arguments = self._recipe
+        if maker == Space.rgb:
+            return f"Space.rgb{arguments}"
+        origin = "an ICC profile" if maker == Space._from_profile else f"H.273's {arguments}"
+        return f"<Space {self.name} from {origin}>"
 
     def __reduce__(self) -> Recipe:
         return self._recipe

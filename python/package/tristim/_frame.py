@@ -1,0 +1,256 @@
+"""Video frames: planes of luma and chroma, as decoders and cameras give them."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any, TypedDict, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arguments import as_flag, as_integer, as_name
+from ._dask import is_dask
+from ._pixels import as_numpy
+from ._request import report
+from ._space import Recipe, Space
+
+
+@final
+class Frame:
+    """A video frame, which `convert` takes as its source or as ``out``.
+
+    It borrows its planes: what is written to them later is what it holds. Its space is the RGB
+    space underneath, such as ``"rec709"``, and is named in the call to `convert`.
+
+    Args:
+        planes: An array for each plane, uint8 up to 8 bits and uint16 beyond. Chroma planes of an
+            odd size round up. Pairs may be (H, W, 2) or (H, 2W). A 4:2:0 frame may also be the one
+            array of 3H/2 rows that OpenCV uses.
+        layout: FFmpeg's name, such as ``"yuv420p"``, ``"nv12"``, ``"p010"`` or ``"yuyv422"``.
+        matrix: ``"bt601"``, ``"bt709"`` or ``"bt2020"``. The default is what players assume:
+            ``"bt2020"`` in a space with those primaries, else ``"bt709"`` from 1280 wide or over
+            576 high, else ``"bt601"``.
+        range: ``"limited"`` or ``"full"``.
+        siting: Where the first chroma sample lies: ``"left"``, ``"center"`` or ``"top-left"``.
+        chroma: How chroma is read and written: ``"linear"`` or ``"nearest"``.
+
+    Raises:
+        TypeError: A plane's samples have the wrong type.
+        ValueError: A name, the number of planes or a plane's shape is wrong.
+
+    >>> y, cbcr = np.full((2, 2), 235, np.uint8), np.full((1, 1, 2), 128, np.uint8)
+    >>> frame = Frame((y, cbcr), "nv12", matrix="bt709")
+    >>> convert(frame, "rec709", "srgb", dtype=np.uint8)[0, 0].tolist()
+    [255, 255, 255]
+    """
+
+    __slots__ = ("_native", "_planes", "_size")
+    _native: _native.Framing
+    _planes: tuple[NDArray[Any], ...]
+    _size: tuple[int, int]
+
+    def __init__(
+        self,
+        planes: Sequence[ArrayLike] | NDArray[Any],
+        layout: str,
+        *,
+        matrix: str | None = None,
+        range: str = "limited",
+        siting: str = "left",
+        chroma: str = "linear",
+    ) -> None:
+        self._native = _native.Framing(
+            as_name("layout", layout),
+            None if matrix is None else as_name("matrix", matrix),
+            as_name("range", range),
+            as_name("siting", siting),
+            as_name("chroma", chroma),
+        )
+        self._planes = self._separate(planes)
+        self._size = self._measure()
+
+    def _separate(self, planes: Any) -> tuple[NDArray[Any], ...]:
+        count = len(self._native.shapes(0, 0))
+        if isinstance(planes, np.ndarray) and count == 1:
+            planes = [planes]
+        elif isinstance(planes, np.ndarray) and (planes.ndim, count) != (3, 3):
+            planes = self._unstack(planes)
+        elif isinstance(planes, bytes) or not isinstance(planes, Sequence | np.ndarray):
+            raise TypeError(f"planes must be a tuple of NumPy arrays, not {type(planes).__name__}")
+        if len(planes) != count:
+            noun = "plane" if count == 1 else "planes"
+            raise ValueError(f"{self.layout} has {count} {noun}, not {len(planes)}")
+        if any(map(is_dask, planes)):
+            raise TypeError("a plane cannot be a Dask array; make the Frame inside a task")
+        return tuple(as_numpy(plane, f"plane {i}") for i, plane in enumerate(planes))
+
+    def _unstack(self, array: NDArray[Any]) -> list[NDArray[Any]]:
+        """The planes of a 4:2:0 frame that lie below each other."""
+        rows, width = array.shape if array.ndim == 2 else (1, 1)
+        if self._native.subsampling() != [2, 2] or rows % 3 or width % 2:
+            raise ValueError(
+                f"one array of shape {array.shape} is not a {self.layout} frame; pass a tuple of "
+                "planes, or for 4:2:0 of an even size, an array of shape (3H/2, W)"
+            )
+        height = rows // 3 * 2
+        luma, chroma = array[:height], array[height:]
+        if len(self._native.shapes(0, 0)) == 2:
+            return [luma, chroma]
+        if not chroma.flags.c_contiguous:
+            raise ValueError(f"{self.layout} in one array must be contiguous; pass its planes")
+        return [luma, *chroma.reshape(2, height // 2, width // 2)]
+
+    def _measure(self) -> tuple[int, int]:
+        """The width and the height, which every plane must fit."""
+        first, layout = self._planes[0], self.layout
+        is_packed = len(self._planes) == 1 and self._native.subsampling()[0] == 2
+        if first.ndim != 2 and not (is_packed and first.ndim == 3):
+            wanted = "(H, W, 2) or (H, 2W)" if is_packed else "(H, W)"
+            raise ValueError(f"plane 0 of {layout} must have shape {wanted}, not {first.shape}")
+        height, width = first.shape[:2]
+        if is_packed:
+            width = (width + 1) // 2 if first.ndim == 2 else width
+        dtype = np.dtype(np.uint8 if self._native.bits() == 8 else np.uint16)
+        for i, (rows, samples) in enumerate(self._native.shapes(width, height)):
+            plane, shapes = self._planes[i], list[tuple[int, ...]]([(rows, samples)])
+            if plane.dtype.type != dtype.type:
+                raise TypeError(f"plane {i} holds {plane.dtype}, but {layout} needs {dtype}")
+            if is_packed or (i, len(self._planes)) == (1, 2):
+                shapes.insert(0, (rows, samples // 2, 2))
+            if plane.shape not in shapes:
+                raise ValueError(
+                    f"plane {i} of a {width}x{height} {layout} frame must have shape "
+                    f"{' or '.join(map(str, shapes))}, not {plane.shape}"
+                )
+        return width, height
+
+    @property
+    def planes(self) -> tuple[NDArray[Any], ...]:
+        """The planes, which share the memory of the arrays that were given."""
+        return self._planes
+
+    @property
+    def width(self) -> int:
+        """The number of pixels in a row."""
+        return self._size[0]
+
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return self._size[1]
+
+    @property
+    def layout(self) -> str:
+        """FFmpeg's name for the layout."""
+        return self._native.names()[0]
+
+    @property
+    def matrix(self) -> str | None:
+        """The matrix, or None if the space and the size choose it."""
+        return self._native.names()[1]
+
+    @property
+    def range(self) -> str:
+        """``"limited"`` or ``"full"``."""
+        return self._native.names()[2]
+
+    @property
+    def siting(self) -> str:
+        """Where the first chroma sample lies."""
+        return self._native.names()[3]
+
+    @property
+    def chroma(self) -> str:
+        """How chroma is read and written."""
+        return self._native.names()[4]
+
+    def _coding(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("matrix", "range", "siting", "chroma")}
+
+    def __repr__(self) -> str:
+        coding = " ".join(f"{name}={value!r}" for name, value in self._coding().items())
+        return f"<Frame {self.width}x{self.height} {self.layout} {coding}>"
+
+    def __reduce__(self) -> Recipe:
+        return partial(Frame, **self._coding()), (self._planes, self.layout)
+
+
+class Coding(TypedDict):
+    """Keywords for `Frame`."""
+
+    matrix: str
+    range: str
+
+
+def from_h273(primaries: int, transfer: int, matrix: int, full_range: bool) -> tuple[Space, Coding]:
+    """The space, and the keywords for `Frame`, that a decoder's code points of ITU-T H.273 name.
+
+    Raises:
+        ValueError: It names the code point that is unspecified or not supported.
+
+    >>> from_h273(9, 16, 9, False)
+    (Space('rec2100-pq'), {'matrix': 'bt2020', 'range': 'limited'})
+    """
+    codes = {"primaries": primaries, "transfer": transfer, "matrix": matrix}
+    for name, code in codes.items():
+        if not 0 <= as_integer(name, code) <= 255:
+            raise ValueError(f"H.273 {name} must be 0 to 255, not {code}")
+    native, *names = _native.from_h273(
+        primaries, transfer, matrix, as_flag("full_range", full_range)
+    )
+    space = object.__new__(Space)
+    space._native, space._recipe = native, (_h273_space, (int(primaries), int(transfer)))
+    return space, Coding(matrix=names[0], range=names[1])
+
+
+def _h273_space(primaries: int, transfer: int) -> Space:
+    return from_h273(primaries, transfer, 1, False)[0]
+
+
+def convert_frames(
+    request: _native.Request, source: Frame | NDArray[Any], target: Frame | NDArray[Any]
+) -> None:
+    """Runs a conversion that has a frame at either end. Pixels are (height, width, channels)."""
+    (read, inputs), (written, outputs) = _parts(source), _parts(target)
+    for i, output in enumerate(outputs):
+        role = "out" if written is None else f"plane {i} of out"
+        if not output.flags.writeable:
+            raise ValueError(f"{role} is read-only")
+        if not _native.is_distinct(output):
+            raise ValueError(f"the strides of {role} lay its elements over each other")
+    for (i, first), (j, second) in combinations(enumerate(outputs), 2):
+        if np.shares_memory(first, second):
+            raise ValueError(f"planes {i} and {j} of out overlap, so they cannot hold the result")
+
+    with np.errstate(over="ignore"):
+        inputs = [each if _is_rows(each) else each.astype(_plain(each), "C") for each in inputs]
+    buffers: list[NDArray[Any]] = []
+    for output in outputs:
+        is_apart = not any(np.may_share_memory(output, other) for other in inputs + buffers)
+        is_direct = is_apart and _is_rows(output)
+        buffers.append(output if is_direct else np.empty(output.shape, _plain(output)))
+    size = source._size if isinstance(source, Frame) else (source.shape[1], source.shape[0])
+    outcome = request.run_frames((read, inputs), (written, buffers), size)
+    for output, buffer in zip(outputs, buffers, strict=True):
+        if buffer is not output:
+            output[...] = buffer
+    report(outcome)
+
+
+def _parts(end: Frame | NDArray[Any]) -> tuple[_native.Framing | None, list[NDArray[Any]]]:
+    if isinstance(end, Frame):
+        return end._native, [np.atleast_3d(plane) for plane in end.planes]
+    return None, [np.asarray(end)]
+
+
+def _plain(array: NDArray[Any]) -> np.dtype[Any]:
+    """The type in which the engine sees an array's samples."""
+    return np.dtype(np.float32 if array.itemsize == 8 else array.dtype.type)
+
+
+def _is_rows(array: NDArray[Any]) -> bool:
+    """Whether the engine can use an array where it lies: packed rows, at any rising stride."""
+    row = array[:1]
+    is_rising = len(array) < 2 or array.strides[0] >= row.nbytes
+    return array.dtype == _plain(array) and row.flags.c_contiguous and is_rising

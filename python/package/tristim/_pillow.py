@@ -1,0 +1,78 @@
+"""PIL images, read by their mode. Importing this module does not import Pillow."""
+
+import sys
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._request import Side
+from ._space import Space
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_CHANNELS = {1: "gray", 2: "gray-alpha", 3: "rgb", 4: "rgba"}
+# The modes whose samples are not RGB, and their spaces.
+_SPACES = {"LAB": "lab@d50", "YCbCr": "ycbcr", "HSV": "hsv"}
+_PLAIN = {"L", "LA", "La", "F", "I;16", "I;16L", "I;16B", "I;16N", "RGB", "RGBA", "RGBa", "RGBX"}
+_WAYS_OUT = {
+    "CMYK": "inks need a printer's profile; use PIL.ImageCms, or image.convert('RGB') for a guess",
+    "I": "32-bit integers have no white; pass image.convert('I;16') if 65535 is white, or floats",
+}
+
+
+def is_image(image: object) -> TypeGuard["Image"]:
+    return isinstance(image, getattr(sys.modules.get("PIL.Image"), "Image", ()))
+
+
+def read_image(image: "Image", space: Space) -> tuple[NDArray[Any], Side]:
+    """The samples as (height, width, channels), and what they mean."""
+    if image.mode in ("P", "PA"):
+        has_alpha = "transparency" in image.info or "A" in image.mode + image.palette.mode
+        image = image.convert("RGBA" if has_alpha else "RGB")
+    elif image.mode in ("1", "L"):
+        image = image.convert("LA" if "transparency" in image.info else "L")
+    mode = image.mode
+    if mode in _SPACES:
+        if space.name.partition("@")[0] != _SPACES[mode].partition("@")[0]:
+            raise ValueError(f'an image of mode {mode} is in "{_SPACES[mode]}", not "{space}"')
+    elif mode not in _PLAIN:
+        way_out = _WAYS_OUT.get(mode, "use image.convert('RGB')")
+        raise ValueError(f"an image of mode {mode} cannot be read: {way_out}")
+
+    array = np.atleast_3d(np.asarray(image))
+    if mode == "LAB":
+        # Pillow's a and b are signed bytes, and codes are 128 more.
+        array = array ^ np.array([0, 128, 128], np.uint8)
+    elif mode == "RGBX":
+        array = array[..., :3]
+    elif mode.startswith("I;16") and "transparency" in image.info:
+        opaque = array != image.info["transparency"]
+        array = np.dstack([array, opaque * np.uint16(65535)])
+    alpha = "premultiplied" if mode.endswith("a") else "straight"
+    return array, Side(space, _CHANNELS[array.shape[-1]], alpha)
+
+
+def open_exactly(path: str, space: Space) -> tuple[NDArray[Any], Side]:
+    """As `read_image` for a file, with all its bits. Pillow keeps 8 of 16-bit colour."""
+    try:
+        from PIL import Image
+    except ImportError:
+        raise ImportError(f"{path} is a picture, and reading one needs Pillow") from None
+
+    with Image.open(path) as image:
+        is_deep = not image.mode.startswith("I") and ";16" in str([tile[3] for tile in image.tile])
+        is_png = image.format == "PNG" and image.mode == image.tile[0][3].partition(";")[0]
+        array, side = read_image(image, space)
+    if not is_deep:
+        return array, side
+    if not is_png:
+        raise ValueError(
+            "Pillow reads only 8 of its 16 bits; save it as an RGB PNG, or read it with another "
+            "library and pass the array to Lut.from_hald"
+        )
+    with Image.open(path) as image:
+        # Told that the words are little-endian, the decoder keeps their other byte.
+        image.tile = [type(tile)(*tile[:3], f"{image.mode};16L") for tile in image.tile]
+        return array.astype(np.uint16) << 8 | np.asarray(image), side

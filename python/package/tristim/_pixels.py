@@ -1,0 +1,119 @@
+"""Arrays of pixels: their types, and where their channels are."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._arguments import as_integer
+
+_SAMPLES = frozenset([np.uint8, np.uint16, np.float16, np.float32, np.float64])
+_SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
+
+
+def refuse_mask(array: object, role: str) -> None:
+    # The first test keeps `numpy.ma` from being imported for a plain array.
+    if type(array) is not np.ndarray and isinstance(array, np.ma.MaskedArray):
+        raise TypeError(f"{role} has a mask, which would be lost; pass its .data or .filled(...)")
+
+
+def as_numpy(array: ArrayLike, role: str = "the array") -> NDArray[Any]:
+    refuse_mask(array, role)
+    return np.asarray(array)
+
+
+def check_samples(array: NDArray[Any], role: str = "the array") -> None:
+    if array.dtype.type in _SAMPLES:
+        return
+    hint = ""
+    if array.dtype.kind in "iu":
+        codes, values = "np.asarray(array, np.uint8)", "np.asarray(array, float)"
+        if isinstance(array, np.ndarray) and array.shape in ((3,), (4,)):
+            values = str(array.astype(float).tolist())
+            if 0 <= int(array.min()) <= int(array.max()) <= 255:
+                codes = f"np.uint8({array.tolist()})"
+        hint = f"; say whether these are codes or values: {codes} holds codes, and {values} values"
+    raise TypeError(f"{role} holds {array.dtype}, not {_SAMPLE_NAMES}{hint}")
+
+
+def result_type(dtype: DTypeLike | None) -> np.dtype[Any]:
+    result = np.dtype(np.float32 if dtype is None else dtype)
+    if result.type not in _SAMPLES:
+        raise TypeError(f"dtype must be {_SAMPLE_NAMES}, not {result}")
+    return result
+
+
+def place(axis: object, axes: int) -> int:
+    """The channel axis as a negative index among `axes` axes, so that -1 is the last."""
+    index = as_integer("channel_axis", axis)
+    if not -axes <= index < axes:
+        raise ValueError(f"channel_axis is {index}, but there are {axes} axes")
+    return index % axes - axes
+
+
+def lacks_channel_axis(shape: tuple[int, ...], axis: int) -> bool:
+    """Whether grey pixels are bare numbers. A picture may also have an axis of one channel."""
+    return len(shape) < 3 or not -len(shape) <= axis < len(shape) or shape[axis] != 1
+
+
+def channels_last(array: Any, channels: str | None, count: int | None, axis: int) -> Any:
+    """A view of a NumPy or Dask array whose last axis has `count` channels, or else 3 or 4."""
+    if count == 1 and lacks_channel_axis(array.shape, axis):
+        return array[..., np.newaxis]
+    shape = array.shape
+    if axis != -1:
+        array = np.moveaxis(array, place(axis, array.ndim), -1)
+    if array.shape[-1:] in (((3,), (4,)) if count is None else ((count,),)):
+        return array
+    hint = ""
+    if array.ndim and np.isnan(array.shape[-1]):
+        hint = "; call its compute_chunk_sizes() first"
+    elif count is not None and array.ndim:
+        raise ValueError(
+            f"source_channels={channels!r} is {count} channels, but the array has {array.shape[-1]}"
+        )
+    elif array.ndim == 2 or array.shape[-1:] == (1,):
+        hint = '; for a grey picture, pass source_channels="gray"'
+    elif array.shape[-1:] == (2,):
+        hint = '; for grey with alpha, pass source_channels="gray-alpha"'
+    if axes := [index for index, length in enumerate(shape) if length in (3, 4)]:
+        hint += f"; if axis {axes[-1]} holds the channels, pass channel_axis={axes[-1]}"
+    which = "the last axis" if axis == -1 else f"axis {axis}"
+    raise ValueError(
+        f"{which} must have {count or '3 or 4'} channels, but the shape is {shape}{hint}"
+    )
+
+
+def channels_at(array: Any, axis: int) -> Any:
+    """The reverse of `channels_last`. Grey pixels get no axis."""
+    if array.shape[-1] == 1:
+        return array[..., 0]
+    return array if axis == -1 else np.moveaxis(array, -1, axis)
+
+
+def destination(
+    out: object, pixels: tuple[int, ...], count: int, axis: int, dtype: DTypeLike | None
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """`out` once it is checked, or a new array; and a view of that with the channels last."""
+    shape = (*pixels, count) if axis == -1 else (*pixels[: axis + 1], count, *pixels[axis + 1 :])
+    if out is None:
+        out = np.empty(pixels if count == 1 else shape, result_type(dtype))
+    elif not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array or a Frame, not {type(out).__name__}")
+    else:
+        refuse_mask(out, "out")
+        if out.dtype.type not in _SAMPLES:
+            raise TypeError(f"out holds {out.dtype}, not {_SAMPLE_NAMES}")
+        if dtype is not None and np.dtype(dtype) != out.dtype:
+            raise TypeError(f"dtype is {np.dtype(dtype)}, but out holds {out.dtype}")
+    if out.shape == shape:
+        return out, out if axis == -1 else np.moveaxis(out, axis, -1)
+    if count == 1 and out.shape == pixels:
+        return out, np.asarray(out)[..., np.newaxis]
+    hint = ""
+    if out.shape == pixels:
+        hint = '; for grey, pass target_channels="gray"'
+    elif out.ndim == len(shape) and tuple(np.delete(out.shape, axis)) == pixels:
+        hint = "; to add or drop alpha, give target_channels"
+    wanted = pixels if count == 1 else shape
+    raise ValueError(f"out has shape {out.shape}, but the result has {wanted}{hint}")
