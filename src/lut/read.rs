@@ -94,6 +94,9 @@ impl Cube {
             "LUT_3D_INPUT_RANGE" => once(&mut self.ranges[1], numbers(rest)?, word)?,
             "DOMAIN_MIN" => once(&mut self.domain[0], numbers(rest)?, word)?,
             "DOMAIN_MAX" => once(&mut self.domain[1], numbers(rest)?, word)?,
+            "LUT_IN_VIDEO_RANGE" | "LUT_OUT_VIDEO_RANGE" if !rest.is_empty() => {
+                return invalid(format!("{word} stands alone, without {}", quoted(rest)));
+            }
             "LUT_IN_VIDEO_RANGE" => self.takes_video_range = true,
             "LUT_OUT_VIDEO_RANGE" => self.gives_video_range = true,
             // Among the colours, a word and two numbers are a colour that is damaged.
@@ -112,7 +115,12 @@ impl Cube {
     }
 
     fn color(&mut self, line: &str) -> Result<()> {
-        let color = numbers(line)?;
+        let color = numbers(line).or_else(|error| match self.sizes {
+            [None, None] if self.colors.is_empty() => {
+                invalid(format!("{error}; is it a .cube file?"))
+            }
+            _ => Err(error),
+        })?;
         if self.colors.len() == MOST_COLORS {
             return invalid("there are more colours than any table has".to_owned());
         }
@@ -145,7 +153,12 @@ impl Cube {
             let Some(size) = self.sizes[i] else { continue };
             let mut domain = self.ranges[i].map_or(Table::UNIT, |range| range.map(|v| [v; 3]));
             if tables.is_empty() {
-                domain = [0, 1].map(|end| self.domain[end].unwrap_or(domain[end]));
+                let named = [0, 1].map(|end| self.domain[end].unwrap_or(domain[end]));
+                if self.ranges[i].is_some() && named != domain {
+                    let fault = "the domain and the input range differ; keep one".to_owned();
+                    return invalid(fault).map_err(|error| at(self.domain_line, error));
+                }
+                domain = named;
                 if self.takes_video_range {
                     domain = domain.map(|end| end.map(from_video_range));
                 }
@@ -158,8 +171,9 @@ impl Cube {
     }
 }
 
+/// Any mark ends one, so that `DOMAIN_MAX=2` is an error and not a vendor's keyword.
 fn ends_word(c: char) -> bool {
-    c.is_whitespace() || c == '"'
+    !c.is_alphanumeric() && c != '_'
 }
 
 /// Black is 64 of 1023 in video's range, and white 940.
@@ -169,7 +183,12 @@ fn from_video_range(v: f64) -> f64 {
 
 fn title(rest: &str) -> &str {
     match rest.trim().strip_prefix('"') {
-        Some(quoted) => quoted.rsplit_once('"').map_or(quoted, |(title, _)| title),
+        Some(quoted) => {
+            // It ends at the first quote that only a comment follows, or else at the last.
+            let mut quotes = quoted.match_indices('"').map(|(place, _)| place);
+            let end = quotes.find(|place| quoted[place + 1..].trim_start().starts_with('#'));
+            &quoted[..end.or(quoted.rfind('"')).unwrap_or(quoted.len())]
+        }
         None => rest.split(" # ").next().unwrap_or_default(),
     }
 }
@@ -196,7 +215,7 @@ where
         let is_usable = |v: &T| (*v).into().abs() <= Table::LARGEST.into();
         let Some(number) = word.parse().ok().filter(is_usable) else {
             let hint = if word.contains(',') { "; write 0.5 0.5 0.5, with no commas" } else { "" };
-            return invalid(format!("{} is not a finite number{hint}", quoted(word)));
+            return invalid(format!("{} is not a usable number{hint}", quoted(word)));
         };
         numbers.get_mut(count).into_iter().for_each(|place| *place = number);
         count += 1;

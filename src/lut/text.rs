@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-/// UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Other bytes are Latin-1, which only
-/// a title or a comment can show.
+/// UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Other bytes are Windows-1252, which
+/// only a title or a comment can show.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let wide = |unit: fn([u8; 2]) -> u16| {
         let units = bytes.as_chunks().0.iter().map(|pair| unit(*pair));
@@ -23,10 +23,17 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
             Ok(text) => return Cow::Borrowed(text),
             Err(_) => {
                 let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-                bytes.iter().copied().map(char::from).collect()
+                bytes.iter().copied().map(windows_1252).collect()
             }
         },
     })
+}
+
+/// Latin-1, but for 32 letters and marks in the place of its control codes.
+fn windows_1252(byte: u8) -> char {
+    const MARKS: &str = "€ ‚ƒ„…†‡ˆ‰Š‹Œ Ž  ‘’“”•–—˜™š›œ žŸ";
+    let mark = (0x80..0xa0).contains(&byte).then(|| MARKS.chars().nth(usize::from(byte) - 0x80));
+    mark.flatten().unwrap_or(byte.into())
 }
 
 /// Each line with its number, whatever ends it, and trimmed of marks and of DOS's end of file.
