@@ -9,10 +9,11 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(every_speed_stands_beside_its_limit);
     suite.gpu(scaling_goes_to_ten_frames);
     suite.test(without_an_adapter_the_cpu_is_timed);
+    suite.test(only_picks_conversions_by_name);
     suite.test(a_wrong_size_is_wrong_usage);
 }
 
-/// The frame's bytes are no multiple of 4.
+/// The frame's size is odd, and its rows are no multiple of 4 bytes.
 fn bench(flags: &[&str], environment: &[(&str, &str)]) -> String {
     let (code, out, remarks) =
         tristim(&[&["bench", "--size", "33x7"], flags].concat(), environment);
@@ -27,6 +28,17 @@ fn every_speed_stands_beside_its_limit() {
     {
         let rows = report[backend]["conversions"].as_array().unwrap();
         assert_eq!(rows[0]["name"], "srgb u8 to lab f32");
+        for part in [
+            "nv12 linear to",
+            "to srgb yuv420p nearest",
+            "photo",
+            "css",
+            "cube",
+            "gray",
+            "difference",
+        ] {
+            assert!(rows.iter().any(|row| row["name"].as_str().unwrap().contains(part)), "{part}");
+        }
         assert!(rows.iter().all(|row| keys.iter().all(|key| row[key].is_f64())), "{report}");
     }
     let name = gpu().device().unwrap().adapter_info().name;
@@ -50,6 +62,13 @@ fn without_an_adapter_the_cpu_is_timed() {
         out.contains("\nsrgb f32 to hsv f32") && out.contains("Only the CPU was timed"),
         "{out}"
     );
+}
+
+fn only_picks_conversions_by_name() {
+    let report: Value =
+        bench(&["--json", "--backend", "cpu", "--only", "NV12"], &[]).parse().unwrap();
+    assert_eq!(report["cpu"]["conversions"].as_array().unwrap().len(), 2, "{report}");
+    assert_eq!(tristim(&["bench", "--only", "nv13"], &[]).0, 2);
 }
 
 fn a_wrong_size_is_wrong_usage() {

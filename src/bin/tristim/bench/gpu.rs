@@ -5,17 +5,20 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
 use tristim::wgpu::{self, BufferUsages};
-use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Image, Result, Space};
+use tristim::{Backend, Channels, Comparison, Conversion, Converter, Depth, Format, Result, Space};
 
+use super::case::{Buffer, Case, End, Memory, Storage, Task};
+use super::cases::headline;
 use super::stopwatch::{Stopwatch, buffer, failed};
-use super::timing::{Case, Size, race, rounded, timed, views};
-use super::{Args, headline, scaling};
+use super::timing::{Size, race, rounded, timed};
+use super::{Args, scaling};
 use crate::common::{describe, remark};
 
 /// Adds the GPU's figures and the verdict to the report. `opening` is the time that the device took.
 pub(super) fn measure(
     converter: &Converter,
     opening: Duration,
+    cases: &[Case],
     args: &Args,
     report: &mut Value,
 ) -> Result<()> {
@@ -24,15 +27,15 @@ pub(super) fn measure(
     if args.scaling {
         report["gpu"] = scaling::measure(converter, args.size)?;
     } else {
-        let (source, mut target) = headline().frames(Size { width: 1, height: 1 })?;
-        let building = timed(|| converter.convert(source.view(), target.view_mut()))?;
+        let (case, pixel) = (headline(), Size { width: 1, height: 1 });
+        let mut memory = case.memory(pixel)?;
+        let building = timed(|| case.run(converter, &mut memory, pixel))?;
 
         let mut stopwatch = Stopwatch::new(device)?;
-        // Lab in each pair of depths, and the costliest curve.
-        let is_timed = |space: &Space| [Space::LAB, Space::REC2100_PQ].contains(space);
-        let conversions: Result<Vec<Value>> = super::cases()
-            .filter(|case| case.spaces().iter().any(is_timed))
-            .map(|case| measure_case(converter, device, &mut stopwatch, &case, args.size))
+        let conversions: Result<Vec<Value>> = cases
+            .iter()
+            .filter(|case| args.only.is_some() || is_timed(case))
+            .map(|case| measure_case(converter, device, &mut stopwatch, case, args.size))
             .collect();
         report["gpu"] = json!({
             "device_ms": opening.as_millis(),
@@ -65,6 +68,99 @@ fn host_time(device: &wgpu::Device) -> Result<Duration> {
     Ok(time / PASSES)
 }
 
+/// Frames, greys, options and differences, Lab in each pair of depths, and the costliest curve.
+fn is_timed(case: &Case) -> bool {
+    let costly = [Space::LAB, Space::REC2100_PQ];
+    !matches!(case.task, Task::Convert(_, None))
+        || [&case.source, &case.target]
+            .iter()
+            .any(|end| !is_rgb(end) || costly.contains(&end.space))
+}
+
+fn is_rgb(end: &End) -> bool {
+    matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3)
+}
+
+/// What only moves a case's bytes. From a space to itself, the optimiser leaves no step.
+fn copy_of(case: &Case, size: Size, bytes: usize) -> (Case, Size) {
+    if is_rgb(&case.source) && is_rgb(&case.target) {
+        let plain = |end: &End| End { space: Space::SRGB, storage: end.storage };
+        return (Case::new(plain(&case.source), plain(&case.target)), size);
+    }
+    let rgba = End::pixels(Space::SRGB, Depth::U8, Channels::Rgba);
+    (Case::new(rgba.clone(), rgba), Size { height: bytes.div_ceil(8 * size.width), ..size })
+}
+
+/// A case with its data in main memory and on the device.
+struct Resident {
+    case: Case,
+    size: Size,
+    memory: Memory,
+    pass: Pass,
+    inputs: Vec<wgpu::Buffer>,
+    output: wgpu::Buffer,
+}
+
+impl Resident {
+    fn new(device: &wgpu::Device, case: Case, size: Size) -> Result<Self> {
+        let memory = case.memory(size)?;
+        let upload = |held: &Buffer| {
+            let room =
+                buffer(device, held.bytes().len(), BufferUsages::STORAGE | BufferUsages::COPY_DST)?;
+            device.queue().write_buffer(&room, 0, held.bytes());
+            Ok(room)
+        };
+        let inputs = memory.sources.iter().map(upload).collect::<Result<_>>()?;
+        let output = buffer(device, memory.target.bytes().len(), BufferUsages::STORAGE)?;
+        let (from, to) = (case.source.space.clone(), case.target.space.clone());
+        let pass = match case.task.clone() {
+            Task::Convert(options, _) => {
+                Pass::new(device, Conversion::new(from, to).with_options(options))
+            }
+            Task::Compare(formula) => {
+                Pass::comparing(device, Comparison::new(from.clone(), from, formula))
+            }
+        };
+        Ok(Self { pass: pass?, case, size, memory, inputs, output })
+    }
+
+    fn pixels<'a>(&self, end: &End, buffer: &'a wgpu::Buffer) -> Pixels<'a> {
+        let (width, height) = (self.size.width as u32, self.size.height as u32);
+        match end.storage {
+            Storage::Pixels(format) => {
+                let stride = end.planes(self.size)[0][0] as u64;
+                Pixels::strided_buffer(buffer, 0, width, height, stride, format)
+            }
+            Storage::Frame(layout, coding) => {
+                let planes = end.planes(self.size).into_iter().scan(0, |next, [stride, rows]| {
+                    Some((std::mem::replace(next, *next + stride * rows) as u64, stride as u64))
+                });
+                Pixels::buffer_planes(
+                    buffer,
+                    &Vec::from_iter(planes),
+                    width,
+                    height,
+                    layout,
+                    coding,
+                )
+            }
+        }
+    }
+
+    fn kernel(&self, stopwatch: &mut Stopwatch) -> Result<Duration> {
+        let inputs = self.inputs.iter().map(|input| self.pixels(&self.case.source, input));
+        stopwatch.time(
+            &self.pass,
+            &Vec::from_iter(inputs),
+            self.pixels(&self.case.target, &self.output),
+        )
+    }
+
+    fn trip(&mut self, converter: &Converter) -> Result<Duration> {
+        timed(|| self.case.run(converter, &mut self.memory, self.size))
+    }
+}
+
 fn measure_case(
     converter: &Converter,
     device: &wgpu::Device,
@@ -72,29 +168,12 @@ fn measure_case(
     case: &Case,
     size: Size,
 ) -> Result<Value> {
-    let mut frames = case.frames(size)?;
-    let room = |image: &Image| {
-        buffer(device, image.bytes().len(), BufferUsages::STORAGE | BufferUsages::COPY_DST)
-    };
-    let (input, output) = (room(&frames.0)?, room(&frames.1)?);
-    let mut words = frames.0.bytes().to_vec();
-    words.resize(input.size() as usize, 0);
-    device.queue().write_buffer(&input, 0, &words);
-    let ends =
-        [(&input, frames.0.format()), (&output, frames.1.format())].map(|(buffer, format)| {
-            Pixels::buffer(buffer, size.width as u32, size.height as u32, format)
-        });
-
-    // From a space to itself, the optimiser leaves no step: that is the copy.
-    let spaces = [case.spaces(), [Space::SRGB, Space::SRGB]];
-    let [convert, copy] = spaces.clone().map(|[a, b]| Pass::new(device, Conversion::new(a, b)));
-    let passes = [convert?, copy?];
+    let work = Resident::new(device, case.clone(), size)?;
+    let (copy, copy_size) = copy_of(case, size, work.memory.bytes());
+    let mut rivals = [work, Resident::new(device, copy, copy_size)?];
     let [kernel, copy_kernel, trip, copy_trip] = race(|rival| match rival {
-        0 | 1 => stopwatch.time(&passes[rival], ends),
-        _ => {
-            let (source, target) = views(&mut frames, size.height, spaces[rival - 2].clone())?;
-            timed(|| converter.convert(source, target))
-        }
+        0 | 1 => rivals[rival].kernel(stopwatch),
+        _ => rivals[rival - 2].trip(converter),
     })?
     .map(|time| size.speed(time));
     Ok(json!({
@@ -109,15 +188,14 @@ fn measure_case(
 /// Adds which back end is faster from main memory to main memory, and from what size.
 fn compare(gpu: &Converter, frame: Size, start_up: Duration, report: &mut Value) -> Result<()> {
     let (case, converters) = (headline(), [gpu, &Converter::new(Backend::Cpu)?]);
-    let mut frames = case.frames(frame)?;
+    let mut memory = case.memory(frame)?;
     let (mut wins_from, mut lead, mut ratio) = (None, 0.0, 0.0);
     for rows in [1024, 256, 64, 16, 8, 4, 2, 1].map(|share| frame.height.div_ceil(share)) {
         let pixels = frame.width * rows;
-        let [on_gpu, on_cpu] = race(|rival| {
-            let (source, target) = views(&mut frames, rows, case.spaces())?;
-            timed(|| converters[rival].convert(source, target))
-        })?
-        .map(|time| time.as_secs_f64());
+        let size = Size { height: rows, ..frame };
+        let [on_gpu, on_cpu] =
+            race(|rival| timed(|| case.run(converters[rival], &mut memory, size)))?
+                .map(|time| time.as_secs_f64());
         wins_from = if on_gpu < on_cpu { wins_from.or(Some(pixels)) } else { None };
         (lead, ratio) = ((on_cpu - on_gpu) / pixels as f64, on_cpu / on_gpu);
     }

@@ -1,5 +1,7 @@
 //! `tristim bench`
 
+mod case;
+mod cases;
 mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
@@ -11,11 +13,10 @@ mod timing;
 use std::io::Write;
 
 use serde_json::{Value, json};
-use tristim::Depth::{F16, F32, U8, U16};
-use tristim::{Backend, Converter, Depth, Error, Space};
+use tristim::{Backend, Converter, Error};
 
-use crate::common::{Outcome, remark, table};
-use timing::{Case, Size};
+use crate::common::{Failure, Outcome, remark, table};
+use timing::Size;
 
 /// Measure this machine's speed, by back end
 #[derive(clap::Args)]
@@ -35,42 +36,13 @@ pub(crate) struct Args {
     #[arg(long, value_name = "WxH", default_value = "3840x2160", value_parser = Size::parse)]
     size: Size,
 
+    /// Time only the conversions whose names have this text, such as nv12
+    #[arg(long, value_name = "TEXT", conflicts_with = "scaling")]
+    only: Option<String>,
+
     /// Measure instead how time and memory grow, from one frame to ten
     #[arg(long)]
     scaling: bool,
-}
-
-/// The classic conversions in their usual depths, then one space for each other kind of step.
-const PAIRS: [(Space, Depth, Space, Depth); 17] = [
-    (Space::SRGB, U8, Space::LAB, F32),
-    (Space::SRGB, F32, Space::LAB, F32),
-    (Space::SRGB, U8, Space::LAB, U8),
-    (Space::SRGB, U16, Space::LAB, F16),
-    (Space::SRGB, F32, Space::LUV, F32),
-    (Space::SRGB, F32, Space::HSV, F32),
-    (Space::SRGB, U8, Space::HSV, U8),
-    (Space::SRGB, F32, Space::YIQ, F32),
-    (Space::SRGB_LINEAR, F32, Space::XYZ, F32),
-    (Space::SRGB, F32, Space::XYY, F32),
-    (Space::SRGB, F32, Space::HSL, F32),
-    (Space::SRGB, F32, Space::LCH, F32),
-    (Space::SRGB, F32, Space::OKLAB, F32),
-    (Space::SRGB, F32, Space::A98_RGB, F32),
-    (Space::SRGB, F32, Space::PROPHOTO_RGB, F32),
-    (Space::SRGB, F32, Space::REC2100_PQ, F32),
-    (Space::SRGB, F32, Space::REC2100_HLG, F32),
-];
-
-/// The one conversion by which the back ends are compared, and their growth is measured.
-fn headline() -> Case {
-    Case { source: (Space::SRGB, U8), target: (Space::LAB, F32) }
-}
-
-fn cases() -> impl Iterator<Item = Case> {
-    PAIRS.into_iter().flat_map(|(a, a_depth, b, b_depth)| {
-        let (a, b) = ((a, a_depth), (b, b_depth));
-        [Case { source: a.clone(), target: b.clone() }, Case { source: b, target: a }]
-    })
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
@@ -78,13 +50,22 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         remark("this is a debug build; build with --release for true figures");
     }
     let (backend, size): (Backend, _) = (args.backend.parse()?, args.size);
+    let (mut cases, only) = (cases::all()?, args.only.as_deref().unwrap_or_default());
+    cases.retain(|case| case.to_string().contains(&only.to_lowercase()));
+    if cases.is_empty() {
+        let way = "`tristim bench --size 8x8` lists them";
+        return Err(Failure::Usage(format!("no conversion has {only:?} in its name; {way}")));
+    }
     let mut report =
         json!({ "version": env!("CARGO_PKG_VERSION"), "width": size.width, "height": size.height });
     if backend != Backend::Gpu {
         remark("timing the CPU");
         let cpu = Converter::new(Backend::Cpu)?;
-        let mut figures =
-            if args.scaling { scaling::measure(&cpu, size)? } else { cpu::measure(&cpu, size)? };
+        let mut figures = if args.scaling {
+            scaling::measure(&cpu, size)?
+        } else {
+            cpu::measure(&cpu, &cases, size)?
+        };
         figures["vectors"] = cpu.vectors().to_string().into();
         figures["threads"] = rayon::current_num_threads().into();
         report["cpu"] = figures;
@@ -96,7 +77,9 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
                 report["verdict"] = format!("Only the CPU was timed, because {why}.").into();
             }
             #[cfg(feature = "gpu")]
-            Ok(converter) => gpu::measure(&converter, started.elapsed(), args, &mut report)?,
+            Ok(converter) => {
+                gpu::measure(&converter, started.elapsed(), &cases, args, &mut report)?;
+            }
             other => _ = (other?, started),
         }
     }
@@ -133,7 +116,8 @@ fn show(report: &Value, args: &Args, out: &mut impl Write) -> Outcome {
                  Recording a pass takes the host {} µs.\n\
                  The kernel has its data on the device, and is timed by {}.\n\
                  The trip adds upload and read-back.\n\
-                 The copy is a kernel that only unpacks and packs the same pixels.\n",
+                 The copy is a kernel that only unpacks and packs the same pixels, or, for frames, greys\n\
+                 and differences, as many bytes of 8-bit RGBA.\n",
                 gpu["device_ms"],
                 gpu["pipeline_ms"],
                 gpu["encode_us"],

@@ -6,26 +6,23 @@ use serde_json::{Value, json};
 use tristim::{Converter, Result};
 
 use super::text;
-use super::timing::{Size, race, rounded, timed, views};
+use super::timing::{Size, race, rounded, timed};
 use crate::common::{Outcome, table};
 
 /// The heights that are timed, in frames.
 const FRAMES: [usize; 4] = [1, 2, 5, 10];
 
 pub(super) fn measure(converter: &Converter, frame: Size) -> Result<Value> {
-    let case = super::headline();
+    let case = super::cases::headline();
     let sizes = FRAMES.map(|frames| Size { height: frames * frame.height, ..frame });
-    let mut images = case.frames(sizes[FRAMES.len() - 1])?;
-    let times: [_; FRAMES.len()] = race(|rival| {
-        let (source, target) = views(&mut images, sizes[rival].height, case.spaces())?;
-        timed(|| converter.convert(source, target))
-    })?;
+    let mut memory = case.memory(sizes[FRAMES.len() - 1])?;
+    let times: [_; FRAMES.len()] =
+        race(|rival| timed(|| case.run(converter, &mut memory, sizes[rival])))?;
     let rows = sizes.into_iter().zip(times).map(|(size, time)| {
         let ms = rounded(time.as_secs_f64() * 1e3);
         json!({ "pixels": size.pixels(), "ms": ms, "speed": size.speed(time) })
     });
-    let held = images.0.bytes().len() + images.1.bytes().len();
-    let extra = peak_memory().map(|peak| peak.saturating_sub(held).div_ceil(1 << 20));
+    let extra = peak_memory().map(|peak| peak.saturating_sub(memory.bytes()).div_ceil(1 << 20));
     Ok(json!({ "name": case.to_string(), "sizes": rows.collect::<Vec<_>>(), "extra_mib": extra }))
 }
 

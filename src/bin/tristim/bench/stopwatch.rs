@@ -60,15 +60,37 @@ impl<'a> Stopwatch<'a> {
         if self.queries.is_some() { "timestamp queries" } else { "the clock" }
     }
 
-    pub(super) fn time(&mut self, pass: &Pass, [input, output]: [Pixels; 2]) -> Result<Duration> {
+    pub(super) fn time(
+        &mut self,
+        pass: &Pass,
+        inputs: &[Pixels],
+        output: Pixels,
+    ) -> Result<Duration> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        for i in 0..self.repeats {
-            let stamps = self.queries.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
+        let stamps = |first: bool, last: bool| {
+            self.queries.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
                 query_set,
-                beginning_of_pass_write_index: (i == 0).then_some(0),
-                end_of_pass_write_index: (i + 1 == self.repeats).then_some(1),
-            });
-            pass.encode_timed(&mut encoder, input, output, stamps)?;
+                beginning_of_pass_write_index: first.then_some(0),
+                end_of_pass_write_index: last.then_some(1),
+            })
+        };
+        if let [first, second] = *inputs {
+            // A comparison takes no timestamps, so an empty pass on either side does.
+            let mark = |encoder: &mut wgpu::CommandEncoder, timestamp_writes| {
+                encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                    label: None,
+                    timestamp_writes,
+                });
+            };
+            mark(&mut encoder, stamps(true, false));
+            (0..self.repeats)
+                .try_for_each(|_| pass.encode_difference(&mut encoder, first, second, output))?;
+            mark(&mut encoder, stamps(false, true));
+        } else {
+            for i in 0..self.repeats {
+                let stamps = stamps(i == 0, i + 1 == self.repeats);
+                pass.encode_timed(&mut encoder, inputs[0], output, stamps)?;
+            }
         }
         if let Some(queries) = &self.queries {
             encoder.resolve_query_set(queries, 0..2, &self.resolved, 0);

@@ -1,0 +1,80 @@
+//! The list of what is timed.
+
+use tristim::Channels::{Gray, Rgba};
+use tristim::Depth::{F16, F32, U8, U16};
+use tristim::video::{Chroma, Coding, Layout};
+use tristim::{Conversion, Depth, Formula, GamutMap, Lut, Options, Result, Space, ToneMap};
+
+use super::case::{Case, End, Storage, Task};
+
+/// The classic conversions in their usual depths, then one space for each other kind of step.
+const PAIRS: [(Space, Depth, Space, Depth); 17] = [
+    (Space::SRGB, U8, Space::LAB, F32),
+    (Space::SRGB, F32, Space::LAB, F32),
+    (Space::SRGB, U8, Space::LAB, U8),
+    (Space::SRGB, U16, Space::LAB, F16),
+    (Space::SRGB, F32, Space::LUV, F32),
+    (Space::SRGB, F32, Space::HSV, F32),
+    (Space::SRGB, U8, Space::HSV, U8),
+    (Space::SRGB, F32, Space::YIQ, F32),
+    (Space::SRGB_LINEAR, F32, Space::XYZ, F32),
+    (Space::SRGB, F32, Space::XYY, F32),
+    (Space::SRGB, F32, Space::HSL, F32),
+    (Space::SRGB, F32, Space::LCH, F32),
+    (Space::SRGB, F32, Space::OKLAB, F32),
+    (Space::SRGB, F32, Space::A98_RGB, F32),
+    (Space::SRGB, F32, Space::PROPHOTO_RGB, F32),
+    (Space::SRGB, F32, Space::REC2100_PQ, F32),
+    (Space::SRGB, F32, Space::REC2100_HLG, F32),
+];
+
+/// The one conversion by which the back ends are compared, and their growth is measured.
+pub(super) fn headline() -> Case {
+    Case::new(End::rgb(Space::SRGB, U8), End::rgb(Space::LAB, F32))
+}
+
+pub(super) fn all() -> Result<Vec<Case>> {
+    let frame = |space, layout, coding| End { space, storage: Storage::Frame(layout, coding) };
+    let (nearest, screen) = (Coding::HD.with_chroma(Chroma::Nearest), End::rgb(Space::SRGB, U8));
+    let hdr10 = frame(Space::REC2100_PQ, Layout::YUV420P10, Coding::UHD);
+    let spaces = PAIRS.map(|(a, a_depth, b, b_depth)| [End::rgb(a, a_depth), End::rgb(b, b_depth)]);
+    let ends = [
+        [frame(Space::SRGB, Layout::YUV420P, nearest), screen.clone()],
+        [frame(Space::SRGB, Layout::YUV420P, Coding::HD), screen.clone()],
+        [frame(Space::REC709, Layout::NV12, Coding::HD), End::pixels(Space::SRGB, U8, Rgba)],
+        [frame(Space::SRGB, Layout::YUYV422, nearest), screen.clone()],
+        [frame(Space::REC2100_PQ, Layout::P010, Coding::UHD), End::rgb(Space::REC2100_PQ, U16)],
+        [End::pixels(Space::SRGB, U8, Gray), screen.clone()],
+    ];
+    let both_ways = spaces
+        .into_iter()
+        .chain(ends)
+        .flat_map(|[a, b]| [Case::new(a.clone(), b.clone()), Case::new(b, a)]);
+
+    let tone = |map| Options::default().with_tone_map(map);
+    let gamut = |map| Options::default().with_gamut_map(map);
+    let cube = Lut::from_conversion(&Conversion::new(Space::SRGB, Space::DISPLAY_P3), 33)?;
+    let curves = Lut::new_1d((0..1024u16).map(|i| [(f32::from(i) / 1023.0).sqrt(); 3]).collect())?;
+    let (hdr, wide) = (End::rgb(Space::REC2100_PQ, U16), End::rgb(Space::REC2020, U16));
+    let sdr = frame(Space::REC709, Layout::YUV420P, Coding::HD);
+    let mapped = [
+        (&hdr10, &sdr, tone(ToneMap::Photo), "photo"),
+        (&hdr, &screen, tone(ToneMap::Photo), "photo"),
+        (&hdr, &screen, tone(ToneMap::Bt2390), "bt2390"),
+        (&hdr, &screen, tone(ToneMap::Neutral), "neutral"),
+        (&wide, &screen, gamut(GamutMap::Fit), "fit"),
+        (&wide, &screen, gamut(GamutMap::Css), "css"),
+        (&screen, &screen, Options::default().with_lut(cube), "cube of 33"),
+        (&screen, &screen, Options::default().with_lut(curves), "curves of 1024"),
+    ];
+    let mapped = mapped.map(|(source, target, options, words)| Case {
+        task: Task::Convert(options, Some(words)),
+        ..Case::new(source.clone(), target.clone())
+    });
+    let differences =
+        [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp].map(|formula| Case {
+            task: Task::Compare(formula),
+            ..Case::new(screen.clone(), End::pixels(Space::SRGB_LINEAR, F32, Gray))
+        });
+    Ok(both_ways.chain(mapped).chain(differences).collect())
+}
