@@ -14,6 +14,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | convert many images, or those with alpha, a stride or BGR order | [`Converter`], with [`View`], [`ViewMut`] and [`Image`] |
+//! | convert a `DynamicImage` or an `ImageBuffer` of the `image` crate | `convert_image`, `convert_image_to` |
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
 //! | convert video frames, such as NV12 and P010 | [`video`] |
 //! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
@@ -27,7 +28,7 @@
 //!
 //! # Features
 //!
-//! `gpu`, `io` and `cli` are on by default. With none, the CPU back end, the reference, [`shader`]
+//! `gpu`, `image`, `io` and `cli` are on by default. With none, the CPU back end, the reference, [`shader`]
 //! and [`kernel`] remain.
 //!
 //! | Feature | Adds |
@@ -35,6 +36,7 @@
 //! | `gpu` | the GPU back end, the `gpu` module and the re-export of `wgpu` |
 //! | `gpu29`, `gpu30` | a module of that name, with `Pass` for an app on wgpu 29 or 30 |
 //! | `icc` | `Profile`, for spaces from ICC profiles |
+//! | `image` | `convert_image`, and views of the pictures of the `image` crate, 0.25 |
 //! | `io` | the `io` and `preview` modules, and `icc` |
 //! | `cli` | the `tristim` command |
 //!
@@ -67,6 +69,8 @@ pub mod gpu29;
 pub mod gpu30;
 #[cfg(feature = "icc")]
 mod icc;
+#[cfg(feature = "image")]
+mod image_crate;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod kernel;
@@ -88,6 +92,8 @@ pub use error::{Error, Result};
 pub use half::f16;
 #[cfg(feature = "icc")]
 pub use icc::Profile;
+#[cfg(feature = "image")]
+pub use image_crate::{ImageLike, convert_image, convert_image_to};
 pub use lut::Lut;
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
 pub use plan::{Comparison, Conversion, Formula, GamutMap, Options, ToneMap};
@@ -98,5 +104,7 @@ pub use wgpu;
 /// The manual's examples are tests.
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/differences.md")]
+#[doc = include_str!("../docs/luts.md")]
 #[doc = include_str!("../docs/spaces.md")]
 struct Manual;

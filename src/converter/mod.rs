@@ -227,6 +227,15 @@ pub fn convert<I: Sample, O: Sample>(
     source: Space,
     target: Space,
 ) -> Result<Vec<O>> {
+    let pixels = samples.len().div_ceil(3);
+    let source = View::new(samples, pixels, 1, Channels::Rgb, source)?;
+    let mut converted = zeroed(samples.len())?;
+    convert_shared(source, ViewMut::new(&mut converted, pixels, 1, Channels::Rgb, target)?)?;
+    Ok(converted)
+}
+
+/// Converts with the one [`Backend::Auto`] converter of the calls that take none.
+pub(crate) fn convert_shared(source: View, target: ViewMut) -> Result<()> {
     #[cfg(not(target_family = "wasm"))]
     let converter = {
         static SHARED: std::sync::OnceLock<Result<Converter>> = std::sync::OnceLock::new();
@@ -235,9 +244,5 @@ pub fn convert<I: Sample, O: Sample>(
     // A browser's device cannot be kept in a static, nor waited for.
     #[cfg(target_family = "wasm")]
     let converter = Converter::new(Backend::Cpu)?;
-    let pixels = samples.len().div_ceil(3);
-    let source = View::new(samples, pixels, 1, Channels::Rgb, source)?;
-    let mut converted = zeroed(samples.len())?;
-    converter.convert(source, ViewMut::new(&mut converted, pixels, 1, Channels::Rgb, target)?)?;
-    Ok(converted)
+    converter.convert(source, target).map(drop)
 }

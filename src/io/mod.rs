@@ -17,6 +17,7 @@
 
 mod blocks;
 mod color;
+mod cube;
 mod decoder;
 mod encoder;
 mod error;
@@ -35,6 +36,7 @@ mod writer;
 
 use std::path::Path;
 
+pub use cube::write_cube;
 pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
 pub use metadata::Metadata;

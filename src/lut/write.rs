@@ -1,6 +1,6 @@
 //! Writes `.cube` text.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::{Lut, Table};
 
@@ -8,13 +8,15 @@ impl Lut {
     /// The table as `.cube` text that reads back exactly: the plainest Adobe form, or Resolve's if
     /// there is a shaper.
     pub fn to_cube(&self) -> String {
-        let mut text = String::new();
-        // Writing to a string cannot fail.
-        _ = self.write(&mut text);
-        text
+        self.cube().to_string()
     }
 
-    fn write(&self, out: &mut String) -> fmt::Result {
+    /// The same text, for a writer to take piece by piece.
+    pub(crate) fn cube(&self) -> impl fmt::Display {
+        fmt::from_fn(|out| self.write(out))
+    }
+
+    fn write(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let has_shaper = self.tables.len() > 1;
         if let Some(title) = self.title() {
             writeln!(out, "TITLE \"{title}\"")?;

@@ -51,6 +51,19 @@ impl Canvas {
         }
     }
 
+    /// A ring of one colour with an edge of another, so that it shows on anything.
+    pub(super) fn ring(&mut self, [x, y]: [usize; 2], radius: usize, [edge, ink]: [Rgb; 2]) {
+        let around = |centre: usize| centre.saturating_sub(radius + 3)..centre + radius + 4;
+        for (across, down) in around(y).flat_map(|down| around(x).map(move |across| (across, down)))
+        {
+            let distance = (across.abs_diff(x) as f32).hypot(down.abs_diff(y) as f32);
+            let cover = |reach: f32| (255.0 * (reach - (distance - radius as f32).abs())) as u8;
+            if let Some(pixel) = self.pixels.get_mut(down * self.width + across) {
+                *pixel = blend(blend(*pixel, edge, cover(3.0)), ink, cover(1.5));
+            }
+        }
+    }
+
     /// Writes as much of `text` as fits in `room` pixels, and returns where it ends.
     pub(super) fn text(
         &mut self,

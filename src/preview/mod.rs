@@ -1,9 +1,12 @@
-//! A labelled sheet of images' channels, for people who would rather look than read.
+//! A labelled sheet of images' channels, and a heat map of differences, for people who would
+//! rather look than read.
 
 mod canvas;
+mod heat;
 mod ramp;
 
 use canvas::{Canvas, Rgb, Style};
+pub use heat::heat_map;
 use ramp::Ramp;
 
 use crate::converter::{Backend, Converter};

@@ -112,13 +112,26 @@ impl Ramp {
                 };
                 (steps.map(colour).collect(), Space::OKLCH)
             }
-            Role::Strength => {
-                let colour =
-                    |t: f32| [0.16 + 0.8 * t, 0.04 + 0.6 * t * (1.1 - t), 280.0 + 180.0 * t];
-                (steps.map(colour).collect(), Space::OKLCH)
-            }
+            Role::Strength => (steps.map(strength).collect(), Space::OKLCH),
         };
         Ok(Self { range, colours: convert(converter, &colours, &shown_in, &Space::SRGB)? })
+    }
+
+    /// From 0 to nearly the largest of some differences, or to the largest if nearly all are 0.
+    pub(super) fn of_heat(converter: &Converter, values: &[f32]) -> Result<Self> {
+        let finite = || values.iter().copied().filter(|v| v.is_finite());
+        let tops = [nearly_largest(finite()), finite().fold(0.0, f32::max)];
+        let top =
+            tops.into_iter().find(|top| *top > 0.0).map_or(1.0, |top| round_up(top.max(1e-3)));
+        let steps = Vec::from_iter((0..STEPS).map(|i| strength(i as f32 / (STEPS - 1) as f32)));
+        Ok(Self {
+            range: [0.0, top],
+            colours: convert(converter, &steps, &Space::OKLCH, &Space::SRGB)?,
+        })
+    }
+
+    pub(super) fn top(&self) -> f32 {
+        self.range[1]
     }
 
     /// The colour at a fraction of the range.
@@ -134,9 +147,15 @@ impl Ramp {
     pub(super) fn ends(&self) -> [String; 2] {
         self.range.map(|end| match end.abs() {
             1e6.. => format!("{end:.1e}"),
+            1e-3..1e-2 => format!("{end:.4}").trim_end_matches('0').to_owned(),
             _ => ((f64::from(end) * 1e3).round() / 1e3 + 0.0).to_string(),
         })
     }
+}
+
+/// From dark violet to pale yellow, in Oklch.
+fn strength(t: f32) -> [f32; 3] {
+    [0.16 + 0.8 * t, 0.04 + 0.6 * t * (1.1 - t), 280.0 + 180.0 * t]
 }
 
 fn convert<T: Sample>(

@@ -30,6 +30,11 @@ fn a_missing_adapter_is_said_and_never_hidden() {
         code == 0 && out.starts_with("gpu: not checked") && out.contains("srgb to lab"),
         "{out}"
     );
+    for line in
+        ["nv12 linear to", "p010le nearest", "photo", "css", "3D table", "grey", "difference itp"]
+    {
+        assert!(out.contains(line), "{line}: {out}");
+    }
     for command in ["verify", "bench"] {
         let (code, _, message) = tristim(&[command, "--backend", "gpu"], &NO_ADAPTER);
         assert!(code == 1 && message.contains("WGPU_ADAPTER_NAME=no such adapter"), "{message}");

@@ -105,6 +105,12 @@ pub(crate) fn describe(info: &AdapterInfo) -> [String; 4] {
     [&info.name, info.backend.to_str(), kind, driver.trim()].map(String::from)
 }
 
+/// A number to so many significant digits, without the noise of f64 around zero.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let value = if value.abs() < 1e-11 { 0.0 } else { value };
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
+}
+
 /// Writes rows as aligned columns. The columns from `numbers` on are aligned to the right.
 pub(crate) fn table(out: &mut impl Write, rows: &[Vec<String>], numbers: usize) -> io::Result<()> {
     let width = |column: usize| {

@@ -5,9 +5,12 @@ mod color;
 mod common;
 mod convert;
 mod devices;
+mod diff;
 mod info;
+mod lut;
 mod options;
 mod progress;
+mod samples;
 mod shader;
 mod signals;
 mod spaces;
@@ -25,6 +28,7 @@ Examples:
   tristim convert photo.jpg lab.tif --to lab    convert a picture
   tristim convert lab.tif back.png --to srgb    and back: the file names its space
   tristim color '#c86432' --to oklch            convert one colour
+  tristim diff photo.png photo.jpg              measure how different they look
   tristim verify                                check this machine against the f64 reference";
 
 /// Converts images between colour spaces, exactly and fast, on the GPU or the CPU.
@@ -39,6 +43,8 @@ struct Cli {
 enum Command {
     Convert(Box<convert::Args>),
     Color(color::Args),
+    Diff(diff::Args),
+    Lut(lut::Args),
     Info(info::Args),
     /// List each colour space's channels, ranges and white
     Spaces,
@@ -62,6 +68,8 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(&args),
         Command::Info(args) => info::run(&args, out),
         Command::Color(args) => color::run(&args, out),
+        Command::Diff(args) => diff::run(&args, out),
+        Command::Lut(args) => lut::run(&args, out),
         Command::Spaces => spaces::run(out),
         Command::Shader(args) => shader::run(&args, out),
         Command::Devices => devices::run(out),

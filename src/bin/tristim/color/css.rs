@@ -35,7 +35,8 @@ pub(super) fn read(text: &str) -> Result<Color, String> {
         _ => [a, b, c],
     };
     let space: Space = name.parse().map_err(|error: tristim::Error| error.to_string())?;
-    Ok(Color { space, values, alpha: (alpha != 1.0).then_some(alpha) })
+    let has_css_white = matches!(parsed.cs, Tag::Lab | Tag::Lch);
+    Ok(Color { has_css_white, ..Color::new(space, values, (alpha != 1.0).then_some(alpha)) })
 }
 
 /// Undoes the rounding of an 8-bit code to f32.

@@ -1,10 +1,12 @@
-//! Reads a colour given as three numbers, and judges their scale.
+//! Reads a colour given as three numbers and perhaps alpha, and judges their scale.
 
 use tristim::{Channel, Conversion, Space};
 
+use super::Color;
+
 /// What three numbers are.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Scale {
+pub(crate) enum Scale {
     /// The values themselves, such as 0 to 1 for RGB
     Values,
     /// 8-bit codes, 0 to 255
@@ -20,13 +22,42 @@ pub(super) fn from_codes(codes: [f64; 3], space: &Space, max: u32) -> [f64; 3] {
     })
 }
 
+pub(super) fn read(text: &str, space: &Space, scale: Option<Scale>) -> Result<Color, String> {
+    let (words, alpha) = split(text)?;
+    let (values, how) = values(&words, space, scale)?;
+    let mut color = Color::new(space.clone(), values, None);
+    color.remarks.extend(how);
+    if let Some(word) = alpha {
+        let alpha = opacity(&word, space, scale)?;
+        color.alpha = Some(alpha);
+        color.remarks.push(format!("read the fourth number as an alpha of {:.0}%", 100.0 * alpha));
+    }
+    Ok(color)
+}
+
+/// Alpha above 1 is a code beside RGB, and else a percentage.
+fn opacity(word: &str, space: &Space, scale: Option<Scale>) -> Result<f64, String> {
+    let digits = word.strip_suffix('%');
+    let number: f64 =
+        digits.unwrap_or(word).parse().map_err(|_| format!("{word:?} is not a number"))?;
+    let opaque = match scale {
+        _ if digits.is_some() => 100.0,
+        Some(Scale::U8) => 255.0,
+        Some(Scale::U16) => 65_535.0,
+        None if number > 1.0 && space.channels() == Space::SRGB.channels() => 255.0,
+        None if number > 1.0 => 100.0,
+        _ => 1.0,
+    };
+    let alpha = Some(number / opaque).filter(|alpha| (0.0..=1.0).contains(alpha));
+    alpha.ok_or_else(|| format!("the fourth number is alpha, from 0 to {opaque}, not {word}"))
+}
+
 /// The values, and how they were read if that was a judgement.
-pub(super) fn read(
-    text: &str,
+fn values(
+    words: &[String],
     space: &Space,
     scale: Option<Scale>,
 ) -> Result<([f64; 3], Option<String>), String> {
-    let words = split(text)?;
     let mut numbers = [0.0; 3];
     for (i, channel) in space.channels().iter().enumerate() {
         numbers[i] = number(&words[i], channel)?;
@@ -45,9 +76,13 @@ pub(super) fn read(
     }
 }
 
-/// A comma is a decimal mark only where something else parts the numbers.
-fn split(text: &str) -> Result<Vec<String>, String> {
+/// Three words, and alpha's. A comma is a decimal mark only where something else parts the numbers.
+pub(super) fn split(text: &str) -> Result<(Vec<String>, Option<String>), String> {
     let text = text.trim_start_matches(['(', '[', '{']).trim_end_matches([')', ']', '}']);
+    let (text, slashed) = match text.split_once('/') {
+        Some((text, alpha)) if !alpha.contains('/') => (text, Some(alpha.trim().replace(',', "."))),
+        _ => (text, None),
+    };
     let parted = |commas: bool| -> Vec<String> {
         let words = text.split(|c: char| c.is_whitespace() || c == ';' || (commas && c == ','));
         words
@@ -55,8 +90,17 @@ fn split(text: &str) -> Result<Vec<String>, String> {
             .filter(|word| !word.is_empty())
             .collect()
     };
-    let found = [parted(true), parted(false)].into_iter().find(|words| words.len() == 3);
-    found.ok_or_else(|| format!("it needs three numbers, not {}", parted(true).len()))
+    let (fine, coarse) = (parted(true), parted(false));
+    let mut words = match (fine.len(), coarse.len()) {
+        (3, _) => return Ok((fine, slashed)),
+        (_, 3) => return Ok((coarse, slashed)),
+        (_, 4) if slashed.is_none() => coarse,
+        // But "0,8 0,4" is two numbers.
+        (4, 1) if slashed.is_none() => fine,
+        (4, count) | (count, _) => return Err(format!("it needs three numbers, not {count}")),
+    };
+    let alpha = words.pop();
+    Ok((words, alpha))
 }
 
 fn number(word: &str, channel: &Channel) -> Result<f64, String> {
@@ -66,6 +110,12 @@ fn number(word: &str, channel: &Channel) -> Result<f64, String> {
         }
         Some(digits) => (digits, if channel.range()[1] == 100.0 { 1.0 } else { 100.0 }),
         None if channel.is_hue() => (word.trim_end_matches("deg").trim_end_matches('°'), 1.0),
+        None if word.ends_with('°') => {
+            return Err(format!(
+                "{} is no angle; name the space, as in --from hsv",
+                channel.name()
+            ));
+        }
         None => (word, 1.0),
     };
     let number = digits.parse::<f64>().ok().filter(|number| number.is_finite());
@@ -121,7 +171,13 @@ fn judge(
         let values =
             std::array::from_fn(|i| if is_percent(i) { numbers[i] / 100.0 } else { numbers[i] });
         let names: Vec<_> = (0..3).filter(|i| is_percent(*i)).map(|i| channels[i].name()).collect();
-        if self::is_large(values, space, 2.0) {
+        if channels[0].is_hue() && self::is_large(values, space, 1.0) {
+            return Err(format!(
+                "{} is past 100%; --scale u8 reads 8-bit codes, in which a hue's full turn is 255 \
+                 (in OpenCV's it is 180), and a % sign marks a percentage",
+                names.join(" or ")
+            ));
+        } else if self::is_large(values, space, 2.0) {
             return Err(
                 "the numbers are neither values nor percentages; name their scale with --scale"
                     .to_owned(),
@@ -135,6 +191,11 @@ fn judge(
             ),
         ))
     } else {
-        Ok((numbers, None))
+        let could_be_codes =
+            are_whole && fit_codes && channels[0].name() == "L" && numbers[0] > 100.0;
+        Ok((
+            numbers,
+            said("values, where white is 100", "u8 takes them as codes").filter(|_| could_be_codes),
+        ))
     }
 }

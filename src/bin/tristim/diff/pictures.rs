@@ -1,0 +1,121 @@
+//! Compares two picture files, a band of rows at a time.
+
+use std::path::Path;
+
+use tristim::io::{self, ErrorKind, ReadOptions, Reader};
+use tristim::{Converter, Depth, Image, Space, f16};
+
+use super::Args;
+use super::map::{self, Map};
+use super::summary::{Summary, Tally};
+use crate::color::Color;
+use crate::common::{Failure, Outcome, remark};
+use crate::progress::Progress;
+use crate::signals::Signals;
+
+const BAND_PIXELS: usize = 1 << 19;
+/// Two alphas are the same within half an 8-bit code, so that a change of depth is none.
+const ALPHA_NOISE: f32 = 0.501 / 255.0;
+
+pub(super) fn compare(args: &Args) -> Outcome<Summary> {
+    let [a, b] = args.sides();
+    args.map.as_ref().map_or(Ok(()), |path| map::check(path, [a.0, b.0]))?;
+    let (mut first, mut second) = (open(a, "--from-a", args)?, open(b, "--from-b", args)?);
+    let [[width, height], other] = [&first, &second].map(|r| [r.info().width, r.info().height]);
+    if [width, height] != other {
+        return Err(Failure::Failed(format!(
+            "{} is {width}x{height} pixels, but {} is {}x{}; they must have one size",
+            a.0.display(),
+            b.0.display(),
+            other[0],
+            other[1]
+        )));
+    }
+    let (converter, signals) = (Converter::new(args.backend)?, Signals::new());
+    converter.prepare(width as u64 * height as u64);
+    let mut map = args.map.as_ref().map(|path| Map::create(path, width, height)).transpose()?;
+
+    let progress = Progress::new(1);
+    let mut share = progress.share();
+    let rows = BAND_PIXELS.checked_div(width).unwrap_or(height).max(1);
+    let (mut tally, mut differences, mut alpha_differs) = (Tally::new(width), Vec::new(), 0);
+    while first.rows_left() > 0 {
+        let (a, b) = rayon::join(|| first.read_rows(rows), || second.read_rows(rows));
+        let (a, b) = (a?, b?);
+        differences.resize(width * a.height(), 0.0);
+        let report = converter.difference(a.view(), b.view(), args.formula, &mut differences)?;
+        if let Some(fault) = report.fallback {
+            progress.remark(&format!("note: {fault}; the CPU took over"));
+        }
+        tally.add(&differences);
+        alpha_differs += unequal_alphas(&a, &b)?;
+        map.as_mut().map_or(Ok(()), |map| map.add(&differences, a.height()))?;
+        share.advance(a.height() as f64 / height as f64);
+    }
+    drop(share);
+    drop(progress);
+
+    let summary = tally.summary(alpha_differs);
+    map.map_or(Ok(()), |map| map.finish(&summary, args.formula, &signals))?;
+    for (path, reader) in [(a.0, &first), (b.0, &second)] {
+        for text in &reader.info().remarks {
+            remark(format_args!("note: {}: {text}", path.display()));
+        }
+    }
+    let Summary { pixels, nan, .. } = summary;
+    if alpha_differs > 0 {
+        remark(format_args!(
+            "note: alpha differs at {alpha_differs} of {pixels} pixels, and does not count"
+        ));
+    }
+    if nan > 0 {
+        remark(format_args!(
+            "note: {nan} of {pixels} pixels are not finite, and the figures leave them out"
+        ));
+    }
+    Ok(summary)
+}
+
+/// `flag` names this side's space.
+fn open((path, space): (&Path, Option<&Space>), flag: &str, args: &Args) -> Outcome<Reader> {
+    let text = path.to_string_lossy();
+    if !path.exists() && Color::read(&text, space, args.scale).is_ok() {
+        return Err(Failure::Usage(format!(
+            "{text:?} is a colour and the other is a picture; give two of one kind"
+        )));
+    }
+    let mut options = ReadOptions::default();
+    (options.space, options.max_pixels) = (space.cloned(), args.max_pixels);
+    Reader::open(path, &options).map_err(|error: io::Error| match error.kind() {
+        ErrorKind::UnknownSpace => Failure::Failed(format!(
+            "{}; name its space with {flag}, or that of both with --from, for example --from srgb",
+            error.message()
+        )),
+        _ => error.into(),
+    })
+}
+
+fn unequal_alphas(a: &Image, b: &Image) -> tristim::Result<u64> {
+    let is_same = |a: f32, b: f32| (a - b).abs() <= ALPHA_NOISE;
+    let count = match (alphas(a)?, alphas(b)?) {
+        (Some(a), Some(b)) => a.into_iter().zip(b).filter(|(a, b)| !is_same(*a, *b)).count(),
+        (Some(only), _) | (_, Some(only)) => only.iter().filter(|v| !is_same(**v, 1.0)).count(),
+        (None, None) => 0,
+    };
+    Ok(count as u64)
+}
+
+fn alphas(image: &Image) -> tristim::Result<Option<Vec<f32>>> {
+    fn last<T: tristim::Sample + Into<f32>>(image: &Image) -> tristim::Result<Vec<f32>> {
+        let (count, opaque) = (image.format().channels.count(), T::DEPTH.max_code().unwrap_or(1));
+        let pixels = image.samples::<T>()?.chunks_exact(count);
+        Ok(pixels.map(|pixel| pixel[count - 1].into() / opaque as f32).collect())
+    }
+    let read = || match image.format().depth {
+        Depth::U8 => last::<u8>(image),
+        Depth::U16 => last::<u16>(image),
+        Depth::F16 => last::<f16>(image),
+        _ => last::<f32>(image),
+    };
+    image.format().channels.has_alpha().then(read).transpose()
+}

@@ -1,0 +1,122 @@
+//! `tristim lut`
+
+use std::array::from_fn;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use tristim::{Backend, Conversion, Converter, Image, Lut, Options, Space, View, io, verify};
+
+use crate::common::{Failure, Outcome, remark, same_file, significant, space};
+use crate::options::OptionFlags;
+use crate::samples::{row, scattered};
+use crate::signals::Signals;
+
+/// The most cells along a side at which the error is measured.
+const MEASURED_CELLS: usize = 64;
+/// The points that are scattered besides, since a kink may lie anywhere in a cell.
+const SCATTERED: usize = 100_000;
+
+/// Write a conversion as a .cube look-up table, for other programs
+///
+/// It prints the table's largest error, measured between the grid's points.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tristim lut p3.cube --from srgb --to display-p3
+  tristim lut camera.cube --from slog3-cine --to rec709 --tone-map photo --size 65")]
+pub(crate) struct Args {
+    /// The .cube file to write, or - for standard output
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+
+    /// The space that the table takes
+    #[arg(long, value_name = "SPACE", value_parser = space)]
+    from: Space,
+
+    /// The space that it gives
+    #[arg(long, value_name = "SPACE", value_parser = space)]
+    to: Space,
+
+    /// The points along each side of the cube
+    #[arg(long, value_name = "2..256", default_value_t = 33, value_parser = clap::value_parser!(u16).range(2..=256))]
+    size: u16,
+
+    #[command(flatten)]
+    options: OptionFlags,
+}
+
+pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
+    let (path, is_piped) = (&args.output, args.output.as_os_str() == "-");
+    let refuse = |why| Err(Failure::Usage(format!("cannot write {}: {why}", path.display())));
+    if !is_piped && !path.extension().is_some_and(|given| given.eq_ignore_ascii_case("cube")) {
+        return refuse("its extension must be cube");
+    } else if args.options.lut.as_ref().is_some_and(|table| same_file(table, path)) {
+        return refuse("it is the table that --lut reads; name another output");
+    }
+    let options = args.options.options(&args.to)?;
+    let conversion = Conversion::new(args.from.clone(), args.to.clone()).with_options(options);
+    let lut = Lut::from_conversion(&conversion, args.size.into())?;
+    let report = report(&lut, &conversion, args.size.into())?;
+    if is_piped {
+        let mut out = BufWriter::new(out);
+        out.write_all(lut.to_cube().as_bytes())?;
+        out.flush()?;
+        remark(report);
+    } else {
+        Signals::new().held(|| io::write_cube(path, &lut))?;
+        writeln!(out, "{report}")?;
+    }
+
+    if args.to.channels().iter().any(|channel| channel.is_hue()) {
+        remark("note: no table can follow a hue from 360 to 0; convert to a space without one");
+    }
+    if lut.domain() != [[0.0; 3], [1.0; 3]] {
+        remark(format_args!(
+            "note: the table takes the values of {}, not 0 to 1, and some programs misread \
+             DOMAIN_MIN and DOMAIN_MAX",
+            args.from
+        ));
+    }
+    Ok(())
+}
+
+/// The largest error over the whole domain, and over the colours that most pictures keep to.
+fn report(lut: &Lut, conversion: &Conversion, size: usize) -> tristim::Result<String> {
+    let (source, [min, max]) = (&conversion.source, lut.domain());
+    let everywhere = grid(size).into_iter().chain(scattered().take(SCATTERED));
+    let everywhere = everywhere.map(|part| from_fn(|i| min[i] + part[i] * (max[i] - min[i])));
+    let error = largest_error(lut, conversion, row(everywhere, source.clone())?.view())?;
+    let mut report = format!("largest ΔE76 from the exact conversion: {}", significant(error, 3));
+
+    if *source != Space::SRGB {
+        let ordinary = row(scattered().take(SCATTERED), Space::SRGB)?;
+        let mut given = Image::new(ordinary.width(), 1, ordinary.format(), source.clone())?;
+        Converter::new(Backend::Cpu)?.convert(ordinary.view(), given.view_mut())?;
+        let error = largest_error(lut, conversion, given.view())?;
+        report += &format!("\nfor inputs within the gamut of sRGB: {}", significant(error, 3));
+    }
+    Ok(report)
+}
+
+fn largest_error(lut: &Lut, conversion: &Conversion, colors: View) -> tristim::Result<f64> {
+    let target = &conversion.target;
+    let through = Options::default().with_lut(lut.clone()).with_lut_to(target.clone());
+    let mut result = Image::new(colors.width(), 1, colors.format(), target.clone())?;
+    Converter::new(Backend::Reference)?.convert_with(
+        colors.clone(),
+        result.view_mut(),
+        &through,
+    )?;
+    verify::largest_error(colors, result.view(), &conversion.options)
+}
+
+/// The middles of cells, and of their faces and edges, in the unit cube. Of a large table it takes
+/// the darkest cells, where curves bend most, and ever fewer of the others.
+fn grid(size: usize) -> Vec<[f64; 3]> {
+    let (cells, taken) = (size - 1, (size - 1).min(MEASURED_CELLS));
+    let cell = |i: usize| i + (cells - taken) * i.pow(3) / (taken - 1).max(1).pow(3);
+    let places = (0..taken).flat_map(|i| [0.0, 0.5].map(|part| cell(i) as f64 + part));
+    let places: Vec<f64> = places.map(|place| place / cells as f64).chain([1.0]).collect();
+    let n = places.len();
+    (0..n.pow(3)).map(|i| [i % n, i / n % n, i / n / n].map(|i| places[i])).collect()
+}

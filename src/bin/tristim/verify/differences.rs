@@ -1,0 +1,45 @@
+//! Checks of the formulas for colour differences.
+
+use std::array::from_fn;
+
+use tristim::{Conversion, Converter, Formula, Result, Space};
+
+use super::check::{Check, Unit, largest, reference};
+use crate::samples::{row, scattered};
+
+const PAIRS: usize = 4000;
+
+pub(super) fn checks() -> Result<Vec<Check>> {
+    let to_lch = Conversion::new(Space::SRGB, Space::LCH);
+    // From the same colour to quite another.
+    let pairs = (0..PAIRS).zip(scattered()).map(|(i, first)| {
+        let share = [0.0, 0.003, 0.05, 1.0][i % 4];
+        [first, from_fn(|c| first[c] + share * ((7.0 * first[(c + 1) % 3]).fract() - first[c]))]
+    });
+    // CIEDE2000 jumps where two hues are 180° apart.
+    let turn = |[a, b]: [[f64; 3]; 2]| (to_lch.color(a)[2] - to_lch.color(b)[2]).abs();
+    let pairs = Vec::from_iter(pairs.filter(|pair| (turn(*pair) - 180.0).abs() > 1.0));
+
+    let limits = [
+        (Formula::Ciede2000, 2e-3),
+        (Formula::Cie76, 2e-3),
+        (Formula::Ok, 2e-5),
+        (Formula::Itp, 0.05),
+    ];
+    let checks = limits.into_iter().map(|(formula, limit)| {
+        let side = |side: usize| row(pairs.iter().map(|pair| pair[side]), Space::SRGB);
+        let (first, second) = (side(0)?, side(1)?);
+        let compare = move |converter: &Converter| {
+            let mut differences = vec![0.0; first.width()];
+            let report =
+                converter.difference(first.view(), second.view(), formula, &mut differences);
+            report.map(|_| differences)
+        };
+        let exact = compare(&reference()?)?;
+        Ok(Check::new(format!("difference {formula}"), limit, Unit::DeltaE, move |converter| {
+            let errors = exact.iter().zip(compare(converter)?).map(|(exact, got)| exact - got);
+            Ok(largest(errors.map(|error| error.abs().into())))
+        }))
+    });
+    checks.collect()
+}
