@@ -4,12 +4,12 @@ use fearless_simd::Simd;
 
 use super::math::is_zero;
 use super::tile::{Row, Tile, vectorized};
-use super::wide::{Floats, block};
+use super::wide::Floats;
 
 /// Divides by alpha where that is not 0, and sets the weight that undoes it: alpha, or 1 for a glow.
 pub(super) fn unpremultiply<S: Simd>(simd: S, tile: &mut Tile) {
     vectorized!(simd, {
-        for at in (0..tile.count).step_by(block::<S>()) {
+        for at in Row::blocks::<S>(0, tile.count) {
             let alpha = Floats::read(simd, &tile.alpha.0[at..]);
             let divisor = is_zero(alpha).select(1.0, alpha);
             let mut largest = Floats::splat(simd, 0.0);
@@ -31,27 +31,13 @@ pub(super) fn premultiply<S: Simd>(simd: S, color: &mut [Row; 3], by: &Row, coun
     });
 }
 
-/// Whether any pixel may not be finite. If so, the tile's `spoiled` says which.
-pub(super) fn find_spoiled<S: Simd>(simd: S, tile: &mut Tile, uses_alpha: bool) -> bool {
-    let Tile { count, color: [a, b, c], alpha, spoiled, .. } = tile;
-    let (count, rows) = (*count, [&*a, &*b, &*c, if uses_alpha { &*alpha } else { &*a }]);
-    let is_finite = vectorized!(simd, {
-        let mut sum = Floats::splat(simd, 0.0);
-        for at in (0..count).step_by(block::<S>()) {
-            let first = Floats::read(simd, &rows[0].0[at..]) + Floats::read(simd, &rows[1].0[at..]);
-            sum = sum + (first + Floats::read(simd, &rows[2].0[at..]));
-            if uses_alpha {
-                sum = sum + Floats::read(simd, &rows[3].0[at..]);
-            }
-        }
-        sum.has_finite_sums()
-    });
-    if !is_finite {
-        for (i, is_spoiled) in spoiled[..count].iter_mut().enumerate() {
-            *is_spoiled = !rows.iter().all(|row| row.0[i].is_finite());
-        }
+/// Sets the tile's `spoiled`.
+pub(super) fn find_spoiled(tile: &mut Tile, uses_alpha: bool) {
+    let Tile { count, color, alpha, spoiled, .. } = tile;
+    for (i, is_spoiled) in spoiled[..*count].iter_mut().enumerate() {
+        let mut rows = color.iter().chain(uses_alpha.then_some(&*alpha));
+        *is_spoiled = rows.any(|row| !row.0[i].is_finite());
     }
-    !is_finite
 }
 
 /// Gives the pixels that [`find_spoiled`] found the values of `mark`.

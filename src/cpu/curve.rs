@@ -5,9 +5,7 @@ use std::sync::Arc;
 use fearless_simd::prelude::*;
 
 use super::log;
-use super::math::{
-    cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5, wrap,
-};
+use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5};
 use super::tile::{Tile, sweep};
 use super::wide::{Floats, parts};
 use crate::plan::single;
@@ -21,8 +19,6 @@ pub(super) enum Transfer {
     FromCode(f32, f32),
     /// A factor, then an offset.
     ToCode(f32, f32),
-    /// The hue from which rounding would give a full turn, then a factor.
-    ToHueCode(f32, f32),
     SrgbDecode,
     SrgbEncode,
     Power(f32),
@@ -78,7 +74,6 @@ impl Transfer {
             Self::Linear => {}
             Self::FromCode(offset, scale) => sweep!(simd, tile, i, |v| (v - offset) * scale),
             Self::ToCode(scale, offset) => sweep!(simd, tile, i, |v| v.mul_add(scale, offset)),
-            Self::ToHueCode(turn, scale) => sweep!(simd, tile, i, |v| wrap(v, turn) * scale),
             Self::SrgbDecode => sweep!(simd, tile, i, |v| srgb_decode(v)),
             Self::SrgbEncode => sweep!(simd, tile, i, |v| srgb_encode(v)),
             Self::Power(exponent) => sweep!(simd, tile, i, |v| power(v, exponent)),

@@ -3,11 +3,10 @@
 use fearless_simd::Simd;
 
 use super::math::{exp2, polynomial, quotient};
-use super::pixel::load;
 use super::polar::polar_encode;
 use super::program::{Program, TILE};
 use super::tile::{Row, Tile, vectorized};
-use super::wide::{Colors, Floats, block, channels};
+use super::wide::{Colors, Floats, channels};
 use crate::plan::Formula;
 
 /// Compares two unbroken runs of pixels, which their programs take to the formula's space.
@@ -20,17 +19,14 @@ pub(super) fn compare<S: Simd>(
     Tile::with(|first, second| {
         for (i, differences) in differences.chunks_mut(TILE).enumerate() {
             for ((program, bytes), tile) in sides.into_iter().zip([&mut *first, &mut *second]) {
-                let format = program.source.format;
-                let bytes = &bytes[i * TILE * format.bytes()..];
                 tile.count = differences.len();
-                load(simd, format, bytes, tile);
-                program.convert(simd, tile, &mut [program.after(bytes, format.bytes())]);
+                program.read(simd, &bytes[i * TILE * program.source.format.bytes()..], tile);
             }
             let Tile { count, color: a, spare: [results, _], .. } = first;
             let (count, b) = (*count, &second.color);
             vectorized!(
                 simd,
-                for at in (0..count).step_by(block::<S>()) {
+                for at in Row::blocks::<S>(0, count) {
                     let (a, b) = (Row::colors(simd, a, at), Row::colors(simd, b, at));
                     let difference = match formula.weights() {
                         Some(weights) => distance(a, b, weights),

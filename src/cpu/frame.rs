@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::prefetch::Ahead;
+use super::plane;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
-use super::{pixel, plane};
 use crate::pixel::TASK;
 use crate::plan::{Filter, Sampling};
 use crate::video::{Component, Source, Target};
@@ -53,31 +52,17 @@ pub(super) fn convert<S: Simd>(simd: S, program: &Program, source: &Source, mut 
         for y in rows {
             for x in (0..width).step_by(CAPACITY) {
                 tile.count = CAPACITY.min(width - x);
-                let ahead = |bytes: &[u8], size| {
-                    Ahead::new(bytes, tile.count * size, CAPACITY * size, program.shares())
-                };
-                let mut ahead = match (&program.source.frame, &writer) {
-                    (None, _) => ahead(&source.row(0, y)[x * from..], from),
-                    (_, None) => ahead(&band.row(0, y - band.rows.start)[x * to..], to),
-                    _ => ahead(&[], 0),
-                };
-                match &program.source.frame {
-                    Some(frame) => {
-                        load(simd, frame, program.source.offset[1] as f32, source, [x, y], tile);
-                    }
-                    None => pixel::load(
-                        simd,
-                        program.source.format,
-                        &source.row(0, y)[x * from..],
-                        tile,
-                    ),
+                if let Some(frame) = &program.source.frame {
+                    load(simd, frame, program.source.offset[1] as f32, source, [x, y], tile);
+                    program.convert(simd, tile);
+                } else {
+                    program.read(simd, &source.row(0, y)[x * from..], tile);
                 }
-                program.convert(simd, tile, std::slice::from_mut(&mut ahead));
                 if let Some(writer) = &mut writer {
                     writer.store(simd, tile, [x, y], &mut band);
                 } else {
                     let row = &mut band.row(0, y - band.rows.start)[..width * to];
-                    pixel::store(simd, program.target.format, tile, &mut row[x * to..]);
+                    program.output.store(simd, tile, &mut row[x * to..]);
                 }
             }
             if let Some(writer) = &mut writer {

@@ -6,7 +6,8 @@ use super::math::ROUNDER;
 use super::tile::Tile;
 use crate::pixel::{Depth, Format};
 
-pub(super) fn load(format: Format, bytes: &[u8], tile: &mut Tile) {
+/// Says whether all samples are finite.
+pub(super) fn load(format: Format, bytes: &[u8], tile: &mut Tile) -> bool {
     let bytes = &bytes[..tile.count * format.bytes()];
     match format.depth {
         Depth::U8 => load_as(format, bytes, tile, |[code]| code.into()),
@@ -14,6 +15,9 @@ pub(super) fn load(format: Format, bytes: &[u8], tile: &mut Tile) {
         Depth::F16 => load_as(format, bytes, tile, |bits| f16::from_le_bytes(bits).into()),
         Depth::F32 => load_as(format, bytes, tile, f32::from_le_bytes),
     }
+    let rows = [&tile.color[0], &tile.alpha].into_iter().take(format.channels.count());
+    let mut samples = rows.flat_map(|row| &row.0[..tile.count]);
+    format.depth.max_code().is_some() || samples.all(|v| v.is_finite())
 }
 
 pub(super) fn store(format: Format, tile: &Tile, bytes: &mut [u8]) {

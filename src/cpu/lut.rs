@@ -5,7 +5,7 @@ use fearless_simd::{f32x4, prelude::*};
 
 use super::curve::table_entry;
 use super::shuffle::split_4;
-use super::tile::{Tile, sweep, vectorized};
+use super::tile::{Row, Tile, sweep, vectorized};
 use super::wide::{Floats, LARGEST_BLOCK, block, parts};
 use crate::lut::Table;
 
@@ -34,12 +34,13 @@ pub(super) fn lut_3d<S: Simd>(simd: S, tile: &mut Tile, table: &Table) {
     // The entries from one corner to the next along green and along blue, and across the cell.
     let (green, blue) = (table.size as f32, table.size.pow(2) as f32);
     let (across, values) = (1 + table.size + table.size.pow(2), table.padded());
-    let (count, [reds, greens, blues]) = (tile.count, &mut tile.color);
+    let Tile { count, color: [reds, greens, blues], ahead, .. } = tile;
     vectorized!(simd, {
         let mut corners = [[0.0; LARGEST_BLOCK]; 3];
         let mut weights = [[0.0; LARGEST_BLOCK]; 4];
         let mut colors = [[0.0f32; 4]; LARGEST_BLOCK];
-        for at in (0..count).step_by(block::<S>()) {
+        for at in Row::blocks::<S>(0, *count) {
+            ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
             let [r0, r] = place(Floats::read(simd, &reds.0[at..]), start[0], scale[0], last);
             let [g0, g] = place(Floats::read(simd, &greens.0[at..]), start[1], scale[1], last);
             let [b0, b] = place(Floats::read(simd, &blues.0[at..]), start[2], scale[2], last);

@@ -11,7 +11,7 @@ use crate::plan::Product;
 pub(super) struct Affine {
     /// What is taken off first.
     pub before: [f32; 3],
-    product: Product,
+    pub product: Product,
     /// What is added last.
     pub after: [f32; 3],
 }

@@ -108,8 +108,9 @@ pub(super) fn double<S: Simd>(
     samples: &[f32],
     pixels: &mut [f32],
 ) {
-    let ([before, after], len) = (filter.reading(), S::f32s::LEN);
+    let [before, after] = filter.reading();
     vectorized!(simd, {
+        let len = S::f32s::LEN;
         let pairs = pixels[..2 * count.next_multiple_of(len)].chunks_exact_mut(2 * len);
         for (pair, around) in pairs.zip(samples.windows(len + 2).step_by(len)) {
             let own = S::f32s::from_slice(simd, &around[1..=len]);
@@ -135,8 +136,9 @@ pub(super) fn halve<S: Simd>(
     pixels: &[f32],
     samples: &mut [f32],
 ) {
-    let ([a, b, c, d], len) = (filter.writing(), S::f32s::LEN);
+    let [a, b, c, d] = filter.writing();
     vectorized!(simd, {
+        let len = S::f32s::LEN;
         let samples = samples[..count.next_multiple_of(len)].chunks_exact_mut(len);
         for (samples, pixels) in samples.zip(pixels.windows(2 * len + 1).step_by(2 * len)) {
             let low = S::f32s::from_slice(simd, &pixels[..len]);

@@ -1,30 +1,45 @@
-//! Asks for memory before it is needed, so that it arrives while the steps are at work. The
-//! processor's own prefetcher only runs while a tile is being loaded or stored.
+//! Asks for memory before it is needed. The processor's own prefetcher stops at every 4 KiB page,
+//! and starts late on lines that are only written.
 
 use fearless_simd::Simd;
 
 pub(super) const LINE: usize = 64;
 
-/// Bytes that will be needed soon, to be asked for a share at a time.
+/// How far ahead to ask, in bytes.
+const AHEAD: usize = 2048;
+
+/// Bytes that are asked for a share at a time while a tile is swept, so that memory is not idle
+/// during the arithmetic.
 #[derive(Clone, Copy)]
 pub(super) struct Ahead {
     next: *const u8,
-    lines_a_share: usize,
+    share: usize,
 }
 
 impl Ahead {
-    /// The `length` bytes from `start` on. An address past the end is harmless, and is usually the
-    /// next run's.
-    pub(super) fn new(bytes: &[u8], start: usize, length: usize, shares: usize) -> Self {
-        let lines_a_share = length.div_ceil(LINE * shares);
-        Self { next: bytes.as_ptr().wrapping_add(start), lines_a_share }
+    pub(super) const NOTHING: Self = Self { next: std::ptr::null(), share: 0 };
+
+    pub(super) fn new(bytes: &[u8], start: usize, share: usize) -> Self {
+        Self { next: bytes.as_ptr().wrapping_add(start), share }
     }
 
-    pub(super) fn fetch_share<S: Simd>(&mut self, simd: S) {
-        for _ in 0..self.lines_a_share {
-            line(simd, self.next);
-            self.next = self.next.wrapping_add(LINE);
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn fetch<S: Simd>(&mut self, simd: S) {
+        let mut offset = 0;
+        while offset < self.share {
+            line(simd, self.next.wrapping_add(offset));
+            offset += LINE;
         }
+        self.next = self.next.wrapping_add(self.share);
+    }
+}
+
+/// Fetches what lies ahead of the first `length` bytes.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn prefetch<S: Simd>(simd: S, bytes: &[u8], length: usize) {
+    for offset in (0..length).step_by(LINE) {
+        // An address past the end is harmless, and is usually the next run's.
+        line(simd, bytes.as_ptr().wrapping_add(AHEAD + offset));
     }
 }
 

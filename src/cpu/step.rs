@@ -5,6 +5,7 @@ use std::array::from_fn;
 use fearless_simd::Simd;
 
 use super::curve::Transfer;
+use super::math::wrap;
 use super::matrix::Affine;
 use super::tile::{Tile, sweep};
 use super::{chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
@@ -17,6 +18,11 @@ use crate::space::Hexcone;
 pub(super) enum Op {
     Matrix(Affine),
     Curves([Transfer; 3]),
+    /// Sets a hue that rounding would take to a full turn to 0.
+    Wrap {
+        hue: usize,
+        turn: f32,
+    },
     Ootf([f32; 2]),
     Lut(Table),
     Tone(tone::Tone),
@@ -25,41 +31,57 @@ pub(super) enum Op {
     Css(gamut::Css),
     LabEncode,
     LabDecode,
-    LuvEncode { white: [f32; 4] },
-    LuvDecode { white: [f32; 4] },
+    LuvEncode {
+        white: [f32; 4],
+    },
+    LuvDecode {
+        white: [f32; 4],
+    },
     LuvBlack,
-    HsvEncode { grey_hue: f32 },
+    HsvEncode {
+        grey_hue: f32,
+    },
     HsvDecode,
-    HslEncode { grey_hue: f32 },
+    HslEncode {
+        grey_hue: f32,
+    },
     HslDecode,
-    HwbEncode { grey_hue: f32 },
+    HwbEncode {
+        grey_hue: f32,
+    },
     HwbDecode,
-    PolarEncode { grey: f32, grey_hue: f32 },
+    PolarEncode {
+        grey: f32,
+        grey_hue: f32,
+    },
     PolarDecode,
-    ChromaticityEncode { scale: [f32; 2], weights: [f32; 3], white: [f32; 2] },
-    ChromaticityDecode { scale: [f32; 2], weights: [f32; 3] },
+    ChromaticityEncode {
+        scale: [f32; 2],
+        weights: [f32; 3],
+        white: [f32; 2],
+    },
+    ChromaticityDecode {
+        scale: [f32; 2],
+        weights: [f32; 3],
+    },
 }
 
-/// All that lies between the source's straight samples and the target's.
+/// All that lies between the source's straight samples and the target's, but for what an
+/// [`End`](super::pixel::End) has taken over.
 pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
     let mut ops: Vec<_> = steps.into_iter().map(Op::from).collect();
     let (offset, scale) = (single(source.offset), single(source.scale.map(f64::recip)));
     match ops.first_mut() {
-        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.before = offset,
         _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
+        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.before = offset,
         _ => ops.insert(0, Op::Curves(from_fn(|i| Transfer::FromCode(offset[i], scale[i])))),
     }
+    ops.extend(target.rounded_turn().map(|(hue, turn)| Op::Wrap { hue, turn }));
     let (offset, scale) = (single(target.offset), single(target.scale));
-    let turn = |i| target.rounded_turn().filter(|(hue, _)| *hue == i).map(|(_, turn)| turn);
-    let to_code = |i| match turn(i) {
-        Some(turn) => Transfer::ToHueCode(turn, scale[i]),
-        None => Transfer::ToCode(scale[i], offset[i]),
-    };
     match ops.last_mut() {
-        _ if target.rounded_turn().is_some() => ops.push(Op::Curves(from_fn(to_code))),
-        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.after = offset,
         _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
-        _ => ops.push(Op::Curves(from_fn(to_code))),
+        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.after = offset,
+        _ => ops.push(Op::Curves(from_fn(|i| Transfer::ToCode(scale[i], offset[i])))),
     }
     ops
 }
@@ -131,6 +153,7 @@ impl Op {
         match *self {
             Self::Matrix(ref affine) => affine.run(simd, tile),
             Self::Curves(ref curves) => (0..3).for_each(|i| curves[i].run(simd, tile, i)),
+            Self::Wrap { hue, turn } => sweep!(simd, tile, hue, |v| wrap(v, turn)),
             Self::Ootf(numbers) => sweep!(simd, tile, |c| ootf::ootf(c, numbers)),
             Self::Lut(ref table) if table.is_cube => lut::lut_3d(simd, tile, table),
             Self::Lut(ref table) => lut::lut_1d(simd, tile, table),

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 
 use fearless_simd::Simd;
 
+use super::prefetch::Ahead;
 use super::wide::{Colors, Floats, LARGEST_BLOCK, block, channels};
 
 /// The most pixels in a tile.
@@ -18,6 +19,13 @@ pub(super) struct Row(pub [f32; CAPACITY + LARGEST_BLOCK]);
 
 impl Row {
     pub(super) const EMPTY: Self = Self([0.0; _]);
+
+    /// Where each block starts that holds some of the pixels from `start` to `stop`. The compiler
+    /// can see that all lie within a row.
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn blocks<S: Simd>(start: usize, stop: usize) -> impl Iterator<Item = usize> {
+        (start / block::<S>()..stop.min(CAPACITY).div_ceil(block::<S>())).map(|i| i * block::<S>())
+    }
 
     /// The block of colours that starts at pixel `at`.
     #[cfg_attr(optimised, inline(always))]
@@ -43,6 +51,8 @@ pub(super) struct Tile {
     pub spare: [Row; 2],
     /// Which pixels were not finite.
     pub spoiled: [bool; CAPACITY],
+    /// What the next tile will read, and what this one will write.
+    pub ahead: [Ahead; 2],
 }
 
 /// Runs a block as a function of its own, compiled with the vector instructions of `simd`.
@@ -86,22 +96,27 @@ impl Tile {
             weight: row,
             spare: [row; 2],
             spoiled: [false; _],
+            ahead: [Ahead::NOTHING; 2],
         })
     }
 
     /// Lends this thread's tiles. The second is for a difference.
     pub(super) fn with<T>(work: impl FnOnce(&mut Self, &mut Self) -> T) -> T {
         thread_local!(static TILES: RefCell<[Box<Tile>; 2]> = RefCell::new([Tile::new(), Tile::new()]));
-        TILES.with_borrow_mut(|[first, second]| work(first, second))
+        TILES.with_borrow_mut(|[first, second]| {
+            first.ahead = [Ahead::NOTHING; 2];
+            work(first, second)
+        })
     }
 
     pub(super) fn map_colors<S: Simd>(&mut self, simd: S, step: impl Fn(Colors<S>) -> Colors<S>) {
-        let (blocks, rows) = (self.count.div_ceil(block::<S>()), &mut self.color);
-        vectorized!(simd, {
-            for i in 0..blocks.min(CAPACITY / block::<S>()) {
-                let at = i * block::<S>();
+        let (count, rows, mut ahead) = (self.count, &mut self.color, self.ahead);
+        self.ahead = vectorized!(simd, {
+            for at in Row::blocks::<S>(0, count) {
+                ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
                 Row::set_colors(rows, at, step(Row::colors(simd, rows, at)));
             }
+            ahead
         });
     }
 
@@ -111,11 +126,13 @@ impl Tile {
         channel: usize,
         step: impl Fn(Floats<S>) -> Floats<S>,
     ) {
-        let row = &mut self.color[channel].0[..self.count.next_multiple_of(block::<S>())];
-        vectorized!(simd, {
-            for values in row.chunks_exact_mut(block::<S>()) {
-                step(Floats::read(simd, values)).write(values);
+        let (count, row, mut ahead) = (self.count, &mut self.color[channel], self.ahead);
+        self.ahead = vectorized!(simd, {
+            for at in Row::blocks::<S>(0, count) {
+                ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
+                step(Floats::read(simd, &row.0[at..])).write(&mut row.0[at..]);
             }
+            ahead
         });
     }
 }

@@ -7,7 +7,7 @@ use super::gamut::Fit;
 use super::math::{largest, smallest};
 use super::matrix::multiply;
 use super::tile::{Row, Tile, vectorized};
-use super::wide::{Colors, Floats, block, channels};
+use super::wide::{Colors, Floats, channels};
 use crate::plan::{self, single};
 
 /// [`plan::Tone`] in f32.
@@ -48,7 +48,7 @@ impl Tone {
     fn compress<S: Simd>(self, simd: S, tile: &mut Tile) {
         let Tile { count, color, spare: [before, after], .. } = tile;
         vectorized!(simd, {
-            for at in (0..*count).step_by(block::<S>()) {
+            for at in Row::blocks::<S>(0, *count) {
                 let x = largest(multiply(&self.to_bt2020, Row::colors(simd, color, at), [0.0; 3]));
                 let x = x.max(self.knee);
                 let y = if x.gt(self.knee).any() { self.eetf(x) } else { x };
@@ -72,7 +72,7 @@ impl Tone {
     fn whiten<S: Simd>(self, simd: S, tile: &mut Tile) {
         let Tile { count, color, spare: [before, after], .. } = tile;
         vectorized!(simd, {
-            for at in (0..*count).step_by(block::<S>()) {
+            for at in Row::blocks::<S>(0, *count) {
                 let y = Floats::read(simd, &after.0[at..]);
                 let excess =
                     ((Floats::read(simd, &before.0[at..]) - y) * (1.0 / self.peak)).min(1e9);
