@@ -4,46 +4,18 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
+use super::band::Band;
 use super::plane;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
-use crate::pixel::TASK;
 use crate::plan::{Filter, Sampling};
-use crate::video::{Component, Source, Target};
-
-/// Some rows of a target, which start on an even one.
-pub(super) struct Band<'a> {
-    rows: Range<usize>,
-    /// Each with its stride.
-    planes: Vec<(&'a mut [u8], usize)>,
-}
-
-/// Cuts a target that has pixels into bands for threads to share.
-pub(super) fn bands<'a>(target: &'a mut Target) -> Vec<Band<'a>> {
-    let shape = target.shape();
-    let (height, storage) = (shape.height, shape.storage);
-    // A band converts up to two rows of its neighbours again, so it should not be thin.
-    let share = (height / (4 * rayon::current_num_threads())).clamp(16, 64);
-    let rows = share.max(TASK / shape.width).next_multiple_of(2);
-    let band = |start| Band { rows: start..height.min(start + rows), planes: Vec::new() };
-    let mut bands: Vec<_> = (0..height).step_by(rows).map(band).collect();
-    for (plane, (bytes, stride)) in target.planes().into_iter().enumerate() {
-        let pieces = bytes.chunks_mut(stride.saturating_mul(rows / storage.rows_sharing(plane)));
-        bands.iter_mut().zip(pieces).for_each(|(band, piece)| band.planes.push((piece, stride)));
-    }
-    bands
-}
-
-impl Band<'_> {
-    /// A plane's bytes from the start of one of the band's rows on.
-    fn row(&mut self, plane: usize, row: usize) -> &mut [u8] {
-        let (bytes, stride) = &mut self.planes[plane];
-        &mut bytes[row * *stride..]
-    }
-}
+use crate::video::{Component, Source};
 
 pub(super) fn convert<S: Simd>(simd: S, program: &Program, source: &Source, mut band: Band) {
+    if let Some(fixed) = &program.fixed {
+        return fixed.run(simd, source, band);
+    }
     let (width, height) = (source.shape().width, source.shape().height);
     let mut writer = program.target.frame.map(|frame| Writer::new(frame, width));
     let rows = writer.as_ref().map_or(band.rows.clone(), |writer| writer.rows(&band.rows, height));
@@ -90,11 +62,10 @@ fn load<S: Simd>(
             codes.fill(neutral);
             continue;
         };
-        let (near, last) = (y / subsampling[1], (shape.height - 1) / subsampling[1]);
-        let far = if y % 2 == 0 { near.saturating_sub(1) } else { last.min(near + 1) };
-        let weight = if subsampling[1] == 2 { down.reading()[y % 2] } else { 0.0 };
+        let filter = if subsampling[1] == 2 { down } else { Filter::Whole };
+        let (rows, weight) = filter.rows_read(y, shape.height);
         let read = |first: usize, codes: &mut [f32]| {
-            let rows = [near, far].map(|row| &source.row(plane, row)[first * word..]);
+            let rows = rows.map(|row| &source.row(plane, row)[first * word..]);
             plane::read(simd, component, rows, weight, codes);
         };
         if subsampling[0] == 1 {

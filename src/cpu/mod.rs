@@ -6,10 +6,12 @@
 //! its instructions. A build without optimisation inlines nothing, to spare the stack.
 
 mod alpha;
+mod band;
 mod chromaticity;
 mod curve;
 mod difference;
 mod direct;
+mod fixed;
 mod frame;
 mod gamut;
 mod gray;
@@ -80,7 +82,7 @@ impl Cpu {
                 dispatch!(self.level, simd => program.run(simd, source, target, streams));
             });
         }
-        frame::bands(target).into_par_iter().for_each(|band| {
+        band::bands(target).into_par_iter().for_each(|band| {
             dispatch!(self.level, simd => frame::convert(simd, &program, source, band));
         });
     }

@@ -4,6 +4,7 @@ use fearless_simd::Simd;
 
 use super::alpha::{find_spoiled, mark_spoiled, premultiply, unpremultiply};
 use super::direct;
+use super::fixed::Fixed;
 use super::pixel::End;
 use super::prefetch::{Ahead, LINE};
 use super::step::{Op, ops};
@@ -22,6 +23,7 @@ pub(super) struct Program {
     pub input: End,
     pub output: End,
     pub ops: Vec<Op>,
+    pub fixed: Option<Fixed>,
     uses_alpha: bool,
     keeps_glows: bool,
 }
@@ -29,6 +31,7 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn new(mut plan: Plan) -> Self {
         Self {
+            fixed: Fixed::new(&plan),
             source: plan.source.clone(),
             target: plan.target.clone(),
             input: End::new(&mut plan.source, f64::recip),

@@ -55,6 +55,14 @@ pub(super) fn merge_1<S: Simd, const SIZE: usize>([words]: [Words<S>; 1], bytes:
     write::<S>(words.bitcast::<S::u8s>().swizzle_dyn(order).bitcast(), bytes, 0);
 }
 
+/// Writes the low `SIZE` bytes of each word, and nothing after them.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn narrow<S: Simd, const SIZE: usize>(words: Words<S>, bytes: &mut [u8]) {
+    let order = pattern!(words.token(), |i| (i / SIZE * 4 + i % SIZE) % S::u8s::LEN);
+    let (packed, length) = (words.bitcast::<S::u8s>().swizzle_dyn(order), SIZE * Words::<S>::LEN);
+    bytes[..length].copy_from_slice(&packed.as_slice()[..length]);
+}
+
 /// Pixels of 6 or 8 bytes, as two words each.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn split_2<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 2] {

@@ -54,6 +54,18 @@ impl Filter {
         }
     }
 
+    /// The row of samples nearest to a row of pixels, the other that counts, and that one's weight.
+    pub(crate) fn rows_read(self, y: usize, height: usize) -> ([usize; 2], f32) {
+        let weight = self.reading()[y % 2];
+        let rows = match self {
+            Self::Whole => [y; 2],
+            _ if weight == 0.0 => [y / 2; 2],
+            _ if y.is_multiple_of(2) => [y / 2, y.saturating_sub(1) / 2],
+            _ => [y / 2, (y + 1).min(height - 1) / 2],
+        };
+        (rows, weight)
+    }
+
     /// The weights in sample i of pixels 2 i − 1 to 2 i + 2, or for `Whole` of i − 1 to i + 2.
     pub(crate) fn writing(self) -> [f32; 4] {
         match self {

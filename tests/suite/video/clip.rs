@@ -98,6 +98,12 @@ impl Clip {
     /// bits by `write`, and that the gaps are untouched.
     #[track_caller]
     pub fn assert_written_as(&self, write: impl FnOnce(FrameMut)) {
+        self.assert_written_within(0.5, write);
+    }
+
+    /// The same, where a code may lie `codes` from its exact value.
+    #[track_caller]
+    pub fn assert_written_within(&self, codes: f64, write: impl FnOnce(FrameMut)) {
         let layout = match self.layout.subsampling() {
             [2, 2] => Layout::YUV420P16,
             [2, 1] => Layout::YUV422P16,
@@ -118,7 +124,7 @@ impl Clip {
                 self.codes(channel).into_iter().zip(exact.codes(channel)).enumerate()
             {
                 let exact = (f64::from(exact) / 256.0 - zero) / span * scale + offset;
-                let limit = 0.5 + scale * (0.5 / 256.0 / span + 2e-6);
+                let limit = codes + scale * (0.5 / 256.0 / span + 2e-6);
                 let error = (f64::from(got) - exact.clamp(0.0, 256.0 * unit - 1.0)).abs();
                 assert!(error <= limit, "{about:?}: sample {i} of {channel} is {got}, not {exact}");
             }

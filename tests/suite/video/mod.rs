@@ -3,9 +3,12 @@
 mod clip;
 mod pass;
 
-use clip::{Clip, coding, picture, reference};
+use clip::{Clip, GAP, coding, picture, reference};
 use tristim::video::{Chroma, Coding, Frame, Layout, Matrix, Range, Siting, from_h273};
-use tristim::{Backend, Channels, Converter, Error, Image, Lut, Options, Space, ToneMap, wgpu};
+use tristim::{
+    Backend, Channels, Converter, Depth, Error, Format, Image, Lut, Options, Space, ToneMap, View,
+    ViewMut, wgpu,
+};
 
 use crate::device;
 use crate::harness::Suite;
@@ -16,6 +19,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(chroma_lies_where_it_is_sited);
     suite.everywhere(every_layout_is_read_and_written);
     suite.fast_paths(every_coding_across_tiles_and_bands);
+    suite.fast_paths(bytes_on_both_sides_are_within_0_52_of_a_code);
     suite.gpu(every_filter_across_chunks);
     suite.everywhere(a_new_layout_only_moves_samples);
     suite.fast_paths(a_frame_goes_through_a_table_and_a_tone_map_to_a_frame);
@@ -115,6 +119,45 @@ fn every_coding_across_tiles_and_bands(converter: &Converter) {
         assert_both_ways(converter, [1027, 35], 0, Layout::NV12, coding);
     }
     assert_both_ways(converter, [1025, 3], 3, Layout::UYVY422, Coding::JPEG);
+}
+
+/// The CPU does these in integers.
+fn bytes_on_both_sides_are_within_0_52_of_a_code(converter: &Converter) {
+    let layouts = [Layout::YUV420P, Layout::NV12, Layout::NV21, Layout::YUV422P, Layout::YUYV422];
+    let orders = [Channels::Rgb, Channels::Bgra, Channels::Bgr, Channels::Rgba];
+    let sizes = [[1, 1], [32, 2], [37, 5], [38, 4], [64, 3], [101, 6], [1030, 35]];
+    for i in 0..36 {
+        let (layout, channels, size) = (layouts[i % 5], orders[(i + i / 4) % 4], sizes[i % 7]);
+        let (format, options) = (Format::new(Depth::U8, channels), Options::default());
+        let (source, stride) =
+            (Clip::noise(size, i % 3, layout, coding(i)), size[0] * format.bytes() + 1);
+        let mut bytes = vec![GAP; stride * size[1]];
+        let room = ViewMut::from_bytes(&mut bytes, size[0], size[1], stride, format, Space::REC709);
+        converter.convert_frame(source.frame(), room.unwrap(), &options).unwrap();
+        assert!(bytes.chunks(stride).all(|row| row[stride - 1] == GAP));
+        let pixels = bytes.chunks(stride).flat_map(|row| row.chunks_exact(format.bytes()));
+        for (pixel, exact) in pixels.zip(source.floats(&reference()).chunks(3)) {
+            let order = if matches!(channels, Channels::Bgr | Channels::Bgra) {
+                [2, 1, 0]
+            } else {
+                [0, 1, 2]
+            };
+            assert_near(
+                [0, 1, 2].map(|c| pixel[c]),
+                order.map(|c| 255.0 * f64::from(exact[c]).clamp(0.0, 1.0)),
+                0.52,
+            );
+            assert!(pixel.get(3).is_none_or(|alpha| *alpha == 255));
+        }
+
+        let rgb =
+            View::from_bytes(&bytes, size[0], size[1], stride, format, Space::REC709).unwrap();
+        let mut target = Clip::blank(size, i % 3, layout, coding(i));
+        converter.convert_frame(rgb.clone(), target.frame_mut(), &options).unwrap();
+        target.assert_written_within(0.52, |frame| {
+            _ = reference().convert_frame(rgb, frame, &options).unwrap()
+        });
+    }
 }
 
 fn every_filter_across_chunks() {

@@ -1,0 +1,107 @@
+//! A plan that is one matrix between 8-bit pixels and an 8-bit frame, in integers. That is the
+//! commonest conversion of video, and takes less than half the instructions so. The coefficients
+//! have enough bits that no result is more than 0.52 of a code from the exact value.
+
+mod decode;
+mod encode;
+
+use fearless_simd::prelude::*;
+
+use super::band::Band;
+use super::shuffle::OVERRUN;
+use crate::pixel::{Depth, Format};
+use crate::plan::{Codes, Plan, Sampling, Step};
+use crate::video::Source;
+
+/// A vector of words. Where it holds a pair, each half is a number of its own.
+type Words<S> = <S as Simd>::i32s;
+
+/// The pixels that the widest loop takes at a time.
+const STEP: usize = 32;
+
+/// Room for the last pixels of a row, whose steps and overrun would pass its end.
+type Stage = [u8; 4 * 2 * STEP + OVERRUN];
+
+#[derive(Debug)]
+pub(super) enum Fixed {
+    Decode(decode::Decoder),
+    Encode(encode::Encoder),
+}
+
+impl Fixed {
+    /// The fast path of an optimised plan, if it has one.
+    pub(super) fn new(plan: &Plan) -> Option<Self> {
+        let (Plan { source, target, .. }, [Step::Matrix(matrix)]) = (plan, &plan.steps[..]) else {
+            return None;
+        };
+        // From codes to codes: three factors and a term for each channel.
+        let rows = std::array::from_fn(|i| {
+            let [a, b, c] = [0, 1, 2].map(|j| target.scale[i] * matrix.0[i][j] / source.scale[j]);
+            let [x, y, z] = source.offset;
+            [a, b, c, target.offset[i] - (a * x + b * y + c * z)]
+        });
+        match (planes(source), planes(target)) {
+            (Some(frame), None) => {
+                decode::Decoder::new(frame, pixels(target)?, rows).map(Self::Decode)
+            }
+            (None, Some(frame)) => {
+                encode::Encoder::new(pixels(source)?, frame, rows).map(Self::Encode)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn run<S: Simd>(&self, simd: S, source: &Source, band: Band) {
+        match self {
+            Self::Decode(decoder) => decoder.run(simd, source, band),
+            Self::Encode(encoder) => encoder.run(simd, source, band),
+        }
+    }
+}
+
+/// A frame of bytes whose chroma is subsampled across, and has planes apart from luma.
+fn planes(codes: &Codes) -> Option<Sampling> {
+    codes.frame.filter(|Sampling { layout, .. }| {
+        layout.bits() == 8 && layout.subsampling()[0] == 2 && layout.planes() > 1
+    })
+}
+
+/// Three or four bytes a pixel.
+fn pixels(codes: &Codes) -> Option<Format> {
+    Some(codes.format).filter(|format| {
+        format.depth == Depth::U8 && !format.channels.is_gray() && !format.is_premultiplied()
+    })
+}
+
+/// Two factors with `bits` bits after the point as a pair, if they fit.
+fn pair(factors: [f64; 2], bits: u32) -> Option<i32> {
+    let [low, high] = factors.map(|factor| i16::try_from(fixed(factor, bits)).ok());
+    Some(i32::from(low? as u16) | i32::from(high?) << 16)
+}
+
+fn fixed(value: f64, bits: u32) -> i32 {
+    (value * f64::from(1 << bits)).round() as i32
+}
+
+/// The sum of each pair's halves, times those of `factors`.
+#[cfg_attr(optimised, inline(always))]
+fn dot<S: Simd>(pairs: Words<S>, factors: i32) -> Words<S> {
+    let factors: S::i16s = Words::<S>::splat(pairs.token(), factors).bitcast();
+    pairs.bitcast::<S::i16s>().pairwise_dot_product(factors)
+}
+
+/// Each half of each pair, times `factor`.
+#[cfg_attr(optimised, inline(always))]
+fn times<S: Simd>(pairs: Words<S>, factor: i16) -> Words<S> {
+    (pairs.bitcast::<S::i16s>() * factor).bitcast()
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn read<S: Simd>(simd: S, words: &[i32]) -> Words<S> {
+    Words::<S>::from_slice(simd, &words[..Words::<S>::LEN])
+}
+
+/// The pixels at the start of a row that whole steps cover, with their overrun.
+fn unstaged(width: usize, size: usize) -> usize {
+    width.saturating_sub(if size == 4 { 0 } else { OVERRUN.div_ceil(size) }) / STEP * STEP
+}
