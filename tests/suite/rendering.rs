@@ -265,7 +265,7 @@ fn what_does_not_fit_is_refused_before_recording() {
     let [no_usage, bgra, red, srgb] = [
         texture(Tf::Rgba16Float, Usage::COPY_DST),
         texture(Tf::Bgra8Unorm, Usage::TEXTURE_BINDING),
-        texture(Tf::R8Snorm, both),
+        texture(Tf::Rg16Float, both),
         texture(Tf::Rgba8UnormSrgb, both),
     ];
     let plain = device::descriptor([6, 4], Tf::Rgba8Unorm, both);
@@ -299,7 +299,7 @@ fn what_does_not_fit_is_refused_before_recording() {
                 (&bgra).into(),
                 "Bgra8Unorm output texture lacks TextureUsages::RENDER_ATTACHMENT",
             ),
-            ((&red).into(), good, "input texture is R8Snorm"),
+            ((&red).into(), good, "input texture is Rg16Float"),
             (good, (&srgb).into(), "srgb-linear is linear"),
             ((&multisampled).into(), good, "multisampled"),
             ((&layered).into(), good, "with one layer"),
