@@ -105,6 +105,7 @@ pub use wgpu;
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/differences.md")]
+#[doc = include_str!("../docs/hdr.md")]
 #[doc = include_str!("../docs/luts.md")]
 #[doc = include_str!("../docs/spaces.md")]
 struct Manual;

@@ -161,7 +161,7 @@ fn a_pass_compares_two_textures() {
     for usage in [TextureUsages::STORAGE_BINDING, TextureUsages::RENDER_ATTACHMENT] {
         let map = texture(TextureFormat::R32Float, usage, &[0xff; 8]);
         device::submit(device, |encoder| {
-            pass.encode_difference(encoder, &first, &second, &map).unwrap()
+            pass.encode_difference(encoder, &first, &second, &map).unwrap();
         });
         assert_near::<f32, 2>(
             bytemuck::pod_read_unaligned(&device::read_texture(device, &map)),

@@ -98,7 +98,7 @@ fn a_pass_changes_its_table_with_no_new_pipeline() {
         pass.set_lut(lut).unwrap();
         let [input, output] = [&from, &to].map(|buffer| Pixels::buffer(buffer, 1, 1, FLOATS));
         let built = calls(&BUILDING, || {
-            device::submit(device, |encoder| pass.encode(encoder, input, output).unwrap())
+            device::submit(device, |encoder| pass.encode(encoder, input, output).unwrap());
         });
         assert_eq!(!built.is_empty(), builds);
         assert_eq!(device::read_buffer(device, &to), bytemuck::bytes_of(&[expected; 3]));

@@ -1,6 +1,6 @@
 //! Frames that own their planes, read without the library's help.
 
-use tristim::video::{Chroma, Coding, Frame, FrameMut, Layout, Matrix, Range, Siting};
+use tristim::video::{Chroma, Coding, Frame, FrameMut, Layout, Matrix, Range, Siting, Source};
 use tristim::{Backend, Channels, Converter, Depth, Format, Image, Options, Space};
 
 use crate::helpers::noise;
@@ -26,7 +26,7 @@ pub fn coding(i: usize) -> Coding {
     let matrix = [Matrix::Bt601, Matrix::Bt709, Matrix::Bt2020][(i + i / 12) % 3];
     Coding::new(matrix, [Range::Limited, Range::Full][i % 2])
         .with_siting([Siting::Left, Siting::Center, Siting::TopLeft][i % 3])
-        .with_chroma([Chroma::Linear, Chroma::Nearest][(i + 1) / 2 % 2])
+        .with_chroma([Chroma::Linear, Chroma::Nearest][i.div_ceil(2) % 2])
 }
 
 /// Noise from 0 to 1.
@@ -94,16 +94,23 @@ impl Clip {
         rows.flat_map(|row| (0..self.size[0].div_ceil(across)).map(move |x| code(row, x))).collect()
     }
 
-    /// Checks that each code is the rounding of its exact value, which the reference writes in 16
-    /// bits by `write`, and that the gaps are untouched.
+    /// Converts `source` into this clip, and checks the result as [`Clip::assert_written`] does.
     #[track_caller]
-    pub fn assert_written_as(&self, write: impl FnOnce(FrameMut)) {
-        self.assert_written_within(0.5, write);
+    pub fn assert_takes(
+        &mut self,
+        converter: &Converter,
+        source: Source,
+        options: &Options,
+        codes: f64,
+    ) {
+        converter.convert_frame(source.clone(), self.frame_mut(), options).unwrap();
+        self.assert_written(source, options, codes);
     }
 
-    /// The same, where a code may lie `codes` from its exact value.
+    /// Checks that each code is within `codes` of its exact value, which the reference writes in 16
+    /// bits, and that the gaps are untouched.
     #[track_caller]
-    pub fn assert_written_within(&self, codes: f64, write: impl FnOnce(FrameMut)) {
+    pub fn assert_written(&self, source: Source, options: &Options, codes: f64) {
         let layout = match self.layout.subsampling() {
             [2, 2] => Layout::YUV420P16,
             [2, 1] => Layout::YUV422P16,
@@ -111,7 +118,7 @@ impl Clip {
         };
         let mut exact = Self::blank(self.size, 0, layout, self.coding.with_range(Range::Limited));
         exact.space = self.space.clone();
-        write(exact.frame_mut());
+        reference().convert_frame(source, exact.frame_mut(), options).unwrap();
         let (unit, about) =
             (f64::from(1 << (self.layout.bits() - 8)), (self.layout, self.coding, self.size));
         for channel in 0..3 {

@@ -43,10 +43,7 @@ fn assert_both_ways(
     let source = Clip::noise(size, gap, layout, coding);
     source.assert_read_as(source.floats(converter));
     let (rgb, mut target) = (picture(size, &Space::REC709), Clip::blank(size, gap, layout, coding));
-    write(converter, &rgb, &mut target);
-    target.assert_written_as(|frame| {
-        _ = reference().convert_frame(rgb.view(), frame, &Options::default()).unwrap()
-    });
+    target.assert_takes(converter, rgb.view().into(), &Options::default(), 0.5);
 }
 
 /// White, yellow, cyan, green, magenta, red, blue and black, by the formulas of ITU-R BT.601,
@@ -153,10 +150,7 @@ fn bytes_on_both_sides_are_within_0_52_of_a_code(converter: &Converter) {
         let rgb =
             View::from_bytes(&bytes, size[0], size[1], stride, format, Space::REC709).unwrap();
         let mut target = Clip::blank(size, i % 3, layout, coding(i));
-        converter.convert_frame(rgb.clone(), target.frame_mut(), &options).unwrap();
-        target.assert_written_within(0.52, |frame| {
-            _ = reference().convert_frame(rgb, frame, &options).unwrap()
-        });
+        target.assert_takes(converter, rgb.into(), &options, 0.52);
     }
 }
 
@@ -169,10 +163,7 @@ fn every_filter_across_chunks() {
         write(&reference(), &picture(source.size, &Space::REC709), &mut source);
         let mut target =
             Clip::blank(source.size, 2, Layout::NV21, Coding::JPEG.with_matrix(Matrix::Bt2020));
-        converter.convert_frame(source.frame(), target.frame_mut(), &Options::default()).unwrap();
-        target.assert_written_as(|frame| {
-            _ = reference().convert_frame(source.frame(), frame, &Options::default()).unwrap()
-        });
+        target.assert_takes(&converter, source.frame().into(), &Options::default(), 0.5);
     }
     let wide = Clip::blank([4000, 2], 0, Layout::NV12, Coding::HD);
     let refused =
@@ -207,10 +198,7 @@ fn a_frame_goes_through_a_table_and_a_tone_map_to_a_frame(converter: &Converter)
     let options = Options::default().with_lut(warmer).with_tone_map(ToneMap::Photo);
     let mut target = Clip::blank(source.size, 1, Layout::YUV420P, Coding::HD);
     target.space = Space::SRGB;
-    converter.convert_frame(source.frame(), target.frame_mut(), &options).unwrap();
-    target.assert_written_as(|frame| {
-        _ = reference().convert_frame(source.frame(), frame, &options).unwrap()
-    });
+    target.assert_takes(converter, source.frame().into(), &options, 0.5);
 }
 
 fn a_spoiled_pixel_leaves_its_neighbours(converter: &Converter) {

@@ -5,7 +5,7 @@ use tristim::video::{Coding, Layout};
 use tristim::wgpu::{self, Features, TextureFormat, TextureUsages};
 use tristim::{Conversion, Options, Space};
 
-use super::clip::{Clip, GAP, coding, picture, reference};
+use super::clip::{Clip, GAP, coding, picture};
 use crate::device;
 use crate::harness::Suite;
 use crate::transfer::FLOATS;
@@ -61,9 +61,7 @@ fn assert_writes(
     let input = Pixels::buffer(&rgb, clip.size[0] as u32, clip.size[1] as u32, FLOATS);
     device::submit(device, |encoder| pass(device).encode(encoder, input, frame).unwrap());
     fetch(&mut clip);
-    clip.assert_written_as(|frame| {
-        _ = reference().convert_frame(picture.view(), frame, &Options::default()).unwrap()
-    });
+    clip.assert_written(picture.view().into(), &Options::default(), 0.5);
 }
 
 fn assert_textures(
