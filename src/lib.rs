@@ -23,7 +23,7 @@
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
 //! | do the same on any other WebGPU host | [`kernel`] |
 //! | paste a conversion into your own shader | [`shader`] |
-//! | read and write picture files | `io`, and `preview` for a sheet of channels |
+//! | read and write picture files and Y4M | `io`, and `preview` for a sheet of channels |
 //! | measure a back end against the reference | [`verify`] |
 //!
 //! # Features
@@ -109,3 +109,7 @@ pub use wgpu;
 #[doc = include_str!("../docs/luts.md")]
 #[doc = include_str!("../docs/spaces.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "gpu"))]
+#[doc = include_str!("../docs/video.md")]
+struct VideoManual;

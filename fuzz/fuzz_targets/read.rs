@@ -1,11 +1,11 @@
-//! Reads any bytes as a picture file. Errors are fine; a panic, a hang or a huge allocation is not.
+//! Reads any bytes as a picture or as video. Errors are fine; a panic, a hang or a huge allocation is not.
 
 #![no_main]
 
 use std::sync::LazyLock;
 
 use tempfile::TempDir;
-use tristim::io::{self, ReadOptions, Reader, WriteOptions, Writer};
+use tristim::io::{self, ReadOptions, Reader, WriteOptions, Writer, y4m};
 use tristim::{Channels, Format, Profile, Space};
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
@@ -14,6 +14,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = FOLDER.path().join("input");
     std::fs::write(&path, bytes).unwrap();
     let _ = Profile::from_bytes(bytes);
+    if let Ok(mut video) = y4m::Reader::open(&path, &ReadOptions::default()) {
+        let (header, mut packet) = (video.header().clone(), y4m::Packet::default());
+        header.metadata();
+        let sink = io::Stream::new("nowhere", std::io::sink());
+        let mut copy = y4m::Writer::to_stream(sink, &header).unwrap();
+        while video.read(&mut packet) == Ok(true) {
+            copy.write(&packet).unwrap();
+        }
+    }
     let Ok(info) = io::info(&path) else { return };
     info.metadata.exif();
 

@@ -2,6 +2,7 @@
 //!
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
 //! tags a file with its image's space. [`Reader`] and [`Writer`] do the same in bands of rows.
+//! [`y4m`] reads and writes video.
 //! Nothing here converts between spaces: that is the job of a [`Converter`](crate::Converter).
 //!
 //! ```
@@ -31,8 +32,10 @@ mod pending;
 mod quantise;
 mod reader;
 mod stored;
+mod stream;
 mod tags;
 mod writer;
+pub mod y4m;
 
 use std::path::Path;
 
@@ -42,6 +45,7 @@ pub use file_format::FileFormat;
 pub use metadata::Metadata;
 pub use options::{Compression, Intent, ReadOptions, WriteOptions};
 pub use reader::{Info, Reader, info};
+pub use stream::Stream;
 pub use writer::Writer;
 
 use crate::pixel::{Image, View};

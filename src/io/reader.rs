@@ -1,6 +1,8 @@
 //! Reads a picture in bands of rows.
 
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::color::interpret::{Meaning, interpret};
@@ -13,13 +15,15 @@ use super::metadata::Metadata;
 use super::options::ReadOptions;
 use super::orient::{Turn, Upright};
 use super::stored::{Model, Stored, buffer};
+use super::stream::Stream;
+use super::tags::{PEAK_CHUNKS, PEAKS};
 use crate::pixel::{Depth, Format, Image};
 use crate::space::Space;
 
 /// The default limit for a file that is decoded in bands: 65,536 pixels squared.
 const STREAMED_PIXELS: u64 = 1 << 32;
 /// The default limit for a file that is decoded whole. The largest cameras make 400 megapixels.
-const WHOLE_PIXELS: u64 = 1 << 29;
+pub(super) const WHOLE_PIXELS: u64 = 1 << 29;
 /// A band is at least a row, so a row may have only this part of the limit on pixels.
 const ROW_SHARE: u64 = 1 << 8;
 /// Rows are decoded about this many pixels at a time, however many are asked for.
@@ -47,6 +51,11 @@ pub struct Info {
     pub space: Option<Space>,
     /// Where the space was found, or why there is none.
     pub origin: String,
+    /// The brightest light in the picture in cd/m², by PNG's `cLLI`. It is the best
+    /// [`source_peak`](crate::Options::source_peak). It is a colour tag, and is ignored as they are.
+    pub content_peak: Option<f64>,
+    /// The same for the display on which the picture was made, by PNG's `mDCV`. It is the next best.
+    pub mastering_peak: Option<f64>,
     /// The EXIF orientation that reading applies, from 1 (as stored) to 8.
     pub orientation: u8,
     /// Whether the file is decoded in bands, in memory that does not grow with its height.
@@ -66,11 +75,31 @@ pub struct Info {
 /// If the file cannot be opened, or its header is damaged or unsupported.
 pub fn info(path: impl AsRef<Path>) -> Result<Info, Error> {
     let path = path.as_ref();
-    reading(path, || {
-        let (file_format, header, _) = formats::open(path)?;
-        let meaning = interpret(&header.tags, header.stored.model, &ReadOptions::default());
-        Ok(describe(file_format, &header, &meaning))
-    })
+    reading(path, || survey(formats::regular_file(path)?))
+}
+
+impl Info {
+    /// As [`info`], for a stream, which is read to its end.
+    pub fn from_stream(stream: Stream<impl Read>) -> Result<Self, Error> {
+        reading(&stream.name, || survey(formats::spool(stream.bytes)?))
+    }
+}
+
+fn survey(file: File) -> Attempt<Info> {
+    let (file_format, header, _) = formats::open(file)?;
+    let meaning = interpret(&header.tags, header.stored.model, &ReadOptions::default());
+    Ok(describe(file_format, &header, &meaning))
+}
+
+/// Forgets the peaks, for a caller who names the space. If that is not the file's own, then what
+/// describes the file's values is not true either.
+fn ignore_peaks(header: &mut Header, named: Option<&Space>) {
+    if std::mem::take(&mut header.tags.peaks) != [None; 2] {
+        let own = interpret(&header.tags, header.stored.model, &ReadOptions::default());
+        if own.ok().map(|own| own.space).as_ref() != named {
+            header.metadata.describe(None);
+        }
+    }
 }
 
 fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, String>) -> Info {
@@ -88,6 +117,16 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
     let direct = known.filter(|known| matches!(known.recipe, Recipe::Direct));
     metadata.describe(direct.map(|known| (known.space.clone(), header.stored)));
     let remarks = header.omissions.iter().chain(&header.remarks);
+    let mut remarks = Vec::from_iter(remarks.chain(known.iter().flat_map(|k| &k.remarks)).cloned());
+    let [content_peak, mastering_peak] = [0, 1].map(|i| {
+        let (peak, chunk) = (header.tags.peaks[i]?, PEAK_CHUNKS[i]);
+        if !PEAKS.contains(&peak) {
+            remarks.push(format!(
+                "its {chunk} chunk's peak of {peak} cd/m² makes no sense, and is passed over"
+            ));
+        }
+        PEAKS.contains(&peak).then_some(peak)
+    });
     Info {
         file_format,
         width,
@@ -100,11 +139,13 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
             Ok(known) => known.origin.clone(),
             Err(reason) => format!("the file {reason}"),
         },
+        content_peak,
+        mastering_peak,
         orientation,
         streams: header.streams,
         partial: !header.omissions.is_empty(),
         metadata,
-        remarks: remarks.chain(known.iter().flat_map(|known| &known.remarks)).cloned().collect(),
+        remarks,
     }
 }
 
@@ -143,25 +184,36 @@ impl Reader {
     /// Any [`ErrorKind`].
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
-        reading(path, || {
-            let (file_format, header, mut decoder) = formats::open(path)?;
-            check_size(&header, options.max_pixels)?;
-            let meaning = interpret(&header.tags, header.stored.model, options);
-            let info = describe(file_format, &header, &meaning);
-            let Meaning { space, recipe, .. } =
-                meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;
-            // Such an array is more likely a list of colours than a picture.
-            if file_format == FileFormat::Npy && header.stored.model == Model::Gray {
-                space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
-            }
-            let (stored, rows_left) = (header.stored, info.height);
-            if info.orientation != 1 {
-                let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);
-                decoder = Box::new(Upright::new(decoder, turn, size, stored.bytes()));
-            }
-            let (path, decoder) = (path.to_owned(), Ok(decoder));
-            Ok(Self { path, info, space, stored, recipe, decoder, rows_left })
-        })
+        reading(path, || Self::start(path, formats::regular_file(path)?, options))
+    }
+
+    /// As [`Reader::open`], for a stream. All of it is read first, into a nameless file in the
+    /// system's temporary folder.
+    pub fn from_stream(stream: Stream<impl Read>, options: &ReadOptions) -> Result<Self, Error> {
+        reading(&stream.name, || Self::start(&stream.name, formats::spool(stream.bytes)?, options))
+    }
+
+    fn start(path: &Path, file: File, options: &ReadOptions) -> Attempt<Self> {
+        let (file_format, mut header, mut decoder) = formats::open(file)?;
+        check_size(&header, options.max_pixels)?;
+        let meaning = interpret(&header.tags, header.stored.model, options);
+        if options.space.is_some() || options.profile.is_some() {
+            ignore_peaks(&mut header, meaning.as_ref().ok().map(|named| &named.space));
+        }
+        let info = describe(file_format, &header, &meaning);
+        let Meaning { space, recipe, .. } =
+            meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;
+        // Such an array is more likely a list of colours than a picture.
+        if file_format == FileFormat::Npy && header.stored.model == Model::Gray {
+            space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
+        }
+        let (stored, rows_left) = (header.stored, info.height);
+        if info.orientation != 1 {
+            let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);
+            decoder = Box::new(Upright::new(decoder, turn, size, stored.bytes()));
+        }
+        let (path, decoder) = (path.to_owned(), Ok(decoder));
+        Ok(Self { path, info, space, stored, recipe, decoder, rows_left })
     }
 
     /// What the file holds.

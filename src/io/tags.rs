@@ -1,9 +1,16 @@
 //! Colour tags as files hold them. Formats read and write these, and `color` gives them meaning.
 
+use std::ops::RangeInclusive;
+
 use crate::space::Space;
 
 /// What starts our text tag.
 pub(super) const MARK: &[u8] = b"tristim/";
+
+/// The chunks of PNG that give a peak: the picture's, and the mastering display's.
+pub(super) const PEAK_CHUNKS: [&str; 2] = ["cLLI", "mDCV"];
+/// The peaks that make sense, in cd/m².
+pub(super) const PEAKS: RangeInclusive<f64> = 1.0..=10_000.0;
 
 /// A standard way to name a colour space.
 #[derive(Clone, Debug)]
@@ -55,6 +62,8 @@ pub(super) struct Tags {
     pub standards: Vec<Standard>,
     /// The bytes that hold our text tag, if there is one.
     pub text: Vec<u8>,
+    /// What each of [`PEAK_CHUNKS`] says, in cd/m².
+    pub peaks: [Option<f64>; 2],
     /// The format's own convention, for a file with no tags.
     pub default: Option<Space>,
 }

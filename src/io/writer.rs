@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::fs::File;
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -16,6 +18,7 @@ use super::options::WriteOptions;
 use super::pending::Pending;
 use super::quantise::Quantiser;
 use super::stored::{Model, Stored, buffer};
+use super::stream::Stream;
 use crate::pixel::{Depth, Format, View};
 use crate::space::Space;
 
@@ -46,12 +49,38 @@ const STEP_PIXELS: usize = 1 << 21;
 pub struct Writer {
     path: PathBuf,
     rows: Rows,
-    file: Pending,
+    destination: Destination,
     /// After an error the file is spoiled, so the error takes the encoder's place.
     encoder: Result<Blocks, Error>,
     left_out: Vec<String>,
     rows_left: usize,
     clipped: u64,
+}
+
+enum Destination {
+    File(Pending),
+    /// Some formats must seek, so a stream gets the contents of a nameless file at the end.
+    Stream(File, Box<dyn Write + Send>),
+}
+
+impl Destination {
+    fn handle(&self) -> io::Result<File> {
+        match self {
+            Self::File(pending) => pending.handle(),
+            Self::Stream(file, _) => file.try_clone(),
+        }
+    }
+
+    fn commit(self) -> Attempt {
+        match self {
+            Self::File(pending) => pending.commit(),
+            Self::Stream(mut file, mut stream) => {
+                file.rewind()?;
+                io::copy(&mut file, &mut stream)?;
+                Ok(stream.flush()?)
+            }
+        }
+    }
 }
 
 /// What a writer takes.
@@ -77,44 +106,80 @@ impl Writer {
         options: &WriteOptions,
     ) -> Result<Self, Error> {
         let path = path.as_ref();
-        let start = || -> Attempt<_> {
-            let file_format = check(path, [width, height], format, &space, options)?;
-            let model = if format.channels.is_gray() { Model::Gray } else { Model::Color };
-            let profile = options.profile.as_ref();
-            let profile = profile.filter(|profile| label::embeds(file_format, format, profile));
-            let alpha = format.channels.has_alpha().then_some(format.alpha);
-            let picture = Picture {
-                width,
-                height,
-                stored: Stored { model, alpha, depth: format.depth },
-                tags: label::tags(file_format, format, &space, profile),
-                compression: options.compression,
-                quality: options.quality,
-            };
-            let mut metadata = options.metadata.clone();
-            metadata.move_to(&space, picture.stored);
-
-            let file = Pending::create(path, options.overwrite)?;
-            let encoder = formats::create(file_format, file.handle()?, &picture, &mut metadata)?;
-            let mut encoder = Blocks::new(encoder, picture.row_bytes());
-            if height == 0 {
-                encoder.finish()?;
-            }
-            let mut left_out = metadata.contents();
-            if options.profile.is_some() && profile.is_none() {
-                left_out.push("the given ICC profile".to_owned());
-            }
-            Ok(Self {
-                path: path.to_owned(),
-                rows: Rows { width, format, space },
-                file,
-                encoder: Ok(encoder),
-                left_out,
-                rows_left: height,
-                clipped: 0,
-            })
+        let start = || {
+            let known = FileFormat::from_path(path).filter(|f| !f.depths().is_empty());
+            let file_format = known.ok_or_else(|| {
+                Fault::invalid("its extension must be png, jpg, tif, webp, exr or npy")
+            })?;
+            check(file_format, [width, height], format, &space, options)?;
+            let file = Destination::File(Pending::create(path, options.overwrite)?);
+            Self::start(path, file, file_format, Rows { width, format, space }, height, options)
         };
         start().map_err(|fault| fault.at("write", path))
+    }
+
+    /// As [`Writer::create`], for a stream. It gets nothing before [`Writer::finish`]: until then
+    /// the picture is in a nameless file in the system's temporary folder.
+    pub fn to_stream(
+        stream: Stream<impl Write + Send + 'static>,
+        file_format: FileFormat,
+        width: usize,
+        height: usize,
+        format: Format,
+        space: Space,
+        options: &WriteOptions,
+    ) -> Result<Self, Error> {
+        let Stream { name, bytes } = stream;
+        let start = || {
+            check(file_format, [width, height], format, &space, options)?;
+            let stream = Destination::Stream(tempfile::tempfile()?, Box::new(bytes));
+            Self::start(&name, stream, file_format, Rows { width, format, space }, height, options)
+        };
+        start().map_err(|fault| fault.at("write", &name))
+    }
+
+    fn start(
+        path: &Path,
+        destination: Destination,
+        file_format: FileFormat,
+        rows: Rows,
+        height: usize,
+        options: &WriteOptions,
+    ) -> Attempt<Self> {
+        let Rows { width, format, ref space } = rows;
+        let model = if format.channels.is_gray() { Model::Gray } else { Model::Color };
+        let profile = options.profile.as_ref();
+        let profile = profile.filter(|profile| label::embeds(file_format, format, profile));
+        let alpha = format.channels.has_alpha().then_some(format.alpha);
+        let picture = Picture {
+            width,
+            height,
+            stored: Stored { model, alpha, depth: format.depth },
+            tags: label::tags(file_format, format, space, profile),
+            compression: options.compression,
+            quality: options.quality,
+        };
+        let mut metadata = options.metadata.clone();
+        metadata.move_to(space, picture.stored);
+
+        let encoder = formats::create(file_format, destination.handle()?, &picture, &mut metadata)?;
+        let mut encoder = Blocks::new(encoder, picture.row_bytes());
+        if height == 0 {
+            encoder.finish()?;
+        }
+        let mut left_out = metadata.contents();
+        if options.profile.is_some() && profile.is_none() {
+            left_out.push("the given ICC profile".to_owned());
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            rows,
+            destination,
+            encoder: Ok(encoder),
+            left_out,
+            rows_left: height,
+            clipped: 0,
+        })
     }
 
     /// Names what [`WriteOptions`] gave that will not be in the file, because the format has no
@@ -158,29 +223,28 @@ impl Writer {
     pub fn finish(self) -> Result<(), Error> {
         drop(self.encoder?);
         let outcome = match self.rows_left {
-            0 => self.file.commit(),
+            0 => self.destination.commit(),
             rows => Err(Fault::invalid(format_args!("{rows} of its rows were not written"))),
         };
         outcome.map_err(|fault| fault.at("write", &self.path))
     }
 }
 
-/// The file format, if it can hold the picture.
+/// Checks that the file format can hold the picture.
 fn check(
-    path: &Path,
+    file_format: FileFormat,
     [width, height]: [usize; 2],
     format: Format,
     space: &Space,
     options: &WriteOptions,
-) -> Attempt<FileFormat> {
-    let Some(file_format) = FileFormat::from_path(path).filter(|f| !f.depths().is_empty()) else {
-        return Err(Fault::invalid("its extension must be png, jpg, tif, webp, exr or npy"));
-    };
+) -> Attempt {
     if format.channels.is_gray() {
         space.check_rgb("one-channel pixels")?;
     }
     let side = file_format.longest_side();
-    Err(Fault::invalid(if !file_format.holds(format) {
+    Err(Fault::invalid(if file_format.depths().is_empty() {
+        format!("{file_format} is only read")
+    } else if !file_format.holds(format) {
         let depths: Vec<_> = file_format.depths().iter().map(Depth::to_string).collect();
         let alpha = file_format.alphas().first().map_or("no".into(), ToString::to_string);
         format!(
@@ -200,7 +264,7 @@ fn check(
     {
         format!("the profile is of {}, and the pixels are in {space}", profile.space()?)
     } else {
-        return Ok(file_format);
+        return Ok(());
     }))
 }
 

@@ -128,6 +128,12 @@ impl Layout {
         planes.fold(0, |sum, [row, rows]| sum.saturating_add(row.saturating_mul(rows)))
     }
 
+    /// A layout of words, with another number of bits in each.
+    #[cfg(feature = "io")]
+    pub(crate) const fn with_bits(self, name: &'static str, bits: u32) -> Self {
+        Self { name, bits, ..self }
+    }
+
     pub(crate) fn planes(self) -> usize {
         self.places[self.places.len() - 1][0] + 1
     }

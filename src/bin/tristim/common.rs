@@ -29,7 +29,10 @@ impl From<tristim::Error> for Failure {
 
 impl From<tristim::io::Error> for Failure {
     fn from(error: tristim::io::Error) -> Self {
-        Self::Failed(advised(&error))
+        match error.kind() {
+            ErrorKind::System(io::ErrorKind::BrokenPipe) => Self::ClosedPipe,
+            _ => Self::Failed(advised(&error)),
+        }
     }
 }
 

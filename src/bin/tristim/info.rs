@@ -3,15 +3,17 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use tristim::{Alpha, io};
+use tristim::io::{self, ReadOptions, y4m};
+use tristim::{Alpha, Space};
 
 use crate::common::{Failure, Outcome, table};
+use crate::input::{self, Input};
 
-/// Show a picture file's size, depth and colour space, and where the space was found
+/// Show a picture's or a video's size, depth and colour space, and where the space was found
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tristim info photo.jpg\n  tristim info scans/*.tif")]
 pub(crate) struct Args {
-    /// The files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR or NPY
+    /// The files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR, NPY or Y4M; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -20,11 +22,18 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let mut failures = Vec::new();
     let mut gap = "";
     for path in &args.files {
-        match io::info(path) {
-            Ok(info) => {
+        let input = Input::open(path)?;
+        let rows = match input.is_video() {
+            true => input
+                .video(&ReadOptions::default().with_max_pixels(u64::MAX))
+                .map(|r| describe_video(&r)),
+            false => input.picture_info().map(|info| describe(&info)),
+        };
+        match rows {
+            Ok(rows) => {
                 write!(out, "{}", std::mem::replace(&mut gap, "\n"))?;
-                let file = ("file", path.display().to_string());
-                let rows = std::iter::once(file).chain(describe(&info));
+                let file = ("file", input::name(path));
+                let rows = std::iter::once(file).chain(rows);
                 let rows: Vec<_> = rows.map(|(name, text)| vec![name.to_owned(), text]).collect();
                 table(out, &rows, usize::MAX)?;
             }
@@ -32,6 +41,50 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         }
     }
     if failures.is_empty() { Ok(()) } else { Err(Failure::Failed(failures.join("\nerror: "))) }
+}
+
+fn describe_video(reader: &y4m::Reader) -> Vec<(&'static str, String)> {
+    let header = reader.header();
+    let mut rows = vec![
+        ("format", "Y4M".to_owned()),
+        ("size", format!("{}x{}", header.width, header.height)),
+        ("layout", header.layout.to_string()),
+    ];
+    rows.extend(reader.frames().map(|count| ("frames", count.to_string())));
+    if let [frames @ (1..), seconds @ (1..)] = header.rate {
+        let rate = (1e3 * f64::from(frames) / f64::from(seconds)).round() / 1e3;
+        let fields = if header.is_interlaced() { ", interlaced" } else { "" };
+        rows.push(("rate", format!("{rate} frames a second{fields}")));
+    }
+    if let [wide @ (1..), high @ (1..)] = header.aspect {
+        rows.push(("pixel aspect", format!("{wide}:{high}")));
+    }
+    let coding = header.coding(&Space::SRGB);
+    let said = |is_said: bool| if is_said { "" } else { ", assumed" };
+    rows.push((
+        "space",
+        match header.layout.bits() {
+            8 => "srgb, assumed".to_owned(),
+            _ => {
+                "unknown: Y4M does not say and it may be HDR, so converting needs --from".to_owned()
+            }
+        },
+    ));
+    if header.layout.plane_sizes(1, 1).len() > 1 {
+        rows.push((
+            "matrix",
+            format!("{}, assumed; bt2020 for a space with those primaries", coding.matrix),
+        ));
+    }
+    rows.push(("range", format!("{}{}", coding.range, said(header.range.is_some()))));
+    if header.layout.subsampling() != [1, 1] {
+        rows.push(("siting", format!("{}{}", coding.siting, said(header.siting.is_some()))));
+    }
+    let mut others = header.metadata().contents();
+    others.retain(|name| name != "pixel aspect");
+    rows.extend((!others.is_empty()).then(|| ("also holds", others.join(", "))));
+    rows.extend(reader.change().map(|change| ("note", change.to_owned())));
+    rows
 }
 
 fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
@@ -49,6 +102,13 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
         None => {
             rows.push(("space", format!("unknown: {}, so converting needs --from", info.origin)));
         }
+    }
+    let peaks = [
+        ("content peak", info.content_peak, "cLLI"),
+        ("mastering peak", info.mastering_peak, "mDCV"),
+    ];
+    for (name, peak, chunk) in peaks {
+        rows.extend(peak.map(|peak| (name, format!("{peak} cd/m², from the {chunk} chunk"))));
     }
     if info.orientation != 1 {
         rows.push((

@@ -7,6 +7,7 @@ mod convert;
 mod devices;
 mod diff;
 mod info;
+mod input;
 mod lut;
 mod options;
 mod progress;

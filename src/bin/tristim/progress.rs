@@ -22,11 +22,12 @@ pub(crate) struct Progress {
 pub(crate) struct Share<'a> {
     progress: &'a Progress,
     fraction: f64,
+    frames: u64,
 }
 
 impl Progress {
     pub(crate) fn new(files: usize) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left{msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar =
             ProgressBar::with_draw_target(Some(files as u64 * STEPS), ProgressDrawTarget::hidden());
@@ -34,7 +35,7 @@ impl Progress {
     }
 
     pub(crate) fn share(&self) -> Share<'_> {
-        Share { progress: self, fraction: 0.0 }
+        Share { progress: self, fraction: 0.0, frames: 0 }
     }
 
     /// Writes a line above the bar.
@@ -44,6 +45,22 @@ impl Progress {
 }
 
 impl Share<'_> {
+    /// Counts a frame of video. Without a `total` there is no bar, only the count.
+    pub(crate) fn advance_frame(&mut self, total: Option<u64>) {
+        let bar = &self.progress.bar;
+        self.frames += 1;
+        let rate = self.frames as f64 / bar.elapsed().as_secs_f64();
+        let count = format!("frame {}, {rate:.0} a second", self.frames);
+        match (total, ProgressStyle::with_template("{msg}")) {
+            (None, Ok(style)) if bar.length() == Some(STEPS) => {
+                bar.set_style(style);
+                bar.set_message(count);
+            }
+            _ => bar.set_message(format!("; {count}")),
+        }
+        self.advance(total.map_or(0.0, |total| 1.0 / total as f64));
+    }
+
     /// Adds a fraction of the file to what is done.
     pub(crate) fn advance(&mut self, fraction: f64) {
         let Progress { bar, reveal } = self.progress;

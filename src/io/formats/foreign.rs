@@ -1,6 +1,7 @@
 //! Formats that are not read, and a way in for each.
 
 use crate::io::error::{ErrorKind, Fault};
+use crate::io::y4m;
 
 /// The fault of a file that starts with these bytes, which are those of no format of ours.
 pub(super) fn refusal(start: &[u8]) -> Fault {
@@ -8,6 +9,10 @@ pub(super) fn refusal(start: &[u8]) -> Fault {
     const RAW: (&str, &str) = ("camera raw", "darktable or RawTherapee");
     let at = |offset: usize, mark: &[u8]| start.get(offset..).is_some_and(|s| s.starts_with(mark));
     let brand = |name: &[u8]| at(4, b"ftyp") && (8..start.len()).step_by(4).any(|i| at(i, name));
+    if at(0, y4m::SIGNATURE) {
+        let way = "`tristim convert` makes a picture of its first frame";
+        return Fault::new(ErrorKind::Unsupported, format_args!("it is Y4M video; {way}"));
+    }
     let (name, tool) = match start {
         _ if brand(b"avif") || brand(b"avis") => ("AVIF", "avifdec"),
         _ if brand(b"hei") || brand(b"hev") || brand(b"mif1") => ("HEIC and HEIF", "heif-convert"),
@@ -25,7 +30,7 @@ pub(super) fn refusal(start: &[u8]) -> Fault {
         _ if at(0, b"\0\0\x01\0") => ("ICO", MAGICK),
         [b'P', b'1'..=b'7' | b'F' | b'f', b' ' | b'\n' | b'\r', ..] => ("Netpbm (PNM)", MAGICK),
         _ => {
-            let known = "PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR or NPY";
+            let known = "PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR, NPY or Y4M";
             return Fault::new(
                 ErrorKind::Unsupported,
                 format_args!("its bytes are not those of {known}"),

@@ -14,7 +14,7 @@ mod tiff;
 mod webp;
 
 use std::fs::{self, File};
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use super::decoder::{Decoder, Header};
@@ -23,31 +23,50 @@ use super::error::{Attempt, ErrorKind, Fault};
 use super::file_format::FileFormat;
 use super::metadata::Metadata;
 
-pub(super) fn open(path: &Path) -> Attempt<(FileFormat, Header, Box<dyn Decoder>)> {
+pub(super) fn regular_file(path: &Path) -> Attempt<File> {
     // Before opening it, since opening a pipe can wait for ever.
     let entry = fs::metadata(path)?;
     if !entry.is_file() {
         let what = if entry.is_dir() { "a folder" } else { "not a regular file" };
         return Err(Fault::new(ErrorKind::Unsupported, format_args!("it is {what}")));
     }
-    let mut file = File::open(path)?;
-    let mut start = Vec::new();
-    (&file).take(32).read_to_end(&mut start)?;
+    Ok(File::open(path)?)
+}
+
+/// Most formats must seek, so a stream is read into a file, which has no name. One that is no
+/// picture is refused by its first bytes, as it may never end.
+pub(super) fn spool(mut stream: impl Read) -> Attempt<File> {
+    let (_, start) = recognise(&mut stream)?;
+    let mut file = tempfile::tempfile()?;
+    file.write_all(&start)?;
+    io::copy(&mut stream, &mut file)?;
     file.rewind()?;
+    Ok(file)
+}
+
+/// The format, and the bytes that were read to find it.
+fn recognise(source: impl Read) -> Attempt<(FileFormat, Vec<u8>)> {
+    let mut start = Vec::new();
+    source.take(32).read_to_end(&mut start)?;
     if start.is_empty() {
         return Err(Fault::new(ErrorKind::Damaged, "the file is empty"));
     }
-    let format = FileFormat::from_signature(&start).ok_or_else(|| foreign::refusal(&start))?;
+    Ok((FileFormat::from_signature(&start).ok_or_else(|| foreign::refusal(&start))?, start))
+}
+
+pub(super) fn open(mut file: File) -> Attempt<(FileFormat, Header, Box<dyn Decoder>)> {
+    let ((format, _), length) = (recognise(&file)?, file.metadata()?.len());
+    file.rewind()?;
     let (header, decoder) = match format {
-        FileFormat::Png => png::open(file, entry.len()),
-        FileFormat::Jpeg => jpeg::open(file, entry.len()),
-        FileFormat::Tiff => tiff::open(file, entry.len()),
-        FileFormat::WebP => webp::open(file, entry.len()),
-        FileFormat::Bmp => bmp::open(file, entry.len()),
-        FileFormat::Exr => exr::open(file, entry.len()),
-        FileFormat::Npy => npy::open(file, entry.len()),
-        FileFormat::Gif => gif::open(file, entry.len()),
-        FileFormat::Hdr => hdr::open(file, entry.len()),
+        FileFormat::Png => png::open(file, length),
+        FileFormat::Jpeg => jpeg::open(file, length),
+        FileFormat::Tiff => tiff::open(file, length),
+        FileFormat::WebP => webp::open(file, length),
+        FileFormat::Bmp => bmp::open(file, length),
+        FileFormat::Exr => exr::open(file, length),
+        FileFormat::Npy => npy::open(file, length),
+        FileFormat::Gif => gif::open(file, length),
+        FileFormat::Hdr => hdr::open(file, length),
     }?;
     if header.width.min(header.height) == 0 && format != FileFormat::Npy {
         return Err(Fault::damaged("it has no pixels"));

@@ -7,11 +7,13 @@ mod damage;
 mod fixtures;
 mod formats;
 mod gray;
+mod light;
 mod ordinary;
 mod profiles;
 mod safety;
 mod tag;
 mod tiff;
+mod video;
 mod writing;
 
 use crate::harness::Suite;
@@ -23,10 +25,12 @@ pub fn add(suite: &mut Suite) {
     damage::add(suite);
     formats::add(suite);
     gray::add(suite);
+    light::add(suite);
     ordinary::add(suite);
     profiles::add(suite);
     safety::add(suite);
     tag::add(suite);
     tiff::add(suite);
+    video::add(suite);
     writing::add(suite);
 }

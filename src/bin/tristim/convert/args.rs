@@ -6,6 +6,7 @@ use std::str::FromStr;
 use tristim::io::{Compression, Intent, ReadOptions, WriteOptions};
 use tristim::{Backend, Depth, Profile, Space};
 
+use super::coding::FrameFlags;
 use crate::common::profile;
 use crate::options::OptionFlags;
 
@@ -15,12 +16,14 @@ Examples:
   tristim convert lab.tif back.png --to srgb --depth u8
   tristim convert photo.jpg hsv.npy --to hsv --preview channels.png
   tristim convert hsv.npy photo.png --from hsv --to display-p3
-  tristim convert scans/ web/ --to srgb --format jpg";
+  tristim convert scans/ web/ --to srgb --format jpg
+  tristim convert hdr.y4m sdr.y4m --from rec2100-pq --to rec709 --tone-map photo
+  ffmpeg -i in.mp4 -f yuv4mpegpipe - | tristim convert - first.png --to srgb";
 
-/// Convert picture files to another colour space
+/// Convert pictures and video to another colour space
 ///
-/// Reads PNG, JPEG, TIFF, WebP, EXR and NPY, which it also writes, and BMP, GIF and Radiance HDR.
-/// OUT's extension names its format. OUT is replaced only by a run that succeeds.
+/// Reads PNG, JPEG, TIFF, WebP, EXR, NPY and Y4M, which it also writes, and BMP, GIF and Radiance
+/// HDR. OUT's extension names its format. OUT is replaced only by a run that succeeds.
 #[derive(clap::Args)]
 #[command(
     after_help = EXAMPLES,
@@ -28,11 +31,11 @@ Examples:
                       tristim convert [OPTIONS] <IN>... <FOLDER> --to <SPACE>"
 )]
 pub(crate) struct Args {
-    /// The pictures to read, or folders of them
+    /// The files to read, folders of pictures, or - for standard input
     #[arg(value_name = "IN", required = true)]
     pub(super) inputs: Vec<PathBuf>,
 
-    /// The file to write, or a folder for several
+    /// The file to write, a folder for several, or - for standard output
     #[arg(value_name = "OUT")]
     pub(super) output: PathBuf,
 
@@ -53,7 +56,7 @@ pub(crate) struct Args {
 
     /// Write one channel: the luminance, under the curve of --to, which must be RGB
     #[arg(long)]
-    gray: bool,
+    pub(super) gray: bool,
 
     /// What converts: auto, gpu, cpu or reference
     #[arg(long, default_value_t)]
@@ -75,9 +78,9 @@ pub(crate) struct Args {
     #[arg(long)]
     pub(super) no_clobber: bool,
 
-    /// The format of the files in an output folder: png, jpg, tif, webp, exr or npy
+    /// The format for standard output or a folder: png, jpg, tif, webp, exr, npy or y4m
     ///
-    /// The default is each input's own, png for BMP and GIF, and exr for Radiance HDR.
+    /// In a folder the default is each input's own, png for BMP and GIF, and exr for Radiance HDR.
     #[arg(long, value_name = "EXTENSION")]
     pub(super) format: Option<String>,
 
@@ -96,12 +99,15 @@ pub(crate) struct Args {
     /// The most pixels that an input may have
     ///
     /// The default is 4294967296 for TIFF, plain PNG and C-order NPY, which are read in bands,
-    /// and 536870912 for other files.
+    /// and 536870912 for other files and for each frame of video.
     #[arg(long, value_name = "COUNT")]
     pub(super) max_pixels: Option<u64>,
 
     #[command(flatten)]
     pub(super) options: OptionFlags,
+
+    #[command(flatten)]
+    pub(super) frames: FrameFlags,
 }
 
 #[derive(Clone)]

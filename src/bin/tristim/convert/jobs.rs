@@ -3,22 +3,40 @@
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::fs;
+use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use tristim::Depth;
 use tristim::io::FileFormat;
 
 use super::args::Args;
+use super::coding::check_rgb;
 use super::losses::list;
 use super::steps::is_rgb;
 use crate::common::{Failure, Outcome, resolve, same_file};
+use crate::input::is_standard;
 
-const EXTENSIONS: &str = "png, jpg, tif, webp, exr or npy";
+const EXTENSIONS: &str = "png, jpg, tif, webp, exr, npy or y4m";
 
 pub(super) struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
-    pub file_format: FileFormat,
+    pub kind: Kind,
+}
+
+/// What an output is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Picture(FileFormat),
+    Video,
+}
+
+impl Kind {
+    /// What a path's extension names, if that can be written.
+    fn of(path: &Path) -> Option<Self> {
+        let is_video = path.extension().is_some_and(|name| name.eq_ignore_ascii_case("y4m"));
+        if is_video { Some(Self::Video) } else { writable(path).map(Self::Picture) }
+    }
 }
 
 pub(super) struct Plan<'a> {
@@ -36,8 +54,10 @@ pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
     }
     let out = &args.output;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
-    let looks_like_file = !slashed && (FileFormat::from_path(out).is_some() || out.is_file());
-    let several = args.inputs.len() > 1 || args.inputs[0].is_dir();
+    let has_extension = FileFormat::from_path(out).is_some() || Kind::of(out).is_some();
+    let looks_like_file = is_standard(out) || (!slashed && (has_extension || out.is_file()));
+    let several =
+        args.inputs.len() > 1 || (args.inputs[0].is_dir() && !is_standard(&args.inputs[0]));
     if !several && (looks_like_file || !(slashed || out.is_dir())) {
         return Ok(Plan { jobs: vec![single(args)?], folder: None, skipped: Vec::new() });
     } else if looks_like_file {
@@ -45,6 +65,8 @@ pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
             "several inputs need a folder as the last path, not {}",
             out.display()
         ));
+    } else if args.inputs.iter().any(|input| is_standard(input)) {
+        return usage("standard input has no name for a folder; name one output file".to_owned());
     } else if args.preview.is_some() {
         return usage("--preview needs one input and one output file".to_owned());
     }
@@ -60,10 +82,10 @@ pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
                 None if FileFormat::from_path(name) == Some(FileFormat::Hdr) => {
                     name.with_extension("exr")
                 }
-                None if writable(name).is_none() => name.with_extension("png"),
+                None if Kind::of(name).is_none() => name.with_extension("png"),
                 None => name.to_owned(),
             };
-            jobs.push(job(input, out.join(name), args.depth)?);
+            jobs.push(job(args, input, out.join(name))?);
         }
     }
     let mut skip = |job: &Job, why: &str| {
@@ -90,10 +112,14 @@ fn usage<T>(message: String) -> Outcome<T> {
 }
 
 fn single(args: &Args) -> Outcome<Job> {
-    let job = job(args.inputs[0].clone(), args.output.clone(), args.depth)?;
-    if args.format.is_some() {
+    let job = job(args, args.inputs[0].clone(), args.output.clone())?;
+    let is_piped = is_standard(&job.output);
+    if args.format.is_some() && !is_piped {
+        let why = "--format is for an output folder or for -; a file's extension names its format";
+        return usage(why.to_owned());
+    } else if is_piped && stdout().is_terminal() {
         return usage(
-            "--format is for an output folder; a file's extension names its format".into(),
+            "- is standard output, which is a terminal; pipe it into a program".to_owned(),
         );
     }
     if let Some(preview) = &args.preview {
@@ -106,8 +132,11 @@ fn single(args: &Args) -> Outcome<Job> {
             return usage(format!("the preview {} needs a name of its own", preview.display()));
         }
     }
-    if let Some(path) =
-        args.preview.iter().chain([&job.output]).find(|path| args.no_clobber && path.exists())
+    if let Some(path) = args
+        .preview
+        .iter()
+        .chain((!is_piped).then_some(&job.output))
+        .find(|path| args.no_clobber && path.exists())
     {
         let path = path.display();
         return Err(Failure::Failed(format!(
@@ -121,14 +150,23 @@ fn writable(path: &Path) -> Option<FileFormat> {
     FileFormat::from_path(path).filter(|format| !format.depths().is_empty())
 }
 
-fn job(input: PathBuf, output: PathBuf, depth: Option<Depth>) -> Outcome<Job> {
-    let Some(file_format) = writable(&output) else {
-        return usage(format!(
-            "cannot write {}: its extension must be {EXTENSIONS}",
-            output.display()
-        ));
+fn job(args: &Args, input: PathBuf, output: PathBuf) -> Outcome<Job> {
+    let kind = if is_standard(&output) {
+        let extension = args.format.as_deref().unwrap_or_default().trim_start_matches('.');
+        Kind::of(format!("out.{extension}").as_ref())
+            .ok_or_else(|| format!("standard output needs --format, which is {EXTENSIONS}"))
+    } else {
+        Kind::of(&output).ok_or_else(|| {
+            format!("cannot write {}: its extension must be {EXTENSIONS}", output.display())
+        })
     };
-    if let Some(depth) = depth.filter(|depth| !file_format.depths().contains(depth)) {
+    let kind = kind.map_err(Failure::Usage)?;
+    args.frames.check(true, kind == Kind::Video).map_err(Failure::Usage)?;
+    let Kind::Picture(file_format) = kind else {
+        check_video(args).map_err(Failure::Usage)?;
+        return Ok(Job { input, output, kind });
+    };
+    if let Some(depth) = args.depth.filter(|depth| !file_format.depths().contains(depth)) {
         let depths: Vec<_> = file_format.depths().iter().map(Depth::to_string).collect();
         return usage(format!(
             "cannot write {}: {file_format} holds {}, not {depth}; TIFF and NPY hold every depth",
@@ -136,7 +174,21 @@ fn job(input: PathBuf, output: PathBuf, depth: Option<Depth>) -> Outcome<Job> {
             depths.join(" or ")
         ));
     }
-    Ok(Job { input, output, file_format })
+    Ok(Job { input, output, kind })
+}
+
+/// Refuses what a Y4M output has no use for.
+fn check_video(args: &Args) -> Result<(), String> {
+    let why = if args.depth.is_some() {
+        "--depth is for pictures; Y4M's bits are in its layout, as in --to-layout yuv420p10le"
+    } else if args.gray {
+        "--gray is for pictures; for Y4M, --to-layout gray keeps the luma alone"
+    } else if args.preview.is_some() {
+        "--preview needs a picture as the output, not Y4M"
+    } else {
+        return check_rgb("--to", &args.to.space);
+    };
+    Err(why.to_owned())
 }
 
 /// The files directly in a folder that have a picture's extension and are not hidden.
@@ -158,7 +210,7 @@ fn pictures_in(folder: &Path, skipped: &mut Vec<String>) -> Outcome<Vec<PathBuf>
         path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
     });
     skip("the folders", Path::is_dir);
-    skip("files of no format that is read", |path| FileFormat::from_path(path).is_none());
+    skip("files of no picture format that is read", |path| FileFormat::from_path(path).is_none());
     if paths.is_empty() {
         let others: String = skipped.iter().map(|text| format!("; skipped {text}")).collect();
         return Err(failed(format!("it holds no picture files{others}")));

@@ -1,9 +1,22 @@
 //! Remarks on what an output cannot hold, or holds in a way that may surprise.
 
-use tristim::io::{FileFormat, Info};
-use tristim::{Conversion, Format, Space, White};
+use std::fmt::Display;
 
-use super::steps::is_rgb;
+use tristim::io::FileFormat;
+use tristim::{Format, Space, White};
+
+use super::steps::{Origin, is_linear, is_rgb};
+
+/// The RGB spaces that only tristim's own text tag can name.
+const LOG_SPACES: [Space; 7] = [
+    Space::ACESCCT,
+    Space::SLOG3,
+    Space::SLOG3_CINE,
+    Space::LOGC3,
+    Space::LOGC4,
+    Space::VLOG,
+    Space::APPLE_LOG,
+];
 
 /// The most names in one remark.
 const LISTED: usize = 12;
@@ -19,13 +32,13 @@ pub(super) fn list(names: &[String]) -> String {
 
 /// What the input has and the output has not. Any of these forbids replacing the input.
 pub(super) fn lost(
-    file_format: FileFormat,
-    info: &Info,
-    format: Format,
+    file_format: impl Display,
+    origin: &Origin,
+    keeps_alpha: bool,
     left_out: &[String],
 ) -> Vec<String> {
     let mut lost = Vec::new();
-    if info.format.channels.has_alpha() && !format.channels.has_alpha() {
+    if origin.format.channels.has_alpha() && !keeps_alpha {
         lost.push(format!(
             "{file_format} cannot hold alpha, and gets the picture laid over --background"
         ));
@@ -37,21 +50,10 @@ pub(super) fn lost(
     lost
 }
 
-fn is_linear(space: &Space) -> bool {
-    let light = Conversion::new(space.clone(), Space::XYZ).color([0.5; 3])[1];
-    (light - 0.5).abs() < 1e-3
-}
-
-pub(super) fn warnings(
-    to: &Space,
-    file_format: FileFormat,
-    info: &Info,
-    format: Format,
-    clipped: u64,
-) -> Vec<String> {
-    let mut warnings = Vec::new();
+/// How other programs will mistake the output.
+pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> Option<String> {
     let is_lab = Space::LAB.with_white(to.white()).as_ref() == Ok(to);
-    warnings.extend(match file_format {
+    match file_format {
         FileFormat::Exr if is_rgb(to) && !is_linear(to) => {
             Some(format!("other programs take EXR to be linear, and {to} is not"))
         }
@@ -68,16 +70,11 @@ pub(super) fn warnings(
                 to.white()
             ))
         }
-        _ => None,
-    });
-    if clipped > 0 {
-        warnings.push(format!(
-            "{clipped} of {} pixels were clipped to the range of {} in {}; \
-             TIFF, EXR and NPY keep such values with --depth f32",
-            info.width as u64 * info.height as u64,
-            format.depth,
-            to
-        ));
+        FileFormat::Npy => None,
+        _ => LOG_SPACES.contains(to).then(|| {
+            format!(
+                "no standard tag names {to}, so other programs must be told that it is not sRGB"
+            )
+        }),
     }
-    warnings
 }

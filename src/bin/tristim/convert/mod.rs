@@ -1,11 +1,16 @@
 //! `tristim convert`
 
 mod args;
-mod file;
+mod coding;
 mod jobs;
 mod losses;
+mod overlap;
+mod picture;
+mod samples;
 mod steps;
+mod task;
 mod thumbnail;
+mod video;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -17,8 +22,8 @@ use crate::common::{Failure, Outcome, remark};
 use crate::progress::Progress;
 use crate::signals::Signals;
 pub(crate) use args::Args;
-use file::Run;
 use jobs::{Job, Plan};
+use task::{Run, Task};
 
 /// Most decoders use one thread, so a few files are converted at once. Each adds its memory.
 const FILES_AT_ONCE: usize = 4;
@@ -40,16 +45,15 @@ pub(crate) fn run(args: &Args) -> Outcome {
         progress: Progress::new(jobs.len()),
         signals: Signals::new(),
     };
-    let failures = run.convert_all(&jobs);
-    match (&failures[..], jobs.len()) {
-        ([], _) => Ok(()),
-        ([message], 1) => Err(Failure::Failed(message.clone())),
-        (_, count) => Err(Failure::Failed(format!(
-            "{} of {count} files failed:\n  {}",
-            failures.len(),
-            failures.join("\n  ")
-        ))),
+    if let [job] = &jobs[..] {
+        return Task { run: &run, job }.convert();
     }
+    let failures = run.convert_all(&jobs);
+    if failures.is_empty() {
+        return Ok(());
+    }
+    let (failed, count, list) = (failures.len(), jobs.len(), failures.join("\n  "));
+    Err(Failure::Failed(format!("{failed} of {count} files failed:\n  {list}")))
 }
 
 impl Run<'_> {
@@ -60,11 +64,9 @@ impl Run<'_> {
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(job) = jobs.get(index) else { break };
-                if let Err(problem) = file::convert(self, job) {
-                    failures
-                        .lock()
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .push((index, problem.0));
+                let outcome = Task { run: self, job }.convert();
+                if let Err(Failure::Failed(message) | Failure::Usage(message)) = outcome {
+                    failures.lock().unwrap_or_else(PoisonError::into_inner).push((index, message));
                 }
             }
         };

@@ -1,99 +1,129 @@
-//! What is done to a band between the reader and the writer.
+//! What is done to a band or a frame between the reader and the writer.
 
-use tristim::io::Info;
-use tristim::{Alpha, Channels, Conversion, Converter, Depth, Format, Image, Options, Space};
+use tristim::io::{Info, Metadata};
+use tristim::video::{Source, Target};
+use tristim::{Alpha, Channels, Conversion, Depth, Format, Image, Options, Space, View};
 
-use super::args::Args;
+use super::task::Run;
 
 pub(super) fn is_rgb(space: &Space) -> bool {
     space.channels() == Space::SRGB.channels()
 }
 
-pub(super) struct Steps {
-    /// Options with a table or a map, if other steps follow. They must be applied only once, and
-    /// not to the background.
-    mapping: Option<Options>,
-    /// The space in which the picture is laid over a colour, and that colour's values.
-    background: Option<(Space, [f32; 3])>,
-    /// Of the bands that the writer gets.
-    pub format: Format,
-    space: Space,
-    options: Options,
+/// Whether an RGB space's values are in proportion to light.
+pub(super) fn is_linear(space: &Space) -> bool {
+    let to_xyz = Conversion::new(space.clone(), Space::XYZ);
+    [0.25, 0.5].iter().all(|value| (to_xyz.color([*value; 3])[1] - value).abs() < 1e-3)
 }
 
-impl Steps {
-    /// `format` is the output file's.
-    pub(super) fn new(args: &Args, options: &Options, info: &Info, mut format: Format) -> Self {
-        let space = args.to.space.clone();
+/// What the steps and the remarks need of an input, be it a picture or video. See [`Info`].
+pub(super) struct Origin {
+    pub width: usize,
+    pub height: usize,
+    pub depth: Depth,
+    pub format: Format,
+    pub space: Space,
+    pub peak: Option<f64>,
+    pub metadata: Metadata,
+    pub remarks: Vec<String>,
+    /// The remark on what the input has that is not read.
+    pub unread: Option<String>,
+}
+
+impl Origin {
+    /// `info` is a reader's, so it has a space.
+    pub(super) fn of(info: &Info) -> Self {
+        let Info { width, height, depth, format, .. } = *info;
+        Self {
+            width,
+            height,
+            depth,
+            format,
+            space: info.space.clone().unwrap_or(Space::SRGB),
+            peak: info.content_peak.or(info.mastering_peak),
+            metadata: info.metadata.clone(),
+            remarks: info.remarks.clone(),
+            unread: info.remarks.first().filter(|_| info.partial).cloned(),
+        }
+    }
+
+    pub(super) fn pixels(&self) -> u64 {
+        self.width as u64 * self.height as u64
+    }
+}
+
+pub(super) struct Steps<'a> {
+    run: &'a Run<'a>,
+    pub options: Options,
+    /// The options without any table or map.
+    plain: Options,
+    /// The space in which the picture is laid over a colour, and that colour's values.
+    background: Option<(Space, [f32; 3])>,
+}
+
+impl<'a> Steps<'a> {
+    pub(super) fn new(run: &'a Run, origin: &Origin, keeps_alpha: bool) -> Self {
+        let mut options = run.options.clone();
+        if options.tone_map.is_some() {
+            options.source_peak = options.source_peak.or(origin.peak);
+        }
         let plain = Options::default()
             .with_adaptation(options.adaptation)
             .with_undefined_hue(options.undefined_hue);
-        let maps = *options != plain;
-        let flattens = info.format.channels.has_alpha() && !format.channels.has_alpha();
+        let flattens = origin.format.channels.has_alpha() && !keeps_alpha;
         let background = flattens.then(|| {
-            // Alpha weighs the file's own values, but hues and the like cannot be mixed.
-            let own = if maps { Some(space.clone()) } else { info.space.clone() };
-            let blend = own.filter(is_rgb).unwrap_or(Space::SRGB);
-            let (given, values) = args.background.clone();
+            // Alpha weighs the picture's own values, but hues and the like cannot be mixed.
+            let own = if options == plain { &origin.space } else { &run.args.to.space };
+            let blend = if is_rgb(own) { own.clone() } else { Space::SRGB };
+            let (given, values) = run.args.background.clone();
             (blend.clone(), Conversion::new(given, blend).color(values).map(|v| v as f32))
         });
-        // Integers go to the writer as floats if they may not fit, so that it can count what it clips.
-        let always_fits = info.space.as_ref() == Some(&space)
-            && !maps
-            && is_rgb(&space)
-            && info.format.depth.max_code().is_some()
-            && info.format.alpha == Alpha::Straight;
-        if format.depth.max_code().is_some() && (flattens || !always_fits) {
-            format.depth = Depth::F32;
-        }
-        let (mapping, options) = match maps && flattens {
-            true => (Some(options.clone()), plain),
-            false => (None, options.clone()),
-        };
-        Self { mapping, background, format, space, options }
+        Self { run, options, plain, background }
     }
 
-    /// Converts a band, into `spare` if that has the right height. Also gives the fault that made
-    /// the converter leave the GPU, if there was one.
-    pub(super) fn run(
-        &self,
-        converter: &Converter,
-        band: &Image,
-        spare: Option<Image>,
-    ) -> tristim::Result<(Image, Option<tristim::Error>)> {
-        let mut fallback = None;
-        let mut mapped = None;
-        if let Some(options) = &self.mapping {
-            let format =
-                Format::new(Depth::F32, band.format().channels).with_alpha(band.format().alpha);
-            let mut image = Image::new(band.width(), band.height(), format, self.space.clone())?;
-            fallback = converter.convert_with(band.view(), image.view_mut(), options)?.fallback;
-            mapped = Some(image);
-        }
-        let band = mapped.as_ref().unwrap_or(band);
-        let mut convert = |from: &Image, format, space: &Space, spare: Option<Image>| {
-            let fresh = || Image::new(from.width(), from.height(), format, space.clone());
-            let mut to =
-                spare.filter(|spare| spare.height() == from.height()).map_or_else(fresh, Ok)?;
-            let report = converter.convert_with(from.view(), to.view_mut(), &self.options)?;
-            fallback = fallback.take().or(report.fallback);
-            Ok::<_, tristim::Error>(to)
+    /// Whether there is a table, a tone map or a gamut map.
+    pub(super) fn maps(&self) -> bool {
+        self.options != self.plain
+    }
+
+    /// Whether no result can lie beyond the integer codes.
+    pub(super) fn always_fits(&self, origin: &Origin) -> bool {
+        origin.space == self.run.args.to.space
+            && is_rgb(&origin.space)
+            && origin.format.depth.max_code().is_some()
+            && origin.format.alpha == Alpha::Straight
+            && self.background.is_none()
+            && !self.maps()
+    }
+
+    pub(super) fn fill(&self, source: Source, target: Target) -> tristim::Result<()> {
+        let (Source::Pixels(view), Some((space, color))) = (&source, &self.background) else {
+            return self.convert(source, target, &self.options);
         };
-        let mut changed = None;
-        if let Some((space, color)) = &self.background {
-            let format = Format::new(Depth::F32, Channels::Rgba).with_alpha(Alpha::Premultiplied);
-            let mut image = convert(band, format, space, None)?;
-            for [r, g, b, alpha] in image.samples_mut::<f32>()?.as_chunks_mut().0 {
-                let through = 1.0 - alpha.clamp(0.0, 1.0);
-                [r, g, b]
-                    .into_iter()
-                    .zip(color)
-                    .for_each(|(value, behind)| *value += behind * through);
-                *alpha = 1.0;
-            }
-            changed = Some(image);
+        let converted = |from: View, alpha, space: &Space, options| {
+            let format = Format::new(Depth::F32, Channels::Rgba).with_alpha(alpha);
+            let mut image = Image::new(from.width(), from.height(), format, space.clone())?;
+            self.convert(from.into(), image.view_mut().into(), options).map(|()| image)
+        };
+        // A table or a map comes first, so that the background stays the colour that was named.
+        let to = &self.run.args.to.space;
+        let mapped =
+            self.maps().then(|| converted(view.clone(), view.format().alpha, to, &self.options));
+        let mapped = mapped.transpose()?;
+        let view = mapped.as_ref().map_or(view.clone(), Image::view);
+        let mut flat = converted(view, Alpha::Premultiplied, space, &self.plain)?;
+        for [r, g, b, alpha] in flat.samples_mut::<f32>()?.as_chunks_mut().0 {
+            let through = 1.0 - alpha.clamp(0.0, 1.0);
+            [r, g, b].into_iter().zip(color).for_each(|(value, behind)| *value += behind * through);
+            *alpha = 1.0;
         }
-        let target = convert(changed.as_ref().unwrap_or(band), self.format, &self.space, spare)?;
-        Ok((target, fallback))
+        self.convert(flat.view().into(), target, &self.plain)
+    }
+
+    fn convert(&self, source: Source, target: Target, options: &Options) -> tristim::Result<()> {
+        if let Some(fault) = self.run.converter.convert_frame(source, target, options)?.fallback {
+            self.run.progress.remark(&format!("note: {fault}; the CPU took over"));
+        }
+        Ok(())
     }
 }

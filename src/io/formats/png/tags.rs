@@ -7,7 +7,7 @@ use flate2::read::ZlibDecoder;
 use super::chunks::{COLOR, Chunks, INCHES_PER_METRE, KEYWORD, LONGEST};
 use crate::io::decoder::Header;
 use crate::io::metadata::{Content, Metadata, Text, Truth, printable};
-use crate::io::tags::{Colorimetry, Standard, Transfer};
+use crate::io::tags::{Colorimetry, PEAKS, Standard, Transfer};
 
 pub(super) const XMP_KEYWORD: &[u8] = b"XML:com.adobe.xmp";
 
@@ -45,6 +45,21 @@ pub(super) fn describe(chunks: &Chunks, bits: u8, header: &mut Header) {
                     _ => metadata.lose(format!("damaged {words}")),
                 }
             }
+            // Drafts of the standard ended these names with a small letter.
+            (b"cLLI" | b"cLLi" | b"mDCV" | b"mDCv", Some(data)) => {
+                let which = usize::from(name[0] == b'm');
+                let Some(peak) = peak(name, data) else {
+                    metadata.lose(format!("damaged {words}"));
+                    continue;
+                };
+                // Zero is for a peak that is not known.
+                tags.peaks[which] = tags.peaks[which].or((peak > 0.0).then_some(peak));
+                if peak == 0.0 || PEAKS.contains(&peak) {
+                    metadata.add(words, Truth::SameSpace, Content::Chunk(*name, data.to_vec()));
+                } else {
+                    metadata.lose(words);
+                }
+            }
             (b"sBIT", Some(data)) if data.iter().all(|significant| *significant == bits) => {}
             (_, Some(data)) => match truth(name, data) {
                 Some(truth) => metadata.add(words, truth, Content::Chunk(*name, data.to_vec())),
@@ -58,11 +73,17 @@ pub(super) fn describe(chunks: &Chunks, bits: u8, header: &mut Header) {
     }
 }
 
+/// The brightest light that a `cLLI` or an `mDCV` chunk gives, in cd/m².
+fn peak(name: &[u8; 4], data: &[u8]) -> Option<f64> {
+    // In `mDCV` four chromaticities come first. Each ends with a lesser light.
+    let [peak, _] = numbers(data.get(if name[0] == b'm' { 16 } else { 0 }..)?)?;
+    Some(peak / 1e4)
+}
+
 /// `None` for a chunk that no other file may have.
 fn truth(name: &[u8; 4], data: &[u8]) -> Option<Truth> {
     match name {
         b"tIME" => Some(Truth::Always),
-        b"cLLI" | b"mDCV" => Some(Truth::SameSpace),
         b"bKGD" if data.len() == 6 => Some(Truth::SameSamples),
         // Small first and last letters mark a chunk that does not depend on the pixels' values.
         _ => [name[0], name[3]].iter().all(u8::is_ascii_lowercase).then_some(Truth::Unturned),

@@ -1,0 +1,105 @@
+//! One job of a run: which way it goes, and how it speaks of its files.
+
+use std::fmt::Display;
+use std::io::{Stdout, stdout};
+
+use tristim::io::{self, Stream};
+use tristim::{Converter, Options};
+
+use super::args::Args;
+use super::jobs::{Job, Kind};
+use super::steps::Origin;
+use super::video::Clip;
+use super::{picture, video};
+use crate::common::{Failure, Outcome, same_file};
+use crate::input::{self, Input, is_standard};
+use crate::progress::Progress;
+use crate::signals::Signals;
+
+/// The default limit for a picture that becomes a frame, and so is read whole.
+const FRAME_PIXELS: u64 = 1 << 29;
+const STANDARD_OUTPUT: &str = "standard output";
+
+/// What all the files of a run share.
+pub(super) struct Run<'a> {
+    pub args: &'a Args,
+    pub options: Options,
+    pub converter: Converter,
+    pub progress: Progress,
+    pub signals: Signals,
+}
+
+pub(super) struct Task<'a> {
+    pub run: &'a Run<'a>,
+    pub job: &'a Job,
+}
+
+impl Task<'_> {
+    pub(super) fn convert(&self) -> Outcome {
+        let (args, kind) = (self.run.args, self.job.kind);
+        let (input, mut options) = (Input::open(&self.job.input)?, args.read_options());
+        if input.is_video() {
+            let clip = Clip::new(self, input.video(&options)?)?;
+            return match kind {
+                Kind::Picture(format) => picture::from_video(self, clip, format),
+                Kind::Video => video::from_video(self, clip),
+            };
+        }
+        if kind == Kind::Video {
+            options.max_pixels.get_or_insert(FRAME_PIXELS);
+        }
+        let reader = input.picture(&options)?;
+        args.frames.check(false, kind == Kind::Video).map_err(|why| {
+            Failure::Usage(format!("{why}, and {} is a picture", input::name(&self.job.input)))
+        })?;
+        match kind {
+            Kind::Picture(format) => picture::from_picture(self, reader, format),
+            Kind::Video => video::from_picture(self, reader),
+        }
+    }
+
+    pub(super) fn failure(&self, cause: impl Display) -> Failure {
+        Failure::Failed(format!("cannot convert {}: {cause}", input::name(&self.job.input)))
+    }
+
+    /// Refuses to replace the input with an output that has less.
+    pub(super) fn keep_input(&self, origin: &Origin, lost: &[String]) -> Outcome {
+        let Job { input, output, .. } = self.job;
+        let replaces = !is_standard(input) && !is_standard(output) && same_file(input, output);
+        match origin.unread.as_ref().or(lost.first()).filter(|_| replaces) {
+            Some(why) => {
+                Err(self
+                    .failure(format_args!("{why}, so it cannot be replaced; name another output")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Standard output, if that is where the result goes.
+    pub(super) fn standard_output(&self) -> Option<Stream<Stdout>> {
+        is_standard(&self.job.output).then(|| {
+            input::widen(&stdout());
+            Stream::new(STANDARD_OUTPUT, stdout())
+        })
+    }
+
+    /// Runs the step that puts the output in place. Ctrl-C waits for a file, but not for a pipe.
+    pub(super) fn finish(&self, step: impl FnOnce() -> Result<(), io::Error>) -> Outcome {
+        Ok(if is_standard(&self.job.output) { step() } else { self.run.signals.held(step) }?)
+    }
+
+    pub(super) fn note_input(&self, remarks: &[String]) {
+        self.note(input::name(&self.job.input), remarks);
+    }
+
+    pub(super) fn note_output(&self, remarks: &[String]) {
+        match is_standard(&self.job.output) {
+            true => self.note(STANDARD_OUTPUT, remarks),
+            false => self.note(self.job.output.display(), remarks),
+        }
+    }
+
+    fn note(&self, name: impl Display, remarks: &[String]) {
+        remarks.iter().for_each(|text| self.run.progress.remark(&format!("note: {name}: {text}")));
+    }
+}

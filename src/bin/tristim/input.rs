@@ -1,0 +1,79 @@
+//! An input, which is a file or standard input, and holds a picture or video.
+
+use std::fs::File;
+use std::io::{Cursor, IsTerminal, Read, stdin};
+use std::path::Path;
+
+use tristim::io::{self, Info, ReadOptions, Reader, Stream, y4m};
+
+use crate::common::{Failure, Outcome};
+
+/// Whether a path is `-`, for standard input or output.
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages call an input.
+pub(crate) fn name(path: &Path) -> String {
+    if is_standard(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// An input whose first bytes have been seen.
+pub(crate) struct Input<'a> {
+    path: &'a Path,
+    start: Vec<u8>,
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn open(path: &'a Path) -> Outcome<Self> {
+        let (mut start, length) = (Vec::new(), y4m::SIGNATURE.len() as u64);
+        if is_standard(path) {
+            if stdin().is_terminal() {
+                let why = "- is standard input, which is a terminal; pipe a file into it";
+                return Err(Failure::Usage(why.to_owned()));
+            }
+            widen(&stdin());
+            let outcome = stdin().take(length).read_to_end(&mut start);
+            outcome.map_err(|why| Failure::Failed(format!("cannot read standard input: {why}")))?;
+        } else if path.is_file() {
+            // The reader of pictures says what is wrong with a file that does not open.
+            _ = File::open(path).and_then(|file| file.take(length).read_to_end(&mut start));
+        }
+        Ok(Self { path, start })
+    }
+
+    pub(crate) fn is_video(&self) -> bool {
+        self.start == y4m::SIGNATURE
+    }
+
+    pub(crate) fn video(self, options: &ReadOptions) -> Result<y4m::Reader, io::Error> {
+        match is_standard(self.path) {
+            true => y4m::Reader::from_stream(self.stream(), options),
+            false => y4m::Reader::open(self.path, options),
+        }
+    }
+
+    pub(crate) fn picture(self, options: &ReadOptions) -> Result<Reader, io::Error> {
+        match is_standard(self.path) {
+            true => Reader::from_stream(self.stream(), options),
+            false => Reader::open(self.path, options),
+        }
+    }
+
+    pub(crate) fn picture_info(self) -> Result<Info, io::Error> {
+        if is_standard(self.path) { Info::from_stream(self.stream()) } else { io::info(self.path) }
+    }
+
+    fn stream(self) -> Stream<impl Read + Send + 'static> {
+        Stream::new(&name(self.path), Cursor::new(self.start).chain(stdin()))
+    }
+}
+
+/// Lets a pipe hold 1 MiB, and not the usual 64 KiB, so that its two ends take turns less often.
+#[cfg(target_os = "linux")]
+pub(crate) fn widen(pipe: &impl std::os::fd::AsFd) {
+    _ = rustix::pipe::fcntl_setpipe_size(pipe, 1 << 20);
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn widen<T>(_: &T) {}
