@@ -50,7 +50,10 @@ fn describe_video(reader: &y4m::Reader) -> Vec<(&'static str, String)> {
         ("size", format!("{}x{}", header.width, header.height)),
         ("layout", header.layout.to_string()),
     ];
-    rows.extend(reader.frames().map(|count| ("frames", count.to_string())));
+    match reader.frames() {
+        Ok(count) => rows.extend(count.map(|count| ("frames", count.to_string()))),
+        Err(error) => rows.push(("frames", error.to_string())),
+    }
     if let [frames @ (1..), seconds @ (1..)] = header.rate {
         let rate = (1e3 * f64::from(frames) / f64::from(seconds)).round() / 1e3;
         let fields = if header.is_interlaced() { ", interlaced" } else { "" };

@@ -1,7 +1,8 @@
 //! Reads frames as they arrive.
 
 use std::fmt;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::storage::Storage;
@@ -24,8 +25,8 @@ pub struct Reader {
     storage: Storage,
     /// After an error the place in the stream is lost, so the error takes the source's.
     source: Result<Source, Error>,
-    /// The bytes after the header, in a file.
-    length: Option<u64>,
+    /// Where the frames lie, in a file.
+    span: Option<Range<u64>>,
     frames_read: u64,
 }
 
@@ -77,13 +78,13 @@ impl Reader {
                 format_args!("its {width}x{height} pixels are past the limit of {limit} pixels");
             return Err(Fault::new(ErrorKind::TooLarge, cause));
         }
-        let length = length.map(|length| length - (SIGNATURE.len() + line.len() + 1) as u64);
+        let span = length.map(|length| (SIGNATURE.len() + line.len() + 1) as u64..length);
         Ok(Self {
             path: path.to_owned(),
             header,
             storage,
             source: Ok(source),
-            length,
+            span,
             frames_read: 0,
         })
     }
@@ -98,11 +99,23 @@ impl Reader {
         self.storage.change()
     }
 
-    /// How many frames a file has by its length. It is `None` for a stream, and for a length that is
-    /// no whole number of frames, as that of a file that is cut or whose frames have tags may be.
-    pub fn frames(&self) -> Option<u64> {
-        let each = (self.stored_bytes() as u64).saturating_add(FRAME.len() as u64 + 1);
-        self.length.filter(|length| length % each == 0).map(|length| length / each)
+    /// How many frames a file has, or `None` for a stream. It reads the line before each, and no pixels.
+    ///
+    /// # Errors
+    /// If the file is cut or damaged. The frames before that can still be read.
+    pub fn frames(&self) -> Result<Option<u64>, Error> {
+        let size = self.stored_bytes() as u64;
+        let count = |Range { mut start, end }: Range<u64>| {
+            let (mut source, mut count) = (BufReader::new(regular_file(&self.path)?), 0);
+            while start < end {
+                count += 1;
+                source.seek(SeekFrom::Start(start))?;
+                read_tags(&mut source, &mut Vec::new(), count)?;
+                start = source.stream_position()?.saturating_add(size);
+            }
+            if start == end { Ok(count) } else { Err(cut(count)) }
+        };
+        self.span.clone().map(count).transpose().map_err(|fault| fault.at("read", &self.path))
     }
 
     fn stored_bytes(&self) -> usize {
@@ -139,7 +152,7 @@ impl Reader {
 }
 
 /// Reads a line without its end. Returns `false` if the stream ends first.
-fn read_line(source: &mut Source, line: &mut Vec<u8>) -> Attempt<bool> {
+fn read_line(source: &mut impl BufRead, line: &mut Vec<u8>) -> Attempt<bool> {
     line.clear();
     let length = source.take(LONGEST_LINE).read_until(b'\n', line)?;
     match line.pop_if(|last| *last == b'\n') {
@@ -148,21 +161,29 @@ fn read_line(source: &mut Source, line: &mut Vec<u8>) -> Attempt<bool> {
     }
 }
 
-fn read_frame(source: &mut Source, packet: &mut Packet, size: usize, number: u64) -> Attempt {
-    let Packet { bytes, tags } = packet;
-    let cut = || Fault::new(ErrorKind::Damaged, format_args!("it is cut short in frame {number}"));
+fn cut(frame: u64) -> Fault {
+    Fault::new(ErrorKind::Damaged, format_args!("it is cut short in frame {frame}"))
+}
+
+/// Reads the line before a frame.
+fn read_tags(source: &mut impl BufRead, tags: &mut Vec<u8>, number: u64) -> Attempt {
     tags.clear();
     source.take(FRAME.len() as u64).read_to_end(tags)?;
     if !FRAME.starts_with(tags) {
         return Err(Fault::damaged(format_args!("frame {number} does not start with FRAME")));
     } else if !read_line(source, tags)? {
-        return Err(cut());
+        return Err(cut(number));
     }
     *tags = tags.trim_ascii().to_vec();
+    Ok(())
+}
 
+fn read_frame(source: &mut Source, packet: &mut Packet, size: usize, number: u64) -> Attempt {
+    let Packet { bytes, tags } = packet;
+    read_tags(source, tags, number)?;
     if bytes.len() == size {
         return source.read_exact(bytes).map_err(|error| match error.kind() {
-            std::io::ErrorKind::UnexpectedEof => cut(),
+            std::io::ErrorKind::UnexpectedEof => cut(number),
             _ => error.into(),
         });
     }
@@ -170,7 +191,7 @@ fn read_frame(source: &mut Source, packet: &mut Packet, size: usize, number: u64
     bytes.clear();
     source.take(size as u64).read_to_end(bytes)?;
     bytes.shrink_to_fit();
-    if bytes.len() == size { Ok(()) } else { Err(cut()) }
+    if bytes.len() == size { Ok(()) } else { Err(cut(number)) }
 }
 
 impl fmt::Debug for Reader {

@@ -43,6 +43,12 @@ fn read_all(bytes: &[u8]) -> Result<(Header, Vec<Vec<u8>>), tristim::io::Error> 
     Ok((reader.header().clone(), frames))
 }
 
+/// The frames in a file, without reading them.
+fn count(folder: &Folder, bytes: &[u8]) -> Result<usize, ErrorKind> {
+    let reader = y4m::Reader::open(folder.put("counted", bytes), &ReadOptions::default());
+    reader.and_then(|r| r.frames()).map(|count| count.unwrap() as usize).map_err(|e| e.kind())
+}
+
 /// Runs the command on some standard input. Gives its exit code, output and remarks.
 fn piped(folder: &Folder, arguments: &str, input: &[u8]) -> (i32, Vec<u8>, String) {
     let mut command = assert_cmd::Command::from_std(folder.command(arguments));
@@ -100,12 +106,19 @@ fn alpha_and_quarter_chroma_are_read_with_a_remark() {
 
 fn a_cut_stream_is_an_error_wherever_it_is_cut() {
     let (head, file) = (stream("W2 H2", &[]).len(), stream("W2 H2", &[&[1; 6], &[2; 6]]));
+    let folder = Folder::new();
     for length in y4m::SIGNATURE.len()..=file.len() {
         let whole =
             length.checked_sub(head).filter(|bytes| bytes % 12 == 0).map(|bytes| bytes / 12);
         let outcome = read_all(&file[..length]).map(|read| read.1.len()).map_err(|e| e.kind());
         assert_eq!(outcome, whole.ok_or(ErrorKind::Damaged), "{length}");
+        assert_eq!(count(&folder, &file[..length]), outcome, "{length}");
     }
+    assert_eq!(count(&folder, &[&file[..], b"FRAME Itpp\n123456"].concat()), Ok(3));
+    // A file is refused before any frame is converted.
+    folder.put("cut.y4m", &file[..file.len() - 1]);
+    let (code, output, message) = piped(&folder, "convert cut.y4m - --format y4m --to srgb", &[]);
+    assert_eq!((code, output.len(), message.lines().count()), (1, 0, 1));
 }
 
 fn an_absurd_header_is_refused_at_once() {
@@ -140,14 +153,16 @@ fn no_mutation_of_a_stream_causes_a_panic() {
     ];
     let byte = prop_oneof![any::<u8>(), Just(b' '), Just(b'\n'), b'0'..=b'9'];
     let cases = (any::<Index>(), prop::collection::vec((any::<Index>(), byte), 1..4));
-    let count = std::env::var("TRISTIM_MUTATIONS").map_or(4000, |count| count.parse().unwrap());
-    let outcome = seeded(count).run(&cases, |(pick, edits)| {
+    let runs = std::env::var("TRISTIM_MUTATIONS").map_or(4000, |count| count.parse().unwrap());
+    let folder = Folder::new();
+    let outcome = seeded(runs).run(&cases, |(pick, edits)| {
         let mut file = pick.get(&files).clone();
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut file) = *byte);
         match read_all(&file) {
             Ok((Header { width, height, layout, .. }, frames)) => {
                 let size = layout.frame_bytes(width, height);
                 prop_assert!(frames.iter().all(|frame| frame.len() == size));
+                prop_assert_eq!(count(&folder, &file), Ok(frames.len()));
             }
             Err(error) => prop_assert!(!error.message().contains(char::is_control), "{}", error),
         }
@@ -245,7 +260,7 @@ fn a_picture_gets_the_first_frame() {
     let folder = Folder::new();
     let file = stream("W1 H1 A2:1 Cmono XOWN", &[&[235], &[16]]);
     folder.put("a.y4m", &file);
-    assert_has(&folder.run("convert a.y4m a.png --to srgb", 0), &["first of its 2 frames", "XOWN"]);
+    assert_has(&folder.run("convert a.y4m a.png --to srgb", 0), &["first of its frames", "XOWN"]);
     assert_eq!(folder.image("a.png").bytes(), [255; 3]);
     assert!(holds(&folder.get("a.png"), &[b"pHYs", &be32(&[1, 2])[..]].concat()));
     folder.put("misnamed.png", &file);

@@ -2,11 +2,11 @@
 
 mod args;
 mod coding;
+mod hints;
 mod jobs;
 mod losses;
 mod overlap;
 mod picture;
-mod samples;
 mod steps;
 mod task;
 mod thumbnail;

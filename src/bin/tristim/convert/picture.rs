@@ -5,9 +5,9 @@ use tristim::video::Source;
 use tristim::{Channels, Depth, Format, Image, Space, preview};
 
 use super::args::Args;
+use super::hints::{Codes, Excess};
 use super::losses;
 use super::overlap::overlap;
-use super::samples::{Codes, Excess};
 use super::steps::{Origin, Steps};
 use super::task::Task;
 use super::thumbnail::Thumbnail;
@@ -84,7 +84,7 @@ impl<'a> Output<'a> {
         let metadata = if steps.maps() { metadata.with_colors_changed() } else { metadata };
         let mut options = args.write_options().with_metadata(metadata);
         options.profile = args.to.profile.clone();
-        let excess = Excess::new(&to);
+        let excess = Excess::new(&to)?;
         let writer = match task.standard_output() {
             Some(out) => Writer::to_stream(out, file_format, *width, *height, format, to, &options),
             None => Writer::create(&task.job.output, *width, *height, format, to, &options),

@@ -5,9 +5,9 @@ use tristim::io::y4m::{self, Packet};
 use tristim::{Channels, Depth, Format};
 
 use super::coding::{self, Frames};
+use super::hints::{Codes, Excess};
 use super::losses;
 use super::overlap::overlap;
-use super::samples::{Codes, Excess};
 use super::steps::{Origin, Steps};
 use super::task::Task;
 use crate::common::{Failure, Outcome};
@@ -67,9 +67,7 @@ impl Clip {
         if !self.reader.read(&mut packet)? {
             return Err(task.failure("it has no frames"));
         } else if !self.reader.is_at_end()? {
-            let count = self.reader.frames().map_or(String::new(), |count| format!("{count} "));
-            let why =
-                format!("only the first of its {count}frames is read; a .y4m output gets all");
+            let why = "only the first of its frames is read; a .y4m output gets all".to_owned();
             self.origin.remarks.push(why.clone());
             self.origin.unread = Some(why);
         }
@@ -84,8 +82,8 @@ pub(super) fn from_video(task: &Task, clip: Clip) -> Outcome {
     task.keep_input(&origin, &[])?;
     let to = run.args.frames.output(&from, &run.args.to.space);
     let steps = Steps::new(run, &origin, false);
+    let (total, mut count, mut excess) = (reader.frames()?, 0, Excess::new(&to.space)?);
     let mut writer = create(task, &to)?;
-    let (total, mut count, mut excess) = (reader.frames(), 0, Excess::new(&to.space));
     // A stream may be long, so what it needs to be understood is said now.
     task.note_input(&origin.remarks);
     task.note_output(&[to.for_ffmpeg()]);
@@ -98,8 +96,6 @@ pub(super) fn from_video(task: &Task, clip: Clip) -> Outcome {
         let mut result = spare.unwrap_or_default();
         result.tags.clone_from(&packet.tags);
         count += 1;
-        // The longer a stream lasts, the more it repays the start of a GPU.
-        run.converter.prepare(origin.pixels().saturating_mul(total.unwrap_or(count)));
         let mut convert = || {
             if count % SEARCHED == 1 {
                 excess.add_frame(&from, packet, &steps)?;
@@ -127,7 +123,7 @@ pub(super) fn from_picture(task: &Task, mut reader: Reader) -> Outcome {
     task.keep_input(&origin, &lost)?;
 
     let (picture, steps) = (reader.read_rows(usize::MAX)?, Steps::new(run, &origin, false));
-    let (mut packet, mut excess) = (Packet::default(), Excess::new(&to.space));
+    let (mut packet, mut excess) = (Packet::default(), Excess::new(&to.space)?);
     let mut convert = || {
         excess.add_picture(&picture, &steps)?;
         steps.fill(picture.view().into(), to.frame_mut(&mut packet)?.into())

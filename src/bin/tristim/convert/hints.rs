@@ -26,26 +26,6 @@ fn places(pixels: usize) -> impl ExactSizeIterator<Item = usize> {
     (0..pixels / share).map(move |i| i * share + i * 40_503 % share)
 }
 
-/// A few of an image's pixels, as floats.
-fn sample(image: &Image) -> tristim::Result<Vec<[f32; 3]>> {
-    let (format, places) = (image.format(), places(image.width() * image.height()));
-    let (taken, size) = (places.len(), format.bytes());
-    let bytes = Vec::from_iter(places.flat_map(|at| &image.bytes()[at * size..][..size]).copied());
-    let view = View::from_bytes(&bytes, taken, 1, bytes.len(), format, image.space().clone())?;
-    colors(view.into(), [taken, 1], image.space(), &Options::default())
-}
-
-fn colors(
-    source: Source,
-    [width, height]: [usize; 2],
-    space: &Space,
-    options: &Options,
-) -> tristim::Result<Vec<[f32; 3]>> {
-    let mut result = Image::new(width, height, FLOATS, space.clone())?;
-    Converter::new(Backend::Cpu)?.convert_frame(source, result.view_mut(), options)?;
-    Ok(result.samples()?.as_chunks().0.to_vec())
-}
-
 /// Whether a colour is more than an 8-bit code out of RGB's range.
 fn is_outside(color: &[f32; 3]) -> bool {
     color.iter().any(|value| (value - 0.5).abs() > 0.5 + 1.0 / 255.0)
@@ -53,6 +33,8 @@ fn is_outside(color: &[f32; 3]) -> bool {
 
 /// Counts results that an RGB target cannot show.
 pub(super) struct Excess {
+    /// For so few pixels the CPU is best, whatever converts the picture.
+    converter: Converter,
     space: Space,
     seen: usize,
     outside: usize,
@@ -63,21 +45,22 @@ pub(super) struct Excess {
 }
 
 impl Excess {
-    pub(super) fn new(target: &Space) -> Self {
-        Self { space: target.clone(), seen: 0, outside: 0, bright: 0, inherited: 0 }
+    pub(super) fn new(target: &Space) -> tristim::Result<Self> {
+        let converter = Converter::new(Backend::Cpu)?;
+        Ok(Self { converter, space: target.clone(), seen: 0, outside: 0, bright: 0, inherited: 0 })
     }
 
     /// Takes a band of results.
     pub(super) fn add(&mut self, results: &Image) -> tristim::Result<()> {
-        self.count(sample(results)?.into_iter())
+        self.count(self.sample(results)?.into_iter())
     }
 
     /// Takes a picture that is yet to be converted.
     pub(super) fn add_picture(&mut self, picture: &Image, steps: &Steps) -> tristim::Result<()> {
-        let taken = sample(picture)?;
+        let taken = self.sample(picture)?;
         let (size, space) = ([taken.len(), 1], picture.space().clone());
         let view = View::new(taken.as_flattened(), size[0], 1, Channels::Rgb, space)?;
-        self.count(colors(view.into(), size, &self.space, &steps.options)?.into_iter())
+        self.count(self.colors(view.into(), size, &self.space, &steps.options)?.into_iter())
     }
 
     /// Takes a frame that is yet to be converted. Most video has some colours beyond its own space,
@@ -102,8 +85,9 @@ impl Excess {
             });
             let frame =
                 Frame::new(planes, width, size[1], layout, from.coding, from.space.clone())?;
-            let before = colors(frame.clone().into(), size, &from.space, &Options::default())?;
-            let after = colors(frame.into(), size, &self.space, &steps.options)?;
+            let before =
+                self.colors(frame.clone().into(), size, &from.space, &Options::default())?;
+            let after = self.colors(frame.into(), size, &self.space, &steps.options)?;
             self.inherited += before.iter().filter(|color| is_outside(color)).count();
             let pairs = before.iter().zip(after);
             self.count(
@@ -111,6 +95,28 @@ impl Excess {
             )?;
         }
         Ok(())
+    }
+
+    /// A few of an image's pixels, as floats.
+    fn sample(&self, image: &Image) -> tristim::Result<Vec<[f32; 3]>> {
+        let (format, places) = (image.format(), places(image.width() * image.height()));
+        let (taken, size) = (places.len(), format.bytes());
+        let bytes =
+            Vec::from_iter(places.flat_map(|at| &image.bytes()[at * size..][..size]).copied());
+        let view = View::from_bytes(&bytes, taken, 1, bytes.len(), format, image.space().clone())?;
+        self.colors(view.into(), [taken, 1], image.space(), &Options::default())
+    }
+
+    fn colors(
+        &self,
+        source: Source,
+        [width, height]: [usize; 2],
+        space: &Space,
+        options: &Options,
+    ) -> tristim::Result<Vec<[f32; 3]>> {
+        let mut result = Image::new(width, height, FLOATS, space.clone())?;
+        self.converter.convert_frame(source, result.view_mut(), options)?;
+        Ok(result.samples()?.as_chunks().0.to_vec())
     }
 
     fn count(&mut self, results: impl ExactSizeIterator<Item = [f32; 3]>) -> tristim::Result<()> {
@@ -126,7 +132,7 @@ impl Excess {
                 Channels::Rgb,
                 self.space.clone(),
             )?;
-            let xyz = colors(view.into(), size, &Space::XYZ, &Options::default())?;
+            let xyz = self.colors(view.into(), size, &Space::XYZ, &Options::default())?;
             self.outside += xyz.len() - 1;
             self.bright += xyz.iter().filter(|color| color[1] > 1.01 * xyz[0][1]).count();
         }
