@@ -80,32 +80,39 @@ impl Program {
             while !source.is_empty() {
                 let starts_line =
                     |pixel: &usize| (target.as_ptr().addr() + pixel * to).is_multiple_of(LINE);
-                let head = (0..if streams { LINE } else { 0 }).find(starts_line);
-                let mut count = match head {
-                    Some(1..) => 0,
-                    _ => direct::run(simd, self, source, target, head.is_some()),
+                // A stream must start on a line, so a short tile leads up to one.
+                let count = match (0..if streams { LINE } else { 0 }).find(starts_line) {
+                    Some(head @ 1..) => self.run_tile(simd, head, source, target, tile),
+                    head => match direct::run(simd, self, source, target, head.is_some()) {
+                        0 => self.run_tile(simd, TILE, source, target, tile),
+                        count => count,
+                    },
                 };
-                if count == 0 {
-                    count = head.filter(|head| *head > 0).unwrap_or(TILE).min(source.len() / from);
-                    tile.count = count;
-                    tile.ahead = [
-                        self.ahead::<S>(source, count * from, from),
-                        self.ahead::<S>(target, 0, to),
-                    ];
-                    self.read(simd, source, tile);
-                    self.output.store(simd, tile, target);
-                }
                 (source, target) =
                     (&source[count * from..], &mut std::mem::take(&mut target)[count * to..]);
             }
         });
     }
 
-    /// A tile of pixels of `size` bytes from `start` on, spread over the sweeps.
-    pub(super) fn ahead<S: Simd>(&self, bytes: &[u8], start: usize, size: usize) -> Ahead {
+    /// Converts up to `most` pixels from the start of a run, and gives their number.
+    fn run_tile<S: Simd>(
+        &self,
+        simd: S,
+        most: usize,
+        source: &[u8],
+        target: &mut [u8],
+        tile: &mut Tile,
+    ) -> usize {
+        let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
         let sweeps = self.ops.iter().map(|op| if matches!(op, Op::Curves(_)) { 3 } else { 1 });
+        let sweeps = sweeps.sum::<usize>().max(1);
         // Narrow pixels arrive in time anyway.
-        let size = if size > 4 { size } else { 0 };
-        Ahead::new(bytes, start, (block::<S>() * size).div_ceil(sweeps.sum::<usize>().max(1)))
+        let share = |size| if size > 4 { (block::<S>() * size).div_ceil(sweeps) } else { 0 };
+        tile.count = most.min(source.len() / from);
+        tile.ahead =
+            [Ahead::new(source, tile.count * from, share(from)), Ahead::new(target, 0, share(to))];
+        self.read(simd, source, tile);
+        self.output.store(simd, tile, target);
+        tile.count
     }
 }
