@@ -34,7 +34,7 @@ fn devices(py: Python) -> PyResult<Vec<[String; 4]>> {
     Ok(py.detach(|| process.adapters()).map_err(error::raise)?.iter().map(describe).collect())
 }
 
-/// For Python to call before it forks.
+/// For Python to call before it forks or exits.
 #[pyfunction]
 fn close_devices(py: Python) {
     process::Process::current(py).close_devices();

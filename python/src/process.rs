@@ -115,8 +115,16 @@ impl Process {
 
     /// Closes each device that no call is using. The next call that needs it opens it again.
     pub(crate) fn close_devices(&self) {
-        let keep = |c: &Arc<Converter>| c.device().is_none() || Arc::strong_count(c) > 1;
-        lock(&self.converters).retain(|_, converter| keep(converter));
+        lock(&self.converters).retain(|&backend, converter| {
+            converter.settle();
+            let (is_open, is_used) =
+                (converter.device().is_some(), Arc::strong_count(converter) > 1);
+            // `auto` opens its device in the background, at any moment of a call.
+            if is_open || (is_used && backend == Backend::Auto) {
+                self.has_driver.store(true, Ordering::Relaxed);
+            }
+            is_used || !is_open
+        });
     }
 
     fn check_driver(&self) -> Result<()> {

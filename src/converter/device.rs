@@ -1,6 +1,5 @@
-//! A converter's GPU: when it is opened, when it is used, and what happens when it fails.
+//! A converter's GPU: how it is opened or given, and the calls that wait for it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::{Backend, Converter, Report};
@@ -10,32 +9,18 @@ use crate::pixel::{View, ViewMut};
 use crate::plan::{Options, Work};
 use crate::video::{Source, Target};
 
-// Both are estimates, not measurements: a driver starts in about a tenth of a second, and a
-// round trip to the device takes up to a millisecond.
-
-/// The pixels from which `auto` opens a device.
-const WORTH_OPENING: u64 = 1 << 26;
-/// The pixels from which `auto` uses a device that is open.
-const WORTH_A_TRIP: u64 = 1 << 19;
-
 #[derive(Debug, Default)]
 pub(super) struct State {
     opened: OnceLock<Result<Gpu>>,
-    /// Set when `auto` has met a fault, after which it stays on the CPU.
-    abandoned: AtomicBool,
 }
 
 impl State {
-    pub(super) fn is_worth_opening(&self, backend: Backend, pixels: u64) -> bool {
-        backend == Backend::Auto && pixels >= WORTH_OPENING && self.opened.get().is_none()
-    }
-
     /// Opens the device, and blocks meanwhile. A fault is kept.
     pub(super) fn open(self: &Arc<Self>, backend: Backend) -> Result<()> {
         pollster::block_on(self.open_async(backend, Wait::Here))
     }
 
-    async fn open_async(self: &Arc<Self>, backend: Backend, wait: Wait) -> Result<()> {
+    pub(super) async fn open_async(self: &Arc<Self>, backend: Backend, wait: Wait) -> Result<()> {
         let want = if backend == Backend::Gpu { Want::Any } else { Want::Hardware };
         let state = Arc::clone(self);
         wait.until(async move || {
@@ -45,14 +30,10 @@ impl State {
         .await
     }
 
-    /// The device for a job, or the fault that kept it from opening. `None` leaves the job to the
-    /// processor.
-    fn choose(&self, backend: Backend, pixels: u64) -> Option<&Result<Gpu>> {
-        let opened = self.opened.get()?;
-        let is_worth_it = pixels >= WORTH_A_TRIP
-            && !self.abandoned.load(Ordering::Relaxed)
-            && !matches!(opened, Err(Error::Unavailable(_)));
-        (backend == Backend::Gpu || (backend == Backend::Auto && is_worth_it)).then_some(opened)
+    /// The device, or why there is none.
+    pub(super) fn gpu(&self) -> Result<&Gpu> {
+        let unopened = || Error::Unavailable("no device is open".to_owned());
+        self.opened.get().ok_or_else(unopened)?.as_ref().map_err(Error::clone)
     }
 }
 
@@ -68,7 +49,7 @@ impl Converter {
     }
 
     /// A converter that uses your device, of whatever type, and submits to its queue. With
-    /// [`Backend::Auto`], small images still go to the CPU, and so does all work after a fault.
+    /// [`Backend::Auto`], it gets only the work that it is measured to do faster than the CPU.
     /// While it waits, it holds no lock that your frames need.
     ///
     /// # Errors
@@ -112,29 +93,14 @@ impl Converter {
     }
 
     pub(super) async fn run(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
-        let (backend, pixels) = (self.backend, work.pixels() as u64);
-        if self.gpu.is_worth_opening(backend, pixels) {
-            // A fault is kept, and `choose` gives it back.
-            _ = self.gpu.open_async(backend, wait).await;
-        }
-        let outcome = match self.gpu.choose(backend, pixels) {
-            None => return Ok(self.run_on_processor(work)),
-            Some(Ok(gpu)) => match wait.check() {
-                Ok(()) => gpu.run(work, wait).await,
-                Err(_) if backend == Backend::Auto => {
-                    return Ok(self.run_on_processor(work));
-                }
-                Err(refusal) => Err(refusal),
-            },
-            Some(Err(fault)) => Err(fault.clone()),
-        };
-        match outcome {
-            Ok(()) => Ok(Report { backend: Backend::Gpu, fallback: None }),
-            Err(fault) if backend == Backend::Auto => {
-                self.gpu.abandoned.store(true, Ordering::Relaxed);
-                Ok(Report { fallback: Some(fault), ..self.run_on_processor(work) })
+        match self.backend {
+            Backend::Auto => self.run_auto(work, wait).await,
+            Backend::Gpu => {
+                wait.check()?;
+                self.gpu.gpu()?.run(work, wait).await?;
+                Ok(Report { backend: Backend::Gpu, fallback: None })
             }
-            Err(fault) => Err(fault),
+            Backend::Cpu | Backend::Reference => Ok(self.run_on_processor(work)),
         }
     }
 }

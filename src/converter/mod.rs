@@ -1,6 +1,9 @@
 //! The front door: picks a back end and runs a conversion on it.
 
 #[cfg(feature = "gpu")]
+#[cfg_attr(target_family = "wasm", path = "auto_web.rs")]
+mod auto;
+#[cfg(feature = "gpu")]
 mod device;
 
 use crate::cpu::{Cpu, Vectors};
@@ -16,8 +19,9 @@ use crate::video::{Source, Target};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// `auto`: a hardware GPU for images large enough to repay its start-up, and otherwise the
-    /// CPU. If the GPU fails, the CPU finishes the job and the [`Report`] says so.
+    /// `auto`: the CPU, or a hardware GPU where that is measured to be faster. If the GPU fails,
+    /// the CPU finishes the job and the [`Report`] says so. The two differ in their last bits, so
+    /// name one of them to get the same bytes on every run.
     #[default]
     Auto,
     /// `gpu`: any adapter, a software one too. It never falls back.
@@ -33,9 +37,9 @@ named!(Backend, "back end", Auto = "auto", Gpu = "gpu", Cpu = "cpu", Reference =
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The back end that wrote the result. It is never [`Backend::Auto`].
+    /// The back end that wrote the result, or most of it. It is never [`Backend::Auto`].
     pub backend: Backend,
-    /// The fault that made [`Backend::Auto`] leave the GPU during this call.
+    /// The fault that made [`Backend::Auto`] leave the GPU, during this call or since the last.
     pub fallback: Option<Error>,
 }
 
@@ -61,6 +65,8 @@ pub struct Converter {
     cpu: Cpu,
     #[cfg(feature = "gpu")]
     gpu: std::sync::Arc<device::State>,
+    #[cfg(feature = "gpu")]
+    auto: auto::Auto,
 }
 
 impl Converter {
@@ -89,6 +95,8 @@ impl Converter {
             cpu: Cpu::new(Vectors::from_environment()?)?,
             #[cfg(feature = "gpu")]
             gpu: Default::default(),
+            #[cfg(feature = "gpu")]
+            auto: Default::default(),
         })
     }
 
@@ -106,15 +114,21 @@ impl Converter {
         self.cpu.vectors
     }
 
-    /// Says that an image of `pixels` pixels is about to come in bands, so that
-    /// [`Backend::Auto`] judges by the whole whether to start a GPU.
+    /// Says that `pixels` pixels are still to come, in bands, frames or files, so that
+    /// [`Backend::Auto`] judges by the whole whether to start a GPU. It replaces what was said
+    /// before. `u64::MAX` stands for a stream of unknown length.
     #[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
     pub fn prepare(&self, pixels: u64) {
         #[cfg(feature = "gpu")]
-        if self.gpu.is_worth_opening(self.backend, pixels) {
-            // A fault is kept, and the next conversion reports it.
-            _ = self.gpu.open(self.backend);
-        }
+        self.auto.announce(pixels);
+    }
+
+    /// Waits until [`Backend::Auto`] is no longer starting a GPU in the background. Dropping the
+    /// converter does so too. If you keep one in a static, call this before the process forks or
+    /// exits, since a driver that is starting may survive neither.
+    pub fn settle(&self) {
+        #[cfg(feature = "gpu")]
+        self.auto.settle();
     }
 
     /// Converts `source` into `target`. The two may differ in space, depth, channel order, alpha
@@ -244,5 +258,8 @@ pub(crate) fn convert_shared(source: View, target: ViewMut) -> Result<()> {
     // A browser's device cannot be kept in a static, nor waited for.
     #[cfg(target_family = "wasm")]
     let converter = Converter::new(Backend::Cpu)?;
-    converter.convert(source, target).map(drop)
+    let report = converter.convert(source, target);
+    // Nothing drops a static, and the process may be about to exit.
+    converter.settle();
+    report.map(drop)
 }

@@ -46,18 +46,26 @@ async fn candidates() -> Vec<Adapter> {
 /// The lowest is preferred.
 fn rank(info: &AdapterInfo, saves_power: bool) -> (u8, bool) {
     let kind = match info.device_type {
+        _ if is_software(info) => 4,
         DeviceType::IntegratedGpu if saves_power => 0,
         DeviceType::DiscreteGpu => 1,
         DeviceType::IntegratedGpu => 2,
-        DeviceType::VirtualGpu | DeviceType::Other => 3,
-        DeviceType::Cpu => 4,
+        _ => 3,
     };
     (kind, info.backend == wgpu::Backend::Gl)
 }
 
+/// Some software drivers do not give their type as such: OpenGL has no way to, and a layer or a
+/// virtual machine passes on only the name.
+fn is_software(info: &AdapterInfo) -> bool {
+    let names = ["softpipe", "llvmpipe", "lavapipe", "swiftshader", "basic render", "software"];
+    let name = info.name.to_lowercase();
+    info.device_type == DeviceType::Cpu || names.iter().any(|known| name.contains(known))
+}
+
 impl Want {
     fn accepts(self, info: &AdapterInfo) -> bool {
-        self == Self::Any || info.device_type != DeviceType::Cpu
+        self == Self::Any || !is_software(info)
     }
 }
 
@@ -122,5 +130,21 @@ mod tests {
         );
         assert!(infos.iter().all(|info| Want::Any.accepts(info)));
         assert_eq!(infos.each_ref().map(shares_memory), [false, false, true, true]);
+    }
+
+    #[test]
+    fn software_is_known_by_its_name_whatever_type_it_gives() {
+        let named =
+            |name: &str, kind| AdapterInfo { name: name.into(), ..AdapterInfo::new(kind, Gl) };
+        let hardware = named("Mali-G610 (Panfrost)", DeviceType::Other);
+        assert!(Want::Hardware.accepts(&hardware));
+        for info in [
+            named("softpipe", DeviceType::Other),
+            named("virgl (LLVMPIPE (LLVM 15.0.6, 256 bits))", DeviceType::VirtualGpu),
+            named("D3D12 (Microsoft Basic Render Driver)", IntegratedGpu),
+            named("Apple Software Renderer", DeviceType::Other),
+        ] {
+            assert!(!Want::Hardware.accepts(&info) && rank(&hardware, true) < rank(&info, true));
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::plan::Work;
 use crate::video::{Shape, Storage};
 
 /// The rows on either side of a chunk that its chroma depends on.
-const HALO: usize = 2;
+pub(crate) const HALO: usize = 2;
 
 /// Packed pixels are counted as one long row. With a frame at either end, rows are counted.
 #[derive(Clone, Debug)]
@@ -40,8 +40,8 @@ pub(super) struct Run {
 /// Chunks of at most `room` bytes on either side, unless a frame's rows are too long for that.
 pub(super) fn chunks(work: &Work, room: usize) -> Result<Vec<Chunk>> {
     let Shape { width, height, .. } = work.output.shape();
-    let mut shapes = work.inputs.iter().map(|input| input.shape()).chain([work.output.shape()]);
-    let width = shapes.any(|shape| matches!(shape.storage, Storage::Frame(..))).then_some(width);
+    let has_frame = work.shapes().any(|shape| matches!(shape.storage, Storage::Frame(..)));
+    let width = has_frame.then_some(width);
     // Two rows hold whole rows of every plane, and sixteen pixels whole elements.
     let (total, unit, halo) =
         if width.is_some() { (height, 2, HALO) } else { (work.pixels(), 16, 0) };
@@ -60,7 +60,7 @@ pub(super) fn chunks(work: &Work, room: usize) -> Result<Vec<Chunk>> {
 }
 
 impl Chunk {
-    fn size(&self) -> [usize; 2] {
+    pub(super) fn size(&self) -> [usize; 2] {
         self.width.map_or([self.sent.len(), 1], |width| [width, self.sent.len()])
     }
 

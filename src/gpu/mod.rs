@@ -23,6 +23,7 @@ mod chunk;
 #[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
 #[path = "../pass/mod.rs"]
 mod pass;
+mod proof;
 mod transfer;
 #[cfg_attr(target_family = "wasm", path = "wait_web.rs")]
 mod wait;
@@ -30,6 +31,8 @@ mod wait;
 #[cfg(not(target_family = "wasm"))]
 pub use adapter::adapters;
 pub(crate) use adapter::{Want, open};
+#[cfg(not(target_family = "wasm"))]
+pub(crate) use chunk::HALO;
 pub use pass::{Pass, Pixels};
 pub(crate) use transfer::Gpu;
 pub(crate) use wait::{Wait, once};

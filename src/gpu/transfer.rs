@@ -1,5 +1,6 @@
-//! Converts an image in main memory: it travels in chunks through a ring of reused buffers, so
-//! that one chunk's upload, another's kernel and a third's read-back overlap.
+//! Converts an image in main memory: it travels in chunks through a ring of reused buffers. So the
+//! processor fills one chunk's buffer and empties another's while the device works on a third. The
+//! device's own copies and kernels share one queue, and nothing here makes those overlap.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,6 +13,7 @@ use super::chunk::{Chunk, chunks, copy};
 use super::pass::LABEL;
 use super::pass::fault::{Scopes, lost};
 use super::pass::recorder::Recorder;
+use super::proof::{Proof, STAMP, unproven};
 use super::wait::Wait;
 use crate::error::{Error, Result};
 use crate::kernel::Limits;
@@ -50,6 +52,7 @@ struct Slot {
 struct Flight {
     slot: Slot,
     chunk: Chunk,
+    proof: Proof,
     arrival: Arrival,
 }
 
@@ -66,12 +69,14 @@ pub(super) struct Arrival {
 impl Gpu {
     pub(crate) fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_shared: bool) -> Self {
         let can_map = device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
+        let limits = device.limits();
+        let unstamped = limits.max_buffer_size.saturating_sub(STAMP as u64);
         Self {
             device: device.clone(),
             queue: queue.clone(),
             recorder: Recorder::new(device),
             is_shared,
-            room: Limits::from(&device.limits()).tile_bytes().min(CHUNK_BYTES) / 16 * 16,
+            room: Limits::from(&limits).tile_bytes().min(unstamped).min(CHUNK_BYTES) / 16 * 16,
             maps_directly: can_map && shares_memory(&device.adapter_info()),
             idle: Mutex::default(),
         }
@@ -91,6 +96,7 @@ impl Gpu {
             let bytes = chunks.iter().take(3).map(|chunk| chunk.bytes(work)[side] as u64).max();
             // Sizes are rounded up, so that images of many sizes can share a few slots.
             bytes.map_or(0, |bytes| bytes.next_power_of_two().min(self.room).max(bytes))
+                + STAMP as u64
         });
         if capacity.iter().any(|bytes| *bytes > self.device.limits().max_buffer_size) {
             return Err(Error::Gpu(
@@ -130,10 +136,9 @@ impl Gpu {
             }
             (input, output) = (input.max(slot.input.size()), output.max(slot.output.size()));
         }
-        let [to_device, from_device] = match self.maps_directly {
-            true => [BufferUsages::STORAGE; 2],
-            false => [BufferUsages::COPY_SRC, BufferUsages::COPY_DST],
-        };
+        // A stamp is copied from the input to the output, on either path.
+        let direct = if self.maps_directly { BufferUsages::STORAGE } else { BufferUsages::empty() };
+        let copied = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
         let buffer = |size, usage: BufferUsages| {
             let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE);
             let descriptor =
@@ -141,21 +146,21 @@ impl Gpu {
             self.device.create_buffer(&descriptor)
         };
         scopes.run(|| {
-            let upload = buffer(input, BufferUsages::MAP_WRITE | to_device);
-            let download = buffer(output, BufferUsages::MAP_READ | from_device);
-            let on_device = |mapped: &Buffer, usage| match self.maps_directly {
+            let upload = buffer(input, BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC | direct);
+            let download = buffer(output, BufferUsages::MAP_READ | BufferUsages::COPY_DST | direct);
+            let on_device = |mapped: &Buffer| match self.maps_directly {
                 true => mapped.clone(),
-                false => buffer(mapped.size(), BufferUsages::STORAGE | usage),
+                false => buffer(mapped.size(), copied),
             };
-            let (input, output) =
-                (on_device(&upload, from_device), on_device(&download, to_device));
+            let (input, output) = (on_device(&upload), on_device(&download));
             Ok(Slot { upload, input, output, download })
         })
     }
 
     /// Uploads a chunk, and submits its kernel and read-back.
     fn launch(&self, scopes: &Scopes, slot: Slot, work: &Work, chunk: Chunk) -> Result<Flight> {
-        let [sent, received] = chunk.bytes(work).map(|bytes| bytes as u64);
+        let proof = Proof::new(&chunk, work);
+        let [sent, received] = proof.behind.map(|bytes| (bytes + STAMP) as u64);
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
         let (mut inputs, mut filled) = (Vec::new(), 0);
         for input in &work.inputs {
@@ -168,6 +173,7 @@ impl Gpu {
             inputs.push(chunk.pixels(&slot.input, shape, &spot)?);
             filled = spot.end;
         }
+        mapped.slice(filled..).copy_from_slice(&proof.stamp);
         drop(mapped);
         slot.upload.unmap();
 
@@ -178,6 +184,7 @@ impl Gpu {
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.upload, 0, &slot.input, 0, sent);
         }
+        proof.lay(&mut encoder, &slot.input, &slot.output);
         self.recorder.record(scopes, &work.task, &mut encoder, &inputs, output, None)?;
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.output, 0, &slot.download, 0, received);
@@ -194,32 +201,48 @@ impl Gpu {
             map(&slot.upload, MapMode::Write, slot.upload.size()),
         ];
         let arrival = Arrival { submission, mapped, is_shared: self.is_shared };
-        Ok(Flight { slot, chunk, arrival })
+        Ok(Flight { slot, chunk, proof, arrival })
     }
 
-    /// Waits for a chunk, copies it to the target, and gives its slot back.
+    /// Waits for a chunk, copies it to the target if it proves that it ran, and gives its slot back.
     async fn land(
         &self,
         scopes: &Scopes,
-        Flight { slot, chunk, arrival }: Flight,
+        mut flight: Flight,
         work: &mut Work<'_, '_>,
         wait: Wait,
     ) -> Result<Slot> {
-        // A browser maps a buffer even if it refused the work that should have filled it.
-        scopes.settled().await.inspect_err(|_| self.recorder.forget())?;
-        wait.for_arrival(&self.device, arrival).await?;
-        scopes.run(|| {
-            let shape = work.output.shape();
-            let spot = chunk.spot(shape, 0);
-            let mapped = slot.download.get_mapped_range(..spot.end as u64).map_err(|_| lost())?;
-            for (plane, (bytes, stride)) in work.output.planes().into_iter().enumerate() {
-                let runs = chunk.runs(&chunk.kept, shape, &spot, plane, stride);
-                copy(&runs, |run| [run.device, run.host], &mapped, WriteOnly::from_mut(bytes));
+        let mut tries = 0;
+        loop {
+            let Flight { slot, chunk, proof, arrival } = flight;
+            // A browser maps a buffer even if it refused the work that should have filled it.
+            scopes.settled().await.inspect_err(|_| self.recorder.forget())?;
+            wait.for_arrival(&self.device, arrival).await?;
+            if scopes.run(|| unload(&slot.download, &chunk, &proof, work))? {
+                return Ok(slot);
             }
-            drop(mapped);
-            slot.download.unmap();
-            Ok(())
-        })?;
-        Ok(slot)
+            tries += 1;
+            if tries == proof.tries {
+                return Err(unproven());
+            }
+            flight = scopes.run(|| self.launch(scopes, slot, work, chunk))?;
+        }
     }
+}
+
+/// Gives whether the proof holds. If not, the target is left alone.
+fn unload(download: &Buffer, chunk: &Chunk, proof: &Proof, work: &mut Work) -> Result<bool> {
+    let shape = work.output.shape();
+    let spot = chunk.spot(shape, 0);
+    let mapped = download.get_mapped_range(..(spot.end + STAMP) as u64).map_err(|_| lost())?;
+    let is_proven = proof.holds(&mapped);
+    if is_proven {
+        for (plane, (bytes, stride)) in work.output.planes().into_iter().enumerate() {
+            let runs = chunk.runs(&chunk.kept, shape, &spot, plane, stride);
+            copy(&runs, |run| [run.device, run.host], &mapped, WriteOnly::from_mut(bytes));
+        }
+    }
+    drop(mapped);
+    download.unmap();
+    Ok(is_proven)
 }

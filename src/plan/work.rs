@@ -59,6 +59,12 @@ impl<'a, 'b> Work<'a, 'b> {
         Ok(Self { task: Task::Compare(comparison), inputs, output: output.into() })
     }
 
+    /// Those of the inputs, and last the output's.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn shapes(&self) -> impl Iterator<Item = crate::video::Shape> {
+        self.inputs.iter().map(Source::shape).chain([self.output.shape()])
+    }
+
     pub(crate) fn pixels(&self) -> usize {
         self.output.shape().width * self.output.shape().height
     }

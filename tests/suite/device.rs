@@ -55,7 +55,13 @@ pub fn open() -> App {
 
 /// A device that checks every command and runs none, so it needs no adapter.
 pub fn stub() -> App {
-    let (device, queue) = wgpu::Device::noop(&Default::default());
+    stub_with(wgpu::Features::empty())
+}
+
+/// As `stub`. It does make the copies between buffers.
+pub fn stub_with(required_features: wgpu::Features) -> App {
+    let (device, queue) =
+        wgpu::Device::noop(&wgpu::DeviceDescriptor { required_features, ..Default::default() });
     App(device, queue)
 }
 

@@ -6,18 +6,25 @@ use std::task::{Context, Poll, Waker};
 
 use pollster::block_on;
 use tristim::gpu::{Pass, Pixels};
-use tristim::{Backend, Conversion, Converter, Error, Image, Options, Report, Space, verify};
+use tristim::video::Layout;
+use tristim::{
+    Backend, Channels, Conversion, Converter, Error, Formula, Image, Options, Report, Space, View,
+    ViewMut, verify,
+};
 
 use crate::device;
 use crate::formats::Picture;
 use crate::harness::{Suite, gpu};
 use crate::helpers::{colors, convert, row};
 use crate::transfer::{BYTES, FLOATS};
+use crate::video::clip::{Clip, coding};
 
 pub fn add(suite: &mut Suite) {
     suite.gpu(a_device_destroyed_midway_is_an_error);
     suite.gpu(auto_finishes_on_the_cpu_and_says_so);
     suite.gpu(a_destroyed_device_refuses_new_work);
+    suite.test(a_dropped_dispatch_is_an_error);
+    suite.gpu(a_pixel_that_equals_its_stamp_is_no_fault);
     if cfg!(target_os = "linux") {
         suite.gpu(a_failed_allocation_is_an_error);
         suite.gpu(ten_thousand_conversions_leave_memory_flat);
@@ -25,37 +32,80 @@ pub fn add(suite: &mut Suite) {
     }
 }
 
-/// Destroys the device while the first chunks are under way and more are still to come.
-fn destroy_midway(backend: Backend) -> tristim::Result<(Report, f64)> {
+/// The first chunks are under way, and more are still to come.
+fn a_device_destroyed_midway_is_an_error() {
     let device = device::open();
-    let converter = device.converter(backend);
+    let converter = device.converter(Backend::Gpu);
     let (codes, options) = (colors(8_000_000, 3), Options::default());
     let mut lab = Image::new(codes.len(), 1, FLOATS, Space::LAB).unwrap();
-    let report = {
-        let mut job =
-            pin!(converter.convert_async(row(&codes, &Space::SRGB), lab.view_mut(), &options));
-        assert!(matches!(
-            job.as_mut().poll(&mut Context::from_waker(Waker::noop())),
-            Poll::Pending
-        ));
-        device.destroy();
-        block_on(job)?
-    };
-    Ok((report, verify::largest_error(row(&codes, &Space::SRGB), lab.view(), &options).unwrap()))
-}
-
-fn a_device_destroyed_midway_is_an_error() {
-    let result = destroy_midway(Backend::Gpu);
+    let mut job =
+        pin!(converter.convert_async(row(&codes, &Space::SRGB), lab.view_mut(), &options));
+    assert!(matches!(job.as_mut().poll(&mut Context::from_waker(Waker::noop())), Poll::Pending));
+    device.destroy();
+    let result = block_on(job);
     assert!(matches!(result, Err(Error::Gpu(_))), "{result:?}");
 }
 
+/// Converts until `auto` awaits its first trial, and destroys the device then.
 fn auto_finishes_on_the_cpu_and_says_so() {
-    let (report, error) = destroy_midway(Backend::Auto).unwrap();
+    let device = device::open();
+    let converter = device.converter(Backend::Auto);
+    let (codes, options) = (colors(2_000_000, 3), Options::default());
+    let (source, mut lab) =
+        (row(&codes, &Space::SRGB), Image::new(0, 0, FLOATS, Space::LAB).unwrap());
+    converter.prepare(u64::MAX);
+    let report = (0..500).find_map(|_| {
+        converter.settle();
+        lab = Image::new(codes.len(), 1, FLOATS, Space::LAB).unwrap();
+        let mut job = pin!(converter.convert_async(source.clone(), lab.view_mut(), &options));
+        job.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending().then(|| {
+            device.destroy();
+            block_on(job).unwrap()
+        })
+    });
     assert!(
-        report.backend == Backend::Cpu && matches!(report.fallback, Some(Error::Gpu(_))),
+        matches!(report, Some(Report { backend: Backend::Cpu, fallback: Some(Error::Gpu(_)), .. })),
         "{report:?}"
     );
+    let error = verify::largest_error(source, lab.view(), &options).unwrap();
     assert!(error <= 5e-4, "{error}");
+}
+
+/// The stub makes its copies, skips each dispatch and reports success, as Metal does after a fault.
+fn a_dropped_dispatch_is_an_error() {
+    // It works in main memory, so the feature makes it take the path with no staging buffers.
+    for features in [wgpu::Features::empty(), wgpu::Features::MAPPABLE_PRIMARY_BUFFERS] {
+        let device = device::stub_with(features);
+        assert_eq!(device.adapter_info().device_type, wgpu::DeviceType::Cpu);
+        let converter = device.converter(Backend::Gpu);
+        for size in [[1, 1], [7, 1], [640, 480]] {
+            let source = Picture::noise(size, 0, BYTES);
+            let mut target = Picture::blank(size, 0, BYTES, Space::LAB);
+            let (before, codes) = (target.bytes.clone(), colors(size[0] * size[1], 1));
+            let [first, second] = [(); 2].map(|()| row(&codes, &Space::SRGB));
+            let [from, mut to] = [(); 2].map(|()| Clip::blank(size, 0, Layout::NV12, coding(0)));
+            for result in [
+                source.convert(&converter, &mut target),
+                converter.convert_frame(from.frame(), to.frame_mut(), &Options::default()),
+                converter.difference(first, second, Formula::Ok, &mut vec![0.0; codes.len()]),
+            ] {
+                let is_told = matches!(&result, Err(Error::Gpu(why)) if why.contains("did not do"));
+                assert!(is_told, "{result:?}");
+            }
+            assert!(target.bytes == before);
+        }
+    }
+}
+
+/// One byte in 256 does, so this many all but surely include some.
+fn a_pixel_that_equals_its_stamp_is_no_fault() {
+    for code in (0..=255u8).cycle().take(3000) {
+        let (from, mut to) = ([code], [!code]);
+        let source = View::new(&from, 1, 1, Channels::Gray, Space::SRGB).unwrap();
+        let target = ViewMut::new(&mut to, 1, 1, Channels::Gray, Space::SRGB).unwrap();
+        gpu().convert(source, target).unwrap();
+        assert_eq!(to, from);
+    }
 }
 
 fn a_destroyed_device_refuses_new_work() {
@@ -119,29 +169,18 @@ fn a_failed_allocation_is_an_error() {
     }
     let device = device::open();
     let strict = device.converter(Backend::Gpu);
-    let auto = device.converter(Backend::Auto);
     let source = Picture::noise([2048, 1024], 0, BYTES);
     let mut target = Picture::blank(source.size, 0, FLOATS, Space::LAB);
-    source.convert(&Converter::new(Backend::Cpu).unwrap(), &mut target).unwrap();
-    // Both build their pipelines now, since SwiftShader's compiler crashes when malloc fails. That
-    // leaves `auto` the buffers of one chunk, so it fails with that chunk under way.
-    for (converter, size) in [(&strict, [1, 1]), (&auto, [1024, 512])] {
-        let mut small = Picture::blank(size, 0, FLOATS, Space::LAB);
-        let report = Picture::noise(size, 0, BYTES).convert(converter, &mut small).unwrap();
-        assert_eq!(report.backend, Backend::Gpu);
-    }
+    // The pipeline is built now, since SwiftShader's compiler crashes when malloc fails.
+    let mut small = Picture::blank([1, 1], 0, FLOATS, Space::LAB);
+    Picture::noise(small.size, 0, BYTES).convert(&strict, &mut small).unwrap();
 
     limit_address_space(&(memory("VmSize") + (6 << 20)).to_string());
     let refused = source.convert(&strict, &mut target);
-    target.bytes.fill(0);
-    let report = source.convert(&auto, &mut target);
     limit_address_space("unlimited");
 
     assert!(matches!(refused, Err(Error::Gpu(_))), "{refused:?}");
-    assert!(
-        matches!(report, Ok(Report { backend: Backend::Cpu, fallback: Some(_), .. })),
-        "{report:?}"
-    );
+    source.convert(&strict, &mut target).unwrap();
     target.assert_converted_from(&source);
 }
 

@@ -3,6 +3,7 @@
 #![expect(unreachable_pub, reason = "nothing here is exported")]
 
 mod accuracy;
+mod auto;
 mod bench;
 mod browser;
 mod color;
@@ -37,6 +38,7 @@ mod video;
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
     accuracy::add(&mut suite);
+    auto::add(&mut suite);
     bench::add(&mut suite);
     browser::add(&mut suite);
     color::add(&mut suite);

@@ -15,10 +15,9 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(one_pixel_past_a_chunk);
     suite.gpu(a_device_with_tiny_limits);
     suite.gpu(an_image_larger_than_a_binding);
+    suite.gpu(large_strided_images_are_copied_in_pieces);
     suite.fast_paths(eight_threads_share_a_converter);
     suite.gpu(async_calls_give_the_same_pixels);
-    suite.gpu(auto_never_takes_a_software_adapter);
-    suite.gpu(auto_takes_a_given_device_for_large_images_only);
 }
 
 pub const BYTES: Format = Format::new(Depth::U8, Channels::Rgb);
@@ -59,6 +58,20 @@ fn an_image_larger_than_a_binding() {
     assert!(convert::<_, u8>(&converter, &lab, &Space::LAB, &Space::SRGB) == codes);
 }
 
+/// Threads share the rows of each chunk, which starts and ends in mid-row. Rows are of a few
+/// bytes, of a usual length, and longer than one thread's share.
+fn large_strided_images_are_copied_in_pieces() {
+    let copied = device::open().converter(Backend::Gpu);
+    for size in [[3, 250_001], [1001, 777], [100_003, 8]] {
+        let source = Picture::noise(size, 7, FLOATS);
+        for converter in [gpu(), &copied] {
+            let mut target = Picture::blank(size, 5, FLOATS, Space::YIQ);
+            source.convert(converter, &mut target).unwrap();
+            target.assert_converted_from(&source);
+        }
+    }
+}
+
 fn eight_threads_share_a_converter(converter: &Converter) {
     std::thread::scope(|scope| {
         for thread in 0..8 {
@@ -93,27 +106,4 @@ fn async_calls_give_the_same_pixels() {
         lab.samples::<f32>().unwrap()
             == convert::<_, f32>(gpu(), &codes, &Space::SRGB, &Space::LAB).as_flattened()
     );
-}
-
-fn auto_never_takes_a_software_adapter() {
-    let is_software = gpu().device().unwrap().adapter_info().device_type == wgpu::DeviceType::Cpu;
-    let converter = Converter::new(Backend::Auto).unwrap();
-    converter.prepare(u64::MAX);
-    let mut target = Picture::blank([1024, 1024], 0, BYTES, Space::LAB);
-    let report = Picture::noise(target.size, 0, BYTES).convert(&converter, &mut target).unwrap();
-    assert_eq!(
-        (report.backend, report.fallback),
-        (if is_software { Backend::Cpu } else { Backend::Gpu }, None)
-    );
-}
-
-fn auto_takes_a_given_device_for_large_images_only() {
-    let converter = device::open().converter(Backend::Auto);
-    for (size, backend) in [([64, 64], Backend::Cpu), ([1024, 1024], Backend::Gpu)] {
-        let mut target = Picture::blank(size, 0, BYTES, Space::LAB);
-        assert_eq!(
-            Picture::noise(size, 0, BYTES).convert(&converter, &mut target).unwrap().backend,
-            backend
-        );
-    }
 }

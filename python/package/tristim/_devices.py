@@ -1,10 +1,13 @@
 """The GPU adapters of this machine."""
 
+import atexit
 import os
 from dataclasses import dataclass
 
 from . import _native
 
+# A driver that `auto` is still starting in the background may not survive the exit.
+atexit.register(_native.close_devices)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_native.close_devices)
 

@@ -6,6 +6,7 @@ mod common;
 mod convert;
 mod devices;
 mod diff;
+mod engine;
 mod info;
 mod input;
 mod lut;
@@ -85,10 +86,10 @@ fn main() -> ExitCode {
     };
     let (message, code) = match outcome.and_then(|()| Ok(out.flush()?)) {
         // A reader that has seen enough, such as `head`, is no failure.
-        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Ok(()) | Err(Failure::ClosedPipe) => return engine::exit(0),
         Err(Failure::Failed(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),
     };
     common::remark(format_args!("error: {message}"));
-    ExitCode::from(code)
+    engine::exit(code)
 }

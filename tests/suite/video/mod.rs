@@ -1,6 +1,6 @@
 //! Video frames in main memory. Python's tests hold the reference to zscale.
 
-mod clip;
+pub mod clip;
 mod pass;
 
 use clip::{Clip, GAP, coding, picture, reference};

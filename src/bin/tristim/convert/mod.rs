@@ -16,9 +16,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use tristim::Converter;
-
 use crate::common::{Failure, Outcome, remark};
+use crate::engine::Engine;
 use crate::progress::Progress;
 use crate::signals::Signals;
 pub(crate) use args::Args;
@@ -32,7 +31,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let options = args.options.options(&args.to.space)?;
     let Plan { jobs, folder, skipped } = jobs::plan(args)?;
     skipped.iter().for_each(|text| remark(format_args!("note: skipped {text}")));
-    let converter = Converter::new(args.backend)?;
+    let converter = Engine::new(args.backend)?;
     if let Some(folder) = folder {
         std::fs::create_dir_all(folder).map_err(|error| {
             Failure::Failed(format!("cannot make the folder {}: {error}", folder.display()))
@@ -42,6 +41,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         args,
         options,
         converter,
+        waiting: AtomicUsize::new(jobs.len()),
         progress: Progress::new(jobs.len()),
         signals: Signals::new(),
     };

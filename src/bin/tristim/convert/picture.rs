@@ -91,7 +91,7 @@ impl<'a> Output<'a> {
         }?;
         let lost = losses::lost(file_format, origin, has_alpha, writer.left_out());
         task.keep_input(origin, &lost)?;
-        task.run.converter.prepare(origin.pixels());
+        task.announce(origin.pixels(), origin.pixels());
 
         // Integers go to the writer as floats if they may not fit, so that it can count what it clips.
         let mut band_format = format;

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{Stdout, stdout};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use tristim::Options;
 use tristim::io::{self, Stream};
-use tristim::{Converter, Options};
 
 use super::args::Args;
 use super::jobs::{Job, Kind};
@@ -12,6 +13,7 @@ use super::steps::Origin;
 use super::video::Clip;
 use super::{picture, video};
 use crate::common::{Failure, Outcome, same_file};
+use crate::engine::Engine;
 use crate::input::{self, Input, is_standard};
 use crate::progress::Progress;
 use crate::signals::Signals;
@@ -24,7 +26,9 @@ const STANDARD_OUTPUT: &str = "standard output";
 pub(super) struct Run<'a> {
     pub args: &'a Args,
     pub options: Options,
-    pub converter: Converter,
+    pub converter: Engine,
+    /// The files that have not been started.
+    pub waiting: AtomicUsize,
     pub progress: Progress,
     pub signals: Signals,
 }
@@ -35,7 +39,14 @@ pub(super) struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// Tells `auto` what is to come: `left` pixels here, and `whole` in each file that waits.
+    pub(super) fn announce(&self, left: u64, whole: u64) {
+        let waiting = self.run.waiting.load(Ordering::Relaxed) as u64;
+        self.run.converter.prepare(whole.saturating_mul(waiting).saturating_add(left));
+    }
+
     pub(super) fn convert(&self) -> Outcome {
+        self.run.waiting.fetch_sub(1, Ordering::Relaxed);
         let (args, kind) = (self.run.args, self.job.kind);
         let (input, mut options) = (Input::open(&self.job.input)?, args.read_options());
         if input.is_video() {

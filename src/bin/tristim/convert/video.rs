@@ -95,6 +95,11 @@ pub(super) fn from_video(task: &Task, clip: Clip) -> Outcome {
     let convert = |packet: &Packet, spare: Option<Packet>| {
         let mut result = spare.unwrap_or_default();
         result.tags.clone_from(&packet.tags);
+        // The longer a pipe has run, the longer it is likely to go on.
+        let frames =
+            total.map_or([4 * (count + 1); 2], |total| [total.saturating_sub(count), total]);
+        let [left, whole] = frames.map(|frames| origin.pixels().saturating_mul(frames));
+        task.announce(left, whole);
         count += 1;
         let mut convert = || {
             if count % SEARCHED == 1 {

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use tristim::io::{self, ErrorKind, ReadOptions, Reader};
-use tristim::{Converter, Depth, Image, Space, f16};
+use tristim::{Depth, Image, Space, f16};
 
 use super::Args;
 use super::map::{self, Map};
 use super::summary::{Summary, Tally};
 use crate::color::Color;
 use crate::common::{Failure, Outcome, remark};
+use crate::engine::Engine;
 use crate::progress::Progress;
 use crate::signals::Signals;
 
@@ -31,7 +32,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
             other[1]
         )));
     }
-    let (converter, signals) = (Converter::new(args.backend)?, Signals::new());
+    let (converter, signals) = (Engine::new(args.backend)?, Signals::new());
     converter.prepare(width as u64 * height as u64);
     let mut map = args.map.as_ref().map(|path| Map::create(path, width, height)).transpose()?;
 

@@ -1,0 +1,202 @@
+//! [`Backend::Auto`]: does what the policy says, and times it. `auto_web.rs` is its twin for a
+//! browser.
+
+mod part;
+mod policy;
+#[cfg(test)]
+mod simulation;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Instant;
+
+use part::{Part, Rehearsal};
+use policy::{Kernel, Record, Situation, Step};
+
+use super::device::State;
+use super::{Backend, Converter, Report};
+use crate::error::{Error, Result};
+use crate::gpu::Wait;
+use crate::plan::{Cache, Work};
+
+/// Calls with fewer pixels go to the CPU untimed. No trip to a device is as short as they are.
+const SMALL: usize = 1 << 14;
+
+#[derive(Debug, Default)]
+pub(super) struct Auto {
+    /// The keys are hashes, so that no look-up table is kept alive.
+    records: Cache<u64, Mutex<Record>>,
+    /// The pixels that are still to come. `u64::MAX` is a stream, and does not run down.
+    announced: AtomicU64,
+    /// The CPU's time on calls that were timed, in nanoseconds.
+    spent: AtomicU64,
+    health: Arc<Health>,
+    /// The threads that open the device and build kernels.
+    helpers: Mutex<Vec<JoinHandle<()>>>,
+}
+
+#[derive(Debug, Default)]
+struct Health {
+    /// Set when there is no GPU or it has failed, after which all work stays on the CPU.
+    is_abandoned: AtomicBool,
+    /// A helper's fault, until a call reports it.
+    untold: Mutex<Option<Error>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Health {
+    fn abandon(&self, fault: Error) {
+        // Having no GPU is no fault.
+        *lock(&self.untold) = Some(fault).filter(|fault| !matches!(fault, Error::Unavailable(_)));
+        self.is_abandoned.store(true, Relaxed);
+    }
+}
+
+impl Auto {
+    pub(super) fn announce(&self, pixels: u64) {
+        self.announced.store(pixels, Relaxed);
+    }
+
+    pub(super) fn settle(&self) {
+        lock(&self.helpers).drain(..).for_each(|helper| _ = helper.join());
+    }
+
+    /// A trip's latency weighs more on a small call, so sizes are kept apart by factors of four.
+    fn record(&self, work: &Work, threads: usize) -> Arc<Mutex<Record>> {
+        let mut hasher = DefaultHasher::new();
+        (&work.task, work.pixels().ilog(4), threads).hash(&mut hasher);
+        work.shapes().for_each(|shape| shape.storage.hash(&mut hasher));
+        let key = hasher.finish();
+        self.records.get(&key).unwrap_or_else(|| self.records.insert(&key, Mutex::default()))
+    }
+
+    /// Opens the device and builds the kernel of `work`, on another thread.
+    fn summon(&self, device: &Arc<State>, record: &Arc<Mutex<Record>>, work: &Work) {
+        let (device, record, health) = (device.clone(), record.clone(), self.health.clone());
+        let mut rehearsal = Rehearsal::new(work);
+        let helper = thread::Builder::new().name("tristim-auto".to_owned()).spawn(move || {
+            let outcome = device.open(Backend::Auto).and_then(|()| {
+                pollster::block_on(device.gpu()?.run(&mut rehearsal.work()?, Wait::Here))
+            });
+            match outcome {
+                Ok(()) => lock(&record).kernel = Kernel::Ready,
+                Err(fault) => health.abandon(fault),
+            }
+        });
+        match helper {
+            Ok(helper) => {
+                let mut helpers = lock(&self.helpers);
+                helpers.retain(|helper| !helper.is_finished());
+                helpers.push(helper);
+            }
+            Err(error) => {
+                self.health.abandon(Error::Gpu(format!("no thread can open it: {error}")));
+            }
+        }
+    }
+
+    fn count_off(&self, pixels: usize) {
+        let less = |left: u64| (left != u64::MAX).then(|| left.saturating_sub(pixels as u64));
+        _ = self.announced.try_update(Relaxed, Relaxed, less);
+    }
+}
+
+/// A driver that is still starting when the process exits may crash it.
+impl Drop for Auto {
+    fn drop(&mut self) {
+        self.settle();
+    }
+}
+
+impl Converter {
+    pub(super) async fn run_auto(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
+        let (auto, pixels) = (&self.auto, work.pixels());
+        if pixels < SMALL {
+            return Ok(self.run_on_processor(work));
+        }
+        let threads = rayon::current_num_threads();
+        let (record, bytes) = (auto.record(work, threads), bytes_per_pixel(work));
+        let (mut done, mut on_gpu, mut fallback) = (0, 0, None);
+        while done < pixels {
+            let now = Situation {
+                left: pixels - done,
+                announced: auto.announced.load(Relaxed),
+                bytes,
+                threads,
+                is_open: self.device().is_some(),
+                spent: auto.spent.load(Relaxed) as f64 / 1e9,
+            };
+            let (count, is_for_gpu) = match self.next_step(&record, &now) {
+                Step::Cpu(count) => (count, false),
+                Step::Gpu(count) => (count, true),
+                Step::Summon => {
+                    auto.summon(&self.gpu, &record, work);
+                    continue;
+                }
+            };
+            let (part, started) = (Part::new(work, done, count), Instant::now());
+            match self.run_part(work, &part, is_for_gpu, wait).await {
+                Err(fault) if is_for_gpu => {
+                    auto.health.is_abandoned.store(true, Relaxed);
+                    fallback = Some(fault);
+                    continue;
+                }
+                outcome => outcome?,
+            }
+            let (count, time) = (part.pixels(), started.elapsed());
+            if is_for_gpu {
+                lock(&record).note_gpu(count, time.as_secs_f64());
+                on_gpu += count;
+            } else {
+                lock(&record).note_cpu(count, time.as_secs_f64());
+                auto.spent.fetch_add(time.as_nanos() as u64, Relaxed);
+            }
+            auto.count_off(count);
+            done += count;
+        }
+        let fallback = fallback.or_else(|| lock(&auto.health.untold).take());
+        let is_gpus = on_gpu > pixels / 2 && fallback.is_none();
+        Ok(Report { backend: if is_gpus { Backend::Gpu } else { Backend::Cpu }, fallback })
+    }
+
+    /// Of threads that share a plan, only one is told to summon the GPU.
+    fn next_step(&self, record: &Mutex<Record>, now: &Situation) -> Step {
+        if self.auto.health.is_abandoned.load(Relaxed) {
+            return Step::Cpu(now.left);
+        }
+        let mut record = lock(record);
+        let step = record.next(now);
+        if step == Step::Summon {
+            record.kernel = Kernel::Coming;
+        }
+        step
+    }
+
+    async fn run_part(
+        &self,
+        work: &mut Work<'_, '_>,
+        part: &Part,
+        is_for_gpu: bool,
+        wait: Wait,
+    ) -> Result<()> {
+        let finished = Vec::from_iter(part.margin(work).into_iter().map(|rows| rows.to_vec()));
+        let outcome = match is_for_gpu {
+            true => self.gpu.gpu()?.run(&mut part.of(work)?, wait).await,
+            false => part.of(work).map(|mut work| _ = self.run_on_processor(&mut work)),
+        };
+        for (rows, finished) in part.margin(work).into_iter().zip(finished) {
+            rows.copy_from_slice(&finished);
+        }
+        outcome
+    }
+}
+
+fn bytes_per_pixel(work: &Work) -> f64 {
+    let planes = work.shapes().flat_map(|shape| shape.storage.plane_sizes(2, 2));
+    planes.map(|[row, rows]| row * rows).sum::<usize>() as f64 / 4.0
+}
