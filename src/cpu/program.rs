@@ -107,7 +107,7 @@ impl Program {
         let sweeps = self.ops.iter().map(|op| if matches!(op, Op::Curves(_)) { 3 } else { 1 });
         let sweeps = sweeps.sum::<usize>().max(1);
         // Narrow pixels arrive in time anyway.
-        let share = |size| if size > 4 { (block::<S>() * size).div_ceil(sweeps) } else { 0 };
+        let share = |size: usize| if size > 4 { (block::<S>() * size).div_ceil(sweeps) } else { 0 };
         tile.count = most.min(source.len() / from);
         tile.ahead =
             [Ahead::new(source, tile.count * from, share(from)), Ahead::new(target, 0, share(to))];
