@@ -170,10 +170,12 @@ fn place(hue: f32, high: f32, spread: f32) -> vec3f {
     return high - spread * clamp((away - 60.0) * (1.0 / 60.0), vec3f(0.0), vec3f(1.0));
 }
 
-// Hue and saturation, where saturation is spread / room.
+// Hue and saturation, where saturation is spread / room. A division may round past 1.
 fn hue_and_saturation(hue: f32, spread: f32, room: f32, grey_hue: f32) -> vec2f {
     let coloured = min(spread, abs(room)) > NOISE;
-    return select(vec2f(grey_hue, 0.0), vec2f(hue, spread / select(1.0, room, coloured)), coloured);
+    let ratio = spread / select(1.0, room, coloured);
+    let saturation = select(ratio, min(ratio, 1.0), spread <= room);
+    return select(vec2f(grey_hue, 0.0), vec2f(hue, saturation), coloured);
 }
 
 fn hsv_encode(rgb: vec3f, grey_hue: f32) -> vec3f {

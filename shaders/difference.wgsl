@@ -1,5 +1,11 @@
 // Colour differences.
 
+// One of the two pixels, before its steps and after. The fourth number says whether it is spoiled.
+struct Side {
+    loaded: vec3f,
+    color: vec4f,
+}
+
 // The length of an offset, and exactly 0 for none.
 fn magnitude(v: vec3f) -> f32 {
     let squared = dot(v, v);

@@ -29,10 +29,12 @@ fn place(hue: f32, high: f32, spread: f32) -> vec3f {
     return high - spread * clamp((away - 60.0) * (1.0 / 60.0), vec3f(0.0), vec3f(1.0));
 }
 
-// Hue and saturation, where saturation is spread / room.
+// Hue and saturation, where saturation is spread / room. A division may round past 1.
 fn hue_and_saturation(hue: f32, spread: f32, room: f32, grey_hue: f32) -> vec2f {
     let coloured = min(spread, abs(room)) > NOISE;
-    return select(vec2f(grey_hue, 0.0), vec2f(hue, spread / select(1.0, room, coloured)), coloured);
+    let ratio = spread / select(1.0, room, coloured);
+    let saturation = select(ratio, min(ratio, 1.0), spread <= room);
+    return select(vec2f(grey_hue, 0.0), vec2f(hue, saturation), coloured);
 }
 
 fn hsv_encode(rgb: vec3f, grey_hue: f32) -> vec3f {
@@ -46,8 +48,10 @@ fn hsv_decode(hsv: vec3f) -> vec3f {
 
 fn hsl_encode(rgb: vec3f, grey_hue: f32) -> vec3f {
     let m = measure(rgb);
-    let room = min(m.x + m.y, (1.0 - m.x) + (1.0 - m.y));
-    return vec3f(hue_and_saturation(m.z, m.y - m.x, room, grey_hue), 0.5 * (m.x + m.y));
+    let spread = m.y - m.x;
+    // This is 1 - |2 L - 1|, in a form that no order of its sums makes less than the spread.
+    let room = spread + 2.0 * min(m.x, 1.0 - m.y);
+    return vec3f(hue_and_saturation(m.z, spread, room, grey_hue), 0.5 * (m.x + m.y));
 }
 
 fn hsl_decode(hsl: vec3f) -> vec3f {

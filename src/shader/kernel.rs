@@ -54,7 +54,9 @@ impl Recipe {
         let (name, inputs, plan) = match &self.task {
             Task::Convert(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
-                (chain::name(conversion), convert(&mut chain, self.inputs[0], &plan), plan)
+                let (inputs, done) = read(&mut chain, self.inputs[0], &plan);
+                chain.steps(&plan.steps[done..]);
+                (chain::name(conversion), inputs, plan)
             }
             Task::Compare(comparison) => {
                 let source = Codes::new(&Space::SRGB_LINEAR, FLOATS);
@@ -140,8 +142,9 @@ fn plan(conversion: &Conversion, input: Port, output: Port) -> Plan {
     Plan::between(conversion, source, output.codes(&conversion.target, false)).optimised()
 }
 
-/// Adds the lines that leave a pixel's converted colour in `c`, and gives the input's declarations.
-fn convert(chain: &mut Chain, input: Port, plan: &Plan) -> String {
+/// Adds the lines that leave a pixel's colour in `c`. Gives the input's declarations, and the
+/// number of steps that are done already.
+fn read(chain: &mut Chain, input: Port, plan: &Plan) -> (String, usize) {
     let (declarations, samples) = match (input, plan.source.frame) {
         (_, Some(sampling)) => frame::read(&sampling, &input.texels(), plan.source.offset),
         (Port::Texture(texel, _), _) => {
@@ -159,21 +162,21 @@ fn convert(chain: &mut Chain, input: Port, plan: &Plan) -> String {
         }
     };
     chain.line(format!("let samples = {samples};"));
-    let done = load(chain, plan);
-    chain.steps(&plan.steps[done..]);
-    declarations
+    (declarations, load(chain, plan))
 }
 
-/// As [`convert`], for the difference of two pixels. Each input gets a function, whose fourth
-/// number says whether the colour is spoiled.
+/// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
+/// declarations, with a function for each.
 fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> String {
     let [first, second] = [0, 1].map(|i| {
         let plan = plan(&comparison.conversions()[i], inputs[i], Port::Buffer(FLOATS));
-        let declarations = convert(chain, inputs[i], &plan);
+        let (declarations, done) = read(chain, inputs[i], &plan);
+        chain.line("let loaded = c;");
+        chain.steps(&plan.steps[done..]);
         let spoiled = if plan.source.max.is_none() { "f32(spoiled)" } else { "0.0" };
-        chain.line(format!("return vec4f(c, {spoiled});"));
+        chain.line(format!("return Side(loaded, vec4f(c, {spoiled}));"));
         let body = std::mem::take(&mut chain.body);
-        format!("{declarations}\nfn color_{i}(at: vec2u) -> vec4f {{\n{body}}}\n\n")
+        format!("{declarations}\nfn side_{i}(at: vec2u) -> Side {{\n{body}}}\n\n")
     });
     // The second input gets a copy of its reader.
     let reader = library::needed_by(&second).into_iter().filter(|it| it.name.starts_with("read_"));
@@ -181,8 +184,10 @@ fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> Strin
     let second = library::rename(&second.replace("@binding(0)", "@binding(4)"), |word| {
         (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
     });
-    chain.line("let a = color_0(at);");
-    chain.line("let b = color_1(at);");
+    chain.line("let first = side_0(at);");
+    chain.line("let second = side_1(at);");
+    chain.line("let a = first.color;");
+    chain.line("let b = second.color;");
     chain.line("let spoiled = a.w + b.w > 0.0;");
     chain.line("let alpha = 1.0f;");
     chain.line(match comparison.formula.weights() {
@@ -191,5 +196,9 @@ fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> Strin
         }
         None => "var c = vec3f(ciede2000(a.xyz, b.xyz));".to_owned(),
     });
+    // A compiler may round the two sides differently, but equal pixels must give exactly 0.
+    if inputs[0] == inputs[1] && comparison.first == comparison.second {
+        chain.line("c = select(c, vec3f(), all(first.loaded == second.loaded));");
+    }
     first + &second
 }

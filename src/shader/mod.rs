@@ -11,7 +11,12 @@
 
 mod chain;
 mod export;
+#[cfg(any(fast_math, all(clippy, feature = "gpu")))]
+#[cfg_attr(not(fast_math), expect(dead_code, reason = "it is here to be linted"))]
+pub(crate) mod fast_math;
 mod frame;
+#[cfg(test)]
+mod fxc;
 pub(crate) mod kernel;
 mod library;
 pub(crate) mod port;

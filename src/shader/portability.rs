@@ -67,11 +67,14 @@ fn translate(kernel: &Recipe) -> Vec<(String, String)> {
     sources
 }
 
-fn spaces() -> Vec<Space> {
+fn custom() -> Space {
     let curves =
         [Curve::table(&[0.0, 0.2, 1.0]).unwrap(), Curve::LINEAR, Curve::power(2.2).unwrap()];
-    let custom = Space::rgb_with_curves(primaries::P3, White::D50, curves).unwrap();
-    Space::all().chain([custom, "lchuv@0.3,0.3".parse().unwrap()]).collect()
+    Space::rgb_with_curves(primaries::P3, White::D50, curves).unwrap()
+}
+
+fn spaces() -> Vec<Space> {
+    Space::all().chain([custom(), "lchuv@0.3,0.3".parse().unwrap()]).collect()
 }
 
 fn ports() -> Vec<Port> {
@@ -172,7 +175,24 @@ fn other_kernels() -> Vec<Recipe> {
             workgroup: [16, 16],
         });
     }
+    all.extend(longest_kernels());
     all
+}
+
+/// The longest plan, with loops of its own, into the ends that repeat a plan or loop over it.
+fn longest_kernels() -> Vec<Recipe> {
+    let options = Options::default().with_lut(Lut::new_3d(2, vec![[0.0; 3]; 8]).unwrap());
+    let options = options.with_tone_map(ToneMap::Photo).with_gamut_map(GamutMap::Css);
+    let conversion = Conversion::new(Space::REC2100_HLG, custom()).with_options(options);
+    let frame = |layout, first| Port::Frame(Sampling { layout, coding: Coding::UHD }, first);
+    let outputs = [
+        Port::Buffer(Format::new(Depth::U8, Channels::Rgb)),
+        Port::Buffer(Format::new(Depth::U8, Channels::Gray)),
+        frame(Layout::NV12, None),
+        frame(Layout::YUYV422, Some(Texel::Rgba8Unorm)),
+    ];
+    let input = frame(Layout::P010, None);
+    outputs.into_iter().flat_map(|output| kernels(conversion.clone(), input, output)).collect()
 }
 
 fn maps() -> impl Iterator<Item = Options> {
@@ -186,17 +206,21 @@ fn every_other_kind_of_end_and_step_translates() {
     other_kernels().par_iter().for_each(|kernel| drop(translate(kernel)));
 }
 
-/// Each space and each format, once as the source and once as the target.
-#[test]
-#[ignore = "needs glslangValidator; scripts/test-stacks runs it"]
-fn glslang_compiles_the_kernels() {
+/// Each space and each format, once as the source and once as the target, and the others.
+pub(super) fn every_kind() -> Vec<Recipe> {
     let (spaces, ports) = (spaces(), ports());
     let pairs = (0..spaces.len().max(ports.len())).flat_map(|i| {
         let [source, target] = [i, i + 1].map(|i| spaces[i % spaces.len()].clone());
         let [input, output] = [i, i + 1].map(|i| ports[i % ports.len()]);
         kernels(Conversion::new(source, target), input, output)
     });
-    Vec::from_iter(pairs.chain(other_kernels())).par_iter().for_each(|kernel| {
+    pairs.chain(other_kernels()).collect()
+}
+
+#[test]
+#[ignore = "needs glslangValidator; scripts/test-stacks runs it"]
+fn glslang_compiles_the_kernels() {
+    every_kind().par_iter().for_each(|kernel| {
         let folder = tempfile::tempdir().unwrap();
         for (source, flags) in translate(kernel) {
             std::fs::write(folder.path().join("kernel"), &source).unwrap();

@@ -61,7 +61,9 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
         chain.line("c = unpremultiply(c, alpha);");
     }
     if max.is_some() {
-        chain.line(format!("c = (c - {}) * {unit};", vector(&single(offset))));
+        // Here the offset cannot be taken off in integers, so a neutral code is looked for.
+        let offset = vector(&single(offset));
+        chain.line(format!("c = select((c - {offset}) * {unit}, vec3f(), c == {offset});"));
     }
     0
 }

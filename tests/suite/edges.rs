@@ -1,6 +1,8 @@
 //! The values at which colour formulas go wrong, on every back end.
 
-use tristim::{Backend, Conversion, Converter, Options, Space, f16};
+use tristim::{
+    Alpha, Backend, Channels, Conversion, Converter, Options, Space, View, ViewMut, f16,
+};
 
 use crate::harness::Suite;
 use crate::helpers::{assert_near, convert, convert_with, grid, one, space};
@@ -13,6 +15,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(hues_wrap_coming_in);
     suite.everywhere(hues_stay_below_a_full_turn);
     suite.everywhere(greys_have_no_hue);
+    suite.everywhere(saturation_stays_within_one);
     suite.everywhere(divisors_of_zero);
     suite.everywhere(a_space_to_itself_keeps_the_edge_values);
     suite.everywhere(nan_and_infinity_spoil_one_pixel);
@@ -56,6 +59,11 @@ fn black_and_white(converter: &Converter) {
         [0.3127, 0.329, 0.0],
         1e-7,
     );
+    let (codes, mut black) = ([0u16, 32_896, 32_896, 65_535], [0f32; 3]);
+    let source = View::new(&codes, 1, 1, Channels::Rgba, Space::LAB).unwrap();
+    let target = ViewMut::new(&mut black, 1, 1, Channels::Rgb, Space::XYY).unwrap();
+    converter.convert(source.with_alpha(Alpha::Premultiplied), target).unwrap();
+    assert_near(black, [0.3127, 0.329, 0.0], 1e-7);
 }
 
 fn both_sides_of_every_knee(converter: &Converter) {
@@ -194,6 +202,23 @@ fn greys_have_no_hue(converter: &Converter) {
     }
     assert_eq!(one(converter, [-1.0, 0.0, 0.25], "hsv", "srgb"), [0.25; 3]);
     assert_eq!(one(converter, [50.0, 0.0, -1.0], "lch", "lab"), [50.0, 0.0, 0.0]);
+}
+
+/// A colour of the gamut has S of at most 1, also where S's divisor is small.
+fn saturation_stays_within_one(converter: &Converter) {
+    let codes = [0, 1, 2, 3, 77, 257, 32_767, 32_768, 50_001, 65_278, 65_532, 65_534, 65_535];
+    let shorts = Vec::from_iter(grid(&codes.map(|v| v as f32)).iter().map(|c| c.map(|v| v as u16)));
+    let bytes = Vec::from_iter((0..=255).flat_map(|v: u8| [[v, 0, 0], [v, 255, 255], [1, v, 255]]));
+    let floats = grid(&[0.0, 3e-6, 1e-3, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999, 0.999_997, 1.0]);
+    for to in &[Space::HSV, Space::HSL] {
+        let results: [Vec<[f32; 3]>; 3] = [
+            convert(converter, &shorts, &Space::SRGB, to),
+            convert(converter, &bytes, &Space::SRGB, to),
+            convert(converter, &floats, &Space::SRGB, to),
+        ];
+        let outside = results.iter().flatten().find(|[_, s, _]| !(0.0..=1.0).contains(s));
+        assert_eq!(outside, None, "{to}");
+    }
 }
 
 fn divisors_of_zero(converter: &Converter) {

@@ -42,6 +42,7 @@ impl Suite {
     }
 
     /// Adds a test that needs an adapter with optional features, and is ignored on one without.
+    #[cfg(feature = "gpu")]
     pub fn gpu_with(&mut self, features: wgpu::Features, test: impl Fn() + Send + 'static) {
         static OFFERED: LazyLock<wgpu::Features> =
             LazyLock::new(|| crate::device::adapter().features());
@@ -65,6 +66,10 @@ impl Suite {
         self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), move || test(gpu()));
         for vectors in Vectors::available() {
             let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
+            // See scripts/test-fast-math.
+            if cfg!(fast_math) {
+                return self.add(format!("{}::msl", name(&test)), false, move || test(&converter));
+            }
             self.add(format!("{}::{vectors}", name(&test)), false, move || test(&converter));
         }
     }
