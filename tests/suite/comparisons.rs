@@ -1,11 +1,14 @@
 //! Colour differences.
 
+#[cfg(feature = "gpu")]
 use tristim::gpu::{Pass, Pixels};
+#[cfg(feature = "gpu")]
 use tristim::wgpu::{TextureFormat, TextureUsages};
 use tristim::{
     Backend, Channels, Comparison, Conversion, Converter, Depth, Format, Formula, Space, View,
 };
 
+#[cfg(feature = "gpu")]
 use crate::device;
 use crate::formats::Picture;
 use crate::harness::Suite;
@@ -16,6 +19,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(the_plain_distances_and_their_spaces);
     suite.fast_paths(any_two_formats_match_the_reference);
     suite.everywhere(alpha_does_not_count_and_nan_shows);
+    #[cfg(feature = "gpu")]
     suite.gpu(a_pass_compares_two_textures);
     suite.test(sizes_must_agree);
 }
@@ -142,6 +146,7 @@ fn alpha_does_not_count_and_nan_shows(converter: &Converter) {
     }
 }
 
+#[cfg(feature = "gpu")]
 fn a_pass_compares_two_textures() {
     let device = &device::open();
     let texture =

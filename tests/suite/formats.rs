@@ -345,6 +345,7 @@ fn the_report_names_the_back_end() {
             .convert(&converter, &mut Picture::blank(source.size, 0, format, Space::HSV))
             .unwrap();
         assert_eq!((report.backend, report.fallback), (ran, None));
+        #[cfg(feature = "gpu")]
         assert!(converter.device().is_none(), "{asked} opened a device");
     }
 }

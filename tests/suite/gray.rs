@@ -1,9 +1,12 @@
 //! One-channel pixels.
 
+#[cfg(feature = "gpu")]
 use tristim::gpu::Pass;
+#[cfg(feature = "gpu")]
 use tristim::wgpu::{TextureFormat, TextureUsages};
 use tristim::{Alpha, Channels, Conversion, Converter, Depth, Format, Image, Space};
 
+#[cfg(feature = "gpu")]
 use crate::device;
 use crate::formats::Picture;
 use crate::harness::Suite;
@@ -12,6 +15,7 @@ use crate::helpers::assert_near;
 pub fn add(suite: &mut Suite) {
     suite.everywhere(a_colour_is_written_as_its_luminance);
     suite.everywhere(a_grey_is_read_as_that_grey_in_every_depth);
+    #[cfg(feature = "gpu")]
     suite.gpu(one_channel_textures_are_greys);
     suite.test(only_rgb_spaces_have_greys);
 }
@@ -73,6 +77,7 @@ fn a_grey_is_read_as_that_grey_in_every_depth(converter: &Converter) {
     }
 }
 
+#[cfg(feature = "gpu")]
 fn one_channel_textures_are_greys() {
     let (device, usage) =
         (&device::open(), TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT);

@@ -76,6 +76,7 @@ pub fn grid(levels: &[f32]) -> Vec<[f32; 3]> {
 }
 
 /// Runs the command, and gives its exit code, its output and its remarks.
+#[cfg(feature = "cli")]
 pub fn tristim(args: &[&str], environment: &[(&str, &str)]) -> (i32, String, String) {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_tristim"));
     let output = command.args(args).envs(environment.iter().copied()).output().unwrap();

@@ -2,13 +2,19 @@
 
 use std::array::from_fn;
 
+#[cfg(feature = "gpu")]
 use tristim::gpu::{Pass, Pixels};
-use tristim::{Backend, Conversion, Converter, Lut, Options, Space, wgpu};
+#[cfg(feature = "gpu")]
+use tristim::wgpu;
+use tristim::{Backend, Conversion, Converter, Lut, Options, Space};
 
+#[cfg(feature = "gpu")]
 use crate::device;
+#[cfg(feature = "gpu")]
 use crate::frames::{BUILDING, calls};
 use crate::harness::Suite;
 use crate::helpers::{assert_near, convert_with, grid, noise, row};
+#[cfg(feature = "gpu")]
 use crate::transfer::FLOATS;
 
 pub fn add(suite: &mut Suite) {
@@ -16,7 +22,9 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(inputs_are_clamped_and_results_are_not);
     suite.everywhere(a_table_has_spaces_on_both_sides);
     suite.fast_paths(rough_tables_match_the_reference);
+    #[cfg(feature = "gpu")]
     suite.gpu(a_pass_changes_its_table_with_no_new_pipeline);
+    #[cfg(feature = "gpu")]
     suite.gpu(a_table_that_does_not_fit_is_refused);
 }
 
@@ -87,6 +95,7 @@ fn rough_tables_match_the_reference(converter: &Converter) {
     }
 }
 
+#[cfg(feature = "gpu")]
 fn a_pass_changes_its_table_with_no_new_pipeline() {
     let device = &device::open();
     let [from, to] = [0.5f32, 0.0].map(|v| device::buffer(device, bytemuck::bytes_of(&[v; 3])));
@@ -105,6 +114,7 @@ fn a_pass_changes_its_table_with_no_new_pipeline() {
     }
 }
 
+#[cfg(feature = "gpu")]
 fn a_table_that_does_not_fit_is_refused() {
     let limits = wgpu::Limits {
         max_storage_buffer_binding_size: 4096,

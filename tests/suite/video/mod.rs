@@ -1,15 +1,19 @@
 //! Video frames in main memory. Python's tests hold the reference to zscale.
 
 pub mod clip;
+#[cfg(feature = "gpu")]
 mod pass;
 
 use clip::{Clip, GAP, coding, picture, reference};
 use tristim::video::{Chroma, Coding, Frame, Layout, Matrix, Range, Siting, from_h273};
+#[cfg(feature = "gpu")]
+use tristim::wgpu;
 use tristim::{
     Backend, Channels, Converter, Depth, Error, Format, Image, Lut, Options, Space, ToneMap, View,
-    ViewMut, wgpu,
+    ViewMut,
 };
 
+#[cfg(feature = "gpu")]
 use crate::device;
 use crate::harness::Suite;
 use crate::helpers::assert_near;
@@ -20,12 +24,14 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(every_layout_is_read_and_written);
     suite.fast_paths(every_coding_across_tiles_and_bands);
     suite.fast_paths(bytes_on_both_sides_are_within_0_52_of_a_code);
+    #[cfg(feature = "gpu")]
     suite.gpu(every_filter_across_chunks);
     suite.everywhere(a_new_layout_only_moves_samples);
     suite.fast_paths(a_frame_goes_through_a_table_and_a_tone_map_to_a_frame);
     suite.everywhere(a_spoiled_pixel_leaves_its_neighbours);
     suite.test(bad_frames_are_refused);
     suite.test(code_points_name_a_space_and_a_coding);
+    #[cfg(feature = "gpu")]
     pass::add(suite);
 }
 
@@ -154,6 +160,7 @@ fn bytes_on_both_sides_are_within_0_52_of_a_code(converter: &Converter) {
     }
 }
 
+#[cfg(feature = "gpu")]
 fn every_filter_across_chunks() {
     let limits = wgpu::Limits { max_buffer_size: 4096, ..wgpu::Limits::downlevel_defaults() };
     let converter = device::open_with(limits).converter(Backend::Gpu);
