@@ -23,6 +23,7 @@ impl Pending {
         match fs::metadata(&target) {
             Ok(_) if !overwrite => return Err(refused(io::ErrorKind::AlreadyExists.into())),
             Ok(old) if !old.is_file() => return Err(Fault::invalid("it is not a regular file")),
+            Ok(old) if cfg!(windows) && old.permissions().readonly() => return Err(protected()),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => {}
         }
@@ -71,7 +72,10 @@ impl Pending {
             true => named.persist(&self.target),
             false => named.persist_noclobber(&self.target),
         };
-        outcome.map_err(|failure| refused(failure.error))
+        outcome.map_err(|failure| match failure.error.kind() {
+            io::ErrorKind::PermissionDenied if cfg!(windows) => protected(),
+            _ => refused(failure.error),
+        })
     }
 }
 
@@ -81,6 +85,12 @@ fn refused(error: io::Error) -> Fault {
         kind @ io::ErrorKind::AlreadyExists => Fault::new(ErrorKind::System(kind), "it exists"),
         kind => Fault::new(ErrorKind::System(kind), kind),
     }
+}
+
+/// Why Windows does not replace a file.
+fn protected() -> Fault {
+    let cause = "it is open in another program, or read-only; free it, or name another output";
+    Fault::new(ErrorKind::System(io::ErrorKind::PermissionDenied), cause)
 }
 
 fn folder(path: &Path) -> &Path {
@@ -108,7 +118,10 @@ fn inherit(file: &File, old: &fs::Metadata) {
         let _ = fchown(file, None, Some(old.gid()));
         let _ = fchown(file, Some(old.uid()), None);
     }
-    let _ = file.set_permissions(old.permissions());
+    // Windows has only a read-only mark, with which a file that is not used could not be deleted.
+    if !cfg!(windows) {
+        let _ = file.set_permissions(old.permissions());
+    }
 }
 
 /// A nameless file that [`link`] can name without a copy.

@@ -14,6 +14,7 @@ mod options;
 mod progress;
 mod samples;
 mod shader;
+#[cfg_attr(windows, path = "signals_windows.rs")]
 mod signals;
 mod spaces;
 mod verify;

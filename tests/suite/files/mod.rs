@@ -14,6 +14,8 @@ mod safety;
 mod tag;
 mod tiff;
 mod video;
+#[cfg(windows)]
+mod windows;
 mod writing;
 
 use crate::harness::Suite;
@@ -32,5 +34,7 @@ pub fn add(suite: &mut Suite) {
     tag::add(suite);
     tiff::add(suite);
     video::add(suite);
+    #[cfg(windows)]
+    windows::add(suite);
     writing::add(suite);
 }

@@ -30,6 +30,8 @@ pub(super) fn from_picture(task: &Task, mut reader: Reader, file_format: FileFor
     let rows = BAND_PIXELS.checked_div(origin.width).unwrap_or(height).max(1);
     if height <= rows {
         writer.write_rows(convert(&reader.read_rows(height)?, None)?.view())?;
+        // OUT may be IN, and Windows replaces no file that is open.
+        drop(reader);
     } else {
         let read =
             move |_| Ok((reader.rows_left() > 0).then(|| reader.read_rows(rows)).transpose()?);
@@ -46,6 +48,7 @@ pub(super) fn from_picture(task: &Task, mut reader: Reader, file_format: FileFor
 
 pub(super) fn from_video(task: &Task, mut clip: Clip, file_format: FileFormat) -> Outcome {
     let (packet, _share) = (clip.first_frame(task)?, task.run.progress.share());
+    drop(clip.reader);
     let (mut output, mut writer) = Output::create(task, &clip.origin, file_format)?;
     let frame = clip.frames.frame(&packet).map_err(|why| task.failure(why))?;
     let searched = output.excess.add_frame(&clip.frames, &packet, &output.steps);

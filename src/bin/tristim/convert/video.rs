@@ -18,7 +18,7 @@ const SEARCHED: u64 = 25;
 
 /// A Y4M input.
 pub(super) struct Clip {
-    reader: y4m::Reader,
+    pub reader: y4m::Reader,
     pub frames: Frames,
     pub origin: Origin,
 }
@@ -88,7 +88,8 @@ pub(super) fn from_video(task: &Task, clip: Clip) -> Outcome {
     task.note_input(&origin.remarks);
     task.note_output(&[to.for_ffmpeg()]);
 
-    let read = |spare: Option<Packet>| {
+    // This closes the input in the end: OUT may be IN, and Windows replaces no file that is open.
+    let read = move |spare: Option<Packet>| {
         let mut packet = spare.unwrap_or_default();
         Ok(reader.read(&mut packet)?.then_some(packet))
     };
@@ -128,6 +129,7 @@ pub(super) fn from_picture(task: &Task, mut reader: Reader) -> Outcome {
     task.keep_input(&origin, &lost)?;
 
     let (picture, steps) = (reader.read_rows(usize::MAX)?, Steps::new(run, &origin, false));
+    drop(reader);
     let (mut packet, mut excess) = (Packet::default(), Excess::new(&to.space)?);
     let mut convert = || {
         excess.add_picture(&picture, &steps)?;
