@@ -135,7 +135,8 @@ def set_up() -> None:
     cv2.setNumThreads(THREADS)
     pyvips.concurrency_set(THREADS)
     pyvips.cache_set_max(0)
-    # Each back end reads TRISTIM_VECTORS at its first call, and `auto` keeps frames on the CPU.
+    # Each back end reads TRISTIM_VECTORS at its first call, and with no adapter `auto` is a CPU.
+    os.environ["WGPU_ADAPTER_NAME"] = "none"
     black = np.zeros(3, np.uint8)
     tristim.convert(black, "srgb", "lab", backend="cpu")
     tristim.convert(black, "srgb", "lab", backend="reference")

@@ -1,5 +1,7 @@
 //! Chooses an adapter and opens its device.
 
+use std::path::Path;
+
 use wgpu::{Adapter, AdapterInfo, DeviceType, Features};
 
 use super::transfer::Gpu;
@@ -69,8 +71,21 @@ impl Want {
     }
 }
 
+/// Linux reaches every GPU through a file in `/dev`. Without one, as on most servers and in most
+/// containers, loading the drivers would take time and memory only to find software.
+fn may_have_hardware(devices: &Path) -> bool {
+    let kinds = ["dri", "nvidia", "nvgpu", "nvhost", "dxg", "kgsl", "mali", "galcore", "pvr"];
+    let is_gpu = |name: &str| kinds.iter().any(|kind| name.starts_with(kind));
+    let Ok(files) = devices.read_dir() else { return true };
+    files.flatten().any(|file| is_gpu(&file.file_name().to_string_lossy()))
+}
+
 /// Opens the preferred adapter's device.
 pub(crate) async fn open(want: Want) -> Result<Gpu> {
+    if cfg!(target_os = "linux") && want == Want::Hardware && !may_have_hardware(Path::new("/dev"))
+    {
+        return Err(no_adapter());
+    }
     let adapter = candidates().await.into_iter().find(|adapter| want.accepts(&adapter.get_info()));
     let adapter = adapter.ok_or_else(no_adapter)?;
     let info = adapter.get_info();
@@ -117,6 +132,16 @@ mod tests {
     use wgpu::Backend::{Gl, Vulkan};
 
     use super::*;
+
+    #[test]
+    fn hardware_is_ruled_out_only_by_a_folder_without_its_files() {
+        let devices = tempfile::tempdir().unwrap();
+        for (file, expected) in [("nvme0", false), ("dri", true)] {
+            std::fs::write(devices.path().join(file), "").unwrap();
+            assert_eq!(may_have_hardware(devices.path()), expected);
+        }
+        assert!(may_have_hardware(&devices.path().join("unreadable")));
+    }
 
     #[test]
     fn hardware_comes_first_and_software_only_when_any_will_do() {
