@@ -18,7 +18,7 @@
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
 //! | convert video frames, such as NV12 and P010 | [`video`] |
 //! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
-//! | measure how different two pictures or colours look | [`Converter::difference`], [`Comparison`] |
+//! | measure how different two pictures or colours look | [`Converter::difference`], [`Difference`] |
 //! | convert one colour in f64 | [`Conversion::color`] |
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
 //! | do the same on any other WebGPU host | [`kernel`] |
@@ -96,7 +96,7 @@ pub use icc::Profile;
 pub use image_crate::{ImageLike, convert_image, convert_image_to};
 pub use lut::Lut;
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
-pub use plan::{Comparison, Conversion, Formula, GamutMap, Options, ToneMap};
+pub use plan::{Conversion, Difference, Formula, GamutMap, Options, ToneMap};
 pub use space::{Adaptation, Channel, Curve, Space, White};
 #[cfg(feature = "gpu")]
 pub use wgpu;

@@ -18,7 +18,7 @@ const CODES: RangeInclusive<f32> = 8.0..=300.0;
 /// light may have any size.
 pub(crate) fn holds_codes(end: &End) -> bool {
     let (depth, pixels) = (end.format.depth, end.array.layout().pixels());
-    if depth.max_code().is_some() || end.space.channels() != Space::SRGB.channels() {
+    if depth.max_code().is_some() || !end.space.is_rgb() {
         return false;
     }
     let colors = end.format.channels.count() - usize::from(end.format.channels.has_alpha());

@@ -7,7 +7,6 @@ use crate::error::{Error, Result};
 use crate::gpu::{self, Gpu, Wait, Want};
 use crate::pixel::{View, ViewMut};
 use crate::plan::{Options, Work};
-use crate::video::{Source, Target};
 
 #[derive(Debug, Default)]
 pub(super) struct State {
@@ -76,16 +75,6 @@ impl Converter {
         &self,
         source: View<'_>,
         target: ViewMut<'_>,
-        options: &Options,
-    ) -> Result<Report> {
-        self.convert_frame_async(source, target, options).await
-    }
-
-    /// As [`Converter::convert_frame`], in the manner of [`Converter::convert_async`].
-    pub async fn convert_frame_async<'a, 'b>(
-        &self,
-        source: impl Into<Source<'a>>,
-        target: impl Into<Target<'b>>,
         options: &Options,
     ) -> Result<Report> {
         let mut work = Work::conversion(source.into(), target.into(), options)?;

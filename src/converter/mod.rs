@@ -163,10 +163,10 @@ impl Converter {
     /// ```
     /// use tristim::{Backend, Channels, Converter, Formula, Space, View};
     ///
-    /// let first = View::new(&[200u8, 100, 50], 1, 1, Channels::Rgb, Space::SRGB)?;
-    /// let second = View::new(&[53.6f32, 36.3, 45.4], 1, 1, Channels::Rgb, Space::LAB)?;
+    /// let a = View::new(&[200u8, 100, 50], 1, 1, Channels::Rgb, Space::SRGB)?;
+    /// let b = View::new(&[53.6f32, 36.3, 45.4], 1, 1, Channels::Rgb, Space::LAB)?;
     /// let mut differences = [0.0];
-    /// Converter::new(Backend::Auto)?.difference(first, second, Formula::Ciede2000, &mut differences)?;
+    /// Converter::new(Backend::Auto)?.difference(a, b, Formula::Ciede2000, &mut differences)?;
     /// assert!(differences[0] < 0.1);
     /// # Ok::<(), tristim::Error>(())
     /// ```
@@ -176,12 +176,12 @@ impl Converter {
     /// each pixel.
     pub fn difference(
         &self,
-        first: View,
-        second: View,
+        a: View,
+        b: View,
         formula: Formula,
         differences: &mut [f32],
     ) -> Result<Report> {
-        self.run_blocking(Work::comparison([first, second], formula, differences)?)
+        self.run_blocking(Work::difference([a, b], formula, differences)?)
     }
 
     fn run_blocking(&self, mut work: Work) -> Result<Report> {
@@ -206,14 +206,14 @@ impl Converter {
                 }
             }
             (
-                Task::Compare(comparison),
+                Task::Compare(difference),
                 [Source::Pixels(a), Source::Pixels(b)],
                 Target::Pixels(to),
             ) => {
                 let differences = bytemuck::cast_slice_mut(to.bytes);
                 match is_reference {
-                    true => reference::compare(comparison, [a, b], differences),
-                    false => self.cpu.compare(comparison, [a, b], differences),
+                    true => reference::compare(difference, [a, b], differences),
+                    false => self.cpu.compare(difference, [a, b], differences),
                 }
             }
             _ => unreachable!("work is made with the ends that its task needs"),

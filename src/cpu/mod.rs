@@ -47,7 +47,7 @@ use program::Program;
 
 use crate::error::Result;
 use crate::pixel::{Channels, Depth, Format, Stream, TASK, View, for_each_run};
-use crate::plan::{Cache, Comparison, Job, Plan};
+use crate::plan::{Cache, Difference, Job, Plan};
 use crate::video::{Source, Storage, Target};
 
 #[derive(Debug)]
@@ -90,7 +90,7 @@ impl Cpu {
     /// Compares two images of one size that have pixels.
     pub(crate) fn compare(
         &self,
-        comparison: &Comparison,
+        comparison: &Difference,
         views: [&View; 2],
         differences: &mut [f32],
     ) {

@@ -39,7 +39,6 @@ pub mod y4m;
 
 use std::path::Path;
 
-pub use cube::write_cube;
 pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
 pub use metadata::Metadata;

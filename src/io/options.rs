@@ -109,7 +109,7 @@ pub struct WriteOptions {
     /// must be a grey one for one-channel pixels, and an RGB one for other pixels and for WebP.
     pub profile: Option<Profile>,
     /// Whether a file that is already there is replaced. It is by default.
-    pub overwrite: bool,
+    pub clobber: bool,
 }
 
 impl Default for WriteOptions {
@@ -119,7 +119,7 @@ impl Default for WriteOptions {
             compression: Compression::default(),
             quality: 95,
             profile: None,
-            overwrite: true,
+            clobber: true,
         }
     }
 }
@@ -149,9 +149,9 @@ impl WriteOptions {
         Self { profile: Some(profile), ..self }
     }
 
-    /// Sets [`WriteOptions::overwrite`].
+    /// Sets [`WriteOptions::clobber`].
     #[must_use]
-    pub fn with_overwrite(self, overwrite: bool) -> Self {
-        Self { overwrite, ..self }
+    pub fn with_clobber(self, clobber: bool) -> Self {
+        Self { clobber, ..self }
     }
 }

@@ -14,14 +14,14 @@ pub(super) struct Pending {
     file: File,
     /// Where the file goes, after any symbolic links.
     target: PathBuf,
-    overwrite: bool,
+    clobber: bool,
 }
 
 impl Pending {
-    pub(super) fn create(path: &Path, overwrite: bool) -> Attempt<Self> {
+    pub(super) fn create(path: &Path, clobber: bool) -> Attempt<Self> {
         let target = follow_links(path)?;
         match fs::metadata(&target) {
-            Ok(_) if !overwrite => return Err(refused(io::ErrorKind::AlreadyExists.into())),
+            Ok(_) if !clobber => return Err(refused(io::ErrorKind::AlreadyExists.into())),
             Ok(old) if !old.is_file() => return Err(Fault::invalid("it is not a regular file")),
             Ok(old) if cfg!(windows) && old.permissions().readonly() => return Err(protected()),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
@@ -33,7 +33,7 @@ impl Pending {
             return Err(Fault::new(ErrorKind::System(io::ErrorKind::NotFound), cause));
         }
         let file = linkable(folder).or_else(|_| tempfile::tempfile_in(folder)).map_err(refused)?;
-        Ok(Self { file, target, overwrite })
+        Ok(Self { file, target, clobber })
     }
 
     /// Another handle, for an encoder to own.
@@ -68,7 +68,7 @@ impl Pending {
                 copy.into_temp_path()
             }
         };
-        let outcome = match self.overwrite {
+        let outcome = match self.clobber {
             true => named.persist(&self.target),
             false => named.persist_noclobber(&self.target),
         };

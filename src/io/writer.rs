@@ -112,7 +112,7 @@ impl Writer {
                 Fault::invalid("its extension must be png, jpg, tif, webp, exr or npy")
             })?;
             check(file_format, [width, height], format, &space, options)?;
-            let file = Destination::File(Pending::create(path, options.overwrite)?);
+            let file = Destination::File(Pending::create(path, options.clobber)?);
             Self::start(path, file, file_format, Rows { width, format, space }, height, options)
         };
         start().map_err(|fault| fault.at("write", path))

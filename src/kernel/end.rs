@@ -90,13 +90,13 @@ impl End {
         }
     }
 
-    /// Checks an input of a comparison, or if `is_output` its output.
+    /// Checks an input of a difference, or if `is_output` its output.
     pub(super) fn check_comparable(self, is_output: bool) -> Result<()> {
         let codes = self.port.codes(&Space::SRGB_LINEAR, !is_output);
         let fault = if is_output && codes.max.is_some() {
             "differences are floats; use an output such as R32Float, or a buffer of one f32 a pixel"
         } else if codes.frame.is_some() {
-            "a comparison takes packed pixels; convert the frame first"
+            "a difference takes packed pixels; convert the frame first"
         } else {
             return Ok(());
         };

@@ -44,7 +44,7 @@ pub use limits::Limits;
 pub use place::Place;
 
 use crate::error::{Error, Result};
-use crate::plan::{Comparison, Conversion, Task};
+use crate::plan::{Conversion, Difference, Task};
 use crate::shader::kernel::{Recipe, Source};
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
@@ -115,13 +115,13 @@ impl Kernel {
     ///
     /// # Errors
     /// As [`Kernel::with_limits`], and [`Error::InvalidImage`] for a frame or an output of codes.
-    pub fn comparing(
-        comparison: &Comparison,
+    pub fn difference(
+        difference: &Difference,
         inputs: [End; 2],
         output: End,
         limits: &Limits,
     ) -> Result<Self> {
-        Self::of_task(&Task::Compare(comparison.clone()), &inputs, output, limits)
+        Self::of_task(&Task::Compare(difference.clone()), &inputs, output, limits)
     }
 
     pub(crate) fn of_task(
@@ -135,10 +135,10 @@ impl Kernel {
                 conversion.check()?;
                 (vec![&conversion.source], &conversion.target)
             }
-            Task::Compare(Comparison { first, second, .. }) => {
+            Task::Compare(Difference { a, b, .. }) => {
                 inputs.iter().try_for_each(|input| input.check_comparable(false))?;
                 output.check_comparable(true)?;
-                (vec![first, second], &Space::SRGB_LINEAR)
+                (vec![a, b], &Space::SRGB_LINEAR)
             }
         };
         check_count(spaces.len(), inputs.len())?;

@@ -18,7 +18,7 @@ use super::{TRANSIENT, mapped_range, wgpu};
 use crate::error::{Error, Result};
 use crate::kernel::End;
 use crate::lut::Lut;
-use crate::plan::{Comparison, Conversion, Task};
+use crate::plan::{Conversion, Difference, Task};
 
 pub(super) const LABEL: Option<&str> = Some("tristim");
 
@@ -47,12 +47,12 @@ impl Pass {
         Self::of_task(device, Task::Convert(conversion))
     }
 
-    /// Prepares a comparison on `device`, for [`Pass::encode_difference`].
+    /// Prepares a difference on `device`, for [`Pass::encode_difference`].
     ///
     /// # Errors
     /// [`Error::Gpu`] if the device is lost or out of memory.
-    pub fn comparing(device: &wgpu::Device, comparison: Comparison) -> Result<Self> {
-        Self::of_task(device, Task::Compare(comparison))
+    pub fn difference(device: &wgpu::Device, difference: Difference) -> Result<Self> {
+        Self::of_task(device, Task::Compare(difference))
     }
 
     fn of_task(device: &wgpu::Device, task: Task) -> Result<Self> {
@@ -66,10 +66,10 @@ impl Pass {
     /// builds no pipeline.
     ///
     /// # Errors
-    /// [`Error::InvalidOptions`] if this pass compares.
+    /// [`Error::InvalidOptions`] if this is from [`Pass::difference`].
     pub fn set_lut(&mut self, lut: Lut) -> Result<()> {
         let Task::Convert(conversion) = &mut self.task else {
-            return Err(Error::InvalidOptions("a comparison has no look-up table".to_owned()));
+            return Err(Error::InvalidOptions("a difference has no look-up table".to_owned()));
         };
         conversion.options.lut = Some(lut);
         Ok(())
@@ -77,7 +77,7 @@ impl Pass {
 
     /// Builds the pipeline between two ends, so that the first frame need not. An output texture is
     /// an [`End::storage_texture`] if [`Pass::encode`] will write it by a compute pass, and every
-    /// other texture is an [`End::texture`]. A comparison is prepared for two inputs of this kind.
+    /// other texture is an [`End::texture`]. A difference is prepared for two inputs of this kind.
     ///
     /// # Errors
     /// Those of [`Kernel::new`](crate::kernel::Kernel::new), and [`Error::Gpu`]
@@ -127,15 +127,15 @@ impl Pass {
     /// floats: an `R32Float` texture, a buffer of one f32 a pixel, or a float RGB one as a grey.
     ///
     /// # Errors
-    /// As [`Pass::encode`], and [`Error::InvalidImage`] unless this is from [`Pass::comparing`].
+    /// As [`Pass::encode`], and [`Error::InvalidImage`] unless this is from [`Pass::difference`].
     pub fn encode_difference<'a>(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        first: impl Into<Pixels<'a>>,
-        second: impl Into<Pixels<'a>>,
+        a: impl Into<Pixels<'a>>,
+        b: impl Into<Pixels<'a>>,
         output: impl Into<Pixels<'a>>,
     ) -> Result<()> {
-        self.record(encoder, &[first.into(), second.into()], output.into(), None)
+        self.record(encoder, &[a.into(), b.into()], output.into(), None)
     }
 
     fn record(

@@ -2,8 +2,8 @@
 
 mod cache;
 mod codes;
-mod comparison;
 mod conversion;
+mod difference;
 mod optimise;
 mod options;
 mod route;
@@ -13,8 +13,8 @@ mod work;
 
 pub(crate) use cache::Cache;
 pub(crate) use codes::Codes;
-pub use comparison::{Comparison, Formula};
 pub use conversion::Conversion;
+pub use difference::{Difference, Formula};
 pub(crate) use optimise::optimise;
 pub use options::{GamutMap, Options, ToneMap};
 pub(crate) use route::route;

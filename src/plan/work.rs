@@ -1,6 +1,6 @@
 //! What a caller wants done, and the memory to do it in.
 
-use super::{Comparison, Conversion, Formula, Options};
+use super::{Conversion, Difference, Formula, Options};
 use crate::error::Result;
 use crate::pixel::{Channels, View, ViewMut, check_sizes};
 use crate::space::Space;
@@ -11,7 +11,7 @@ use crate::video::{Source, Target};
 pub(crate) enum Task {
     Convert(Conversion),
     /// Its result is a grey of floats.
-    Compare(Comparison),
+    Compare(Difference),
 }
 
 #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
@@ -46,7 +46,7 @@ impl<'a, 'b> Work<'a, 'b> {
         Ok(Self { task: Task::Convert(conversion), inputs: vec![source], output })
     }
 
-    pub(crate) fn comparison(
+    pub(crate) fn difference(
         [first, second]: [View<'a>; 2],
         formula: Formula,
         differences: &'b mut [f32],
@@ -54,9 +54,9 @@ impl<'a, 'b> Work<'a, 'b> {
         check_sizes(["first picture", "second"], [first.layout.size(), second.layout.size()])?;
         let (width, height) = (first.width(), first.height());
         let output = ViewMut::new(differences, width, height, Channels::Gray, Space::SRGB_LINEAR)?;
-        let comparison = Comparison::new(first.space().clone(), second.space().clone(), formula);
+        let difference = Difference::new(first.space().clone(), second.space().clone(), formula);
         let inputs = vec![first.into(), second.into()];
-        Ok(Self { task: Task::Compare(comparison), inputs, output: output.into() })
+        Ok(Self { task: Task::Compare(difference), inputs, output: output.into() })
     }
 
     /// Those of the inputs, and last the output's.

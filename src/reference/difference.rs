@@ -4,25 +4,25 @@ use rayon::prelude::*;
 
 use super::{Color, load, run, wrap};
 use crate::pixel::View;
-use crate::plan::{Codes, Comparison, Formula, route};
+use crate::plan::{Codes, Difference, Formula, route};
 
-impl Comparison {
+impl Difference {
     /// The difference of two colours, by the f64 reference. It is NaN unless both are finite.
     ///
     /// ```
-    /// use tristim::{Comparison, Formula, Space};
+    /// use tristim::{Difference, Formula, Space};
     ///
-    /// let comparison = Comparison::new(Space::SRGB, Space::LAB, Formula::Cie76);
-    /// assert_eq!(comparison.colors([0.0; 3], [3.0, 4.0, 0.0]), 5.0);
+    /// let difference = Difference::new(Space::SRGB, Space::LAB, Formula::Cie76);
+    /// assert_eq!(difference.colors([0.0; 3], [3.0, 4.0, 0.0]), 5.0);
     /// ```
-    pub fn colors(&self, first: [f64; 3], second: [f64; 3]) -> f64 {
-        let [a, b] = self.conversions();
-        difference(self.formula, a.color(first), b.color(second))
+    pub fn colors(&self, a: [f64; 3], b: [f64; 3]) -> f64 {
+        let [from_a, from_b] = self.conversions();
+        difference(self.formula, from_a.color(a), from_b.color(b))
     }
 }
 
 /// Compares two images of one size.
-pub(crate) fn compare(comparison: &Comparison, views: [&View; 2], differences: &mut [f32]) {
+pub(crate) fn compare(comparison: &Difference, views: [&View; 2], differences: &mut [f32]) {
     let steps = comparison.conversions().map(|conversion| route(&conversion));
     let codes = views.map(|view| Codes::new(view.space(), view.format()));
     differences.par_iter_mut().enumerate().with_min_len(1024).for_each(|(pixel, result)| {

@@ -8,14 +8,14 @@ use super::port::{Port, Texel, element_bytes};
 use super::samples::{load, store};
 use super::{frame, library};
 use crate::pixel::{Channels, Depth, Format};
-use crate::plan::{Codes, Comparison, Conversion, Plan, Task};
+use crate::plan::{Codes, Conversion, Difference, Plan, Task};
 use crate::space::Space;
 
 /// All that a kernel's source depends on.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
     pub task: Task,
-    /// One, or two for a comparison.
+    /// One, or two for a difference.
     pub inputs: Vec<Port>,
     pub output: Port,
     /// Whether the output is textures that render passes draw to.
@@ -58,10 +58,10 @@ impl Recipe {
                 chain.steps(&plan.steps[done..]);
                 (chain::name(conversion), inputs, plan)
             }
-            Task::Compare(comparison) => {
+            Task::Compare(difference) => {
                 let source = Codes::new(&Space::SRGB_LINEAR, FLOATS);
                 let target = self.output.codes(&Space::SRGB_LINEAR, false);
-                let inputs = compare(&mut chain, comparison, &self.inputs);
+                let inputs = compare(&mut chain, difference, &self.inputs);
                 ("difference".to_owned(), inputs, Plan { source, steps: Vec::new(), target })
             }
         };
@@ -167,9 +167,9 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan) -> (String, usize) {
 
 /// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
 /// declarations, with a function for each.
-fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> String {
+fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> String {
     let [first, second] = [0, 1].map(|i| {
-        let plan = plan(&comparison.conversions()[i], inputs[i], Port::Buffer(FLOATS));
+        let plan = plan(&difference.conversions()[i], inputs[i], Port::Buffer(FLOATS));
         let (declarations, done) = read(chain, inputs[i], &plan);
         chain.line("let loaded = c;");
         chain.steps(&plan.steps[done..]);
@@ -190,14 +190,14 @@ fn compare(chain: &mut Chain, comparison: &Comparison, inputs: &[Port]) -> Strin
     chain.line("let b = second.color;");
     chain.line("let spoiled = a.w + b.w > 0.0;");
     chain.line("let alpha = 1.0f;");
-    chain.line(match comparison.formula.weights() {
+    chain.line(match difference.formula.weights() {
         Some(weights) => {
             format!("var c = vec3f(magnitude((a.xyz - b.xyz) * {}));", vector(&weights))
         }
         None => "var c = vec3f(ciede2000(a.xyz, b.xyz));".to_owned(),
     });
     // A compiler may round the two sides differently, but equal pixels must give exactly 0.
-    if inputs[0] == inputs[1] && comparison.first == comparison.second {
+    if inputs[0] == inputs[1] && difference.a == difference.b {
         chain.line("c = select(c, vec3f(), all(first.loaded == second.loaded));");
     }
     first + &second

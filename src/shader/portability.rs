@@ -13,7 +13,7 @@ use super::kernel::Recipe;
 use super::port::{Port, Texel};
 use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Comparison, Conversion, Formula, GamutMap, Options, Sampling, Task, ToneMap};
+use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Sampling, Task, ToneMap};
 use crate::space::{Curve, Space, White, primaries};
 use crate::video::{Coding, Layout};
 
@@ -166,7 +166,7 @@ fn other_kernels() -> Vec<Recipe> {
         all.extend(kernels(to_hd.clone().with_options(options), FLOATS, FLOATS));
     }
     for (formula, input) in [Formula::Ciede2000, Formula::Itp].into_iter().zip(ports) {
-        let task = Task::Compare(Comparison::new(Space::SRGB, Space::SRGB, formula));
+        let task = Task::Compare(Difference::new(Space::SRGB, Space::SRGB, formula));
         all.push(Recipe {
             task,
             inputs: vec![FLOATS, input],

@@ -141,6 +141,11 @@ impl Space {
         self.row().is_some_and(|row| row.white.is_none())
     }
 
+    /// Whether the channels are red, green and blue, as those of a grey's or a frame's space must be.
+    pub fn is_rgb(&self) -> bool {
+        self.channels() == table::RGB
+    }
+
     /// The reference white.
     pub fn white(&self) -> White {
         self.white
@@ -212,7 +217,7 @@ impl Space {
 
     /// Refuses a space whose channels are not R, G and B. `what` needs them to be.
     pub(crate) fn check_rgb(&self, what: &str) -> Result<()> {
-        if self.channels() == table::RGB {
+        if self.is_rgb() {
             return Ok(());
         }
         Err(Error::InvalidImage(format!(

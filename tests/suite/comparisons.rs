@@ -5,7 +5,7 @@ use tristim::gpu::{Pass, Pixels};
 #[cfg(feature = "gpu")]
 use tristim::wgpu::{TextureFormat, TextureUsages};
 use tristim::{
-    Backend, Channels, Comparison, Conversion, Converter, Depth, Format, Formula, Space, View,
+    Backend, Channels, Conversion, Converter, Depth, Difference, Format, Formula, Space, View,
 };
 
 #[cfg(feature = "gpu")]
@@ -72,7 +72,7 @@ fn differences(converter: &Converter, first: View, second: View, formula: Formul
 fn ciede2000_matches_sharma_wu_and_dalal(converter: &Converter) {
     let sides = [PAIRS.map(|pair| pair.0), PAIRS.map(|pair| pair.1)]
         .map(|side| side.map(|c| c.map(|v| v as f32)));
-    let comparison = Comparison::new(Space::LAB, Space::LAB, Formula::Ciede2000);
+    let comparison = Difference::new(Space::LAB, Space::LAB, Formula::Ciede2000);
     for [first, second] in [[0, 1], [1, 0]].map(|order| order.map(|i| row(&sides[i], &Space::LAB)))
     {
         let got = differences(converter, first, second, Formula::Ciede2000);
@@ -161,8 +161,8 @@ fn a_pass_compares_two_textures() {
         TextureUsages::TEXTURE_BINDING,
         &[0, 0, 255, 255, 0, 0, 0, 255],
     );
-    let pass =
-        Pass::comparing(device, Comparison::new(Space::SRGB, Space::SRGB, Formula::Cie76)).unwrap();
+    let pass = Pass::difference(device, Difference::new(Space::SRGB, Space::SRGB, Formula::Cie76))
+        .unwrap();
     for usage in [TextureUsages::STORAGE_BINDING, TextureUsages::RENDER_ATTACHMENT] {
         let map = texture(TextureFormat::R32Float, usage, &[0xff; 8]);
         device::submit(device, |encoder| {

@@ -50,7 +50,7 @@ fn describe_video(reader: &y4m::Reader) -> Vec<(&'static str, String)> {
         ("size", format!("{}x{}", header.width, header.height)),
         ("layout", header.layout.to_string()),
     ];
-    match reader.frames() {
+    match reader.count_frames() {
         Ok(count) => rows.extend(count.map(|count| ("frames", count.to_string()))),
         Err(error) => rows.push(("frames", error.to_string())),
     }
@@ -86,7 +86,7 @@ fn describe_video(reader: &y4m::Reader) -> Vec<(&'static str, String)> {
     let mut others = header.metadata().contents();
     others.retain(|name| name != "pixel aspect");
     rows.extend((!others.is_empty()).then(|| ("also holds", others.join(", "))));
-    rows.extend(reader.change().map(|change| ("note", change.to_owned())));
+    rows.extend(reader.remarks().into_iter().map(|remark| ("note", remark)));
     rows
 }
 

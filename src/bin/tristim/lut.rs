@@ -4,9 +4,10 @@ use std::array::from_fn;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use tristim::{Backend, Conversion, Converter, Image, Lut, Options, Space, View, io, verify};
+use tristim::{Backend, Conversion, Converter, Image, Lut, Options, Space, View, verify};
 
 use crate::common::{Failure, Outcome, remark, same_file, significant, space};
+use crate::input::is_standard;
 use crate::options::OptionFlags;
 use crate::samples::{row, scattered};
 use crate::signals::Signals;
@@ -46,7 +47,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
-    let (path, is_piped) = (&args.output, args.output.as_os_str() == "-");
+    let (path, is_piped) = (&args.output, is_standard(&args.output));
     let refuse = |why| Err(Failure::Usage(format!("cannot write {}: {why}", path.display())));
     if !is_piped && !path.extension().is_some_and(|given| given.eq_ignore_ascii_case("cube")) {
         return refuse("its extension must be cube");
@@ -63,7 +64,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         out.flush()?;
         remark(report);
     } else {
-        Signals::new().held(|| io::write_cube(path, &lut))?;
+        Signals::new().held(|| lut.save(path))?;
         writeln!(out, "{report}")?;
     }
 

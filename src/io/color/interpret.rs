@@ -56,7 +56,7 @@ fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning
 }
 
 fn suits(space: &Space, model: Model) -> bool {
-    model == Model::Color || (model == Model::Gray && space.channels() == Space::SRGB.channels())
+    model == Model::Color || (model == Model::Gray && space.is_rgb())
 }
 
 /// Whether the standard tags are still those that the text tag was written beside.

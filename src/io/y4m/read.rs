@@ -94,16 +94,17 @@ impl Reader {
         &self.header
     }
 
-    /// What reading changes, in words for people: 4:1:1 is read as 4:2:2, and alpha is left out.
-    pub fn change(&self) -> Option<&str> {
-        self.storage.change()
+    /// What a user should hear that reading changes: 4:1:1 is read as 4:2:2, and alpha is left out.
+    /// The wording is for people, and may change.
+    pub fn remarks(&self) -> Vec<String> {
+        Vec::from_iter(self.storage.change().map(str::to_owned))
     }
 
     /// How many frames a file has, or `None` for a stream. It reads the line before each, and no pixels.
     ///
     /// # Errors
     /// If the file is cut or damaged. The frames before that can still be read.
-    pub fn frames(&self) -> Result<Option<u64>, Error> {
+    pub fn count_frames(&self) -> Result<Option<u64>, Error> {
         let size = self.stored_bytes() as u64;
         let count = |Range { mut start, end }: Range<u64>| {
             let (mut source, mut count) = (BufReader::new(regular_file(&self.path)?), 0);

@@ -25,7 +25,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Starts a file. Of the options only [`WriteOptions::overwrite`] counts.
+    /// Starts a file. Of the options only [`WriteOptions::clobber`] counts.
     ///
     /// # Errors
     /// If Y4M cannot [hold](super::holds) the frames, or no file can be made in the folder.
@@ -36,7 +36,7 @@ impl Writer {
     ) -> Result<Self, Error> {
         let path = path.as_ref();
         let start = || {
-            let file = Pending::create(path, options.overwrite)?;
+            let file = Pending::create(path, options.clobber)?;
             Self::start(path, Box::new(file.handle()?), Some(file), header)
         };
         start().map_err(|fault| fault.at("write", path))

@@ -31,7 +31,7 @@ fn grey_comes_back_from_every_format() {
             assert!(back.bytes() == spread.flatten().collect::<Vec<_>>(), "{name} {format:?}");
         }
     }
-    for space in Space::all().filter(|space| space.channels() == Space::SRGB.channels()) {
+    for space in Space::all().filter(|space| space.is_rgb()) {
         for name in ["a.png", "a.jpg", "a.tif", "a.webp", "a.exr"] {
             let depth = FileFormat::from_path(name).unwrap().depths()[0];
             let image = Image::new(1, 1, Format::new(depth, Channels::Gray), space.clone());

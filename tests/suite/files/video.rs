@@ -46,7 +46,7 @@ fn read_all(bytes: &[u8]) -> Result<(Header, Vec<Vec<u8>>), tristim::io::Error> 
 /// The frames in a file, without reading them.
 fn count(folder: &Folder, bytes: &[u8]) -> Result<usize, ErrorKind> {
     let reader = y4m::Reader::open(folder.put("counted", bytes), &ReadOptions::default());
-    reader.and_then(|r| r.frames()).map(|count| count.unwrap() as usize).map_err(|e| e.kind())
+    reader.and_then(|r| r.count_frames()).map(|count| count.unwrap() as usize).map_err(|e| e.kind())
 }
 
 /// Runs the command on some standard input. Gives its exit code, output and remarks.

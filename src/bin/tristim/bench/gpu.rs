@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
 use tristim::wgpu::{self, BufferUsages};
-use tristim::{Backend, Channels, Comparison, Conversion, Converter, Depth, Format, Result, Space};
+use tristim::{Backend, Channels, Conversion, Converter, Depth, Difference, Format, Result, Space};
 
 use super::case::{Buffer, Case, End, Memory, Storage, Task};
 use super::cases::headline;
@@ -118,7 +118,7 @@ impl Resident {
                 Pass::new(device, Conversion::new(from, to).with_options(options))
             }
             Task::Compare(formula) => {
-                Pass::comparing(device, Comparison::new(from.clone(), from, formula))
+                Pass::difference(device, Difference::new(from.clone(), from, formula))
             }
         };
         Ok(Self { pass: pass?, case, size, memory, inputs, output })

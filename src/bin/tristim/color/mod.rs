@@ -65,7 +65,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let to = &args.to.clone().unwrap_or(Space::SRGB);
     if args.hex && args.depth == Some(Codes::U16) {
         return Err(Failure::Usage("--hex has 8 bits; leave out --depth u16".to_owned()));
-    } else if args.hex && !print::is_rgb(to) {
+    } else if args.hex && !to.is_rgb() {
         return Err(Failure::Usage(format!(
             "--hex is for RGB spaces, such as srgb; --depth u8 prints the codes of {to}"
         )));

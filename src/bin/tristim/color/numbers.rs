@@ -44,7 +44,7 @@ fn opacity(word: &str, space: &Space, scale: Option<Scale>) -> Result<f64, Strin
         _ if digits.is_some() => 100.0,
         Some(Scale::U8) => 255.0,
         Some(Scale::U16) => 65_535.0,
-        None if number > 1.0 && space.channels() == Space::SRGB.channels() => 255.0,
+        None if number > 1.0 && space.is_rgb() => 255.0,
         None if number > 1.0 => 100.0,
         _ => 1.0,
     };

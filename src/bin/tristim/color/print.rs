@@ -28,12 +28,8 @@ pub(super) fn codes(values: [f64; 3], alpha: Option<f64>, space: &Space, max: u3
     });
     let exact: Vec<f64> = exact.chain(alpha.map(|alpha| alpha * top)).collect();
     if !exact.iter().all(|code| (-1.0..=top + 1.0).contains(code)) {
-        let way = if is_rgb(space) { "; --gamut-map css keeps its hue and lightness" } else { "" };
+        let way = if space.is_rgb() { "; --gamut-map css keeps its hue and lightness" } else { "" };
         remark(format_args!("note: the colour was clipped to the codes of {space}{way}"));
     }
     exact.into_iter().map(|code| code.round().clamp(0.0, top) as u32).collect()
-}
-
-pub(super) fn is_rgb(space: &Space) -> bool {
-    space.channels() == Space::SRGB.channels()
 }

@@ -161,6 +161,6 @@ impl Args {
     /// What OUT and the preview share.
     pub(super) fn write_options(&self) -> WriteOptions {
         let options = WriteOptions::default().with_compression(self.compression);
-        options.with_quality(self.quality).with_overwrite(!self.no_clobber)
+        options.with_quality(self.quality).with_clobber(!self.no_clobber)
     }
 }

@@ -5,7 +5,6 @@ use tristim::video::{Chroma, Coding, Frame, FrameMut, Layout, Matrix, Range, Sit
 use tristim::{Space, io};
 
 use super::args::Source;
-use super::steps::is_rgb;
 
 const HEADING: &str = "Video frames (Y4M)";
 
@@ -149,7 +148,7 @@ pub(super) fn space_of(header: &Header, from: Option<&Source>) -> tristim::Resul
 pub(super) fn check_rgb(flag: &str, space: &Space) -> Result<(), String> {
     let why =
         || format!("for Y4M, {flag} is the RGB space underneath, such as rec709, not {space}");
-    is_rgb(space).then_some(()).ok_or_else(why)
+    space.is_rgb().then_some(()).ok_or_else(why)
 }
 
 fn has_chroma(layout: Layout) -> bool {

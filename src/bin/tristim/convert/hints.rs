@@ -12,7 +12,7 @@ use tristim::{
 };
 
 use super::coding::Frames;
-use super::steps::{Origin, Steps, is_linear, is_rgb};
+use super::steps::{Origin, Steps, is_linear};
 
 /// The most pixels that are taken from one band.
 const TAKEN: usize = 1024;
@@ -121,7 +121,7 @@ impl Excess {
 
     fn count(&mut self, results: impl ExactSizeIterator<Item = [f32; 3]>) -> tristim::Result<()> {
         self.seen += results.len();
-        if is_rgb(&self.space) {
+        if self.space.is_rgb() {
             let white_first =
                 Vec::from_iter([[1.0; 3]].into_iter().chain(results.filter(is_outside)));
             let size = [white_first.len(), 1];
@@ -185,7 +185,7 @@ pub(super) struct Codes {
 impl Codes {
     pub(super) fn new(origin: &Origin) -> Self {
         let Origin { depth, space, .. } = origin;
-        let is_suspect = depth.max_code().is_none() && is_rgb(space) && !is_linear(space);
+        let is_suspect = depth.max_code().is_none() && space.is_rgb() && !is_linear(space);
         let space = is_suspect.then(|| space.clone());
         Self { space, count: 0.0, sum: 0.0, largest: 0.0, are_whole: true }
     }

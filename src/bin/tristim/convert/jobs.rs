@@ -12,7 +12,6 @@ use tristim::io::FileFormat;
 use super::args::Args;
 use super::coding::check_rgb;
 use super::losses::list;
-use super::steps::is_rgb;
 use crate::common::{Failure, Outcome, resolve, same_file};
 use crate::input::is_standard;
 
@@ -48,7 +47,7 @@ pub(super) struct Plan<'a> {
 }
 
 pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
-    if args.is_gray() && !is_rgb(&args.to.space) {
+    if args.is_gray() && !args.to.space.is_rgb() {
         let to = &args.to.space;
         return usage(format!("--gray needs an RGB space, such as --to srgb, not {to}"));
     }

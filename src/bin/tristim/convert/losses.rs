@@ -5,7 +5,7 @@ use std::fmt::Display;
 use tristim::io::FileFormat;
 use tristim::{Format, Space, White};
 
-use super::steps::{Origin, is_linear, is_rgb};
+use super::steps::{Origin, is_linear};
 
 /// The RGB spaces that only tristim's own text tag can name.
 const LOG_SPACES: [Space; 7] = [
@@ -54,10 +54,10 @@ pub(super) fn lost(
 pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> Option<String> {
     let is_lab = Space::LAB.with_white(to.white()).as_ref() == Ok(to);
     match file_format {
-        FileFormat::Exr if is_rgb(to) && !is_linear(to) => {
+        FileFormat::Exr if to.is_rgb() && !is_linear(to) => {
             Some(format!("other programs take EXR to be linear, and {to} is not"))
         }
-        FileFormat::Jpeg if !is_rgb(to) => Some(format!(
+        FileFormat::Jpeg if !to.is_rgb() => Some(format!(
             "JPEG is lossy and has 8 bits, and other programs will show {to} as if it were RGB; \
              TIFF keeps the values, and in a folder --format tif gives that"
         )),

@@ -6,10 +6,6 @@ use tristim::{Alpha, Channels, Conversion, Depth, Format, Image, Options, Space,
 
 use super::task::Run;
 
-pub(super) fn is_rgb(space: &Space) -> bool {
-    space.channels() == Space::SRGB.channels()
-}
-
 /// Whether an RGB space's values are in proportion to light.
 pub(super) fn is_linear(space: &Space) -> bool {
     let to_xyz = Conversion::new(space.clone(), Space::XYZ);
@@ -74,7 +70,7 @@ impl<'a> Steps<'a> {
         let background = flattens.then(|| {
             // Alpha weighs the picture's own values, but hues and the like cannot be mixed.
             let own = if options == plain { &origin.space } else { &run.args.to.space };
-            let blend = if is_rgb(own) { own.clone() } else { Space::SRGB };
+            let blend = if own.is_rgb() { own.clone() } else { Space::SRGB };
             let (given, values) = run.args.background.clone();
             (blend.clone(), Conversion::new(given, blend).color(values).map(|v| v as f32))
         });
@@ -89,7 +85,7 @@ impl<'a> Steps<'a> {
     /// Whether no result can lie beyond the integer codes.
     pub(super) fn always_fits(&self, origin: &Origin) -> bool {
         origin.space == self.run.args.to.space
-            && is_rgb(&origin.space)
+            && origin.space.is_rgb()
             && origin.format.depth.max_code().is_some()
             && origin.format.alpha == Alpha::Straight
             && self.background.is_none()

@@ -39,9 +39,9 @@ impl Clip {
         coding::check_rgb("--from", &space).map_err(Failure::Usage)?;
         let frames = args.frames.input(header, space.clone());
 
-        let unread = reader.change().map(str::to_owned);
+        let unread = reader.remarks().into_iter().next();
         let mut remarks = Vec::from_iter(args.frames.assumed(&frames, args.from.is_some()));
-        remarks.extend(unread.clone());
+        remarks.extend(reader.remarks());
         if header.is_interlaced() {
             remarks.push("its frames are interlaced, and are treated as progressive".to_owned());
         }
@@ -82,7 +82,7 @@ pub(super) fn from_video(task: &Task, clip: Clip) -> Outcome {
     task.keep_input(&origin, &[])?;
     let to = run.args.frames.output(&from, &run.args.to.space);
     let steps = Steps::new(run, &origin, false);
-    let (total, mut count, mut excess) = (reader.frames()?, 0, Excess::new(&to.space)?);
+    let (total, mut count, mut excess) = (reader.count_frames()?, 0, Excess::new(&to.space)?);
     let mut writer = create(task, &to)?;
     // A stream may be long, so what it needs to be understood is said now.
     task.note_input(&origin.remarks);

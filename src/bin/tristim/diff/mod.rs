@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tristim::io::FileFormat;
-use tristim::{Backend, Comparison, Formula, Space};
+use tristim::{Backend, Difference, Formula, Space};
 
 use crate::color::{Color, Scale};
 use crate::common::{Failure, Outcome, remark, significant, space, table};
@@ -125,7 +125,7 @@ fn colors(args: &Args) -> Outcome<Summary> {
     if alpha_differs {
         remark("note: their alphas differ, and alpha does not count");
     }
-    let difference = Comparison::new(a.space, b.space, args.formula).colors(a.values, b.values);
+    let difference = Difference::new(a.space, b.space, args.formula).colors(a.values, b.values);
     Ok(Summary { alpha_differs: alpha_differs.into(), ..Summary::of_one(difference) })
 }
 

@@ -23,24 +23,24 @@ named!(Formula, "formula", Ciede2000 = "2000", Cie76 = "76", Ok = "ok", Itp = "i
 /// A difference between the colours of two spaces, whatever the pixels' formats.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Comparison {
-    /// The space of the first colour.
-    pub first: Space,
-    /// The space of the second.
-    pub second: Space,
+pub struct Difference {
+    /// The space of one colour.
+    pub a: Space,
+    /// The space of the other.
+    pub b: Space,
     /// The measure. Those in `lab` use the spaces' own white, if both are `lab` or `lch` of one white.
     pub formula: Formula,
 }
 
-impl Comparison {
-    /// The comparison by a formula.
-    pub fn new(first: Space, second: Space, formula: Formula) -> Self {
-        Self { first, second, formula }
+impl Difference {
+    /// The difference by a formula.
+    pub fn new(a: Space, b: Space, formula: Formula) -> Self {
+        Self { a, b, formula }
     }
 
     /// From each space to the formula's.
     pub(crate) fn conversions(&self) -> [Conversion; 2] {
-        let spaces = [&self.first, &self.second];
+        let spaces = [&self.a, &self.b];
         let lab = |space: &Space| {
             let lab = Space::LAB.with_white(space.white()).ok()?;
             space.lineage().find(|space| *space == lab)
@@ -48,7 +48,7 @@ impl Comparison {
         let shared = match (self.formula, spaces.map(lab)) {
             (Formula::Ok, _) => Space::OKLAB,
             (Formula::Itp, _) => Space::ICTCP,
-            (_, [Some(first), Some(second)]) if first == second => first,
+            (_, [Some(a), Some(b)]) if a == b => a,
             _ => Space::LAB,
         };
         spaces.map(|space| Conversion::new(space.clone(), shared.clone()))
