@@ -172,10 +172,10 @@ fn place(hue: f32, high: f32, spread: f32) -> vec3f {
 
 // Hue and saturation, where saturation is spread / room. A division may round past 1.
 fn hue_and_saturation(hue: f32, spread: f32, room: f32, grey_hue: f32) -> vec2f {
-    let coloured = min(spread, abs(room)) > NOISE;
-    let ratio = spread / select(1.0, room, coloured);
+    let is_colored = min(spread, abs(room)) > NOISE;
+    let ratio = spread / select(1.0, room, is_colored);
     let saturation = select(ratio, min(ratio, 1.0), spread <= room);
-    return select(vec2f(grey_hue, 0.0), vec2f(hue, saturation), coloured);
+    return select(vec2f(grey_hue, 0.0), vec2f(hue, saturation), is_colored);
 }
 
 fn hsv_encode(rgb: vec3f, grey_hue: f32) -> vec3f {

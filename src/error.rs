@@ -55,3 +55,7 @@ pub enum Error {
 
 /// The result of this crate's calls.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+pub(crate) fn invalid_image<T>(message: String) -> Result<T> {
+    Err(Error::InvalidImage(message))
+}

@@ -22,7 +22,7 @@ def test_any_chunks(chunks, backend):
     assert_same(lazy.compute(), convert(RGBA, "srgb", "lab", backend=backend))
 
 
-def test_a_single_colour_in_three_chunks():
+def test_a_single_color_in_three_chunks():
     lazy = convert(da.from_array(np.array([0.0, 0.5, 0.5]), 1), "srgb", "hsv")
     assert lazy.compute().tolist() == [180, 1, 0.5]
 

@@ -58,7 +58,7 @@ def test_any_strides(backend):
     assert_same(difference(A[::-1], B[::-1, :, :3], "srgb", backend=backend), expected[::-1])
 
 
-def test_a_single_colour():
+def test_a_single_color():
     expected = difference(A, np.tile(B[0, 0], (150, 130, 1)), "srgb")
     assert_same(difference(A, B[0, 0], "srgb"), expected)
     assert_same(difference(A[0, 0], B[0, 0], "srgb"), expected[0, 0])

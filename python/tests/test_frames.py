@@ -26,7 +26,7 @@ def read(frame, **options):
     return convert(frame, "rec709", "rec709", **options)
 
 
-def test_the_colour_bars_of_bt709(backend):
+def test_the_color_bars_of_bt709(backend):
     # White, yellow, cyan, green, magenta, red, blue and black, from SMPTE RP 219's 100% bars.
     y = [235, 219, 188, 173, 78, 63, 32, 16]
     cb = [128, 16, 154, 42, 214, 102, 240, 128]

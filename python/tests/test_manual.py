@@ -22,7 +22,7 @@ def rows(heading):
 
 
 @pytest.fixture(scope="module")
-def colours():
+def colors():
     rgb = noise((20_000, 3))
     # Further than 3° from red, where an 8-bit hue wraps.
     rgb = rgb[abs(color.rgb2hsv(rgb)[:, 0] * 360 - 180) < 177][np.newaxis]
@@ -38,8 +38,8 @@ def frames(rgb):
 
 
 @pytest.mark.parametrize(("code", "given", "ours", "within"), rows("cv2.cvtColor"))
-def test_opencv(code, given, ours, within, colours):
-    array, space = colours["rgb"], given.removesuffix("8")
+def test_opencv(code, given, ours, within, colors):
+    array, space = colors["rgb"], given.removesuffix("8")
     if given != space:
         array = np.rint(array * 255).astype(np.uint8)
     if "YUV" in code:
@@ -49,15 +49,15 @@ def test_opencv(code, given, ours, within, colours):
             array, getattr(cv2, f"COLOR_RGB2{space.upper()}".replace("CRCB", "CrCb"))
         )
     theirs = cv2.cvtColor(array, getattr(cv2, code))
-    assert largest_error(eval(ours, colours | {given: array}), theirs) <= float(within)
+    assert largest_error(eval(ours, colors | {given: array}), theirs) <= float(within)
 
 
 @pytest.mark.parametrize(("call", "ours", "within"), rows("skimage.color"))
-def test_scikit_image(call, ours, within, colours):
+def test_scikit_image(call, ours, within, colors):
     function, given = re.match(r"(\w+)\((\w+)", call).groups()
-    names = colours | {function: getattr(color, function)}
+    names = colors | {function: getattr(color, function)}
     if given != "rgb":
-        names[given] = getattr(color, f"rgb2{given}")(colours["rgb"])
+        names[given] = getattr(color, f"rgb2{given}")(colors["rgb"])
         names[f"{given}_b"] = np.roll(names[given], 1, axis=1)
     assert largest_error(eval(ours, names), eval(call, names)) <= float(within)
 

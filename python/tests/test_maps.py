@@ -35,12 +35,12 @@ def test_greys_follow_bt2408(tone_map, peaks, expected, backend):
     ],
 )
 def test_css_is_the_ray_trace_of_coloraide(source, target, backend):
-    colours = noise((400, 3)) * np.float32([1.1, 0.4, 360] if source == "oklch" else 1)
-    given = [Color(source, colour.tolist()) for colour in colours]
+    colors = noise((400, 3)) * np.float32([1.1, 0.4, 360] if source == "oklch" else 1)
+    given = [Color(source, color.tolist()) for color in colors]
     # The trace jumps near blue.
-    is_steady = np.array([abs(colour.convert("oklch")["h"] - 264) > 6 for colour in given])
-    assert sum(not colour.in_gamut(target) for colour in given) > 100
+    is_steady = np.array([abs(color.convert("oklch")["h"] - 264) > 6 for color in given])
+    assert sum(not color.in_gamut(target) for color in given) > 100
     theirs = np.array([each.convert(target).fit(method="raytrace").coords() for each in given])
-    ours = convert(colours, source, target, gamut_map="css", backend=backend)
+    ours = convert(colors, source, target, gamut_map="css", backend=backend)
     ours, theirs = (convert(each, target, "lab", backend="reference") for each in (ours, theirs))
     assert np.linalg.norm(ours - theirs, axis=-1)[is_steady].max() < 1e-2

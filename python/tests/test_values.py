@@ -52,7 +52,7 @@ def test_float64_has_the_precision_of_float32():
     assert_same(result, values.astype(np.float32).astype(np.float64))
 
 
-def test_a_single_colour_may_be_a_list():
+def test_a_single_color_may_be_a_list():
     hue, saturation, value = colorsys.rgb_to_hsv(0.8, 0.4, 0.2)
     hsv = convert([0.8, 0.4, 0.2], "srgb", "hsv")
     assert largest_error(hsv, [hue * 360, saturation, value]) < 1e-5

@@ -23,7 +23,7 @@ impl State {
         let want = if backend == Backend::Gpu { Want::Any } else { Want::Hardware };
         let state = Arc::clone(self);
         wait.until(async move || {
-            let opened = gpu::once(&state.opened, gpu::open(want)).await;
+            let opened = gpu::once(&state.opened, Gpu::open(want)).await;
             opened.as_ref().map(drop).map_err(Error::clone)
         })
         .await

@@ -196,7 +196,7 @@ impl Converter {
         match (&work.task, &work.inputs[..], &mut work.output) {
             _ if pixels == 0 => {}
             #[cfg(fast_math)]
-            _ if !is_reference => crate::shader::fast_math::run(work),
+            _ if !is_reference => crate::fast_math::run(work),
             (Task::Convert(conversion), [source], target) => {
                 let [from, to] = [source.shape().storage, target.shape().storage];
                 let job = Job { conversion: conversion.clone(), source: from, target: to };

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use wgpu::{Adapter, AdapterInfo, DeviceType, Features};
 
-use super::transfer::Gpu;
 use crate::error::{Error, Result};
 
 /// Which adapters will do.
@@ -81,7 +80,7 @@ fn may_have_hardware(devices: &Path) -> bool {
 }
 
 /// Opens the preferred adapter's device.
-pub(crate) async fn open(want: Want) -> Result<Gpu> {
+pub(super) async fn open(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
     if cfg!(target_os = "linux") && want == Want::Hardware && !may_have_hardware(Path::new("/dev"))
     {
         return Err(no_adapter());
@@ -99,9 +98,7 @@ pub(crate) async fn open(want: Want) -> Result<Gpu> {
         ..Default::default()
     };
     let opened = adapter.request_device(&descriptor).await;
-    let (device, queue) =
-        opened.map_err(|error| Error::Gpu(format!("{} would not open: {error}", info.name)))?;
-    Ok(Gpu::new(&device, &queue, false))
+    opened.map_err(|error| Error::Gpu(format!("{} would not open: {error}", info.name)))
 }
 
 /// Whether the adapter works in main memory. A discrete card can map its buffers too, but slowly.

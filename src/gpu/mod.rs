@@ -19,6 +19,7 @@
 //! ```
 
 mod adapter;
+mod arrival;
 mod chunk;
 #[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
 #[path = "../pass/mod.rs"]
@@ -28,9 +29,9 @@ mod transfer;
 #[cfg_attr(target_family = "wasm", path = "wait_web.rs")]
 mod wait;
 
+pub(crate) use adapter::Want;
 #[cfg(not(target_family = "wasm"))]
 pub use adapter::adapters;
-pub(crate) use adapter::{Want, open};
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use chunk::HALO;
 pub use pass::{Pass, Pixels};

@@ -8,7 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use futures_channel::oneshot;
 use wgpu::{Buffer, BufferUsages, MapMode, WriteOnly};
 
-use super::adapter::shares_memory;
+use super::adapter::{self, Want, shares_memory};
+use super::arrival::Arrival;
 use super::chunk::{Chunk, chunks, copy};
 use super::pass::LABEL;
 use super::pass::fault::{Scopes, lost};
@@ -56,17 +57,13 @@ struct Flight {
     arrival: Arrival,
 }
 
-/// What tells that a chunk has come back.
-#[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser needs no polling"))]
-pub(super) struct Arrival {
-    /// `None` in a browser, and elsewhere from a device that is lost.
-    pub submission: Option<wgpu::SubmissionIndex>,
-    /// Whether each buffer was mapped: `download` to read, and `upload` for the next chunk.
-    pub mapped: [oneshot::Receiver<bool>; 2],
-    pub is_shared: bool,
-}
-
 impl Gpu {
+    /// Opens the preferred adapter's device.
+    pub(crate) async fn open(want: Want) -> Result<Self> {
+        let (device, queue) = adapter::open(want).await?;
+        Ok(Self::new(&device, &queue, false))
+    }
+
     pub(crate) fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_shared: bool) -> Self {
         let can_map = device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
         let limits = device.limits();

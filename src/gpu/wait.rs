@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use futures_channel::oneshot;
 
+use super::arrival::Arrival;
 use super::pass::fault::{caught, lost};
-use super::transfer::Arrival;
 use crate::error::{Error, Result};
 
 /// A chunk takes milliseconds, so a device that is silent for this long has hung.

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
+use super::arrival::Arrival;
 use super::pass::fault::lost;
-use super::transfer::Arrival;
 use crate::error::{Error, Result};
 
 /// Whether the caller blocks.

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::Limits;
-use super::place::invalid;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid_image};
 use crate::video::Layout;
 
 /// Planes in a buffer of `length` bytes, as a caller gave them.
@@ -50,7 +49,7 @@ impl Frame {
     pub(super) fn in_textures(role: &str, layout: Layout, corner: [u32; 2]) -> Result<Self> {
         if (0..2).any(|i| !(corner[i] as usize).is_multiple_of(layout.subsampling()[i])) {
             let [x, y] = corner;
-            return invalid(format!(
+            return invalid_image(format!(
                 "the {role}'s region starts at {x}, {y}, between the chroma samples of {layout}"
             ));
         }
@@ -69,7 +68,9 @@ impl Frame {
         let mut frame = Self::in_textures(role, layout, corner)?;
         if planes.count != layout.planes() {
             let (wanted, given) = (layout.planes(), planes.count);
-            return invalid(format!("the {role} has {given} planes, but {layout} has {wanted}"));
+            return invalid_image(format!(
+                "the {role} has {given} planes, but {layout} has {wanted}"
+            ));
         }
         // A word has one writer, and a sample lies in one word.
         let unit = if role == "output" { 4 } else { u64::from(layout.bits().div_ceil(8)) };
@@ -101,7 +102,7 @@ impl Frame {
                 spans.push((start..end(start, part), stride));
                 continue;
             };
-            return invalid(format!("plane {plane} of the {role} {fault}"));
+            return invalid_image(format!("plane {plane} of the {role} {fault}"));
         }
         let first = spans.iter().map(|(span, _)| span.start).min().unwrap_or(0);
         let last = spans.iter().map(|(span, _)| span.end).max().unwrap_or(0).next_multiple_of(4);

@@ -2,7 +2,7 @@
 
 use super::frame::{Frame, Planes};
 use super::{Limits, Port};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid_image};
 use crate::pixel::{Format, check_sizes};
 use crate::shader::port::element_bytes;
 
@@ -87,7 +87,7 @@ impl Place {
         if x.checked_add(width).is_none_or(|end| end > across)
             || y.checked_add(height).is_none_or(|end| end > down)
         {
-            return invalid(format!(
+            return invalid_image(format!(
                 "the {role}'s region of {width}x{height} at {x}, {y} lies outside its {across}x{down} pixels"
             ));
         }
@@ -111,12 +111,12 @@ impl Place {
                 in_buffer(frame.layout, Planes::packed(length, offset, frame.layout, whole))
             }
             (Port::Texture(..) | Port::Frame(_, Some(_)), _) => {
-                invalid(format!("the {role} is a texture, but its place is a buffer's"))
+                invalid_image(format!("the {role} is a texture, but its place is a buffer's"))
             }
             (_, Memory::Texture) => {
-                invalid(format!("the {role} is a buffer, but its place is a texture's"))
+                invalid_image(format!("the {role} is a buffer, but its place is a texture's"))
             }
-            _ => invalid(format!(
+            _ => invalid_image(format!(
                 "the {role}'s place must be Place::buffer_planes if it is a frame, and only then"
             )),
         }
@@ -128,7 +128,7 @@ impl Bytes {
         let row = u64::from(width) * format.bytes() as u64;
         let rows = Rows { format, offset: self.offset, stride: self.stride.unwrap_or(row) };
         if rows.stride < row {
-            return invalid(format!(
+            return invalid_image(format!(
                 "the {role}'s stride is {} bytes, but a row of {width} pixels takes {row}",
                 rows.stride
             ));
@@ -191,7 +191,7 @@ impl Area {
         if is_aligned || self.size.contains(&0) {
             return Ok(());
         }
-        invalid(format!(
+        invalid_image(format!(
             "the {role}'s rows start at byte {start} and lie {} bytes apart; both must be multiples of {unit}",
             rows.stride
         ))
@@ -218,8 +218,4 @@ pub(super) fn areas(
     let areas = areas.iter().map(Area::as_one_row).collect::<Option<_>>().unwrap_or(areas);
     areas.iter().zip(roles).try_for_each(|(area, role)| area.check_alignment(role))?;
     Ok(areas)
-}
-
-pub(super) fn invalid<T>(message: String) -> Result<T> {
-    Err(Error::InvalidImage(message))
 }

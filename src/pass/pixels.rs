@@ -4,7 +4,7 @@ use super::planes::{Planes, view_of};
 use super::translate::texel;
 use super::wgpu::{self, BufferUsages, TextureUsages};
 use super::{LABEL, TRANSIENT};
-use crate::error::{Error, Result};
+use crate::error::{Result, invalid_image};
 use crate::kernel::{End, Place};
 use crate::pixel::{Alpha, Format};
 use crate::video::{Coding, Layout};
@@ -173,11 +173,11 @@ impl<'a> Pixels<'a> {
         let end = self.end("input")?;
         for texture in self.textures() {
             if is_opengl && texture.depth_or_array_layers() > 1 {
-                return invalid(
+                return invalid_image(
                     "the input texture has layers, and OpenGL cannot read just one".to_owned(),
                 );
             } else if !texture.usage().contains(TextureUsages::TEXTURE_BINDING) {
-                return invalid(
+                return invalid_image(
                     "the input texture lacks TextureUsages::TEXTURE_BINDING".to_owned(),
                 );
             }
@@ -199,7 +199,7 @@ impl<'a> Pixels<'a> {
             let stored =
                 texel(format, "output").ok().filter(|texel| texel.is_storable() && is_bindable);
             if usage.contains(TRANSIENT) {
-                return invalid(format!(
+                return invalid_image(format!(
                     "the output texture has {TRANSIENT:?}, so it keeps nothing"
                 ));
             } else if let Some(texel) =
@@ -208,7 +208,7 @@ impl<'a> Pixels<'a> {
                 return Ok(End::storage_texture(texel).with_alpha(self.alpha));
             } else if !usage.contains(TextureUsages::RENDER_ATTACHMENT) {
                 let or = if stored.is_some() { " or TextureUsages::STORAGE_BINDING" } else { "" };
-                return invalid(format!(
+                return invalid_image(format!(
                     "the {format:?} output texture lacks TextureUsages::RENDER_ATTACHMENT{or}"
                 ));
             }
@@ -220,21 +220,21 @@ impl<'a> Pixels<'a> {
     fn end(&self, role: &str) -> Result<End> {
         for texture in self.textures() {
             if texture.sample_count() != 1 {
-                return invalid(format!(
+                return invalid_image(format!(
                     "the {role} texture is multisampled; use the texture that it resolves to"
                 ));
             } else if texture.dimension() != wgpu::TextureDimension::D2 {
-                return invalid(format!("the {role} texture must be 2D"));
+                return invalid_image(format!("the {role} texture must be 2D"));
             }
             check_choice(role, "mip level", self.level, texture.mip_level_count())?;
             check_choice(role, "layer", self.layer, texture.depth_or_array_layers())?;
         }
         let end = match self.resource {
             Resource::Buffer(buffer, ..) if !buffer.usage().contains(BufferUsages::STORAGE) => {
-                invalid(format!("the {role} buffer lacks BufferUsages::STORAGE"))
+                invalid_image(format!("the {role} buffer lacks BufferUsages::STORAGE"))
             }
             Resource::Buffer(..) if self.part() != [0, 0] => {
-                invalid(format!("the {role} is a buffer, which has no mip levels or layers"))
+                invalid_image(format!("the {role} is a buffer, which has no mip levels or layers"))
             }
             Resource::Buffer(_, end, _) => Ok(end),
             Resource::Texture(texture) => texel(texture.format(), role).map(End::texture),
@@ -294,20 +294,17 @@ impl<'a> Pixels<'a> {
 /// Checks the choice among a texture's `count` mip levels or layers.
 fn check_choice(role: &str, part: &str, choice: Option<u32>, count: u32) -> Result<()> {
     match choice {
-        None if count > 1 => invalid(format!(
+        None if count > 1 => invalid_image(format!(
             "the {role} texture has {count} {part}s, and a pass works with one {part}; \
              say which with Pixels::with_{}",
             part.replace(' ', "_")
         )),
-        Some(choice) if choice >= count => {
-            invalid(format!("the {role} texture has no {part} {choice}; its last is {}", count - 1))
-        }
+        Some(choice) if choice >= count => invalid_image(format!(
+            "the {role} texture has no {part} {choice}; its last is {}",
+            count - 1
+        )),
         _ => Ok(()),
     }
-}
-
-pub(super) fn invalid<T>(message: String) -> Result<T> {
-    Err(Error::InvalidImage(message))
 }
 
 impl<'a> From<&'a wgpu::Texture> for Pixels<'a> {

@@ -1,9 +1,8 @@
 //! A frame whose planes are an app's textures.
 
-use super::pixels::invalid;
 use super::translate::texel;
 use super::wgpu::{self, TextureAspect, TextureFormat};
-use crate::error::Result;
+use crate::error::{Result, invalid_image};
 use crate::kernel::{End, Texel, texels};
 use crate::video::{Coding, Layout};
 
@@ -55,7 +54,7 @@ impl<'a> Planes<'a> {
         let (layout, wanted) = (self.layout, self.layout.planes());
         if self.count != wanted || self.textures().count() != wanted {
             let given = self.count.max(self.textures().count());
-            return invalid(format!(
+            return invalid_image(format!(
                 "{layout} needs a texture for each of its {wanted} planes; the {role} has {given} planes"
             ));
         }
@@ -73,7 +72,7 @@ impl<'a> Planes<'a> {
                 (size(texture, plane, level), texels(layout, plane, self.size(level)));
             let wanted = first.of_plane(layout, plane);
             if given != wanted || a < c || b < d {
-                return invalid(format!(
+                return invalid_image(format!(
                     "plane {plane} of the {role} is {a}x{b} {given:?}, but {layout} needs {c}x{d} {wanted:?}"
                 ));
             }

@@ -43,11 +43,11 @@ impl Canvas {
         &mut self,
         [left, top]: [usize; 2],
         [width, height]: [usize; 2],
-        colour: impl Fn(usize, usize) -> Rgb,
+        color: impl Fn(usize, usize) -> Rgb,
     ) {
         for y in 0..height {
             let row = &mut self.pixels[(top + y) * self.width + left..][..width];
-            row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = colour(x, y));
+            row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = color(x, y));
         }
     }
 

@@ -49,7 +49,7 @@ pub fn heat_map(
     canvas.text([MARGIN, MARGIN / 2], room, heading, Style::Heading, INK);
     canvas.text([MARGIN, top - NOTE], room, note, Style::Note, FAINT_INK);
     canvas.fill([MARGIN, top], size, |x, y| match differences[y / zoom * width + x / zoom] {
-        value if value.is_finite() => ramp.colour(value),
+        value if value.is_finite() => ramp.color(value),
         _ => NOT_FINITE,
     });
 

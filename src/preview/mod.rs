@@ -125,7 +125,7 @@ fn draw_row(
             Style::Note,
             FAINT_INK,
         );
-        panel(canvas, [left, panel_top], size, |i| ramp.colour(values[i][channel]));
+        panel(canvas, [left, panel_top], size, |i| ramp.color(values[i][channel]));
 
         let width = size[0].max(PANEL * 2 / 3);
         canvas.fill([left, foot], [width, BAR], |x, _| ramp.at(x as f32 / (width - 1) as f32));
@@ -138,12 +138,12 @@ fn draw_row(
 }
 
 /// Draws the means of samples, whose colours `colour` gives by their index.
-fn panel(canvas: &mut Canvas, corner: [usize; 2], size: [usize; 2], colour: impl Fn(usize) -> Rgb) {
+fn panel(canvas: &mut Canvas, corner: [usize; 2], size: [usize; 2], color: impl Fn(usize) -> Rgb) {
     canvas.fill(corner, size, |x, y| {
         let mut sum = [0; 3];
         for i in 0..SAMPLES * SAMPLES {
             let at = (y * SAMPLES + i / SAMPLES) * size[0] * SAMPLES + x * SAMPLES + i % SAMPLES;
-            sum.iter_mut().zip(colour(at)).for_each(|(sum, v)| *sum += usize::from(v));
+            sum.iter_mut().zip(color(at)).for_each(|(sum, v)| *sum += usize::from(v));
         }
         sum.map(|sum| (sum / (SAMPLES * SAMPLES)) as u8)
     });

@@ -60,7 +60,7 @@ pub(super) fn label(space: &Space, channel: usize) -> (&'static str, &'static st
 /// Colours at even steps over a range of values.
 pub(super) struct Ramp {
     range: [f32; 2],
-    colours: Vec<Rgb>,
+    colors: Vec<Rgb>,
 }
 
 impl Ramp {
@@ -89,12 +89,12 @@ impl Ramp {
             }
         };
 
-        let with = |mut colour: [f32; 3], value: f32| {
-            colour[channel] = value;
-            colour
+        let with = |mut color: [f32; 3], value: f32| {
+            color[channel] = value;
+            color
         };
         let steps = (0..STEPS).map(|i| i as f32 / (STEPS - 1) as f32);
-        let (colours, shown_in): (Vec<_>, _) = match role {
+        let (colors, shown_in): (Vec<_>, _) = match role {
             Role::Level => (steps.map(|t| [t; 3]).collect(), Space::SRGB),
             Role::Light => (steps.map(|t| [t; 3]).collect(), Space::SRGB_LINEAR),
             Role::Primary => (steps.map(|t| with([0.0; 3], t)).collect(), space.clone()),
@@ -106,15 +106,15 @@ impl Ramp {
                 let ends = [-0.12, 0.12].map(|step| with(neutral, centre + step * (high - low)));
                 let ends: Vec<[f32; 3]> = convert(converter, &ends, space, &Space::OKLCH)?;
                 // The eye finds shapes by lightness, so that grows with the value too.
-                let colour = |t: f32| {
+                let color = |t: f32| {
                     let (size, hue) = ((2.0 * t - 1.0).abs(), ends[usize::from(t > 0.5)][2]);
                     [0.26 + 0.54 * size, 0.17 * (size * (2.2 - 1.3 * size)), hue]
                 };
-                (steps.map(colour).collect(), Space::OKLCH)
+                (steps.map(color).collect(), Space::OKLCH)
             }
             Role::Strength => (steps.map(strength).collect(), Space::OKLCH),
         };
-        Ok(Self { range, colours: convert(converter, &colours, &shown_in, &Space::SRGB)? })
+        Ok(Self { range, colors: convert(converter, &colors, &shown_in, &Space::SRGB)? })
     }
 
     /// From 0 to nearly the largest of some differences, or to the largest if nearly all are 0.
@@ -126,7 +126,7 @@ impl Ramp {
         let steps = Vec::from_iter((0..STEPS).map(|i| strength(i as f32 / (STEPS - 1) as f32)));
         Ok(Self {
             range: [0.0, top],
-            colours: convert(converter, &steps, &Space::OKLCH, &Space::SRGB)?,
+            colors: convert(converter, &steps, &Space::OKLCH, &Space::SRGB)?,
         })
     }
 
@@ -136,10 +136,10 @@ impl Ramp {
 
     /// The colour at a fraction of the range.
     pub(super) fn at(&self, fraction: f32) -> Rgb {
-        self.colours[((fraction * (STEPS - 1) as f32 + 0.5) as usize).min(STEPS - 1)]
+        self.colors[((fraction * (STEPS - 1) as f32 + 0.5) as usize).min(STEPS - 1)]
     }
 
-    pub(super) fn colour(&self, value: f32) -> Rgb {
+    pub(super) fn color(&self, value: f32) -> Rgb {
         self.at((value - self.range[0]) / (self.range[1] - self.range[0]))
     }
 
@@ -160,14 +160,14 @@ fn strength(t: f32) -> [f32; 3] {
 
 fn convert<T: Sample>(
     converter: &Converter,
-    colours: &[[f32; 3]],
+    colors: &[[f32; 3]],
     from: &Space,
     to: &Space,
 ) -> Result<Vec<[T; 3]>> {
-    let mut converted = vec![[T::zeroed(); 3]; colours.len()];
-    let source = View::new(colours.as_flattened(), colours.len(), 1, Channels::Rgb, from.clone())?;
+    let mut converted = vec![[T::zeroed(); 3]; colors.len()];
+    let source = View::new(colors.as_flattened(), colors.len(), 1, Channels::Rgb, from.clone())?;
     let target =
-        ViewMut::new(converted.as_flattened_mut(), colours.len(), 1, Channels::Rgb, to.clone())?;
+        ViewMut::new(converted.as_flattened_mut(), colors.len(), 1, Channels::Rgb, to.clone())?;
     converter.convert(source, target)?;
     Ok(converted)
 }

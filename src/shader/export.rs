@@ -122,7 +122,7 @@ fn failed(error: impl Display) -> Error {
 }
 
 /// Parses and validates WGSL that needs no optional capability.
-pub(super) fn parse(wgsl: &str) -> Result<(Module, ModuleInfo)> {
+pub(crate) fn parse(wgsl: &str) -> Result<(Module, ModuleInfo)> {
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|e| failed(e.emit_to_string(wgsl)))?;
     let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
     let info = validator.validate(&module).map_err(|e| failed(e.emit_to_string(wgsl)))?;

@@ -10,10 +10,7 @@
 //! ```
 
 mod chain;
-mod export;
-#[cfg(any(fast_math, all(clippy, feature = "gpu")))]
-#[cfg_attr(not(fast_math), expect(dead_code, reason = "it is here to be linted"))]
-pub(crate) mod fast_math;
+pub(crate) mod export;
 mod frame;
 #[cfg(test)]
 mod fxc;

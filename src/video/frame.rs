@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Coding, Layout};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid_image};
 use crate::space::Space;
 
 /// What a frame is, apart from its bytes.
@@ -21,24 +21,26 @@ impl Description {
     fn fitting(self, planes: impl ExactSizeIterator<Item = (usize, usize)>) -> Result<Self> {
         let Self { width, height, layout, .. } = self;
         self.space.check_rgb("a frame")?;
-        let invalid = |fault| Err(Error::InvalidImage(fault));
         if planes.len() != layout.planes() {
             let (wanted, given) = (layout.planes(), planes.len());
             let noun = if wanted == 1 { "plane" } else { "planes" };
-            return invalid(format!("{layout} has {wanted} {noun}, not {given}"));
+            return invalid_image(format!("{layout} has {wanted} {noun}, not {given}"));
         }
         let sizes = layout.plane_sizes(width, height);
         for (i, ((length, stride), [row, rows])) in planes.zip(sizes).enumerate() {
             let plane = || format!("plane {i} of a {width}x{height} {layout} frame");
             if stride < row {
                 let plane = plane();
-                return invalid(format!(
+                return invalid_image(format!(
                     "{plane} has rows of {row} bytes, but a stride of {stride}"
                 ));
             }
             let needed = stride.saturating_mul(rows.saturating_sub(1)).saturating_add(row);
             if length < needed && row > 0 && rows > 0 {
-                return invalid(format!("{} needs {needed} bytes, but has {length}", plane()));
+                return invalid_image(format!(
+                    "{} needs {needed} bytes, but has {length}",
+                    plane()
+                ));
             }
         }
         Ok(self)

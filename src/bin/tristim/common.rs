@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tristim::io::ErrorKind;
 #[cfg(feature = "gpu")]
 use tristim::wgpu::{AdapterInfo, DeviceType};
-use tristim::{Converter, Profile, Space};
+use tristim::{Conversion, Converter, Profile, Space};
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
@@ -70,6 +70,12 @@ pub(crate) fn profile(text: &str) -> tristim::Result<Option<Profile>> {
 /// Parses a space's name, or the path of a matrix or grey ICC profile.
 pub(crate) fn space(text: &str) -> tristim::Result<Space> {
     profile(text)?.map_or_else(|| text.parse(), |profile| profile.space())
+}
+
+/// Whether an RGB space's values are in proportion to light.
+pub(crate) fn is_linear(space: &Space) -> bool {
+    let to_xyz = Conversion::new(space.clone(), Space::XYZ);
+    [0.25, 0.5].iter().all(|value| (to_xyz.color([*value; 3])[1] - value).abs() < 1e-3)
 }
 
 /// The path with its links followed, as far as it exists.

@@ -4,6 +4,7 @@ mod css;
 mod numbers;
 mod print;
 mod read;
+mod value;
 
 use std::io::Write;
 
@@ -12,7 +13,7 @@ use tristim::{Conversion, Space};
 use crate::common::{Failure, Outcome, remark};
 use crate::options::OptionFlags;
 pub(crate) use numbers::Scale;
-pub(crate) use read::Color;
+pub(crate) use value::Color;
 
 /// Convert one colour, with the f64 reference
 #[derive(clap::Args)]

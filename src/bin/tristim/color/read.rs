@@ -4,27 +4,13 @@ use tristim::Space;
 
 use super::css;
 use super::numbers::{self, Scale};
+use super::value::Color;
 
 /// The names that CSS has, which mean what they do there even where a picker adds commas.
 const CSS_FUNCTIONS: [&str; 10] =
     ["rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color"];
 
-/// A colour as it was read.
-pub(crate) struct Color {
-    pub space: Space,
-    pub values: [f64; 3],
-    pub alpha: Option<f64>,
-    /// Whether its white is CSS's d50, which the same name does not have here.
-    pub has_css_white: bool,
-    /// How it was read, where that was a judgement.
-    pub remarks: Vec<String>,
-}
-
 impl Color {
-    pub(super) fn new(space: Space, values: [f64; 3], alpha: Option<f64>) -> Self {
-        Self { space, values, alpha, has_css_white: false, remarks: Vec::new() }
-    }
-
     /// `from` is the space of hex and of bare numbers. The error is a cause.
     pub(crate) fn read(
         text: &str,

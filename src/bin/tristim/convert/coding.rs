@@ -4,8 +4,6 @@ use tristim::io::y4m::{self, Header};
 use tristim::video::{Chroma, Coding, Frame, FrameMut, Layout, Matrix, Range, Siting, from_h273};
 use tristim::{Space, io};
 
-use super::args::Source;
-
 const HEADING: &str = "Video frames (Y4M)";
 
 /// H.273's codes for primaries and for curves, with FFmpeg's names.
@@ -134,15 +132,6 @@ impl FrameFlags {
         (header.range, header.siting) = (Some(coding.range), Some(coding.siting));
         Frames { header, coding, space: space.clone() }
     }
-}
-
-/// The space of a stream's frames. Only those of 8 bits need not be told it.
-pub(super) fn space_of(header: &Header, from: Option<&Source>) -> tristim::Result<Option<Space>> {
-    Ok(match from {
-        Some(Source::Space(space)) => Some(space.clone()),
-        Some(Source::Profile(profile)) => Some(profile.space()?),
-        None => (header.layout.bits() == 8).then_some(Space::SRGB),
-    })
 }
 
 pub(super) fn check_rgb(flag: &str, space: &Space) -> Result<(), String> {

@@ -12,7 +12,9 @@ use tristim::{
 };
 
 use super::coding::Frames;
-use super::steps::{Origin, Steps, is_linear};
+use super::origin::Origin;
+use super::steps::Steps;
+use crate::common::is_linear;
 
 /// The most pixels that are taken from one band.
 const TAKEN: usize = 1024;

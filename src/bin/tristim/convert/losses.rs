@@ -5,7 +5,8 @@ use std::fmt::Display;
 use tristim::io::FileFormat;
 use tristim::{Format, Space, White};
 
-use super::steps::{Origin, is_linear};
+use super::origin::Origin;
+use crate::common::is_linear;
 
 /// The RGB spaces that only tristim's own text tag can name.
 const LOG_SPACES: [Space; 7] = [

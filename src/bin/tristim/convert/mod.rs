@@ -5,6 +5,7 @@ mod coding;
 mod hints;
 mod jobs;
 mod losses;
+mod origin;
 mod overlap;
 mod picture;
 mod steps;
@@ -18,14 +19,18 @@ use std::thread;
 
 use crate::common::{Failure, Outcome, remark};
 use crate::engine::Engine;
+use crate::input::{self, Input};
 use crate::progress::Progress;
 use crate::signals::Signals;
 pub(crate) use args::Args;
-use jobs::{Job, Plan};
+use jobs::{Job, Kind, Plan};
 use task::{Run, Task};
+use video::Clip;
 
 /// Most decoders use one thread, so a few files are converted at once. Each adds its memory.
 const FILES_AT_ONCE: usize = 4;
+/// The default limit for a picture that becomes a frame, and so is read whole.
+const FRAME_PIXELS: u64 = 1 << 29;
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let options = args.options.options(&args.to.space)?;
@@ -46,7 +51,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         signals: Signals::new(),
     };
     if let [job] = &jobs[..] {
-        return Task { run: &run, job }.convert();
+        return convert(&Task { run: &run, job });
     }
     let failures = run.convert_all(&jobs);
     if failures.is_empty() {
@@ -54,6 +59,30 @@ pub(crate) fn run(args: &Args) -> Outcome {
     }
     let (failed, count, list) = (failures.len(), jobs.len(), failures.join("\n  "));
     Err(Failure::Failed(format!("{failed} of {count} files failed:\n  {list}")))
+}
+
+fn convert(task: &Task) -> Outcome {
+    task.run.waiting.fetch_sub(1, Ordering::Relaxed);
+    let (args, kind) = (task.run.args, task.job.kind);
+    let (input, mut options) = (Input::open(&task.job.input)?, args.read_options());
+    if input.is_video() {
+        let clip = Clip::new(task, input.video(&options)?)?;
+        return match kind {
+            Kind::Picture(format) => picture::from_video(task, clip, format),
+            Kind::Video => video::from_video(task, clip),
+        };
+    }
+    if kind == Kind::Video {
+        options.max_pixels.get_or_insert(FRAME_PIXELS);
+    }
+    let reader = input.picture(&options)?;
+    args.frames.check(false, kind == Kind::Video).map_err(|why| {
+        Failure::Usage(format!("{why}, and {} is a picture", input::name(&task.job.input)))
+    })?;
+    match kind {
+        Kind::Picture(format) => picture::from_picture(task, reader, format),
+        Kind::Video => video::from_picture(task, reader),
+    }
 }
 
 impl Run<'_> {
@@ -64,7 +93,7 @@ impl Run<'_> {
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(job) = jobs.get(index) else { break };
-                let outcome = Task { run: self, job }.convert();
+                let outcome = convert(&Task { run: self, job });
                 if let Err(Failure::Failed(message) | Failure::Usage(message)) = outcome {
                     failures.lock().unwrap_or_else(PoisonError::into_inner).push((index, message));
                 }

@@ -1,52 +1,10 @@
 //! What is done to a band or a frame between the reader and the writer.
 
-use tristim::io::{Info, Metadata};
 use tristim::video::{Source, Target};
 use tristim::{Alpha, Channels, Conversion, Depth, Format, Image, Options, Space, View};
 
+use super::origin::Origin;
 use super::task::Run;
-
-/// Whether an RGB space's values are in proportion to light.
-pub(super) fn is_linear(space: &Space) -> bool {
-    let to_xyz = Conversion::new(space.clone(), Space::XYZ);
-    [0.25, 0.5].iter().all(|value| (to_xyz.color([*value; 3])[1] - value).abs() < 1e-3)
-}
-
-/// What the steps and the remarks need of an input, be it a picture or video. See [`Info`].
-pub(super) struct Origin {
-    pub width: usize,
-    pub height: usize,
-    pub depth: Depth,
-    pub format: Format,
-    pub space: Space,
-    pub peak: Option<f64>,
-    pub metadata: Metadata,
-    pub remarks: Vec<String>,
-    /// The remark on what the input has that is not read.
-    pub unread: Option<String>,
-}
-
-impl Origin {
-    /// `info` is a reader's, so it has a space.
-    pub(super) fn of(info: &Info) -> Self {
-        let Info { width, height, depth, format, .. } = *info;
-        Self {
-            width,
-            height,
-            depth,
-            format,
-            space: info.space.clone().unwrap_or(Space::SRGB),
-            peak: info.content_peak.or(info.mastering_peak),
-            metadata: info.metadata.clone(),
-            remarks: info.remarks.clone(),
-            unread: info.remarks.first().filter(|_| info.partial).cloned(),
-        }
-    }
-
-    pub(super) fn pixels(&self) -> u64 {
-        self.width as u64 * self.height as u64
-    }
-}
 
 pub(super) struct Steps<'a> {
     run: &'a Run<'a>,

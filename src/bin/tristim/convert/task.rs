@@ -1,4 +1,4 @@
-//! One job of a run: which way it goes, and how it speaks of its files.
+//! One job of a run: what it shares with the others, and how it speaks of its files.
 
 use std::fmt::Display;
 use std::io::{Stdout, stdout};
@@ -8,18 +8,14 @@ use tristim::Options;
 use tristim::io::{self, Stream};
 
 use super::args::Args;
-use super::jobs::{Job, Kind};
-use super::steps::Origin;
-use super::video::Clip;
-use super::{picture, video};
+use super::jobs::Job;
+use super::origin::Origin;
 use crate::common::{Failure, Outcome, same_file};
 use crate::engine::Engine;
-use crate::input::{self, Input, is_standard};
+use crate::input::{self, is_standard};
 use crate::progress::Progress;
 use crate::signals::Signals;
 
-/// The default limit for a picture that becomes a frame, and so is read whole.
-const FRAME_PIXELS: u64 = 1 << 29;
 const STANDARD_OUTPUT: &str = "standard output";
 
 /// What all the files of a run share.
@@ -43,30 +39,6 @@ impl Task<'_> {
     pub(super) fn announce(&self, left: u64, whole: u64) {
         let waiting = self.run.waiting.load(Ordering::Relaxed) as u64;
         self.run.converter.prepare(whole.saturating_mul(waiting).saturating_add(left));
-    }
-
-    pub(super) fn convert(&self) -> Outcome {
-        self.run.waiting.fetch_sub(1, Ordering::Relaxed);
-        let (args, kind) = (self.run.args, self.job.kind);
-        let (input, mut options) = (Input::open(&self.job.input)?, args.read_options());
-        if input.is_video() {
-            let clip = Clip::new(self, input.video(&options)?)?;
-            return match kind {
-                Kind::Picture(format) => picture::from_video(self, clip, format),
-                Kind::Video => video::from_video(self, clip),
-            };
-        }
-        if kind == Kind::Video {
-            options.max_pixels.get_or_insert(FRAME_PIXELS);
-        }
-        let reader = input.picture(&options)?;
-        args.frames.check(false, kind == Kind::Video).map_err(|why| {
-            Failure::Usage(format!("{why}, and {} is a picture", input::name(&self.job.input)))
-        })?;
-        match kind {
-            Kind::Picture(format) => picture::from_picture(self, reader, format),
-            Kind::Video => video::from_picture(self, reader),
-        }
     }
 
     pub(super) fn failure(&self, cause: impl Display) -> Failure {

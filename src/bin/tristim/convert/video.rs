@@ -2,13 +2,15 @@
 
 use tristim::io::Reader;
 use tristim::io::y4m::{self, Packet};
-use tristim::{Channels, Depth, Format};
+use tristim::{Channels, Depth, Format, Space};
 
+use super::args::Source;
 use super::coding::{self, Frames};
 use super::hints::{Codes, Excess};
 use super::losses;
+use super::origin::Origin;
 use super::overlap::overlap;
-use super::steps::{Origin, Steps};
+use super::steps::Steps;
 use super::task::Task;
 use crate::common::{Failure, Outcome};
 use crate::input;
@@ -26,8 +28,13 @@ pub(super) struct Clip {
 impl Clip {
     pub(super) fn new(task: &Task, reader: y4m::Reader) -> Outcome<Self> {
         let (args, header) = (task.run.args, reader.header());
-        let space =
-            coding::space_of(header, args.from.as_ref()).map_err(|why| task.failure(why))?;
+        let space = match &args.from {
+            Some(Source::Space(space)) => Some(space.clone()),
+            Some(Source::Profile(profile)) => {
+                Some(profile.space().map_err(|why| task.failure(why))?)
+            }
+            None => (header.layout.bits() == 8).then_some(Space::SRGB),
+        };
         let space = space.ok_or_else(|| {
             Failure::Failed(format!(
                 "{} does not say which colour space it is in, and with {} bits it may be HDR; name \

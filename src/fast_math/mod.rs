@@ -12,9 +12,9 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use naga::back::msl;
 
-use super::export::parse;
 use crate::kernel::{End, Kernel, Limits, Place, Role};
 use crate::plan::Work;
+use crate::shader::export::parse;
 use crate::video::{Shape, Storage};
 
 const HEADER: &str = include_str!("metal.h");
