@@ -12,14 +12,6 @@ pub enum Error {
     #[error("{0}")]
     InvalidSpace(String),
 
-    /// A conversion's options do not fit each other, or its spaces.
-    #[error("{0}")]
-    InvalidOptions(String),
-
-    /// A look-up table cannot be read or made.
-    #[error("{0}")]
-    InvalidLut(String),
-
     /// A buffer is not as long as its image.
     #[error("the buffer holds {actual} {unit}, but the image needs {expected}")]
     #[non_exhaustive]
@@ -51,6 +43,14 @@ pub enum Error {
     /// A shader could not be translated to the language that was asked for.
     #[error("the shader could not be translated: {0}")]
     Shader(String),
+
+    /// A conversion's options do not fit each other, or its spaces.
+    #[error("{0}")]
+    InvalidOptions(String),
+
+    /// A look-up table cannot be read or made.
+    #[error("{0}")]
+    InvalidLut(String),
 }
 
 /// The result of this crate's calls.

@@ -202,7 +202,7 @@ mod tests {
                     |codes| View::new::<u8>(codes, width, height, Channels::Rgb, Space::SRGB);
                 let views = [&codes[..63], &codes[63..126]].map(|codes| view(codes).unwrap());
                 let mut differences = [f32::NAN; 21];
-                let mut work = Work::comparison(views, Formula::Cie76, &mut differences).unwrap();
+                let mut work = Work::difference(views, Formula::Cie76, &mut differences).unwrap();
                 run_in_parts(&mut work, pixels);
                 differences
             });
