@@ -10,6 +10,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(two_colours_have_their_published_difference);
     suite.test(the_figures_hold_across_bands);
     suite.test(each_picture_has_its_own_space_and_depth);
+    suite.test(either_picture_may_come_down_a_pipe);
     suite.test(nan_is_counted_and_never_passes);
     suite.test(a_map_of_numbers_has_one_channel);
     suite.test(a_heat_map_keeps_one_stray_pixel);
@@ -94,6 +95,18 @@ fn each_picture_has_its_own_space_and_depth() {
     );
 }
 
+fn either_picture_may_come_down_a_pipe() {
+    let scratch = Scratch::new();
+    let [black, greys] = against_black(&scratch, &[1.0, 7.0], 2);
+    for sides in [["-", &black], [&black, "-"]] {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_tristim"));
+        let command = command.args(["diff", "--json"]).args(sides).args(IN_LAB);
+        let out = command.pipe_stdin(&greys).unwrap().unwrap().stdout;
+        let report: Value = serde_json::from_slice(&out).unwrap();
+        assert_eq!((&report["max"], &report["at"]), (&json!(7.0), &json!([1, 0])));
+    }
+}
+
 fn nan_is_counted_and_never_passes() {
     let scratch = Scratch::new();
     for (values, max) in
@@ -153,6 +166,8 @@ fn what_cannot_be_compared_is_said() {
         (&[&*wide, &tall, "--map", &old][..], 1, "is 2x1 pixels, but"),
         (&[&wide, &npy], 1, "--from-b"),
         (&[&wide, "missing.png"], 1, "missing.png"),
+        (&["-", &wide], 1, "standard input"),
+        (&["-", "-"], 2, "only one of the two"),
         (&[&wide, "red"], 2, "two of one kind"),
         (&["red", "blurple"], 2, "neither a file nor a colour"),
         (&["red", "blue", "--map", &old], 2, "two pictures"),

@@ -13,6 +13,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(the_depth_follows_the_format_and_the_space);
     suite.test(losses_get_a_remark);
     suite.test(an_empty_array_stays_empty);
+    suite.test(flags_may_stand_between_the_paths);
     suite.test(wrong_usage_exits_with_2);
     suite.test(a_failure_is_one_line_with_the_way_out);
     suite.test(one_bad_file_does_not_stop_a_folder);
@@ -101,6 +102,15 @@ fn an_empty_array_stays_empty() {
         assert_has(&String::from_utf8_lossy(&folder.get("out.npy")), &[shape]);
         folder.run("convert in.npy out.png --from srgb --to lab", 1);
     }
+}
+
+fn flags_may_stand_between_the_paths() {
+    let folder = with_red();
+    folder.run("convert red.png --to lab a.tif", 0);
+    folder.run("convert --to hsv red.png --depth u8 a.tif --no-clobber out/", 0);
+    assert_eq!(folder.names("out"), ["a.tif", "red.png"]);
+    assert_eq!(folder.image("out/a.tif").bytes()[..3], [0, 255, 255]);
+    assert_has(&folder.run("convert red.png --to lab", 2), &["OUT is missing"]);
 }
 
 fn wrong_usage_exits_with_2() {

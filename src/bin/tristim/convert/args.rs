@@ -1,6 +1,6 @@
 //! The command line of `tristim convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use tristim::io::{Compression, Intent, ReadOptions, WriteOptions};
@@ -9,6 +9,10 @@ use tristim::{Backend, Depth, Profile, Space};
 use super::coding::FrameFlags;
 use crate::common::profile;
 use crate::options::OptionFlags;
+
+const OUTPUT: &str = "The output";
+const INPUT: &str = "The input";
+const CONVERSION: &str = "The conversion";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,13 +35,10 @@ Examples:
                       tristim convert [OPTIONS] <IN>... <FOLDER> --to <SPACE>"
 )]
 pub(crate) struct Args {
-    /// The files to read, folders of pictures, or - for standard input
-    #[arg(value_name = "IN", required = true)]
-    pub(super) inputs: Vec<PathBuf>,
-
-    /// The file to write, a folder for several, or - for standard output
-    #[arg(value_name = "OUT")]
-    pub(super) output: PathBuf,
+    /// IN and OUT: two files, or files and folders and then a folder; - is standard input or output
+    // As two arguments, clap would allow no flag between them.
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
 
     /// The space to convert to: one of `tristim spaces`, or a matrix or grey .icc file to embed
     #[arg(long, value_name = "SPACE")]
@@ -54,56 +55,56 @@ pub(crate) struct Args {
     #[arg(long)]
     pub(super) depth: Option<Depth>,
 
-    /// Write one channel: the luminance, under the curve of --to, which must be RGB
-    #[arg(long)]
-    pub(super) gray: bool,
-
-    /// What converts: auto, gpu, cpu or reference
-    #[arg(long, default_value_t)]
-    pub(super) backend: Backend,
-
-    /// What lies behind a picture with alpha in a format that has none: hex or a CSS colour
-    #[arg(long, value_name = "COLOR", default_value = "white", value_parser = crate::color::parse)]
-    pub(super) background: (Space, [f64; 3]),
-
-    /// Which tables of an input's ICC profile are used: relative or perceptual
-    #[arg(long, default_value_t)]
-    pub(super) intent: Intent,
-
-    /// Leave the black of an input's table profile as light as it prints
-    #[arg(long)]
-    pub(super) no_black_point_compensation: bool,
-
-    /// Never replace a file: one OUT that exists is an error, and in a folder it is skipped
-    #[arg(long)]
-    pub(super) no_clobber: bool,
-
     /// The format for standard output or a folder: png, jpg, tif, webp, exr, npy or y4m
     ///
     /// In a folder the default is each input's own, png for BMP and GIF, and exr for Radiance HDR.
-    #[arg(long, value_name = "EXTENSION")]
+    #[arg(long, value_name = "EXTENSION", help_heading = OUTPUT)]
     pub(super) format: Option<String>,
 
-    /// How hard PNG, TIFF and EXR are compressed: none, fast or small
-    #[arg(long, value_name = "EFFORT", default_value_t)]
-    pub(super) compression: Compression,
-
     /// JPEG's quality
-    #[arg(long, value_name = "1..100", default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100))]
+    #[arg(long, value_name = "1..100", default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100), help_heading = OUTPUT)]
     pub(super) quality: u8,
 
+    /// How hard PNG, TIFF and EXR are compressed: none, fast or small
+    #[arg(long, value_name = "EFFORT", default_value_t, help_heading = OUTPUT)]
+    pub(super) compression: Compression,
+
+    /// Write one channel: the luminance, under the curve of --to, which must be RGB
+    #[arg(long, help_heading = OUTPUT)]
+    pub(super) gray: bool,
+
+    /// What lies behind a picture with alpha in a format that has none: hex or a CSS colour
+    #[arg(long, value_name = "COLOR", default_value = "white", value_parser = crate::color::parse, help_heading = OUTPUT)]
+    pub(super) background: (Space, [f64; 3]),
+
     /// Also write a labelled sheet of the result's channels
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     pub(super) preview: Option<PathBuf>,
+
+    /// Never replace a file: one OUT that exists is an error, and in a folder it is skipped
+    #[arg(long, help_heading = OUTPUT)]
+    pub(super) no_clobber: bool,
+
+    /// Which tables of an input's ICC profile are used: relative or perceptual
+    #[arg(long, default_value_t, help_heading = INPUT)]
+    pub(super) intent: Intent,
+
+    /// Leave the black of an input's table profile as light as it prints
+    #[arg(long, help_heading = INPUT)]
+    pub(super) no_black_point_compensation: bool,
 
     /// The most pixels that an input may have
     ///
     /// The default is 4294967296 for TIFF, plain PNG and C-order NPY, which are read in bands,
     /// and 536870912 for other files and for each frame of video.
-    #[arg(long, value_name = "COUNT")]
+    #[arg(long, value_name = "COUNT", help_heading = INPUT)]
     pub(super) max_pixels: Option<u64>,
 
-    #[command(flatten)]
+    /// What converts: auto, gpu, cpu or reference
+    #[arg(long, default_value_t, help_heading = CONVERSION)]
+    pub(super) backend: Backend,
+
+    #[command(flatten, next_help_heading = CONVERSION)]
     pub(super) options: OptionFlags,
 
     #[command(flatten)]
@@ -141,6 +142,16 @@ impl FromStr for Target {
 }
 
 impl Args {
+    /// The inputs, of which there is at least one, and the output.
+    pub(super) fn paths(&self) -> Result<(&[PathBuf], &Path), String> {
+        match &self.paths[..] {
+            [inputs @ .., output] if !inputs.is_empty() => Ok((inputs, output)),
+            _ => Err("OUT is missing; name the file to write, as in: \
+                      tristim convert photo.jpg lab.tif --to lab"
+                .to_owned()),
+        }
+    }
+
     /// Whether the output has one channel.
     pub(super) fn is_gray(&self) -> bool {
         self.gray || self.to.profile.as_ref().is_some_and(Profile::is_gray)

@@ -47,31 +47,34 @@ pub(super) struct Plan<'a> {
 }
 
 pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
+    let (inputs, out) = args.paths().map_err(Failure::Usage)?;
     if args.is_gray() && !args.to.space.is_rgb() {
         let to = &args.to.space;
         return usage(format!("--gray needs an RGB space, such as --to srgb, not {to}"));
     }
-    let out = &args.output;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
     let has_extension = FileFormat::from_path(out).is_some() || Kind::of(out).is_some();
     let looks_like_file = is_standard(out) || (!slashed && (has_extension || out.is_file()));
-    let several =
-        args.inputs.len() > 1 || (args.inputs[0].is_dir() && !is_standard(&args.inputs[0]));
+    let several = inputs.len() > 1 || (inputs[0].is_dir() && !is_standard(&inputs[0]));
     if !several && (looks_like_file || !(slashed || out.is_dir())) {
-        return Ok(Plan { jobs: vec![single(args)?], folder: None, skipped: Vec::new() });
+        return Ok(Plan {
+            jobs: vec![single(args, &inputs[0], out)?],
+            folder: None,
+            skipped: Vec::new(),
+        });
     } else if looks_like_file {
         return usage(format!(
             "several inputs need a folder as the last path, not {}",
             out.display()
         ));
-    } else if args.inputs.iter().any(|input| is_standard(input)) {
+    } else if inputs.iter().any(|input| is_standard(input)) {
         return usage("standard input has no name for a folder; name one output file".to_owned());
     } else if args.preview.is_some() {
         return usage("--preview needs one input and one output file".to_owned());
     }
 
     let (mut jobs, mut skipped) = (Vec::new(), Vec::new());
-    for input in &args.inputs {
+    for input in inputs {
         for input in
             if input.is_dir() { pictures_in(input, &mut skipped)? } else { vec![input.clone()] }
         {
@@ -93,8 +96,7 @@ pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
     // A GIF or HDR beside a picture of the same name is most often a copy of it.
     let gives_way = |job: &Job| {
         let format = FileFormat::from_path(&job.input);
-        matches!(format, Some(FileFormat::Gif | FileFormat::Hdr))
-            && !args.inputs.contains(&job.input)
+        matches!(format, Some(FileFormat::Gif | FileFormat::Hdr)) && !inputs.contains(&job.input)
     };
     let taken: HashSet<_> =
         jobs.iter().filter(|job| !gives_way(job)).map(|job| key(&job.output)).collect();
@@ -110,8 +112,8 @@ fn usage<T>(message: String) -> Outcome<T> {
     Err(Failure::Usage(message))
 }
 
-fn single(args: &Args) -> Outcome<Job> {
-    let job = job(args, args.inputs[0].clone(), args.output.clone())?;
+fn single(args: &Args, input: &Path, output: &Path) -> Outcome<Job> {
+    let job = job(args, input.to_owned(), output.to_owned())?;
     let is_piped = is_standard(&job.output);
     if args.format.is_some() && !is_piped {
         let why = "--format is for an output folder or for -; a file's extension names its format";

@@ -13,6 +13,7 @@ use tristim::{Backend, Difference, Formula, Space};
 
 use crate::color::{Color, Scale};
 use crate::common::{Failure, Outcome, remark, significant, space, table};
+use crate::input::is_standard;
 use summary::Summary;
 
 /// Measure how different two pictures, or two colours, look
@@ -27,7 +28,7 @@ Examples:
   tristim diff photo.png lab.npy --from-b lab --json
   tristim diff '#c86432' 'rgb(204 102 51)'")]
 pub(crate) struct Args {
-    /// A picture, or a colour as `tristim color` reads it
+    /// A picture, - for one on standard input, or a colour as `tristim color` reads it
     #[arg(allow_hyphen_values = true)]
     a: PathBuf,
 
@@ -90,7 +91,8 @@ impl Args {
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
-    let is_picture = |side: &Path| side.is_file() || FileFormat::from_path(side).is_some();
+    let is_picture =
+        |side: &Path| is_standard(side) || side.is_file() || FileFormat::from_path(side).is_some();
     let are_pictures = is_picture(&args.a) || is_picture(&args.b);
     let summary = if are_pictures { pictures::compare(args)? } else { colors(args)? };
     let written = match (args.json, are_pictures) {

@@ -11,6 +11,7 @@ use super::summary::{Summary, Tally};
 use crate::color::Color;
 use crate::common::{Failure, Outcome, remark};
 use crate::engine::Engine;
+use crate::input::{self, Input, is_standard};
 use crate::progress::Progress;
 use crate::signals::Signals;
 
@@ -20,14 +21,17 @@ const ALPHA_NOISE: f32 = 0.501 / 255.0;
 
 pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     let [a, b] = args.sides();
+    if is_standard(a.0) && is_standard(b.0) {
+        return Err(Failure::Usage("only one of the two can be standard input".to_owned()));
+    }
     args.map.as_ref().map_or(Ok(()), |path| map::check(path, [a.0, b.0]))?;
     let (mut first, mut second) = (open(a, "--from-a", args)?, open(b, "--from-b", args)?);
     let [[width, height], other] = [&first, &second].map(|r| [r.info().width, r.info().height]);
     if [width, height] != other {
         return Err(Failure::Failed(format!(
             "{} is {width}x{height} pixels, but {} is {}x{}; they must have one size",
-            a.0.display(),
-            b.0.display(),
+            input::name(a.0),
+            input::name(b.0),
             other[0],
             other[1]
         )));
@@ -60,7 +64,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     map.map_or(Ok(()), |map| map.finish(&summary, args.formula, &signals))?;
     for (path, reader) in [(a.0, &first), (b.0, &second)] {
         for text in &reader.info().remarks {
-            remark(format_args!("note: {}: {text}", path.display()));
+            remark(format_args!("note: {}: {text}", input::name(path)));
         }
     }
     let Summary { pixels, nan, .. } = summary;
@@ -87,7 +91,7 @@ fn open((path, space): (&Path, Option<&Space>), flag: &str, args: &Args) -> Outc
     }
     let mut options = ReadOptions::default();
     (options.space, options.max_pixels) = (space.cloned(), args.max_pixels);
-    Reader::open(path, &options).map_err(|error: io::Error| match error.kind() {
+    Input::open(path)?.picture(&options).map_err(|error: io::Error| match error.kind() {
         ErrorKind::UnknownSpace => Failure::Failed(format!(
             "{}; name its space with {flag}, or that of both with --from, for example --from srgb",
             error.message()
