@@ -123,10 +123,10 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
         let [x, y] = resolution.map(|v| (v * 10.0).round() / 10.0);
         rows.push(("resolution", format!("{x}x{y} pixels per inch")));
     }
-    if let Some(exif) = info.metadata.exif() {
+    let mut others = info.metadata.contents();
+    if let Some(exif) = info.metadata.exif().filter(|_| others.iter().any(|name| name == "EXIF")) {
         rows.push(("EXIF", format!("{} bytes", exif.len())));
     }
-    let mut others = info.metadata.contents();
     others.retain(|name| name != "resolution" && name != "EXIF");
     if !others.is_empty() {
         rows.push(("also holds", others.join(", ")));

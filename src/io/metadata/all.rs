@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::{Cursor, Read, Seek};
 
 use super::exif::{self, Exif, Hints};
-use super::item::{COMMENT, Content, Item, Text, Truth, printable};
+use super::item::{Content, Item, Text, Truth, text_name};
 use super::{photoshop, xmp};
 use crate::io::error::Attempt;
 use crate::io::ifd::{Directory, Field, IPTC, Parser};
@@ -74,9 +74,10 @@ impl Metadata {
     /// Names all that it holds. The wording is for people, and may change.
     pub fn contents(&self) -> Vec<String> {
         let density = self.density.map(|d| if d.per_inch { "resolution" } else { "pixel aspect" });
-        let exif = (!self.exif.is_empty()).then_some("EXIF");
-        let others = self.items.iter().map(|item| &item.name).chain(&self.lost);
-        let names = density.into_iter().chain(exif).chain(others.map(String::as_str));
+        let fields = self.exif.names();
+        let others =
+            fields.iter().chain(self.items.iter().map(|item| &item.name)).chain(&self.lost);
+        let names = density.into_iter().chain(others.map(String::as_str));
         let mut seen = HashSet::new();
         names.filter(|name| seen.insert(*name)).map(str::to_owned).collect()
     }
@@ -116,10 +117,7 @@ impl Metadata {
     pub(in crate::io) fn add_text(&mut self, truth: Truth, mut text: Text) {
         let end = text.words.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
         text.words.truncate(strip_text_tag(&text.words[..end]).len());
-        let name = match &text.keyword[..] {
-            COMMENT => "comment".to_owned(),
-            keyword => format!("text \"{}\"", printable(keyword)),
-        };
+        let name = text_name(&text.keyword);
         if !text.words.is_empty() {
             self.add(name, truth, Content::Text(text));
         }
@@ -145,6 +143,7 @@ impl Metadata {
         let block = block.strip_prefix(b"Exif\0\0").unwrap_or(block);
         let mut parser = Parser::new(Cursor::new(block))?;
         let first = parser.first;
+        self.exif.is_block = true;
         if parser.directory(first, |_| false)?.1 != 0 {
             self.lose("EXIF thumbnail");
         }

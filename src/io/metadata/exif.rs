@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek};
 
-use super::item::{Content, Item, Text, Truth};
+use super::item::{Content, Item, Text, Truth, text_name};
 use crate::io::error::Attempt;
 use crate::io::ifd::{self, Directory, Field, IPTC, Parser};
 use crate::io::tags::{Colorimetry, Standard, Transfer, strip_text_tag};
@@ -12,6 +12,7 @@ pub(in crate::io) const DESCRIPTION: u16 = 270;
 const ORIENTATION: u16 = 274;
 pub(super) const RESOLUTION: [u16; 2] = [282, 283];
 pub(super) const RESOLUTION_UNIT: u16 = 296;
+const PAGE_NUMBER: u16 = 297;
 const TRANSFER_FUNCTION: u16 = 301;
 const WHITE_POINT: u16 = 318;
 const PRIMARIES: u16 = 319;
@@ -28,7 +29,7 @@ const GAMMA: u16 = 42240;
 
 /// The main directory's fields that are carried on beside all those of text: the page's number,
 /// the rating, and Windows's captions.
-const DESCRIPTIVE: [u16; 8] = [297, 18246, 18249, 40091, 40092, 40093, 40094, 40095];
+const DESCRIPTIVE: [u16; 8] = [PAGE_NUMBER, 18246, 18249, 40091, 40092, 40093, 40094, 40095];
 /// Fields of text, which some programs give another type, with PNG's keywords for them.
 const TEXTS: [(u16, &[u8]); 8] = [
     (269, b"Title"),
@@ -116,16 +117,39 @@ pub(in crate::io) struct Hints {
     pub color: Option<Standard>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::io) struct Exif {
     main: Directory,
     photo: Directory,
     gps: Directory,
+    /// Whether the fields came as a block of EXIF, and not as a TIFF's own.
+    pub(super) is_block: bool,
+}
+
+/// Where the fields came from makes no difference to a new file.
+impl PartialEq for Exif {
+    fn eq(&self, other: &Self) -> bool {
+        [&self.main, &self.photo, &self.gps] == [&other.main, &other.photo, &other.gps]
+    }
 }
 
 impl Exif {
     pub(in crate::io) fn is_empty(&self) -> bool {
         [&self.main, &self.photo, &self.gps].iter().all(|fields| fields.0.is_empty())
+    }
+
+    /// What to call the fields. Those of a TIFF's own directory are not known as EXIF.
+    pub(super) fn names(&self) -> Vec<String> {
+        let is_exif = self.is_block || !self.photo.0.is_empty() || !self.gps.0.is_empty();
+        let name = |tag: &u16| match TEXTS.iter().find(|text| text.0 == *tag) {
+            Some((_, keyword)) => text_name(keyword),
+            None if *tag == PAGE_NUMBER => "page number".to_owned(),
+            None => format!("tag {tag}"),
+        };
+        match is_exif && !self.is_empty() {
+            true => vec!["EXIF".to_owned()],
+            false => self.main.0.keys().map(name).collect(),
+        }
     }
 
     /// Takes a main directory's descriptive fields, and the directories that it points to.

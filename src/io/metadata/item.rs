@@ -86,3 +86,11 @@ pub(in crate::io) struct Text {
 pub(in crate::io) fn printable(name: &[u8]) -> String {
     name[..name.len().min(60)].escape_ascii().to_string()
 }
+
+/// What a remark calls the words under a keyword.
+pub(super) fn text_name(keyword: &[u8]) -> String {
+    match keyword {
+        COMMENT => "comment".to_owned(),
+        _ => format!("text \"{}\"", printable(keyword)),
+    }
+}

@@ -17,6 +17,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(exr_keeps_its_attributes_and_its_glow);
     suite.test(the_shape_of_pixels_goes_through_every_format);
     suite.test(what_cannot_go_is_named_and_saves_the_input);
+    suite.test(a_tiffs_own_text_is_not_called_exif);
     suite.test(alpha_is_laid_over_the_background);
     suite.test(no_clobber_keeps_what_is_there);
     suite.test(a_folder_run_says_what_it_skipped);
@@ -172,6 +173,17 @@ fn what_cannot_go_is_named_and_saves_the_input() {
         assert_has(&folder.run(&format!("convert {name} {name} --to p3"), 1), &[words]);
         assert!(folder.get(name) == file);
     }
+}
+
+fn a_tiffs_own_text_is_not_called_exif() {
+    let folder = Folder::new();
+    let plain = Tiff::new([1, 1], 1, 8, 1).chunk(&[0]).text(305, "a scanner").bytes();
+    assert_eq!(info(&plain).metadata.contents(), ["text \"Software\""]);
+    folder.put("a.tif", &plain);
+    let remarks = folder.run("convert a.tif a.npy --to lab", 0);
+    assert!(remarks.contains("Software") && !remarks.contains("EXIF"), "{remarks}");
+    assert_eq!(folder.run("convert a.tif a.jpg --to srgb", 0), "");
+    assert_eq!(info(&folder.get("a.jpg")).metadata.contents(), ["EXIF"]);
 }
 
 fn alpha_is_laid_over_the_background() {
