@@ -16,6 +16,7 @@ mod diff;
 mod edges;
 mod faults;
 mod files;
+mod first_release;
 mod formats;
 mod frames;
 mod gray;
@@ -50,6 +51,7 @@ fn main() -> std::process::ExitCode {
     edges::add(&mut suite);
     faults::add(&mut suite);
     files::add(&mut suite);
+    first_release::add(&mut suite);
     formats::add(&mut suite);
     frames::add(&mut suite);
     gray::add(&mut suite);
