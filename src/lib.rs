@@ -28,8 +28,8 @@
 //!
 //! # Features
 //!
-//! `gpu`, `image`, `io` and `cli` are on by default. With none, the CPU back end, the reference, [`shader`]
-//! and [`kernel`] remain.
+//! `gpu`, `image`, `io` and `cli` are on by default. With none, the CPU back end, the reference,
+//! [`shader`] and [`kernel`] remain.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
@@ -37,7 +37,7 @@
 //! | `gpu29`, `gpu30` | a module of that name, with `Pass` for an app on wgpu 29 or 30 |
 //! | `icc` | `Profile`, for spaces from ICC profiles |
 //! | `image` | `convert_image`, and views of the pictures of the `image` crate, 0.25 |
-//! | `io` | the `io` and `preview` modules, and `icc` |
+//! | `io` | the `io` and `preview` modules, and `icc` and `image` |
 //! | `cli` | the `tristim` command |
 //!
 //! # Debug builds

@@ -65,7 +65,11 @@ fn tidy(matrix: Matrix) -> Matrix {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::{Conversion, route};
+    use crate::lut::Lut;
+    use crate::pixel::{Channels, Depth, Format};
+    use crate::plan::{Conversion, Job, Options, ToneMap, route};
+    use crate::space::Space;
+    use crate::video::{Coding, Layout, Storage};
 
     fn steps(source: &str, target: &str) -> Vec<Step> {
         optimise(route(&Conversion::new(source.parse().unwrap(), target.parse().unwrap())))
@@ -77,6 +81,31 @@ mod tests {
             steps("srgb", "lab@d50")[..],
             [Step::Decode(Model::Curves(_)), Step::Matrix(_), Step::Encode(Model::Lab)]
         ));
+    }
+
+    #[test]
+    fn a_frame_goes_through_a_table_and_a_tone_map_with_no_detour() {
+        let lut = Lut::new_3d(2, vec![[0.5; 3]; 8]).unwrap();
+        let options = Options::default().with_lut(lut).with_tone_map(ToneMap::Photo);
+        let job = Job {
+            conversion: Conversion::new(Space::REC2100_PQ, Space::SRGB).with_options(options),
+            source: Storage::Frame(Layout::P010, Coding::UHD),
+            target: Storage::Pixels(Format::new(Depth::U8, Channels::Rgba)),
+        };
+        let steps = Plan::new(&job).optimised().steps;
+        let is_direct = matches!(
+            steps[..],
+            [
+                Step::Matrix(_),
+                Step::PqClamp,
+                Step::Lut(_),
+                Step::Decode(Model::Curves(_)),
+                Step::Matrix(_),
+                Step::Tone(_),
+                Step::Encode(Model::Curves(_))
+            ]
+        );
+        assert!(is_direct, "{steps:?}");
     }
 
     #[test]
