@@ -5,6 +5,7 @@ This file also passes against that release's package. If a test fails, mend the 
 
 import inspect
 import pickle
+from typing import Any
 
 import dask.array
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 import tristim
 from tristim import Channel, Curve, Device, Space, convert
 
-RGB = np.float32([[0.8, 0.5, 0.2], [0.1, 0.6, 0.7]])
+RGB = np.array([[0.8, 0.5, 0.2], [0.1, 0.6, 0.7]], np.float32)
 # By colour-science.
 LAB = [[60.236114, 23.360077, 51.844363], [58.25352, -23.210902, -22.469578]]
 P3 = [(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)]
@@ -34,7 +35,7 @@ PICKLE = (
 
 
 def assert_near(actual: ArrayLike, expected: ArrayLike, within: float = 1e-3) -> None:
-    np.testing.assert_allclose(actual, expected, rtol=0, atol=within)
+    np.testing.assert_allclose(np.asarray(actual), np.asarray(expected), rtol=0, atol=within)
 
 
 def kept() -> list[object]:
@@ -47,7 +48,7 @@ def test_convert_keeps_its_parameters_and_their_defaults() -> None:
     parameters = inspect.signature(convert).parameters
     positional = [name for name, each in parameters.items() if each.kind != each.KEYWORD_ONLY]
     assert positional == ["array", "source", "target"]
-    defaults = {
+    defaults: dict[str, Any] = {
         "dtype": None,
         "out": None,
         "backend": "auto",
@@ -67,11 +68,11 @@ def test_convert_keeps_its_parameters_and_their_defaults() -> None:
 def test_the_keywords_do_what_they_did() -> None:
     out = np.empty((2, 4))
     bgra = np.hstack([RGB[:, ::-1], np.ones((2, 1))]) / 2
-    given = {"source_channels": "bgra", "source_alpha": "premultiplied"}
+    given: dict[str, Any] = {"source_channels": "bgra", "source_alpha": "premultiplied"}
     assert convert(bgra, "srgb", "lab", out=out, backend="reference", **given) is out
     assert tristim.last_backend() == "reference"
     assert_near(out, np.hstack([LAB, [[0.5], [0.5]]]))
-    wanted = {"target_channels": "bgra", "target_alpha": "premultiplied"}
+    wanted: dict[str, Any] = {"target_channels": "bgra", "target_alpha": "premultiplied"}
     assert_near(convert(out, "lab", "srgb", **wanted), bgra, 1e-5)
     assert convert(LAB, "lab", "srgb", dtype=np.uint16)[0, 0] == 52428
     assert_near(convert([0.5] * 3, "srgb", "hsv", undefined_hue=True), [-1, 0, 0.5])
