@@ -1,5 +1,5 @@
 //! Tells the CPU back end whether it is being optimised: see `src/cpu/mod.rs`.
-//! For `scripts/test-fast-math`, it puts `src/shader/fast_math` in that back end's place.
+//! For `scripts/test-fast-math`, it puts `src/fast_math` in that back end's place.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

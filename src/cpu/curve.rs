@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
-use super::log;
-use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_12, power_12_5};
+use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_6, power_12_5};
 use super::tile::{Tile, sweep};
 use super::wide::{Floats, parts};
+use super::{coarse, log, srgb};
 use crate::plan::single;
 use crate::space::{Curve, Parametric, Shape};
 
@@ -21,12 +21,17 @@ pub(super) enum Transfer {
     ToCode(f32, f32),
     SrgbDecode,
     SrgbEncode,
+    CoarseSrgbEncode,
+    /// The power 2.4 of video, which has quicker forms than other powers.
+    VideoDecode,
+    VideoEncode,
     Power(f32),
     ParametricDecode([f32; 7]),
     ParametricEncode([f32; 8]),
     TableDecode(Arc<[f32]>),
     TableEncode(Arc<[f32]>),
     PqDecode,
+    CoarsePqDecode,
     PqEncode,
     PqClamp,
     HlgDecode,
@@ -42,6 +47,7 @@ impl Transfer {
         match curve.0 {
             Shape::Linear => Self::Linear,
             Shape::Srgb => Self::SrgbDecode,
+            Shape::Power(2.4) => Self::VideoDecode,
             Shape::Power(gamma) => Self::Power(gamma as f32),
             Shape::Parametric(Parametric { g, a, b, c, d, e, f, .. }) => {
                 Self::ParametricDecode(single([g, a, b, c, d, e, f]))
@@ -57,6 +63,7 @@ impl Transfer {
         match curve.0 {
             Shape::Linear => Self::Linear,
             Shape::Srgb => Self::SrgbEncode,
+            Shape::Power(2.4) => Self::VideoEncode,
             Shape::Power(gamma) => Self::Power(gamma.recip() as f32),
             Shape::Parametric(p @ Parametric { g, a, b, d, e, f, knee, .. }) => {
                 let slope = p.inverse_slope();
@@ -74,8 +81,14 @@ impl Transfer {
             Self::Linear => {}
             Self::FromCode(offset, scale) => sweep!(simd, tile, i, |v| (v - offset) * scale),
             Self::ToCode(scale, offset) => sweep!(simd, tile, i, |v| v.mul_add(scale, offset)),
-            Self::SrgbDecode => sweep!(simd, tile, i, |v| srgb_decode(v)),
-            Self::SrgbEncode => sweep!(simd, tile, i, |v| srgb_encode(v)),
+            Self::SrgbDecode => srgb::decode(simd, tile, i),
+            Self::SrgbEncode => srgb::encode(simd, tile, i),
+            Self::CoarseSrgbEncode => sweep!(simd, tile, i, |v| coarse::srgb_encode(v)),
+            Self::VideoDecode => sweep!(simd, tile, i, |v| power_12_5(v.abs()).copysign(v)),
+            Self::VideoEncode => sweep!(simd, tile, i, |v| {
+                let [near, factor] = power_5_6(v.abs().sqrt(), 1.0);
+                (near * factor).copysign(v)
+            }),
             Self::Power(exponent) => sweep!(simd, tile, i, |v| power(v, exponent)),
             Self::ParametricDecode(numbers) => {
                 sweep!(simd, tile, i, |v| parametric_decode(v, numbers));
@@ -86,6 +99,7 @@ impl Transfer {
             Self::TableDecode(ref table) => sweep!(simd, tile, i, |v| table_decode(v, table)),
             Self::TableEncode(ref table) => sweep!(simd, tile, i, |v| table_encode(v, table)),
             Self::PqDecode => sweep!(simd, tile, i, |v| pq_decode(v)),
+            Self::CoarsePqDecode => sweep!(simd, tile, i, |v| coarse::pq_decode(v)),
             Self::PqEncode => sweep!(simd, tile, i, |v| pq_encode(v)),
             Self::PqClamp => sweep!(simd, tile, i, |v| pq_clamp(v)),
             Self::HlgDecode => sweep!(simd, tile, i, |v| hlg_decode(v)),
@@ -108,22 +122,6 @@ fn mirrored<S: Simd>(v: Floats<S>, result: Floats<S>) -> Floats<S> {
 #[cfg_attr(optimised, inline(always))]
 fn power<S: Simd>(v: Floats<S>, exponent: f32) -> Floats<S> {
     positive_power(v.abs(), exponent).copysign(v)
-}
-
-#[cfg_attr(optimised, inline(always))]
-fn srgb_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
-    let x = v.abs();
-    let curved = power_12_5(x.mul_add((1.0 / 1.055f64) as f32, (0.055 / 1.055f64) as f32));
-    x.le(0.04045).select(v * (1.0 / 12.92), curved.copysign(v))
-}
-
-#[cfg_attr(optimised, inline(always))]
-fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
-    let y = v.abs();
-    let [near, factor] = power_5_12(y, 1.055);
-    // The offset is taken from the rounded gain, so that 1 stays exactly 1.
-    let curved = near.mul_sub(factor, 1.055f32 - 1.0);
-    y.le(0.0031308).select(v * 12.92, curved.copysign(v))
 }
 
 #[cfg_attr(optimised, inline(always))]

@@ -7,8 +7,8 @@ use super::hexcone;
 use super::math::wrap;
 use super::matrix::{Affine, from_grey, multiply};
 use super::packing::Packing;
+use super::pixel::End;
 use super::prefetch::prefetch;
-use super::program::Program;
 use super::shuffle::OVERRUN;
 use super::step::Op;
 use super::tile::vectorized;
@@ -20,19 +20,20 @@ use crate::plan::Product;
 /// of pixels. That is 0 for a program that is not light. If `streams`, `target` starts a line.
 pub(super) fn run<S: Simd>(
     simd: S,
-    program: &Program,
+    ends: [End; 2],
+    ops: &[Op],
     source: &[u8],
     target: &mut [u8],
     streams: bool,
 ) -> usize {
-    let [from, to] = [program.source.format, program.target.format];
-    let (op, turn) = match program.ops[..] {
+    let [from, to] = ends.map(|end| end.format);
+    let (op, turn) = match *ops {
         _ if [from, to].iter().any(|format| format.channels.count() != 3) => return 0,
         [ref op] => (op, None),
         [ref op, Op::Wrap { hue: 0, turn }] => (op, Some(turn)),
         _ => return 0,
     };
-    let run = Run { program, turn, source, target, streams };
+    let run = Run { ends, turn, source, target, streams };
     match [from.depth, to.depth] {
         [Depth::U8, Depth::U8] => run.with_op::<S, u8>(simd, op),
         [Depth::F32, Depth::F32] => run.with_op::<S, f32>(simd, op),
@@ -41,7 +42,7 @@ pub(super) fn run<S: Simd>(
 }
 
 struct Run<'a> {
-    program: &'a Program,
+    ends: [End; 2],
     /// The hue from which the first channel would be stored as a full turn.
     turn: Option<f32>,
     source: &'a [u8],
@@ -51,20 +52,36 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn with_op<S: Simd, P: Packing<3>>(self, simd: S, op: &Op) -> usize {
+        let ([input, output], turn) = (self.ends, self.turn);
+        // The codes on either side of a hexcone have no offsets.
         macro_rules! each {
-            (|$color:ident| $step:expr) => {
+            (|$c:ident| $step:expr) => {
                 self.map::<S, P>(
                     simd,
                     #[cfg_attr(optimised, inline(always))]
-                    move |$color| $step,
+                    move |mut $c| {
+                        if P::IS_CODES {
+                            $c = channels!([0, 1, 2], |i| $c[i] * input.scale[i]);
+                        }
+                        $c = input.ordered($c);
+                        $c = $step;
+                        if let Some(turn) = turn.filter(|_| P::IS_CODES) {
+                            $c[0] = wrap($c[0], turn);
+                        }
+                        $c = output.ordered($c);
+                        if P::IS_CODES {
+                            $c = channels!([0, 1, 2], |i| $c[i] * output.scale[i]);
+                        }
+                        $c
+                    },
                 )
             };
         }
         match *op {
-            Op::Matrix(Affine { product: Product::Plain(rows), .. }) => {
+            Op::Matrix(Affine { product: Product::Plain(rows), .. }) if !P::IS_CODES => {
                 each!(|c| multiply(&rows, c, [0.0; 3]))
             }
-            Op::Matrix(Affine { product: Product::FromGrey(rows), .. }) => {
+            Op::Matrix(Affine { product: Product::FromGrey(rows), .. }) if !P::IS_CODES => {
                 each!(|c| multiply(&rows, from_grey(c), [0.0; 3]))
             }
             Op::HsvEncode { grey_hue } => each!(|c| hexcone::hsv_encode(c, grey_hue)),
@@ -75,11 +92,12 @@ impl Run<'_> {
         }
     }
 
+    /// `step` takes and gives samples as they are stored.
     fn map<S: Simd, P: Packing<3>>(self, simd: S, step: impl Fn(Colors<S>) -> Colors<S>) -> usize {
         #[repr(align(64))]
         struct Stage([u8; 12 * LARGEST_BLOCK + OVERRUN]);
 
-        let Self { program: &Program { input, output, .. }, turn, source, target, streams } = self;
+        let Self { source, target, streams, .. } = self;
         vectorized!(simd, {
             let size = block::<S>() * P::BYTES;
             let (blocks, mut stage) = (source.len().saturating_sub(OVERRUN) / size, Stage([0; _]));
@@ -90,21 +108,11 @@ impl Run<'_> {
             for i in 0..blocks {
                 let (source, target) = (&source[i * size..], &mut target[i * stride..]);
                 prefetch(simd, source, size);
-                let mut c = P::split(simd, source);
-                if P::IS_CODES {
-                    c = channels!([0, 1, 2], |i| input.decode(i, c[i]));
-                } else if !(c[0] + c[1] + c[2]).has_finite_sums() {
+                let c = P::split(simd, source);
+                if !P::IS_CODES && !(c[0] + c[1] + c[2]).has_finite_sums() {
                     return i * block::<S>();
                 }
-                c = step(input.ordered(c));
-                if let Some(turn) = turn.filter(|_| P::IS_CODES) {
-                    c[0] = wrap(c[0], turn);
-                }
-                c = output.ordered(c);
-                if P::IS_CODES {
-                    c = channels!([0, 1, 2], |i| output.encode(i, c[i]));
-                }
-                P::merge(c, target);
+                P::merge(step(c), target);
                 match &mut stream {
                     Some(stream) => stream.write(simd.level(), &target[..size]),
                     None => prefetch(simd, target, size),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::band::Band;
+use super::fixed::Fixed;
 use super::plane;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
@@ -13,8 +14,10 @@ use crate::plan::{Filter, Sampling};
 use crate::video::{Component, Source};
 
 pub(super) fn convert<S: Simd>(simd: S, program: &Program, source: &Source, mut band: Band) {
-    if let Some(fixed) = &program.fixed {
-        return fixed.run(simd, source, band);
+    match &program.fixed {
+        Some(Fixed::Decode(decoder)) => return decoder.run(simd, source, band),
+        Some(Fixed::Encode(encoder)) => return encoder.run(simd, source, band),
+        _ => {}
     }
     let (width, height) = (source.shape().width, source.shape().height);
     let mut writer = program.target.frame.map(|frame| Writer::new(frame, width));

@@ -43,8 +43,8 @@ fn hue_and_saturation<S: Simd>(
     room: Floats<S>,
     grey_hue: f32,
 ) -> [Floats<S>; 2] {
-    let coloured = spread.min(room.abs()).gt(NOISE);
-    [coloured.select(hue, grey_hue), coloured.select(spread / room, 0.0)]
+    let colored = spread.min(room.abs()).gt(NOISE);
+    [colored.select(hue, grey_hue), colored.select(spread / room, 0.0)]
 }
 
 #[cfg_attr(optimised, inline(always))]

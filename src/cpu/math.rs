@@ -2,12 +2,9 @@
 //!
 //! Each polynomial is a minimax fit over the range that its comment gives, lowest power first.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
-use super::wide::{Colors, Floats, Mask};
-
-/// The bits of 1, as a number.
-const ONE: f32 = 1.0f32.to_bits() as f32;
+use super::wide::{Colors, Floats, Ints, Mask, parts};
 
 /// Added to a small number, leaves it rounded to an integer in the low bits of the sum.
 pub(super) const ROUNDER: f32 = (3 << 22) as f32;
@@ -21,13 +18,25 @@ pub(super) fn polynomial<S: Simd, const N: usize>(x: Floats<S>, terms: [f32; N])
     sum
 }
 
+/// A long polynomial by its even and its odd terms, whose chains of instructions run side by side.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn split_polynomial<S: Simd, const M: usize, const N: usize>(
+    x: Floats<S>,
+    even: [f32; M],
+    odd: [f32; N],
+) -> Floats<S> {
+    polynomial(x * x, odd).mul_add(x, polynomial(x * x, even))
+}
+
 /// A first guess at x^`exponent`, from a float's bits being nearly its logarithm. It is exact
 /// at 1, which keeps white exact.
 #[cfg_attr(optimised, inline(always))]
 fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
-    // With so few bits in the slope, nothing is rounded at 1.
-    let slope = (exponent * 65536.0) as i32 as f32 / 65536.0;
-    x.to_bits().to_float().mul_add(slope, ONE - ONE * slope).to_int().as_floats()
+    // Only the high half of each word is multiplied.
+    let (slope, one) = ((exponent * 65536.0) as i32, 1.0f32.to_bits() as i32);
+    let slopes: S::i16s = S::i32s::splat(x.simd(), slope << 16).bitcast();
+    let product = Ints(parts!(|i| x.0[i].bitcast::<S::i16s>().pairwise_dot_product(slopes)));
+    (product + (one - (one >> 16) * slope)).as_floats()
 }
 
 /// The cube root of x ≥ 0 as two factors, the second of them times `scale`. With r near x^(−1/3)
@@ -36,8 +45,8 @@ fn guess<S: Simd>(x: Floats<S>, exponent: f32) -> Floats<S> {
 pub(super) fn cube_root<S: Simd>(x: Floats<S>, scale: f32) -> [Floats<S>; 2] {
     let r = guess(x, -1.0 / 3.0);
     let near = x * (r * r);
-    // (1 + e)^(−2/3), from 0 to 0.266.
-    let terms = [1.0, -0.6666602, 0.55520254, -0.48745042, 0.40075725, -0.21529025];
+    // (1 + e)^(−2/3), from 0 to 0.275.
+    let terms = [1.0, -0.6666592, 0.5551593, -0.48690012, 0.39804015, -0.21071939];
     [near, polynomial(near.mul_sub(r, 1.0), terms.map(|term| term * scale))]
 }
 
@@ -48,20 +57,19 @@ pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
     let (xr, r2) = (x * r, r * r);
     let e = xr.mul_sub(r2 * r2, 1.0);
     let near = xr * xr * xr;
-    // ((1 + e)^(−3/5) − 1) / e, from 0 to 0.424.
-    let terms = [-0.59999585, 0.479803, -0.41283673, 0.35035053, -0.24651071, 0.09690867];
+    // ((1 + e)^(−3/5) − 1) / e, from 0 to 0.435.
+    let terms = [-0.59999526, 0.47978204, -0.41258502, 0.3490463, -0.24347185, 0.09429517];
     (near * e).mul_add(polynomial(e, terms), near)
 }
 
-/// x^(1/2.4) for x ≥ 0, as the factors of [`cube_root`]. With s = √x, r near s^(−1/6) and
-/// e = s·r⁶ − 1, it is s·r · (1 + e)^(−1/6).
+/// s^(5/6) for s ≥ 0, as the factors of [`cube_root`]. With r near s^(−1/6) and e = s·r⁶ − 1, it
+/// is s·r · (1 + e)^(−1/6).
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn power_5_12<S: Simd>(x: Floats<S>, scale: f32) -> [Floats<S>; 2] {
-    let s = x.sqrt();
+pub(super) fn power_5_6<S: Simd>(s: Floats<S>, scale: f32) -> [Floats<S>; 2] {
     let r = guess(s, -1.0 / 6.0);
     let (near, r2) = (s * r, r * r);
-    // (1 + e)^(−1/6), from 0 to 0.522.
-    let terms = [1.0, -0.16665575, 0.096905656, -0.06716348, 0.04203634, -0.015201065];
+    // (1 + e)^(−1/6), from 0 to 0.534.
+    let terms = [1.0, -0.16665469, 0.09688261, -0.06701121, 0.041646905, -0.014862528];
     [near, polynomial((near * r).mul_sub(r2 * r2, 1.0), terms.map(|term| term * scale))]
 }
 

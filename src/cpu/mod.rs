@@ -8,6 +8,7 @@
 mod alpha;
 mod band;
 mod chromaticity;
+mod coarse;
 mod curve;
 mod difference;
 mod direct;
@@ -20,6 +21,7 @@ mod hexcone;
 mod lab;
 mod level;
 mod log;
+mod lookup;
 mod lut;
 mod luv;
 mod math;
@@ -31,11 +33,14 @@ mod plane;
 mod polar;
 mod prefetch;
 mod program;
+mod saturate;
 mod shuffle;
+mod srgb;
 mod step;
 mod tile;
 mod tone;
 mod wide;
+mod x86;
 
 use std::sync::Arc;
 

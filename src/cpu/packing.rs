@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::half;
 use super::math::ROUNDER;
+use super::saturate::{self, round};
 use super::shuffle::{self, OVERRUN};
 use super::wide::{Floats, Ints, block, parts};
 
@@ -62,7 +63,7 @@ packing! {
         [field(word, 0, 8), field(word, 8, 8), field(word, 16, 8)]
     },
     |[a, b, c]| {
-        let word = code(a, 8) | code(b, 8) << 8 | code(c, 8) << 16;
+        let word = pixels([a, b, c, c]);
         merge!(bytes, 3, shuffle::merge_1::<S, 3>, [word]);
     }
 }
@@ -73,8 +74,8 @@ packing! {
         let [word] = split!(simd, bytes, 4, shuffle::split_1::<S, 4>, [0]);
         [field(word, 0, 8), field(word, 8, 8), field(word, 16, 8), field(word, 24, 8)]
     },
-    |[a, b, c, d]| {
-        let word = code(a, 8) | code(b, 8) << 8 | code(c, 8) << 16 | code(d, 8) << 24;
+    |samples| {
+        let word = pixels(samples);
         merge!(bytes, 4, shuffle::merge_1::<S, 4>, [word]);
     }
 }
@@ -136,9 +137,10 @@ fn from_short<S: Simd>(words: Ints<S>) -> Floats<S> {
     field(words, 0, 16)
 }
 
+/// Rounds and saturates. NaN becomes 0.
 #[cfg_attr(optimised, inline(always))]
 fn to_short<S: Simd>(value: Floats<S>) -> Ints<S> {
-    code(value, 16)
+    (value.at_least_zero().min(65_535.0) + ROUNDER).to_bits() & 0xffff
 }
 
 /// The code of `bits` bits that starts at bit `start` of each word.
@@ -147,9 +149,8 @@ fn field<S: Simd>(words: Ints<S>, start: u32, bits: u32) -> Floats<S> {
     (words >> start & ((1 << bits) - 1)).to_float()
 }
 
-/// Rounds and saturates. NaN becomes 0.
+/// Four channels as the bytes of words.
 #[cfg_attr(optimised, inline(always))]
-fn code<S: Simd>(value: Floats<S>, bits: u32) -> Ints<S> {
-    let max = (1 << bits) - 1;
-    (value.at_least_zero().min(max as f32) + ROUNDER).to_bits() & max
+fn pixels<S: Simd>(channels: [Floats<S>; 4]) -> Ints<S> {
+    Ints(parts!(|part| saturate::bytes::<S>(parts!(|i| round::<S>(channels[i].0[part]), 0 1 2 3))))
 }

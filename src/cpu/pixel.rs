@@ -3,6 +3,7 @@
 use fearless_simd::Simd;
 
 use super::gray;
+use super::lookup::Lookup;
 use super::packing::Packing;
 use super::prefetch::prefetch;
 use super::shuffle::OVERRUN;
@@ -22,7 +23,7 @@ pub(super) struct End {
     pub format: Format,
     /// What a source's codes are multiplied by after the offset is taken off, or a target's values
     /// before it is added.
-    scale: [f32; 4],
+    pub scale: [f32; 4],
     offset: [f32; 4],
 }
 
@@ -66,12 +67,12 @@ impl End {
 
     /// The value of sample `i` of a source.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn decode<S: Simd>(&self, i: usize, code: Floats<S>) -> Floats<S> {
+    fn decode<S: Simd>(&self, i: usize, code: Floats<S>) -> Floats<S> {
         (code - self.offset[i]) * self.scale[i]
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn encode<S: Simd>(&self, i: usize, value: Floats<S>) -> Floats<S> {
+    fn encode<S: Simd>(&self, i: usize, value: Floats<S>) -> Floats<S> {
         value.mul_add(self.scale[i], self.offset[i])
     }
 
@@ -85,13 +86,24 @@ impl End {
 
     /// Fills a tile from the start of `bytes`, and says whether a quick look found all samples
     /// finite. It leaves alpha alone if the format has none.
-    pub(super) fn load<S: Simd>(&self, simd: S, bytes: &[u8], tile: &mut Tile) -> bool {
+    pub(super) fn load<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        lookup: Option<&Lookup>,
+        tile: &mut Tile,
+    ) -> bool {
         if self.format.channels.is_gray() {
             return gray::load(self.format, bytes, tile);
         }
         let (direct, count) = (self.within::<S>(bytes.len(), tile.count), tile.count);
         let mut load = |bytes: &[u8], start, end| {
-            by_packing!(self.format, load_blocks(simd, *self, bytes, self.rows(tile), start, end))
+            let rows = self.rows(tile);
+            let Some(lookup) = lookup else {
+                return by_packing!(self.format, load_blocks(simd, *self, bytes, rows, start, end));
+            };
+            lookup.load(simd, bytes, rows, start, end);
+            true
         };
         let is_finite = load(bytes, 0, direct);
         if direct == count {

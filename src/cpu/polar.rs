@@ -20,8 +20,8 @@ pub(super) fn polar_encode<S: Simd>([l, a, b]: Colors<S>, grey: f32, grey_hue: f
     let hue = up.gt(across).select(90.0 - hue, hue);
     let hue = a.lt(0.0).select(180.0 - hue, hue);
     let hue = b.lt(0.0).select(360.0 - hue, hue);
-    let coloured = chroma.gt(grey);
-    [l, coloured.select(chroma, 0.0), coloured.select(wrap(hue, 360.0), grey_hue)]
+    let colored = chroma.gt(grey);
+    [l, colored.select(chroma, 0.0), colored.select(wrap(hue, 360.0), grey_hue)]
 }
 
 #[cfg_attr(optimised, inline(always))]

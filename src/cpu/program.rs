@@ -5,6 +5,7 @@ use fearless_simd::Simd;
 use super::alpha::{find_spoiled, mark_spoiled, premultiply, unpremultiply};
 use super::direct;
 use super::fixed::Fixed;
+use super::lookup::Lookup;
 use super::pixel::End;
 use super::prefetch::{Ahead, LINE};
 use super::step::{Op, ops};
@@ -22,6 +23,7 @@ pub(super) struct Program {
     /// For ends that are packed pixels.
     pub input: End,
     pub output: End,
+    pub lookup: Option<Box<Lookup>>,
     pub ops: Vec<Op>,
     pub fixed: Option<Fixed>,
     uses_alpha: bool,
@@ -32,6 +34,7 @@ impl Program {
     pub(super) fn new(mut plan: Plan) -> Self {
         Self {
             fixed: Fixed::new(&plan),
+            lookup: Lookup::new(&mut plan),
             source: plan.source.clone(),
             target: plan.target.clone(),
             input: End::new(&mut plan.source, f64::recip),
@@ -44,7 +47,7 @@ impl Program {
 
     /// Loads a tile of packed pixels, and converts it.
     pub(super) fn read<S: Simd>(&self, simd: S, bytes: &[u8], tile: &mut Tile) {
-        if self.input.load(simd, bytes, tile) {
+        if self.input.load(simd, bytes, self.lookup.as_deref(), tile) {
             return self.convert(simd, tile);
         }
         find_spoiled(tile, self.uses_alpha);
@@ -75,7 +78,13 @@ impl Program {
         mut target: &mut [u8],
         streams: bool,
     ) {
+        if let Some(Fixed::Packed(matrix)) = &self.fixed {
+            return matrix.run(simd, source, target);
+        }
         let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
+        // With a lookup, the ops are not all that there is to do.
+        let (ends, ops) =
+            ([self.input, self.output], if self.lookup.is_some() { &[] } else { &self.ops[..] });
         Tile::with(|tile, _| {
             while !source.is_empty() {
                 let starts_line =
@@ -83,7 +92,7 @@ impl Program {
                 // A stream must start on a line, so a short tile leads up to one.
                 let count = match (0..if streams { LINE } else { 0 }).find(starts_line) {
                     Some(head @ 1..) => self.run_tile(simd, head, source, target, tile),
-                    head => match direct::run(simd, self, source, target, head.is_some()) {
+                    head => match direct::run(simd, ends, ops, source, target, head.is_some()) {
                         0 => self.run_tile(simd, TILE, source, target, tile),
                         count => count,
                     },

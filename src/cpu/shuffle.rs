@@ -7,11 +7,12 @@ use fearless_simd::prelude::*;
 
 pub(super) const OVERRUN: usize = 16;
 
-type Words<S> = <S as Simd>::i32s;
+/// A register of 32-bit words.
+pub(super) type Words<S> = <S as Simd>::i32s;
 
 /// The `n`th register's worth of `bytes`.
 #[cfg_attr(optimised, inline(always))]
-fn read<S: Simd>(simd: S, bytes: &[u8], n: usize) -> Words<S> {
+pub(super) fn read<S: Simd>(simd: S, bytes: &[u8], n: usize) -> Words<S> {
     S::u8s::from_slice(simd, &bytes[n * S::u8s::LEN..][..S::u8s::LEN]).bitcast()
 }
 
@@ -35,6 +36,20 @@ macro_rules! pattern {
         S::u8s::from_slice($simd, &bytes[..S::u8s::LEN])
     }};
 }
+pub(super) use pattern;
+
+// AVX2 moves bytes only within each block of 16, and words anywhere. So bytes move in two steps,
+// which the compiler joins where one instruction does both.
+
+/// Word `i` of the result is the expression's word of `words`.
+macro_rules! permute {
+    ($words:expr, |$i:ident| $from:expr) => {
+        $words.swizzle_dyn(pattern!($words.token(), |byte| {
+            let $i = byte / 4;
+            $from % Words::<S>::LEN * 4 + byte % 4
+        }))
+    };
+}
 
 /// Pixels of 3 or 4 bytes, as one word each.
 #[cfg_attr(optimised, inline(always))]
@@ -43,23 +58,27 @@ pub(super) fn split_1<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Wor
     if SIZE == 4 {
         return [stored];
     }
-    [stored.bitcast::<S::u8s>().swizzle_dyn(pattern!(simd, |i| i / 4 * 3 + i % 4)).bitcast()]
+    let blocks = permute!(stored, |i| i / 4 * 3 + i % 4);
+    [blocks.swizzle_dyn_within_blocks(pattern!(simd, |i| i % 16 / 4 * 3 + i % 4))]
+}
+
+/// The low `SIZE` bytes of each word, at the start of a register.
+#[cfg_attr(optimised, inline(always))]
+fn squeeze<S: Simd, const SIZE: usize>(words: Words<S>) -> Words<S> {
+    let order = pattern!(words.token(), |i| (i % 16 / SIZE * 4 + i % 16 % SIZE) % 16);
+    let blocks = words.swizzle_dyn_within_blocks(order);
+    permute!(blocks, |i| i / SIZE * 4 + i % SIZE)
 }
 
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn merge_1<S: Simd, const SIZE: usize>([words]: [Words<S>; 1], bytes: &mut [u8]) {
-    if SIZE == 4 {
-        return write::<S>(words, bytes, 0);
-    }
-    let order = pattern!(words.token(), |i| (i / 3 * 4 + i % 3) % S::u8s::LEN);
-    write::<S>(words.bitcast::<S::u8s>().swizzle_dyn(order).bitcast(), bytes, 0);
+    write::<S>(if SIZE == 4 { words } else { squeeze::<S, SIZE>(words) }, bytes, 0);
 }
 
 /// Writes the low `SIZE` bytes of each word, and nothing after them.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn narrow<S: Simd, const SIZE: usize>(words: Words<S>, bytes: &mut [u8]) {
-    let order = pattern!(words.token(), |i| (i / SIZE * 4 + i % SIZE) % S::u8s::LEN);
-    let (packed, length) = (words.bitcast::<S::u8s>().swizzle_dyn(order), SIZE * Words::<S>::LEN);
+    let (packed, length) = (squeeze::<S, SIZE>(words).bitcast::<S::u8s>(), SIZE * Words::<S>::LEN);
     bytes[..length].copy_from_slice(&packed.as_slice()[..length]);
 }
 

@@ -11,7 +11,7 @@ use super::tile::{Tile, sweep};
 use super::{chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
 use crate::lut::Table;
 use crate::plan::{Model, Plan, Step, luv_white, single};
-use crate::space::Hexcone;
+use crate::space::{Curve, Hexcone};
 
 /// A step with its constants worked out in f32.
 #[derive(Debug)]
@@ -69,7 +69,17 @@ pub(super) enum Op {
 /// All that lies between the source's straight samples and the target's, but for what an
 /// [`End`](super::pixel::End) has taken over.
 pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
-    let mut ops: Vec<_> = steps.into_iter().map(Op::from).collect();
+    // A colour that is multiplied by alpha comes back from above 1.
+    let is_coarse = target.max == Some(255) && !target.format.is_premultiplied();
+    let mut ops: Vec<_> = steps.into_iter().map(|step| Op::new(step, is_coarse)).collect();
+    if is_coarse
+        && target.frame.is_none()
+        && let Some(Op::Curves(curves)) = ops.last_mut()
+    {
+        for curve in curves.iter_mut().filter(|curve| matches!(curve, Transfer::SrgbEncode)) {
+            *curve = Transfer::CoarseSrgbEncode;
+        }
+    }
     let (offset, scale) = (single(source.offset), single(source.scale.map(f64::recip)));
     match ops.first_mut() {
         _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
@@ -86,24 +96,26 @@ pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
     ops
 }
 
-impl From<Step> for Op {
-    fn from(step: Step) -> Self {
+impl Op {
+    /// If `is_coarse`, the result will have 8 bits.
+    fn new(step: Step, is_coarse: bool) -> Self {
         match step {
+            Step::Decode(Model::Curves(curves)) if is_coarse && *curves == [Curve::PQ; 3] => {
+                Self::Curves([const { Transfer::CoarsePqDecode }; 3])
+            }
             Step::Matrix(matrix) => Self::Matrix(Affine::new(matrix.into())),
             Step::Encode(model) => Self::encoding(model),
             Step::Decode(model) => Self::decoding(model),
             Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
             Step::Lut(table) => Self::Lut(table),
-            Step::Tone(map) => Self::Tone(tone::Tone::new(&map)),
+            Step::Tone(map) => Self::Tone(tone::Tone::new(&map, is_coarse)),
             Step::Neutral => Self::Neutral,
             Step::Fit(map) => Self::Fit(gamut::Fit::new(&map)),
             Step::Css(map) => Self::Css(gamut::Css::new(&map)),
         }
     }
-}
 
-impl Op {
     fn encoding(model: Model) -> Self {
         match model {
             Model::Curves(curves) => Self::Curves(curves.map(Transfer::encoding)),
@@ -157,7 +169,7 @@ impl Op {
             Self::Ootf(numbers) => sweep!(simd, tile, |c| ootf::ootf(c, numbers)),
             Self::Lut(ref table) if table.is_cube => lut::lut_3d(simd, tile, table),
             Self::Lut(ref table) => lut::lut_1d(simd, tile, table),
-            Self::Tone(map) => map.run(simd, tile),
+            Self::Tone(ref map) => map.run(simd, tile),
             Self::Neutral => sweep!(simd, tile, |c| tone::neutral(c)),
             Self::Fit(map) => map.run(simd, tile),
             Self::Css(ref map) => map.run(simd, tile),

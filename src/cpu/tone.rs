@@ -2,6 +2,7 @@
 
 use fearless_simd::Simd;
 
+use super::coarse::Eetf;
 use super::curve::{pq_decode, pq_encode};
 use super::gamut::Fit;
 use super::math::{largest, smallest};
@@ -16,18 +17,20 @@ pub(super) struct Tone {
     to_bt2020: [[f32; 3]; 3],
     knee: f32,
     curve: [f32; 4],
+    coarse: Option<Eetf>,
     peak: f32,
     fit: Option<Fit>,
     whitens: bool,
 }
 
 impl Tone {
-    pub(super) fn new(tone: &plan::Tone) -> Self {
+    pub(super) fn new(tone: &plan::Tone, is_coarse: bool) -> Self {
         let (knee, curve) = tone.curve();
         Self {
             to_bt2020: tone.to_bt2020.0.map(single),
             knee: knee as f32,
             curve: single(curve),
+            coarse: is_coarse.then(|| Eetf::new(tone)).flatten(),
             peak: tone.target_peak as f32,
             fit: tone.fit.as_ref().map(Fit::new),
             whitens: tone.whitens,
@@ -35,7 +38,20 @@ impl Tone {
     }
 
     pub(super) fn run<S: Simd>(self, simd: S, tile: &mut Tile) {
-        self.compress(simd, tile);
+        match self.coarse {
+            Some(curve) => self.compress(
+                simd,
+                tile,
+                #[cfg_attr(optimised, inline(always))]
+                move |x| curve.eetf(x),
+            ),
+            None => self.compress(
+                simd,
+                tile,
+                #[cfg_attr(optimised, inline(always))]
+                move |x| self.eetf(x),
+            ),
+        }
         if let Some(fit) = self.fit {
             fit.run(simd, tile);
         }
@@ -45,13 +61,17 @@ impl Tone {
     }
 
     /// Leaves the largest of BT.2020's channels in the spare rows, as it was and as it is.
-    fn compress<S: Simd>(self, simd: S, tile: &mut Tile) {
+    fn compress<S: Simd>(self, simd: S, tile: &mut Tile, eetf: impl Fn(Floats<S>) -> Floats<S>) {
         let Tile { count, color, spare: [before, after], .. } = tile;
         vectorized!(simd, {
             for at in Row::blocks::<S>(0, *count) {
                 let x = largest(multiply(&self.to_bt2020, Row::colors(simd, color, at), [0.0; 3]));
                 let x = x.max(self.knee);
-                let y = if x.gt(self.knee).any() { self.eetf(x) } else { x };
+                let y = if x.gt(self.knee).any() {
+                    eetf(x).max(self.knee).min(self.peak).min(x)
+                } else {
+                    x
+                };
                 x.write(&mut before.0[at..]);
                 y.write(&mut after.0[at..]);
                 let scale = y / x;
@@ -65,8 +85,7 @@ impl Tone {
     fn eetf<S: Simd>(self, x: Floats<S>) -> Floats<S> {
         let [source, scale, target, drop] = self.curve;
         let t = (source - pq_encode(x)).max(0.0) * scale;
-        let y = pq_decode((t * t * t).mul_add(-drop, target));
-        y.max(self.knee).min(self.peak).min(x)
+        pq_decode((t * t * t).mul_add(-drop, target))
     }
 
     fn whiten<S: Simd>(self, simd: S, tile: &mut Tile) {

@@ -203,6 +203,12 @@ impl<S: Simd> Mask<S> {
     }
 
     #[cfg_attr(optimised, inline(always))]
+    pub(super) fn all(self) -> bool {
+        let [a, b, c, d] = self.1;
+        ((a & b) & (c & d)).all_true()
+    }
+
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn pick(self, yes: Colors<S>, no: Colors<S>) -> Colors<S> {
         [self.select(yes[0], no[0]), self.select(yes[1], no[1]), self.select(yes[2], no[2])]
     }

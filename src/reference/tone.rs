@@ -55,6 +55,11 @@ pub(super) fn neutral(c: Color) -> Color {
 }
 
 impl Tone {
+    /// For the fast paths to fit.
+    pub(crate) fn eetf(&self, x: f64) -> f64 {
+        eetf(x, self)
+    }
+
     /// For the fast paths: the light at the knee, then the PQ signal of the source's peak and the
     /// reciprocal of its distance from the knee's, then that of the target's and its distance.
     pub(crate) fn curve(&self) -> (f64, [f64; 4]) {

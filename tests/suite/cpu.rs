@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports, reason = "the whole suite uses them")]
 
 mod accuracy;
+mod bytes;
 mod comparisons;
 mod custom;
 mod edges;
@@ -19,6 +20,7 @@ mod video;
 fn main() -> std::process::ExitCode {
     let mut suite = harness::Suite::new();
     accuracy::add(&mut suite);
+    bytes::add(&mut suite);
     comparisons::add(&mut suite);
     custom::add(&mut suite);
     edges::add(&mut suite);

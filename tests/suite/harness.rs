@@ -64,6 +64,11 @@ impl Suite {
     /// Adds a test once for the GPU, and once for each set of vector instructions here.
     pub fn fast_paths(&mut self, test: impl Fn(&Converter) + Copy + Send + 'static) {
         self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), move || test(gpu()));
+        self.vectors(test);
+    }
+
+    /// Adds a test once for each set of vector instructions here.
+    pub fn vectors(&mut self, test: impl Fn(&Converter) + Copy + Send + 'static) {
         for vectors in Vectors::available() {
             let converter = Converter::new(Backend::Cpu).unwrap().with_vectors(vectors).unwrap();
             // See scripts/test-fast-math.

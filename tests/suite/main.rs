@@ -6,6 +6,7 @@ mod accuracy;
 mod auto;
 mod bench;
 mod browser;
+mod bytes;
 mod color;
 mod command;
 mod comparisons;
@@ -42,6 +43,7 @@ fn main() -> std::process::ExitCode {
     auto::add(&mut suite);
     bench::add(&mut suite);
     browser::add(&mut suite);
+    bytes::add(&mut suite);
     color::add(&mut suite);
     command::add(&mut suite);
     comparisons::add(&mut suite);

@@ -5,8 +5,10 @@ use fearless_simd::prelude::*;
 use super::{STEP, Stage, Words, dot, fixed, pair, read, unstaged};
 use crate::cpu::band::Band;
 use crate::cpu::prefetch::prefetch;
+use crate::cpu::saturate;
 use crate::cpu::shuffle::merge_1;
 use crate::cpu::tile::vectorized;
+use crate::cpu::wide::channels;
 use crate::pixel::Format;
 use crate::plan::{Filter, Sampling};
 use crate::video::Source;
@@ -45,7 +47,7 @@ impl Decoder {
         })
     }
 
-    pub(super) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
+    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
         let (shape, [across, down]) = (source.shape(), self.frame.filters());
         let (width, count, size) = (shape.width, shape.width.div_ceil(2), self.size);
         // A row's pairs of chroma, after a copy of the first and before one of the last.
@@ -133,9 +135,9 @@ impl Decoder {
                     let even = towards::<S>(own, read(simd, pairs), before);
                     even.interleave(towards::<S>(own, read(simd, &pairs[2..]), after))
                 };
-                merge_1::<S, SIZE>([self.pixels::<S, SIZE>(&luma[..len], low)], bytes);
+                merge_1::<S, SIZE>([self.pixels::<S>(&luma[..len], low)], bytes);
                 merge_1::<S, SIZE>(
-                    [self.pixels::<S, SIZE>(&luma[len..], high)],
+                    [self.pixels::<S>(&luma[len..], high)],
                     &mut bytes[len * SIZE..],
                 );
             }
@@ -144,20 +146,16 @@ impl Decoder {
 
     /// An opaque pixel in each word.
     #[cfg_attr(optimised, inline(always))]
-    fn pixels<S: Simd, const SIZE: usize>(self, luma: &[u8], chroma: Words<S>) -> Words<S> {
+    fn pixels<S: Simd>(self, luma: &[u8], chroma: Words<S>) -> Words<S> {
         let luma = Words::<S>::from_fn(
             chroma.token(),
             #[cfg_attr(optimised, inline(always))]
             |i| luma[i].into(),
         );
         let base = luma * self.luma[0] + self.luma[1];
-        let [first, second, third] = self.chroma;
-        // The first and the third channel saturate together, as the halves of a pair.
-        let outer = (base + dot::<S>(chroma, first)) >> POINT & 0xffff
-            | (base + dot::<S>(chroma, third)) >> (POINT - 16) & !0xffff;
-        let outer: Words<S> = outer.bitcast::<S::i16s>().max(0).min(255).bitcast();
-        let middle = ((base + dot::<S>(chroma, second)) >> (POINT - 8)).max(0).min(0xffff);
-        outer | middle & 0xff00 | if SIZE == 4 { 0xff << 24 } else { 0 }
+        let [a, b, c] =
+            channels!(self.chroma, |factors| (base + dot::<S>(chroma, factors)) >> POINT);
+        saturate::bytes::<S>([a, b, c, Words::<S>::splat(chroma.token(), 255)])
     }
 }
 

@@ -3,10 +3,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::{STEP, Stage, Words, dot, fixed, pair, read, times, unstaged};
+use super::{STEP, Stage, Weights, Words, fixed, pair, pairs, read, times, unstaged};
 use crate::cpu::band::Band;
 use crate::cpu::prefetch::{Ahead, LINE};
-use crate::cpu::shuffle::{narrow, split_1};
+use crate::cpu::shuffle::narrow;
 use crate::cpu::tile::vectorized;
 use crate::pixel::Format;
 use crate::plan::{Filter, Sampling};
@@ -14,14 +14,6 @@ use crate::video::Source;
 
 /// The bits after the point in a factor.
 const POINT: u32 = 15;
-
-/// A row of the matrix.
-#[derive(Clone, Copy, Debug)]
-struct Weights {
-    /// For the first and the third byte of a pixel, and for the second.
-    factors: [i32; 2],
-    term: i32,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cpu) struct Encoder {
@@ -57,7 +49,7 @@ impl Encoder {
         (is_held && frame.layout.subsampling() == [2, 2]).then_some(encoder)
     }
 
-    pub(super) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
+    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
         let (width, last) = (source.shape().width, source.shape().height - 1);
         let ([above, upper, lower, below], _) = whole(self.frame.filters()[1]);
         // The pairs of a row of pixels, filtered down, after a copy of the first and before more.
@@ -211,20 +203,6 @@ impl Encoder {
             }
         });
     }
-}
-
-impl Weights {
-    #[cfg_attr(optimised, inline(always))]
-    fn of<S: Simd>(self, [outer, middle]: [Words<S>; 2]) -> Words<S> {
-        dot::<S>(outer, self.factors[0]) + self.term + dot::<S>(middle, self.factors[1])
-    }
-}
-
-/// Each pixel's first and third byte as a pair, and its second alone.
-#[cfg_attr(optimised, inline(always))]
-fn pairs<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 2] {
-    let [words] = split_1::<S, SIZE>(simd, bytes);
-    [words & 0x00ff_00ff, words >> 8 & 0xff]
 }
 
 /// The weighted sum around each pair of pixels. `sums` starts with the pixel before the first.

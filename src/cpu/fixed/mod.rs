@@ -1,20 +1,18 @@
-//! A plan that is one matrix between 8-bit pixels and an 8-bit frame, in integers. That is the
-//! commonest conversion of video, and takes less than half the instructions so. The coefficients
-//! have enough bits that no result is more than 0.52 of a code from the exact value.
+//! A plan that is one matrix between 8-bit pixels and 8-bit pixels or an 8-bit frame, in integers.
+//! That is the commonest conversion of video, and takes less than half the instructions so. The
+//! coefficients have enough bits that no result is more than 0.52 of a code from the exact value.
+//!
+//! A *pair* is a word whose halves are each a number of their own.
 
 mod decode;
 mod encode;
+mod packed;
 
 use fearless_simd::prelude::*;
 
-use super::band::Band;
-use super::shuffle::OVERRUN;
+use super::shuffle::{OVERRUN, Words, split_1};
 use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Plan, Sampling, Step};
-use crate::video::Source;
-
-/// A vector of words. Where it holds a pair, each half is a number of its own.
-type Words<S> = <S as Simd>::i32s;
 
 /// The pixels that the widest loop takes at a time.
 const STEP: usize = 32;
@@ -26,6 +24,7 @@ type Stage = [u8; 4 * 2 * STEP + OVERRUN];
 pub(super) enum Fixed {
     Decode(decode::Decoder),
     Encode(encode::Encoder),
+    Packed(packed::Matrix),
 }
 
 impl Fixed {
@@ -47,14 +46,10 @@ impl Fixed {
             (None, Some(frame)) => {
                 encode::Encoder::new(pixels(source)?, frame, rows).map(Self::Encode)
             }
+            (None, None) => {
+                packed::Matrix::new([pixels(source)?, pixels(target)?], rows).map(Self::Packed)
+            }
             _ => None,
-        }
-    }
-
-    pub(super) fn run<S: Simd>(&self, simd: S, source: &Source, band: Band) {
-        match self {
-            Self::Decode(decoder) => decoder.run(simd, source, band),
-            Self::Encode(encoder) => encoder.run(simd, source, band),
         }
     }
 }
@@ -71,6 +66,28 @@ fn pixels(codes: &Codes) -> Option<Format> {
     Some(codes.format).filter(|format| {
         format.depth == Depth::U8 && !format.channels.is_gray() && !format.is_premultiplied()
     })
+}
+
+/// A row of the matrix.
+#[derive(Clone, Copy, Debug)]
+struct Weights {
+    /// For the first and the third byte of a pixel, and for the second.
+    factors: [i32; 2],
+    term: i32,
+}
+
+impl Weights {
+    #[cfg_attr(optimised, inline(always))]
+    fn of<S: Simd>(self, [outer, middle]: [Words<S>; 2]) -> Words<S> {
+        dot::<S>(outer, self.factors[0]) + self.term + dot::<S>(middle, self.factors[1])
+    }
+}
+
+/// Each pixel's first and third byte as a pair, and its second alone.
+#[cfg_attr(optimised, inline(always))]
+fn pairs<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 2] {
+    let [words] = split_1::<S, SIZE>(simd, bytes);
+    [words & 0x00ff_00ff, words >> 8 & 0xff]
 }
 
 /// Two factors with `bits` bits after the point as a pair, if they fit.
