@@ -1,7 +1,7 @@
 //! Runs the textbook conversions on the GPU, checks every pixel against the f64 reference, and
 //! saves a sheet of the channels.
 //!
-//!     cargo run --release --example headless [PICTURE]
+//!     cargo run --release -p headless [PICTURE]
 
 use std::error::Error;
 use std::path::PathBuf;

@@ -105,7 +105,7 @@ pub use space::{Adaptation, Channel, Curve, Space, White};
 pub use wgpu;
 
 /// The manual's examples are tests.
-#[cfg(all(doctest, feature = "io"))]
+#[cfg(all(doctest, feature = "gpu", feature = "io"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/differences.md")]
 #[doc = include_str!("../docs/hdr.md")]

@@ -86,8 +86,14 @@ fn a_cut_file_is_never_padded() {
 fn a_jpeg_that_ends_early_is_refused() {
     // The encoder gives each component a scan of its own if it is subsampled by four.
     let (one, split) = (SamplingFactor::F_1_1, SamplingFactor::F_4_1);
-    let kinds =
-        [(false, one, 0), (false, one, 3), (false, split, 0), (false, split, 3), (true, one, 0)];
+    let kinds = [
+        (false, one, 0),
+        (false, one, 3),
+        (false, split, 0),
+        (false, split, 3),
+        (true, one, 0),
+        (true, one, 3),
+    ];
     for (progressive, sampling, restarts) in kinds {
         let mut file = Vec::new();
         let mut encoder = jpeg_encoder::Encoder::new(&mut file, 90);
@@ -95,7 +101,8 @@ fn a_jpeg_that_ends_early_is_refused() {
         encoder.set_sampling_factor(sampling);
         encoder.set_restart_interval(restarts);
         encoder.encode(&noise(64 * 64 * 3), 64, 64, ColorType::Rgb).unwrap();
-        read(&file).unwrap();
+        let closed = [&file[..file.len() - 2], &[0xff, 0xd7, 0xff, 0xd9]].concat();
+        assert_eq!(read(&closed).unwrap().bytes(), read(&file).unwrap().bytes());
         let restart = file.windows(2).rposition(|marker| marker == [0xff, 0xd3]);
         let lengths = [20, 50, 80, 97].map(|percent| file.len() * percent / 100);
         for length in lengths.into_iter().chain(restart) {

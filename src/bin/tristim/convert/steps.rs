@@ -42,8 +42,18 @@ impl<'a> Steps<'a> {
 
     /// Whether no result can lie beyond the integer codes.
     pub(super) fn always_fits(&self, origin: &Origin) -> bool {
-        origin.space == self.run.args.to.space
-            && origin.space.is_rgb()
+        let (from, to) = (&origin.space, &self.run.args.to.space);
+        // Through curves and a matrix, each channel is at its lowest and highest at a corner.
+        let is_plain = |space: &Space| space.is_rgb() && *space != Space::REC2100_HLG_DISPLAY;
+        let holds_corners = || {
+            let conversion =
+                Conversion::new(from.clone(), to.clone()).with_options(self.plain.clone());
+            let corners = (0..8).map(|bits| [4, 2, 1].map(|bit| f64::from(bits & bit != 0)));
+            corners
+                .flat_map(|corner| conversion.color(corner))
+                .all(|v| (-1e-6..1.0 + 1e-6).contains(&v))
+        };
+        (if from == to { to.is_rgb() } else { is_plain(from) && is_plain(to) && holds_corners() })
             && origin.format.depth.max_code().is_some()
             && origin.format.alpha == Alpha::Straight
             && self.background.is_none()

@@ -1,12 +1,13 @@
 //! Turns a JPEG's scans into samples.
 
-use jpeg_decoder::ColorTransform;
-use zune_jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
+use zune_jpeg::{JpegDecoder, ScanlineReadStatus, ScanlineStatus};
 
-use super::segments::{END, Jpeg};
+use super::segments::Jpeg;
+use crate::io::decoder::Decoder;
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{buffer, require_memory};
 
@@ -21,78 +22,87 @@ impl Jpeg {
         }
     }
 
-    /// All the samples, interleaved. With `ycbcr`, the first three are taken to RGB or CMY.
-    pub(in crate::io::formats) fn decode(&self, ycbcr: bool) -> Attempt<Vec<u8>> {
-        let count = self.components.len();
-        // A picture in several scans keeps two more bytes for each sample while it is decoded.
-        require_memory(self.samples().saturating_mul(if self.scans > 1 { 3 } else { 1 }))?;
-        let run = |stream: &[u8]| match self.scans > 1 && !self.progressive && count > 1 {
-            true => Ok((self.decode_split(stream)?, false)),
-            false => self.decode_usual(stream, ycbcr),
-        };
-        let (mut pixels, is_rgb) = match self.unmarked_end {
-            None => run(&self.stream)?,
-            // If no bits are missing, it makes no difference whether ones or zeros follow.
-            Some(end) => {
-                let zeros = [&self.stream[..end], &[0; 8], &[0xff, END]].concat();
-                let both = run(&self.stream).ok().zip(run(&zeros).ok());
-                both.filter(|(a, b)| a == b).ok_or_else(Fault::cut)?.0
-            }
-        };
-        if ycbcr && !is_rgb && count >= 3 {
-            for pixel in pixels.chunks_exact_mut(count) {
-                let rgb = from_ycbcr([pixel[0], pixel[1], pixel[2]]);
-                pixel[..3].copy_from_slice(&if count == 4 { rgb.map(|v| !v) } else { rgb });
-            }
-        }
+    /// All that [`Scans`] gives.
+    pub(in crate::io::formats) fn decode(self, ycbcr: bool) -> Attempt<Vec<u8>> {
+        let mut pixels = buffer(self.samples())?;
+        Scans::new(self, ycbcr)?.read(&mut pixels)?;
         Ok(pixels)
     }
 
     fn samples(&self) -> usize {
         (self.width * self.height).saturating_mul(self.components.len())
     }
+}
 
-    fn unsupported(&self) -> Fault {
-        Fault::unsupported(format_args!("JPEG streams of {} channels", self.components.len()))
-    }
+/// Gives rows as they are decoded, so that others can convert and write them meanwhile.
+pub(super) struct Scans {
+    decoder: JpegDecoder<ZCursor<Vec<u8>>>,
+    components: usize,
+    row_bytes: usize,
+    /// The bytes that the decoder is yet to take: a picture in several scans keeps up to four a sample.
+    memory: usize,
+    /// Whether the decoder gives luma and chroma that should be RGB or CMY.
+    leaves_ycbcr: bool,
+}
 
-    /// The samples of one scan or of progressive ones, and whether they were taken to RGB.
-    fn decode_usual(&self, stream: &[u8], ycbcr: bool) -> Attempt<(Vec<u8>, bool)> {
-        let fault = |error| Fault::damaged(format!("{error}").replace('"', ""));
+impl Scans {
+    /// The samples are interleaved. With `ycbcr`, the first three are taken to RGB or CMY.
+    pub(super) fn new(mut jpeg: Jpeg, ycbcr: bool) -> Attempt<Self> {
+        let (components, stream) = (jpeg.components.len(), std::mem::take(&mut jpeg.stream));
         // Unless it is strict, the decoder paints what is missing or corrupt grey.
         let options = DecoderOptions::default().set_strict_mode(true);
         let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
         let mut decoder = JpegDecoder::new_with_options(ZCursor::new(stream), options);
-        decoder.decode_headers().map_err(fault)?;
+        decoder.decode_headers().map_err(damaged)?;
         let stored = decoder.input_colorspace().unwrap_or(ColorSpace::Unknown);
-        let is_rgb = ycbcr && self.components.len() == 3 && stored == ColorSpace::YCbCr;
+        let is_rgb = ycbcr && components == 3 && stored == ColorSpace::YCbCr;
         let wanted = if is_rgb { ColorSpace::RGB } else { stored };
         decoder.set_options(options.jpeg_set_out_colorspace(wanted));
-        if decoder.output_buffer_size() != Some(self.samples()) {
-            return Err(self.unsupported());
+        if decoder.output_buffer_size() != Some(jpeg.samples()) {
+            return Err(Fault::unsupported(format_args!("JPEG streams of {components} channels")));
         }
-        let mut pixels = buffer(self.samples())?;
-        decoder.decode_into(&mut pixels).map_err(fault)?;
-        Ok((pixels, is_rgb))
+        Ok(Self {
+            decoder,
+            components,
+            row_bytes: jpeg.width * components,
+            memory: if jpeg.scans > 1 { jpeg.samples().saturating_mul(4) } else { 0 },
+            leaves_ycbcr: ycbcr && !is_rgb && components >= 3,
+        })
     }
+}
 
-    /// The stored samples of a sequential JPEG whose components lie in separate scans. zune-jpeg
-    /// 0.5.15 loses rows of these without an error, so a slower decoder reads them.
-    fn decode_split(&self, stream: &[u8]) -> Attempt<Vec<u8>> {
-        let count = self.components.len();
-        let mut decoder = jpeg_decoder::Decoder::new(stream);
-        // Only these two interleave without mixing, and the second inverts.
-        decoder.set_color_transform(match count {
-            3 => ColorTransform::RGB,
-            4 => ColorTransform::CMYK,
-            _ => return Err(self.unsupported()),
-        });
-        let mut pixels = decoder.decode().map_err(Fault::damaged)?;
-        if count == 4 {
-            pixels.iter_mut().for_each(|sample| *sample = !*sample);
+impl Decoder for Scans {
+    fn read(&mut self, rows: &mut [u8]) -> Attempt {
+        require_memory(std::mem::take(&mut self.memory))?;
+        let (mut session, mut done) = (self.decoder.scanline_output(), 0);
+        while done < rows.len() {
+            match session.read_scanlines(&mut rows[done..], self.row_bytes).map_err(damaged)? {
+                ScanlineReadStatus::RowsProcessed { rows: count @ 1.. } => {
+                    done += count * self.row_bytes;
+                }
+                _ => return Err(Fault::cut()),
+            }
         }
-        Ok(pixels)
+        let is_last = session.output_height() == Some(session.output_scanline());
+        if is_last && !matches!(session.finish().map_err(damaged)?, ScanlineStatus::Complete) {
+            return Err(Fault::cut());
+        }
+        if self.leaves_ycbcr {
+            for pixel in rows.chunks_exact_mut(self.components) {
+                let rgb = from_ycbcr([pixel[0], pixel[1], pixel[2]]);
+                pixel[..3].copy_from_slice(&if self.components == 4 {
+                    rgb.map(|v| !v)
+                } else {
+                    rgb
+                });
+            }
+        }
+        Ok(())
     }
+}
+
+fn damaged(error: DecodeErrors) -> Fault {
+    Fault::damaged(error.to_string().replace('"', ""))
 }
 
 /// ITU-T T.871's formula.

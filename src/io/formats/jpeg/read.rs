@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::Read;
 
+use super::decode::Scans;
 use super::segments::Jpeg;
 use super::tags;
-use crate::io::decoder::{Header, Opened, storage, whole};
-use crate::io::error::Fault;
+use crate::io::decoder::{Decoder, Header, Opened, storage};
+use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{Model, Stored, buffer};
 use crate::pixel::Depth;
 
@@ -33,13 +34,18 @@ pub(in crate::io::formats) fn open(mut file: File, length: u64) -> Opened {
     if jpeg.is_coarse() {
         header.remarks.push("its last scans are missing, so it lacks fine detail".to_owned());
     }
-    let decode = move || {
-        let mut pixels = jpeg.decode(jpeg.is_ycbcr())?;
-        // Adobe's programs store the amount of paper left, not of ink.
-        if model == Model::Cmyk {
-            pixels.iter_mut().for_each(|sample| *sample = !*sample);
-        }
-        Ok(pixels)
-    };
-    Ok((header, whole(decode)))
+    let ycbcr = jpeg.is_ycbcr();
+    let scans = Scans::new(jpeg, ycbcr)?;
+    Ok((header, if model == Model::Cmyk { Box::new(Inverted(scans)) } else { Box::new(scans) }))
+}
+
+/// Adobe's programs store the amount of paper left, not of ink.
+struct Inverted(Scans);
+
+impl Decoder for Inverted {
+    fn read(&mut self, rows: &mut [u8]) -> Attempt {
+        self.0.read(rows)?;
+        rows.iter_mut().for_each(|sample| *sample = !*sample);
+        Ok(())
+    }
 }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::reserved;
 
-pub(super) const END: u8 = 0xd9;
+const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
 
-/// Bits that are all ones, which is never a Huffman code. A decoder that meets a marker too soon
-/// makes up zeros, but one that meets these after a scan fails.
+/// Bits that are all ones, which is never a Huffman code. If a progressive scan meets a marker too
+/// soon, the decoder makes up zeros, but if it meets these it fails.
 const TRIPWIRE: [[u8; 2]; 6] = [[0xff, 0]; 6];
 
-/// The start of a picture, and Motion JPEG's mark. After that mark, both decoders use the Huffman
+/// The start of a picture, and Motion JPEG's mark. After that mark, the decoder uses the Huffman
 /// tables of T.81's annex K wherever a picture has none of its own.
 const START: &[u8] = b"\xff\xd8\xff\xe0\0\x08AVI1\0\0";
 
@@ -35,8 +35,6 @@ pub(in crate::io::formats) struct Jpeg {
     pub(super) notes: Vec<(u8, Range<usize>)>,
     /// Where the picture ends.
     pub(super) end: usize,
-    /// If it has no end marker, the length of `stream` up to the last of its own bytes.
-    pub(super) unmarked_end: Option<usize>,
     /// Only what decoding needs, so that a strict decoder does not trip on a tag or on padding.
     pub(super) stream: Vec<u8>,
 }
@@ -46,10 +44,10 @@ impl Jpeg {
         let mut jpeg = Self { stream: reserved(bytes.len() + 64)?, ..Self::default() };
         jpeg.stream.extend(START);
         let mut rest = bytes;
-        let (mut coded_bytes, mut ends_in_scan) = (0, false);
+        let (mut coded_bytes, mut has_end, mut ends_in_scan) = (0, false, false);
         loop {
             let Some(start) = next_marker(rest) else {
-                (jpeg.end, jpeg.unmarked_end) = (bytes.len(), Some(jpeg.stream.len()));
+                jpeg.end = bytes.len();
                 break;
             };
             rest = &rest[start..];
@@ -57,7 +55,7 @@ impl Jpeg {
             let marker = rest[1];
             match marker {
                 END => {
-                    jpeg.end = at + 2;
+                    (jpeg.end, has_end) = (at + 2, true);
                     break;
                 }
                 // The start and TEM have no length.
@@ -81,13 +79,14 @@ impl Jpeg {
                 jpeg.notes.push((marker, at + 4..at + end));
             } else {
                 jpeg.read_frame(marker, &segment[4..])?;
-                jpeg.stream.extend(&rest[..end]);
+                jpeg.stream.extend(segment);
+                jpeg.stream.extend(without_last_restart(&rest[segment.len()..end]));
                 ends_in_scan = marker == SCAN;
             }
             rest = &rest[end..];
         }
         // Only after the last scan: the decoder finds the others' ends by their markers.
-        if ends_in_scan {
+        if ends_in_scan && jpeg.progressive {
             jpeg.stream.extend(TRIPWIRE.as_flattened());
             // At a restart the decoder skips to the next marker, so one more lies after one.
             if jpeg.restarts {
@@ -95,7 +94,7 @@ impl Jpeg {
             }
         }
         jpeg.stream.extend([0xff, END]);
-        if jpeg.unmarked_end.is_some() && (jpeg.scans == 0 || jpeg.is_coarse()) {
+        if !has_end && (jpeg.scans == 0 || jpeg.is_coarse()) {
             return Err(Fault::cut());
         } else if jpeg.components.is_empty() || jpeg.scans == 0 {
             return Err(Fault::damaged("it has no picture"));
@@ -114,6 +113,11 @@ impl Jpeg {
                 Err(Fault::damaged("it has two frames"))
             }
             (0xc0..=0xc2, [8, _, _, _, _, _, components @ ..]) => {
+                if components.iter().skip(1).step_by(3).any(|factors| factors >> 4 == 3) {
+                    return Err(Fault::unsupported(
+                        "JPEG files that are subsampled by three across",
+                    ));
+                }
                 (self.height, self.width) = (number(&data[1..3]), number(&data[3..5]));
                 self.components = components.iter().step_by(3).copied().collect();
                 self.progressive = marker == 0xc2;
@@ -156,6 +160,14 @@ impl Jpeg {
 
 pub(super) fn number(bytes: &[u8]) -> usize {
     usize::from(bytes[0]) << 8 | usize::from(bytes[1])
+}
+
+/// Some encoders close a scan's last interval with a restart marker too.
+fn without_last_restart(mut coded: &[u8]) -> &[u8] {
+    while let [before @ .., 0xff, 0xd0..=0xd7] | [before @ .., 0xff] = coded {
+        coded = before;
+    }
+    coded
 }
 
 /// Where the next marker starts, past coded data, restart markers and padding.
