@@ -67,10 +67,7 @@ def error(got: Array, expected: Array, space: str) -> float:
 
 def our_way(case: Case) -> Way:
     def call(source: str, target: str, dtype: str) -> Call:
-        backend = "auto" if case.avx2 else "cpu"
-        return lambda v, out: tristim.convert(
-            v, source, target, dtype=dtype, out=out, backend=backend
-        )
+        return lambda v, out: tristim.convert(v, source, target, dtype=dtype, out=out, backend="cpu")
 
     return Way(
         call(case.rgb, case.space, case.dtypes[1]), call(case.space, case.rgb, case.dtypes[0])
@@ -135,12 +132,6 @@ def set_up() -> None:
     cv2.setNumThreads(THREADS)
     pyvips.concurrency_set(THREADS)
     pyvips.cache_set_max(0)
-    # Each back end reads TRISTIM_VECTORS at its first call, and with no adapter `auto` is a CPU.
-    os.environ["WGPU_ADAPTER_NAME"] = "none"
-    black = np.zeros(3, np.uint8)
-    tristim.convert(black, "srgb", "lab", backend="cpu")
-    tristim.convert(black, "srgb", "lab", backend="reference")
-    os.environ["TRISTIM_VECTORS"] = "avx2"
     names = ["opencv-python-headless", "kornia-rs", "scikit-image", "pyvips-binary"]
     print(", ".join(f"{name} {version(name)}" for name in names), end="\n\n")
 
@@ -153,10 +144,8 @@ def main() -> None:
     arguments = parser.parse_args()
     set_up()
     photo, noise = pictures.photograph(*SIZE), pictures.noise(*SIZE)
-    has_avx2 = "*AVX2 " in cv2.getCPUFeaturesLine() + " "
-    cases = [case for case in CASES if has_avx2 or not case.avx2]
 
-    rows = [(case, *rival) for case in cases for rival in case.rivals.items()]
+    rows = [(case, *rival) for case in CASES for rival in case.rivals.items()]
     rows.sort(key=lambda row: row[1])
     frames, tiles = [photo, noise], [np.ascontiguousarray(p[:64, :64]) for p in (photo, noise)]
     contests = {(case.name, library): (case, rival, frames) for case, library, rival in rows}

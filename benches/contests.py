@@ -9,7 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 import pyvips
-from peers import Array, Call, Filters, Runner, libyuv, opencolorio
+from peers import Array, Call, Filters, Runner, libyuv, little_cms, moxcms, opencolorio
 
 import tristim
 from tristim import Frame, convert
@@ -113,6 +113,19 @@ def writing(chroma: str, picture: Array) -> Contest:
     ]
 
 
+def wide_gamut(space: str, picture: Array) -> Contest:
+    apply = partial(convert, picture, space, "srgb")
+
+    def exact() -> Array:
+        return as_codes(apply(backend="reference"))
+
+    return [
+        Entry("", Call(partial(apply, out=np.empty_like(picture), backend="cpu")), exact),
+        Entry("moxcms", moxcms(space, picture), exact, 1),
+        Entry("Little CMS", little_cms(space, picture), exact, 1),
+    ]
+
+
 HDR10 = "setparams=range=tv:color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc"
 ZSCALE_CHAIN = (
     "zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,"
@@ -120,8 +133,8 @@ ZSCALE_CHAIN = (
 )
 # Without peak detection and with no dither, it does no more than tristim does.
 LIBPLACEBO = (
-    "libplacebo=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv:format=yuv420p"
-    ":peak_detect=0:dithering=none:upscaler=bilinear:downscaler=bilinear"
+    "hwupload,libplacebo=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv:format=yuv420p"
+    ":peak_detect=0:dithering=none:upscaler=bilinear:downscaler=bilinear,hwdownload"
 )
 
 
@@ -144,6 +157,7 @@ def tone_mapping(tone_map: str, backend: str, picture: Array) -> Contest:
     else:
         # FFmpeg takes part of an adapter's name, but no comma.
         device = ["-init_hw_device", f"vulkan=gpu:{tristim.devices()[0].name.split(',')[0]}"]
+        device += ["-filter_hw_device", "gpu"]
         peer = Entry("FFmpeg's libplacebo", ffmpeg(f"{HDR10},{LIBPLACEBO}", 2, device), None)
     return [Entry("", filling(codes, ours), exact), peer]
 
@@ -199,6 +213,9 @@ def contests(folder: Path) -> Iterator[tuple[str, str, Callable[[Array], Contest
         for layout in "i420", "nv12":
             yield title, f"{layout} to RGB, {chroma}", partial(reading, layout, chroma)
         yield title, f"RGB to i420, {chroma}", partial(writing, chroma)
+    title = "Wide gamuts to sRGB in 8 bits, with errors in codes"
+    for space in "display-p3", "a98-rgb":
+        yield title, space, partial(wide_gamut, space)
     title = "Tone mapping 10-bit PQ to 8-bit BT.709, both 4:2:0, with errors in codes"
     for tone_map, backend in ("photo", "cpu"), ("bt2390", "cpu"), ("photo", "gpu"):
         yield title, f"{tone_map}, {backend}", partial(tone_mapping, tone_map, backend)

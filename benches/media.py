@@ -1,4 +1,4 @@
-"""Times video frames, tone mapping, tables and differences beside other programs.
+"""Times video frames, wide gamuts, tone mapping, tables and differences beside other programs.
 
     benches/run media [--only TEXT] [--size WIDTHxHEIGHT] [--turns N]
 
@@ -21,8 +21,7 @@ import numpy as np
 import pictures
 import pyvips
 from contests import Contest, Entry, contests
-from imageio_ffmpeg import get_ffmpeg_version
-from peers import THREADS, Array
+from peers import THREADS, Array, ffmpeg_version
 
 import tristim
 
@@ -74,7 +73,7 @@ def set_up() -> None:
     pyvips.cache_set_max(0)
     names = ["opencv-python-headless", "opencolorio", "pyvips-binary"]
     print(
-        *(f"{name} {version(name)}" for name in names), f"FFmpeg {get_ffmpeg_version()}", sep=", "
+        *(f"{name} {version(name)}" for name in names), f"FFmpeg {ffmpeg_version()}", sep=", "
     )
 
 

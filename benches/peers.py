@@ -2,6 +2,7 @@
 
 import ctypes
 import ctypes.util
+import os
 import re
 import statistics
 import subprocess
@@ -15,7 +16,6 @@ from typing import Any, Protocol
 
 import numpy as np
 import PyOpenColorIO as ocio
-from imageio_ffmpeg import get_ffmpeg_exe
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -64,7 +64,7 @@ class Filters:
 
     def _run(self, before: str, after: str, format_: str) -> subprocess.CompletedProcess[bytes]:
         given, wanted = self.formats
-        command = [get_ffmpeg_exe(), "-hide_banner", "-nostats", *self.options]
+        command = ["ffmpeg", "-hide_banner", "-nostats", *self.options]
         command += ["-filter_threads", str(THREADS), "-f", "rawvideo", "-pix_fmt", given]
         command += ["-s", "{}x{}".format(*self.size), "-i", "-", "-fps_mode", "passthrough"]
         command += ["-vf", f"{before},{self.filters},format={wanted},{after}", "-f", format_, "-"]
@@ -92,6 +92,10 @@ class Filters:
         return samples
 
 
+def ffmpeg_version() -> str:
+    return subprocess.check_output(["ffmpeg", "-version"], text=True).split()[2]
+
+
 def _in_bands(height: int, work: Callable[[int, int], object]) -> None:
     """Gives each thread an even number of rows, for a library that has no threads of its own."""
     edges = [height // 2 * i // THREADS * 2 for i in range(THREADS + 1)]
@@ -116,6 +120,53 @@ def libyuv(name: str, planes: Sequence[Array], size: tuple[int, int], result: Ar
         return result
 
     return Call(call)
+
+
+PROFILES = ["srgb", "display-p3", "a98-rgb"]
+
+
+def _moxcms() -> ctypes.CDLL:
+    """The library that `run` has built from the folder moxcms."""
+    built = Path(os.environ["CARGO_TARGET_DIR"], "release")
+    return ctypes.CDLL(str(next(p for p in built.glob("*moxcms_peer.*") if p.suffix != ".d")))
+
+
+def _between_rows(function: Callable[..., object], first: object, pixels: Array) -> Call:
+    """Calls a function that takes one argument, then the source, the target and their pixels."""
+    out = np.empty_like(pixels)
+
+    def band(top: int, end: int) -> None:
+        ends = (ctypes.c_void_p(each[top:].ctypes.data) for each in (pixels, out))
+        function(first, *ends, ctypes.c_size_t((end - top) * pixels.shape[1]))
+
+    def call() -> Array:
+        _in_bands(len(out), band)
+        return out
+
+    return Call(call)
+
+
+def moxcms(space: str, pixels: Array) -> Call:
+    """From 8-bit RGB to sRGB."""
+    return _between_rows(_moxcms().to_srgb, ctypes.c_size_t(PROFILES.index(space)), pixels)
+
+
+def little_cms(space: str, pixels: Array) -> Call:
+    """As `moxcms`, with its profiles, the relative intent and the default optimisation."""
+    library = ctypes.CDLL(ctypes.util.find_library("lcms2") or "liblcms2.so.2")
+    library.cmsOpenProfileFromMem.restype = library.cmsCreateTransform.restype = ctypes.c_void_p
+
+    def profile(name: str) -> ctypes.c_void_p:
+        room = ctypes.create_string_buffer(1 << 16)
+        index, size = ctypes.c_size_t(PROFILES.index(name)), ctypes.c_size_t(len(room))
+        length = _moxcms().profile(index, room, size)
+        return ctypes.c_void_p(library.cmsOpenProfileFromMem(room, length))
+
+    rgb_8, relative = 4 << 16 | 3 << 3 | 1, 1
+    made = library.cmsCreateTransform(profile(space), rgb_8, profile("srgb"), rgb_8, relative, 0)
+    if not made:
+        raise RuntimeError(f"Little CMS made no transform from {space}")
+    return _between_rows(library.cmsDoTransform, ctypes.c_void_p(made), pixels)
 
 
 def opencolorio(cube: Path, pixels: Array) -> Call:

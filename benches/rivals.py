@@ -40,7 +40,6 @@ class Case:
     space: str
     dtypes: tuple[str, str]
     rivals: dict[str, Way]
-    avx2: bool = False
 
 
 def opencv(name: str, **units: Any) -> dict[str, Way]:
@@ -95,7 +94,6 @@ YCBCR_U8 = opencv("YCrCb", order=(0, 2, 1), scale=[CODE] * 3, offset=(0, -128 * 
 
 CASES = [
     Case("Lab, f32", "srgb", "lab", F32, opencv("Lab") | kornia("lab") | scikit("lab")),
-    Case("Lab, f32, AVX2", "srgb", "lab", F32, opencv("Lab"), avx2=True),
     Case("Lab, u8", "srgb", "lab", U8, LAB_U8),
     Case("Lab, u8 to f32", "srgb", "lab", ("uint8", "float32"), libvips("srgb", "lab")),
     Case("Luv, f32", "srgb", "luv", F32, opencv("Luv") | kornia("luv") | scikit("luv")),

@@ -39,11 +39,9 @@ def unreadable(shape):
 
 def ffmpeg(data, given, size, filters, wanted, cwd=None):
     """The bytes of one raw frame after FFmpeg's filters. The formats have FFmpeg's names."""
-    from imageio_ffmpeg import get_ffmpeg_exe
-
     source = ["-f", "rawvideo", "-pix_fmt", given, "-s", "{}x{}".format(*size), "-i", "-"]
     target = ["-vf", f"{filters},format={wanted}", "-f", "rawvideo", "-"]
-    command = [get_ffmpeg_exe(), "-v", "error", *source, *target]
+    command = ["ffmpeg", "-v", "error", *source, *target]
     done = subprocess.run(command, input=data, cwd=cwd, capture_output=True, timeout=120)
     assert done.returncode == 0, done.stderr
     return done.stdout
