@@ -17,6 +17,8 @@ pub(super) struct Chain {
 /// `<from>_to_<to>`, as an identifier.
 pub(super) fn name(conversion: &Conversion) -> String {
     let name = format!("{}_to_{}", conversion.source, conversion.target);
+    // These whites could be given as numbers before they had names, and a function's name is stable.
+    let name = name.replace("@d55", "@0.33243,0.34744").replace("@d75", "@0.29903,0.31488");
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 

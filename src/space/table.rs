@@ -124,14 +124,18 @@ spaces! {
 
 /// What other programs call a space, and what is meant here. None is an alias, because the
 /// channels differ or the name has several meanings.
-pub(super) const ELSEWHERE: [(&str, &str); 6] = [
+pub(super) const ELSEWHERE: [(&str, &str); 8] = [
     ("hls", r#""hsl""#),
     ("yuv", r#""ycbcr""#),
     ("hcl", r#""lch" or "lchuv""#),
+    ("gray", GRAY),
+    ("grey", GRAY),
     ("rec601", r#""rec601-525" or "rec601-625""#),
     ("bt601", r#""rec601-525" or "rec601-625""#),
     ("rec2100", r#""rec2100-pq" or "rec2100-hlg""#),
 ];
+
+const GRAY: &str = r#""srgb" with grey channels (--gray)"#;
 
 const D65: Option<White> = Some(White::D65);
 const ANY: Option<White> = None;

@@ -54,6 +54,7 @@ fn a_typo_gets_the_nearest_name() {
     }
     assert!(!message("cmyk").contains("did you mean") && !message("").contains("did you mean"));
     assert!(message("HCL").contains(r#"did you mean "lch" or "lchuv"?"#));
+    assert!(message("grey").contains("--gray"));
     assert!(message("lab@d93").contains("choose from d65, d50"));
     assert!(message("oklab@d50").contains("always d65"));
 }

@@ -17,7 +17,11 @@ pub(super) fn refusal(start: &[u8]) -> Fault {
         _ if brand(b"avif") || brand(b"avis") => ("AVIF", "avifdec"),
         _ if brand(b"hei") || brand(b"hev") || brand(b"mif1") => ("HEIC and HEIF", "heif-convert"),
         _ if brand(b"crx ") || at(0, b"FUJIFILM") || at(0, b"IIRO") || at(0, b"IIU\0") => RAW,
-        _ if at(4, b"ftyp") || at(0, b"\x1a\x45\xdf\xa3") => ("video", "ffmpeg"),
+        _ if at(4, b"ftyp") || at(0, b"\x1a\x45\xdf\xa3") => {
+            let way = "ffmpeg -i FILE -f yuv4mpegpipe - | tristim convert - OUT --to SPACE";
+            let cause = format_args!("video is read only as Y4M; let FFmpeg decode it: {way}");
+            return Fault::new(ErrorKind::Unsupported, cause);
+        }
         _ if at(0, b"\xff\x0a") || at(4, b"JXL ") => ("JPEG XL", "djxl"),
         _ if at(0, b"\xff\x4f\xff\x51") || at(4, b"jP  ") => ("JPEG 2000", "opj_decompress"),
         _ if at(0, b"8BPS") => ("Photoshop (PSD)", MAGICK),

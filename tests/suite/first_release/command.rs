@@ -94,6 +94,8 @@ fn shaders_keep_their_names() {
         let out = run(&["shader", "--from", "p3", "--to", "lch@d50"], lang);
         assert!(out.contains(signature), "{out}");
     }
+    let out = run(&["shader", "--from", "lab@0.33243,0.34744", "--to", "srgb"], "");
+    assert!(out.contains("fn lab_0_33243_0_34744_to_srgb("), "{out}");
 
     let source = include_str!("../../../shaders/conversions.wgsl");
     let module = naga::front::wgsl::parse_str(source).unwrap();

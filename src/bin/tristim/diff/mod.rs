@@ -52,7 +52,7 @@ pub(crate) struct Args {
     #[arg(long, default_value_t)]
     formula: Formula,
 
-    /// Write each pixel's difference to an NPY or TIFF file, or a heat map to a PNG or JPEG
+    /// Write each pixel's difference to an NPY or TIFF file, or a heat map to a PNG, JPEG or WebP
     #[arg(long, value_name = "OUT")]
     map: Option<PathBuf>,
 
