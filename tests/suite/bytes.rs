@@ -12,7 +12,10 @@ pub fn add(suite: &mut Suite) {
     suite.fast_paths(each_channel_has_its_own_curve);
     suite.fast_paths(pq_greys_are_mapped_to_their_codes);
     suite.fast_paths(pq_colours_are_mapped_to_their_codes);
-    suite.vectors(srgbs_curve_holds_in_every_octave);
+    // With fast math, the shaders stand in for the CPU back end.
+    if !cfg!(fast_math) {
+        suite.vectors(srgbs_curve_holds_in_every_octave);
+    }
 }
 
 const PAIRS: [[&str; 2]; 8] = [
