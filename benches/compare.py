@@ -67,7 +67,9 @@ def error(got: Array, expected: Array, space: str) -> float:
 
 def our_way(case: Case) -> Way:
     def call(source: str, target: str, dtype: str) -> Call:
-        return lambda v, out: tristim.convert(v, source, target, dtype=dtype, out=out, backend="cpu")
+        return lambda v, out: tristim.convert(
+            v, source, target, dtype=dtype, out=out, backend="cpu"
+        )
 
     return Way(
         call(case.rgb, case.space, case.dtypes[1]), call(case.space, case.rgb, case.dtypes[0])

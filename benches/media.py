@@ -72,9 +72,7 @@ def set_up() -> None:
     pyvips.concurrency_set(THREADS)
     pyvips.cache_set_max(0)
     names = ["opencv-python-headless", "opencolorio", "pyvips-binary"]
-    print(
-        *(f"{name} {version(name)}" for name in names), f"FFmpeg {ffmpeg_version()}", sep=", "
-    )
+    print(*(f"{name} {version(name)}" for name in names), f"FFmpeg {ffmpeg_version()}", sep=", ")
 
 
 def main() -> None:
