@@ -61,7 +61,7 @@
 mod converter;
 mod cpu;
 mod error;
-#[cfg(any(fast_math, all(clippy, feature = "gpu")))]
+#[cfg(any(fast_math, all(clippy, unix, feature = "gpu")))]
 #[cfg_attr(not(fast_math), expect(dead_code, reason = "it is here to be linted"))]
 mod fast_math;
 #[cfg(feature = "gpu")]
