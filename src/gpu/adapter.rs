@@ -23,8 +23,11 @@ pub fn adapters() -> Vec<AdapterInfo> {
 }
 
 async fn candidates() -> Vec<Adapter> {
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    // With this flag, which a debug build sets, wgpu names its Vulkan objects. The loader crashes
+    // in that call while another thread opens or drops a device (wgpu issue 5270).
+    descriptor.flags = (wgpu::InstanceFlags::default() - wgpu::InstanceFlags::DEBUG).with_env();
+    let instance = wgpu::Instance::new(descriptor);
     let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters = if cfg!(target_family = "wasm") {
         // A browser lists none, and gives one for the asking.

@@ -24,6 +24,8 @@ use crate::plan::Work;
 const CHUNK_BYTES: u64 = 8 << 20;
 /// The chunks under way at once.
 const RING: usize = 3;
+/// The largest block of mappable memory that wgpu asks a driver for, to carve buffers from.
+const MEMORY_BLOCK: u64 = 128 << 20;
 
 /// A device, with what conversions on it reuse.
 #[derive(Debug)]
@@ -133,6 +135,7 @@ impl Gpu {
             }
             (input, output) = (input.max(slot.input.size()), output.max(slot.output.size()));
         }
+        self.check_memory(2 * (input + output))?;
         // A stamp is copied from the input to the output, on either path.
         let direct = if self.maps_directly { BufferUsages::STORAGE } else { BufferUsages::empty() };
         let copied = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
@@ -152,6 +155,19 @@ impl Gpu {
             let (input, output) = (on_device(&upload), on_device(&download));
             Ok(Slot { upload, input, output, download })
         })
+    }
+
+    /// A software driver's buffers are the process's own memory. Mesa 25's lavapipe reports success
+    /// when it cannot map them, and then crashes, so it is asked only for what can be had.
+    fn check_memory(&self, bytes: u64) -> Result<()> {
+        if self.device.adapter_info().device_type != wgpu::DeviceType::Cpu {
+            return Ok(());
+        }
+        let (mut probe, bytes) = (Vec::<u8>::new(), (bytes + MEMORY_BLOCK) as usize);
+        let outcome = probe.try_reserve_exact(bytes);
+        // Without `black_box`, an allocation that nothing uses may be optimised away.
+        drop(std::hint::black_box(probe));
+        outcome.map_err(|_| Error::Gpu("it is out of memory".to_owned()))
     }
 
     /// Uploads a chunk, and submits its kernel and read-back.

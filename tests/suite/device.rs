@@ -25,8 +25,10 @@ impl App {
 /// The tests' adapter.
 pub fn adapter() -> wgpu::Adapter {
     let wanted = crate::harness::gpu().device().unwrap().adapter_info();
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    // As docs/rendering.md tells an app that opens devices on several threads.
+    descriptor.flags.remove(wgpu::InstanceFlags::DEBUG);
+    let instance = wgpu::Instance::new(descriptor);
     let adapters = block_on(instance.enumerate_adapters(wanted.backend.into()));
     adapters.into_iter().find(|adapter| adapter.get_info().name == wanted.name).unwrap()
 }

@@ -23,6 +23,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(a_device_destroyed_midway_is_an_error);
     suite.gpu(auto_finishes_on_the_cpu_and_says_so);
     suite.gpu(a_destroyed_device_refuses_new_work);
+    suite.gpu(converters_come_and_go_on_several_threads);
     suite.test(a_dropped_dispatch_is_an_error);
     suite.gpu(a_pixel_that_equals_its_stamp_is_no_fault);
     if cfg!(target_os = "linux") {
@@ -30,6 +31,18 @@ pub fn add(suite: &mut Suite) {
         suite.gpu(ten_thousand_conversions_leave_memory_flat);
         suite.gpu(a_large_image_needs_little_more_memory);
     }
+}
+
+/// Vulkan's loader crashes if one thread names an object while another opens or drops a device.
+fn converters_come_and_go_on_several_threads() {
+    let work = || {
+        for _ in 0..12 {
+            let converter = Converter::new(Backend::Gpu).unwrap();
+            let codes: Vec<[u8; 3]> = convert(&converter, &[[255u8; 3]], &Space::SRGB, &Space::LAB);
+            assert_eq!(codes, [[255, 128, 128]]);
+        }
+    };
+    std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(work)).map(|it| it.join().unwrap()));
 }
 
 /// The first chunks are under way, and more are still to come.
