@@ -1,8 +1,9 @@
 // Colour differences.
 
-// One of the two pixels, before its steps and after. The fourth number says whether it is spoiled.
+// One of the two pixels: its colour before its steps, with alpha if that counts, and after them,
+// with whether it is not finite.
 struct Side {
-    loaded: vec3f,
+    loaded: vec4f,
     color: vec4f,
 }
 

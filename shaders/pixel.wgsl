@@ -9,6 +9,11 @@ fn glow_weight(c: vec3f, alpha: f32) -> f32 {
     return select(alpha, 1.0, is_zero(alpha) && any(abs(c) >= vec3f(TINY)));
 }
 
+// `weight` is how much of the colour shows.
+fn lay_over(c: vec3f, behind: vec3f, alpha: f32, weight: f32) -> vec3f {
+    return c * weight + behind * (1.0 - saturate(alpha));
+}
+
 // Rounds to the nearest code, and saturates.
 fn to_codes(v: vec4f, highest: f32) -> vec4u {
     return vec4u(round(clamp(v, vec4f(0.0), vec4f(highest))));

@@ -23,6 +23,7 @@
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
 //! | do the same on any other WebGPU host | [`kernel`] |
 //! | paste a conversion into your own shader | [`shader`] |
+//! | convert a picture file or a Y4M stream | `io::convert` |
 //! | read and write picture files and Y4M | `io`, and `preview` for a sheet of channels |
 //! | measure a back end against the reference | [`verify`] |
 //!
@@ -37,7 +38,7 @@
 //! | `gpu29`, `gpu30` | a module of that name, with `Pass` for an app on wgpu 29 or 30 |
 //! | `icc` | `Profile`, for spaces from ICC profiles |
 //! | `image` | `convert_image`, and views of the pictures of the `image` crate, 0.25 |
-//! | `io` | the `io` and `preview` modules, and `icc` and `image` |
+//! | `io` | the `io` and `preview` modules, `Color`, and `icc` and `image` |
 //! | `cli` | the `tristim` command |
 //!
 //! # Debug builds
@@ -58,6 +59,9 @@
 //! wgpu's types are part of the API, so the `gpu` feature and `tristim::wgpu` stay on wgpu 31.
 //! Other major versions come beside it, each under a feature and a module of its own.
 
+mod advice;
+#[cfg(feature = "io")]
+mod color;
 mod converter;
 mod cpu;
 mod error;
@@ -79,16 +83,23 @@ pub mod io;
 pub mod kernel;
 mod lut;
 mod name;
+#[cfg(feature = "io")]
+mod paths;
 mod pixel;
 mod plan;
 #[cfg(feature = "io")]
 pub mod preview;
 mod reference;
+mod remark;
 pub mod shader;
 mod space;
+mod text;
 pub mod verify;
 pub mod video;
 
+pub use advice::Inspector;
+#[cfg(feature = "io")]
+pub use color::{Color, Scale};
 pub use converter::{Backend, Converter, Report, convert};
 pub use cpu::Vectors;
 pub use error::{Error, Result};
@@ -97,9 +108,10 @@ pub use half::f16;
 pub use icc::Profile;
 #[cfg(feature = "image")]
 pub use image_crate::{ImageLike, convert_image, convert_image_to};
-pub use lut::Lut;
+pub use lut::{Lut, LutLayout};
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
 pub use plan::{Conversion, Difference, Formula, GamutMap, Options, ToneMap};
+pub use remark::{Remark, RemarkKind};
 pub use space::{Adaptation, Channel, Curve, Space, White};
 #[cfg(feature = "gpu")]
 pub use wgpu;
@@ -108,6 +120,7 @@ pub use wgpu;
 #[cfg(all(doctest, feature = "gpu", feature = "io"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/differences.md")]
+#[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/hdr.md")]
 #[doc = include_str!("../docs/luts.md")]
 #[doc = include_str!("../docs/spaces.md")]

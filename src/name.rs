@@ -3,7 +3,11 @@
 use crate::error::{Error, Result};
 
 /// A name without its letter case and separators, so that `Display_P3` is `display-p3`.
-fn bare(name: &str) -> impl Iterator<Item = char> {
+pub(crate) fn bare(name: &str) -> String {
+    letters(name).collect()
+}
+
+fn letters(name: &str) -> impl Iterator<Item = char> {
     name.chars()
         .filter(|c| !c.is_whitespace() && !"-_.*\u{2010}\u{2011}\u{2013}\u{feff}".contains(*c))
         .flat_map(char::to_lowercase)
@@ -11,15 +15,15 @@ fn bare(name: &str) -> impl Iterator<Item = char> {
 
 /// Whether two spellings are one name.
 pub(crate) fn same(a: &str, b: &str) -> bool {
-    a == b || bare(a).eq(bare(b))
+    a == b || letters(a).eq(letters(b))
 }
 
 /// The value whose name is nearest to a mistyped one, if any is near enough to be meant.
 pub(crate) fn nearest<'a, T>(typed: &str, known: impl Iterator<Item = (&'a str, T)>) -> Option<T> {
-    let typed: String = bare(typed).collect();
+    let typed = bare(typed);
     let reach = typed.len().div_ceil(3).min(3);
     known
-        .map(|(name, value)| (bare(name).collect::<String>(), value))
+        .map(|(name, value)| (bare(name), value))
         .map(|(name, value)| (strsim::damerau_levenshtein(&typed, &name), name, value))
         .filter(|(distance, name, _)| {
             *distance <= reach || (typed.len() >= 3 && name.contains(&typed))

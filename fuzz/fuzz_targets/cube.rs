@@ -1,11 +1,11 @@
-//! Reads any bytes as `.cube` text. What is read must apply, and read back as it is written.
+//! Reads any bytes as `.cube` or `.3dl` text. What is read must apply, and read back as it is written.
 
 #![no_main]
 
 use tristim::{Conversion, Lut, Options, Space};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(lut) = Lut::from_cube(bytes) else { return };
+    let Ok(lut) = Lut::from_cube(bytes).or_else(|_| Lut::from_3dl(bytes)) else { return };
     assert_eq!(Lut::from_cube(lut.to_cube()).as_ref(), Ok(&lut));
     let options = Options::default().with_lut(lut);
     let conversion = Conversion::new(Space::SRGB, Space::SRGB).with_options(options);

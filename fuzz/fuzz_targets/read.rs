@@ -34,6 +34,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let _ = Writer::create(path, 1, 1, format, Space::HSV, &carried);
     }
 
+    if info.width.saturating_mul(info.height) <= 1 << 16 {
+        let _ = io::read_lut(&path, None);
+    }
     let mut options = ReadOptions::default().with_max_pixels(1 << 16);
     options.space = info.space.is_none().then_some(Space::SRGB);
     let Ok(mut reader) = Reader::open(&path, &options) else { return };

@@ -10,7 +10,7 @@ use crate::cpu::{Cpu, Vectors};
 use crate::error::{Error, Result};
 use crate::name::named;
 use crate::pixel::{Channels, Sample, View, ViewMut, zeroed};
-use crate::plan::{Formula, Job, Options, Plan, Task, Work};
+use crate::plan::{Difference, Formula, Job, Options, Plan, Task, Work};
 use crate::reference;
 use crate::space::Space;
 use crate::video::{Source, Target};
@@ -181,7 +181,22 @@ impl Converter {
         formula: Formula,
         differences: &mut [f32],
     ) -> Result<Report> {
-        self.run_blocking(Work::difference([a, b], formula, differences)?)
+        let difference = Difference::new(a.space().clone(), b.space().clone(), formula);
+        self.difference_with(a, b, &difference, differences)
+    }
+
+    /// As [`Converter::difference`], with all the choices of a [`Difference`].
+    ///
+    /// # Errors
+    /// Also [`Error::InvalidImage`] unless its spaces are those of the pictures.
+    pub fn difference_with(
+        &self,
+        a: View,
+        b: View,
+        difference: &Difference,
+        differences: &mut [f32],
+    ) -> Result<Report> {
+        self.run_blocking(Work::difference([a, b], difference.clone(), differences)?)
     }
 
     fn run_blocking(&self, mut work: Work) -> Result<Report> {
@@ -252,6 +267,11 @@ pub fn convert<I: Sample, O: Sample>(
 
 /// Converts with the one [`Backend::Auto`] converter of the calls that take none.
 pub(crate) fn convert_shared(source: View, target: ViewMut) -> Result<()> {
+    with_shared(|converter| converter.convert(source, target))?.map(drop)
+}
+
+/// Lends that converter.
+pub(crate) fn with_shared<T>(work: impl FnOnce(&Converter) -> T) -> Result<T> {
     #[cfg(not(target_family = "wasm"))]
     let converter = {
         static SHARED: std::sync::OnceLock<Result<Converter>> = std::sync::OnceLock::new();
@@ -259,9 +279,9 @@ pub(crate) fn convert_shared(source: View, target: ViewMut) -> Result<()> {
     };
     // A browser's device cannot be kept in a static, nor waited for.
     #[cfg(target_family = "wasm")]
-    let converter = Converter::new(Backend::Cpu)?;
-    let report = converter.convert(source, target);
+    let converter = &Converter::new(Backend::Cpu)?;
+    let outcome = work(converter);
     // Nothing drops a static, and the process may be about to exit.
     converter.settle();
-    report.map(drop)
+    Ok(outcome)
 }

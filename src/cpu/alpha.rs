@@ -31,6 +31,24 @@ pub(super) fn premultiply<S: Simd>(simd: S, color: &mut [Row; 3], by: &Row, coun
     });
 }
 
+/// Lays the colours over `behind`. If `is_weighted`, [`unpremultiply`] has said how much of each shows.
+pub(super) fn lay_over<S: Simd>(simd: S, tile: &mut Tile, behind: [f32; 3], is_weighted: bool) {
+    let Tile { count, color, alpha, weight, .. } = tile;
+    let (count, alpha) = (*count, &*alpha);
+    let weight = if is_weighted { &*weight } else { alpha };
+    vectorized!(simd, {
+        for at in Row::blocks::<S>(0, count) {
+            let through = Floats::read(simd, &alpha.0[at..]).max(0.0).min(1.0).mul_add(-1.0, 1.0);
+            let shown = Floats::read(simd, &weight.0[at..]);
+            for (row, behind) in color.iter_mut().zip(behind) {
+                Floats::read(simd, &row.0[at..])
+                    .mul_add(shown, through * behind)
+                    .write(&mut row.0[at..]);
+            }
+        }
+    });
+}
+
 /// Sets the tile's `spoiled`.
 pub(super) fn find_spoiled(tile: &mut Tile, uses_alpha: bool) {
     let Tile { count, color, alpha, spoiled, .. } = tile;

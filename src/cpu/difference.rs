@@ -1,5 +1,7 @@
 //! Colour differences.
 
+use std::sync::Arc;
+
 use fearless_simd::Simd;
 
 use super::math::{exp2, polynomial, quotient};
@@ -9,33 +11,47 @@ use super::tile::{Row, Tile, vectorized};
 use super::wide::{Colors, Floats, channels};
 use crate::plan::Formula;
 
-/// Compares two unbroken runs of pixels, which their programs take to the formula's space.
+/// Compares two unbroken runs of pixels, which each pair of programs takes to the formula's space.
+/// The pair that differs most counts.
 pub(super) fn compare<S: Simd>(
     simd: S,
     formula: Formula,
-    sides: [(&Program, &[u8]); 2],
+    pairs: &[[Arc<Program>; 2]],
+    sides: [&[u8]; 2],
     differences: &mut [f32],
 ) {
     Tile::with(|first, second| {
         for (i, differences) in differences.chunks_mut(TILE).enumerate() {
-            for ((program, bytes), tile) in sides.into_iter().zip([&mut *first, &mut *second]) {
-                tile.count = differences.len();
-                program.read(simd, &bytes[i * TILE * program.source.format.bytes()..], tile);
-            }
-            let Tile { count, color: a, spare: [results, _], .. } = first;
-            let (count, b) = (*count, &second.color);
-            vectorized!(
-                simd,
-                for at in Row::blocks::<S>(0, count) {
-                    let (a, b) = (Row::colors(simd, a, at), Row::colors(simd, b, at));
-                    let difference = match formula.weights() {
-                        Some(weights) => distance(a, b, weights),
-                        None => ciede2000(a, b),
-                    };
-                    difference.write(&mut results.0[at..]);
+            for (turn, programs) in pairs.iter().enumerate() {
+                for ((program, bytes), tile) in
+                    programs.iter().zip(sides).zip([&mut *first, &mut *second])
+                {
+                    tile.count = differences.len();
+                    program.read(simd, &bytes[i * TILE * program.source.format.bytes()..], tile);
                 }
-            );
-            differences.copy_from_slice(&first.spare[0].0[..count]);
+                let Tile { count, color: a, spare: [results, _], .. } = first;
+                let (count, b) = (*count, &second.color);
+                vectorized!(
+                    simd,
+                    for at in Row::blocks::<S>(0, count) {
+                        let (a, b) = (Row::colors(simd, a, at), Row::colors(simd, b, at));
+                        let difference = match formula.weights() {
+                            Some(weights) => distance(a, b, weights),
+                            None => ciede2000(a, b),
+                        };
+                        difference.write(&mut results.0[at..]);
+                    }
+                );
+                let results = &first.spare[0].0[..count];
+                if turn == 0 {
+                    differences.copy_from_slice(results);
+                } else {
+                    differences
+                        .iter_mut()
+                        .zip(results)
+                        .for_each(|(kept, new)| *kept = kept.max(*new));
+                }
+            }
         }
     });
 }

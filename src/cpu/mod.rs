@@ -99,20 +99,25 @@ impl Cpu {
         views: [&View; 2],
         differences: &mut [f32],
     ) {
-        let ([first, second], target) =
-            (comparison.conversions(), Format::new(Depth::F32, Channels::Rgb));
-        let programs = [(first, views[0]), (second, views[1])].map(|(conversion, view)| {
-            let [source, target] = [view.format(), target].map(Storage::Pixels);
-            self.program(&Job { conversion, source, target })
-        });
+        let target = Storage::Pixels(Format::new(Depth::F32, Channels::Rgb));
+        let programs =
+            Vec::from_iter(comparison.conversions().into_iter().map(|[first, second]| {
+                [(first, views[0]), (second, views[1])].map(|(conversion, view)| {
+                    self.program(&Job {
+                        conversion,
+                        source: Storage::Pixels(view.format()),
+                        target,
+                    })
+                })
+            }));
         let is_packed = views.iter().all(|view| view.layout.is_packed());
         let width = if is_packed { differences.len() } else { views[0].width() };
         let rows = differences.par_chunks_mut(width).enumerate().with_min_len(TASK.div_ceil(width));
         rows.for_each(|(y, row)| {
             row.par_chunks_mut(TASK).enumerate().for_each(|(piece, differences)| {
                 let start = |view: &View| view.layout.offset(y * width + piece * TASK);
-                let sides = [0, 1].map(|i| (&*programs[i], &views[i].bytes[start(views[i])..]));
-                dispatch!(self.level, simd => difference::compare(simd, comparison.formula, sides, differences));
+                let sides = views.map(|view| &view.bytes[start(view)..]);
+dispatch!(self.level, simd => difference::compare(simd, comparison.formula, &programs, sides, differences));
             });
         });
     }

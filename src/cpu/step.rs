@@ -8,9 +8,9 @@ use super::curve::Transfer;
 use super::math::wrap;
 use super::matrix::Affine;
 use super::tile::{Tile, sweep};
-use super::{chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
+use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
 use crate::lut::Table;
-use crate::plan::{Model, Plan, Step, luv_white, single};
+use crate::plan::{Codes, Model, Plan, Step, luv_white, single};
 use crate::space::{Curve, Hexcone};
 
 /// A step with its constants worked out in f32.
@@ -29,6 +29,10 @@ pub(super) enum Op {
     Neutral,
     Fit(gamut::Fit),
     Css(gamut::Css),
+    Over {
+        behind: [f32; 3],
+        is_weighted: bool,
+    },
     LabEncode,
     LabDecode,
     LuvEncode {
@@ -71,7 +75,7 @@ pub(super) enum Op {
 pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
     // A colour that is multiplied by alpha comes back from above 1.
     let is_coarse = target.max == Some(255) && !target.format.is_premultiplied();
-    let mut ops: Vec<_> = steps.into_iter().map(|step| Op::new(step, is_coarse)).collect();
+    let mut ops: Vec<_> = steps.into_iter().map(|step| Op::new(step, &source, is_coarse)).collect();
     if is_coarse
         && target.frame.is_none()
         && let Some(Op::Curves(curves)) = ops.last_mut()
@@ -98,7 +102,7 @@ pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
 
 impl Op {
     /// If `is_coarse`, the result will have 8 bits.
-    fn new(step: Step, is_coarse: bool) -> Self {
+    fn new(step: Step, source: &Codes, is_coarse: bool) -> Self {
         match step {
             Step::Decode(Model::Curves(curves)) if is_coarse && *curves == [Curve::PQ; 3] => {
                 Self::Curves([const { Transfer::CoarsePqDecode }; 3])
@@ -113,6 +117,9 @@ impl Op {
             Step::Neutral => Self::Neutral,
             Step::Fit(map) => Self::Fit(gamut::Fit::new(&map)),
             Step::Css(map) => Self::Css(gamut::Css::new(&map)),
+            Step::Over(behind) => {
+                Self::Over { behind: single(behind), is_weighted: source.format.is_premultiplied() }
+            }
         }
     }
 
@@ -173,6 +180,7 @@ impl Op {
             Self::Neutral => sweep!(simd, tile, |c| tone::neutral(c)),
             Self::Fit(map) => map.run(simd, tile),
             Self::Css(ref map) => map.run(simd, tile),
+            Self::Over { behind, is_weighted } => alpha::lay_over(simd, tile, behind, is_weighted),
             Self::LabEncode => sweep!(simd, tile, |c| lab::lab_encode(c)),
             Self::LabDecode => sweep!(simd, tile, |c| lab::lab_decode(c)),
             Self::LuvEncode { white } => sweep!(simd, tile, |c| luv::luv_encode(c, white)),

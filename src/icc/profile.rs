@@ -11,6 +11,7 @@ use moxcms::DataColorSpace;
 use super::read;
 use crate::error::{Error, Result};
 use crate::space::Space;
+use crate::text::escaped;
 
 /// The longest profile that is opened. JPEG has room for 16,707,345 bytes.
 const LONGEST: u64 = 16_000_000;
@@ -58,7 +59,8 @@ impl Profile {
         };
         let profile = load().map_err(|e| e.to_string()).and_then(|bytes| Self::parse(&bytes));
         profile.map_err(|why| {
-            Error::InvalidSpace(format!("cannot read the ICC profile {}: {why}", path.display()))
+            let path = escaped(path.display());
+            Error::InvalidSpace(format!("cannot read the ICC profile {path}: {why}"))
         })
     }
 

@@ -60,6 +60,27 @@ impl Header {
         self.tags.standards.extend(self.hints.color.take());
     }
 
+    /// Takes the resolution of the format's own header. Call it after EXIF, which may give another.
+    ///
+    /// Programs write 72 or 96 where they know none, so any other number counts before those.
+    pub(super) fn offer_resolution(&mut self, own: [f64; 2]) {
+        let near =
+            |a: [f64; 2], b: [f64; 2]| (0..2).all(|i| (a[i] - b[i]).abs() <= 0.5 + a[i] / 200.0);
+        let is_stand_in = |pixels| [1.0, 72.0, 96.0].iter().any(|v| near(pixels, [*v; 2]));
+        match self.metadata.resolution() {
+            Some(exif) if !near(exif, own) && !is_stand_in(exif) => {
+                if own[0] > 0.0 && !is_stand_in(own) {
+                    self.remarks.push(format!(
+                        "it gives two resolutions, {:.0} pixels per inch in EXIF and {:.0} in its \
+header, and EXIF's is kept",
+                        exif[0], own[0]
+                    ));
+                }
+            }
+            _ => self.metadata.prefer_resolution(own),
+        }
+    }
+
     /// Notes that only the first of `count` pages, frames or parts is read.
     pub(super) fn first_of(&mut self, count: usize, what: &str) {
         if count > 1 {

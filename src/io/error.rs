@@ -5,6 +5,8 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
+use crate::text::{escaped, is_unprintable};
+
 /// Why a file could not be read or written. The message names the file, the cause and, where
 /// there is one, the way out.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +14,8 @@ pub struct Error {
     path: PathBuf,
     kind: ErrorKind,
     message: String,
+    /// The way out in [`ReadOptions`](super::ReadOptions), or nothing.
+    advice: &'static str,
 }
 
 /// The kinds of [`Error`].
@@ -31,6 +35,14 @@ pub enum ErrorKind {
     TooLarge,
     /// What was asked for does not fit the file: a depth, a size, or a band of rows.
     InvalidRequest,
+    /// Options do not fit each other, or the kind of file that they are given for.
+    InvalidOptions,
+    /// The output would replace the input, and lacks some of what that holds.
+    Loss,
+    /// The back end is not there, or it failed.
+    Backend,
+    /// The caller stopped the work.
+    Cancelled,
 }
 
 impl Error {
@@ -49,16 +61,26 @@ impl Error {
     pub fn message(&self) -> &str {
         &self.message
     }
+
+    /// This error with its way out in the command's flags, which name the fields of
+    /// [`FileOptions`](super::FileOptions) too.
+    pub(super) fn with_flags(self) -> Self {
+        let way = match self.kind {
+            ErrorKind::UnknownSpace => "; name the space with --from, for example --from srgb",
+            ErrorKind::TooLarge => "; raise the limit with --max-pixels",
+            _ => "",
+        };
+        if self.advice.is_empty() { self } else { self.with_way_out(way) }
+    }
+
+    pub(super) fn with_way_out(self, way: &str) -> Self {
+        Self { message: self.message + way, advice: "", ..self }
+    }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let advice = match self.kind {
-            ErrorKind::UnknownSpace => "; name the space with ReadOptions::with_space",
-            ErrorKind::TooLarge => "; raise the limit with ReadOptions::with_max_pixels",
-            _ => "",
-        };
-        write!(f, "{}{advice}", self.message)
+        write!(f, "{}{}", self.message, self.advice)
     }
 }
 
@@ -76,9 +98,14 @@ pub(super) type Attempt<T = ()> = Result<T, Fault>;
 impl Fault {
     pub(super) fn new(kind: ErrorKind, cause: impl Display) -> Self {
         // Decoders quote the file's bytes, and some spread a message over several lines.
-        let cause = cause.to_string().replace(char::is_control, " ");
+        let cause = cause.to_string().replace(is_unprintable, " ");
         let words: Vec<_> = cause.split_whitespace().collect();
         Self { kind, cause: words.join(" ").chars().take(300).collect() }
+    }
+
+    /// A fault in our own words, which may name a file and so are neither cut nor tidied.
+    pub(super) fn worded(kind: ErrorKind, cause: impl Display) -> Self {
+        Self { kind, cause: cause.to_string() }
     }
 
     pub(super) fn damaged(detail: impl Display) -> Self {
@@ -109,13 +136,19 @@ impl Fault {
         Self::new(ErrorKind::System(io::ErrorKind::OutOfMemory), cause)
     }
 
-    /// `verb` is "read" or "write".
+    /// `verb` is what could not be done, such as "read".
     pub(super) fn at(self, verb: &str, path: &Path) -> Error {
         let message = match self.kind {
             ErrorKind::UnknownSpace => format!("{} {}", path.display(), self.cause),
+            ErrorKind::InvalidOptions => self.cause,
             _ => format!("cannot {verb} {}: {}", path.display(), self.cause),
         };
-        Error { path: path.to_owned(), kind: self.kind, message }
+        let advice = match self.kind {
+            ErrorKind::UnknownSpace => "; name the space with ReadOptions::with_space",
+            ErrorKind::TooLarge => "; raise the limit with ReadOptions::with_max_pixels",
+            _ => "",
+        };
+        Error { path: path.to_owned(), kind: self.kind, message: escaped(message), advice }
     }
 }
 
@@ -140,6 +173,10 @@ impl From<crate::Error> for Fault {
             crate::Error::OutOfMemory(cause) => {
                 Self::new(ErrorKind::System(io::ErrorKind::OutOfMemory), cause)
             }
+            crate::Error::Gpu(_) | crate::Error::Unavailable(_) => {
+                Self::worded(ErrorKind::Backend, error)
+            }
+            crate::Error::InvalidOptions(cause) => Self::worded(ErrorKind::InvalidOptions, cause),
             _ => Self::invalid(error),
         }
     }

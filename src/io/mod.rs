@@ -1,9 +1,9 @@
 //! Picture files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR and NumPy's `.npy`.
 //!
+//! [`convert()`] converts a picture file or a Y4M stream, as the command does.
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
 //! tags a file with its image's space. [`Reader`] and [`Writer`] do the same in bands of rows.
 //! [`y4m`] reads and writes video.
-//! Nothing here converts between spaces: that is the job of a [`Converter`](crate::Converter).
 //!
 //! ```
 //! use tristim::{Channels, Image, Space, io};
@@ -18,13 +18,15 @@
 
 mod blocks;
 mod color;
-mod cube;
+mod convert;
 mod decoder;
 mod encoder;
 mod error;
 mod file_format;
 mod formats;
 mod ifd;
+mod limits;
+mod lut;
 mod metadata;
 mod options;
 mod orient;
@@ -39,8 +41,10 @@ pub mod y4m;
 
 use std::path::Path;
 
+pub use convert::{Event, FileOptions, FileReport, Input, Output, convert};
 pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
+pub use lut::read_lut;
 pub use metadata::Metadata;
 pub use options::{Compression, Intent, ReadOptions, WriteOptions};
 pub use reader::{Info, Reader, info};

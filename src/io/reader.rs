@@ -66,6 +66,8 @@ pub struct Info {
     pub metadata: Metadata,
     /// What a user should hear about the file: what is left out, and what had to be assumed.
     pub remarks: Vec<String>,
+    /// How many of those, from the first, are on what is not read.
+    pub(super) omissions: usize,
 }
 
 /// What a file holds, from its header alone. Unlike [`Reader::open`], it accepts a picture of any
@@ -146,6 +148,7 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
         partial: !header.omissions.is_empty(),
         metadata,
         remarks,
+        omissions: header.omissions.len(),
     }
 }
 
@@ -193,16 +196,39 @@ impl Reader {
         reading(&stream.name, || Self::start(&stream.name, formats::spool(stream.bytes)?, options))
     }
 
+    /// Gives the rows of a picture in memory, as an NPY file with a colour tag would.
+    pub(super) fn of_image(
+        name: &Path,
+        image: Image,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        reading(name, || {
+            let (header, decoder) = formats::open_image(image);
+            Self::of_decoder(name, (FileFormat::Npy, header, decoder), options)
+        })
+    }
+
     fn start(path: &Path, file: File, options: &ReadOptions) -> Attempt<Self> {
-        let (file_format, mut header, mut decoder) = formats::open(file)?;
+        Self::of_decoder(path, formats::open(file)?, options)
+    }
+
+    fn of_decoder(
+        path: &Path,
+        (file_format, mut header, mut decoder): (FileFormat, Header, Box<dyn Decoder>),
+        options: &ReadOptions,
+    ) -> Attempt<Self> {
         check_size(&header, options.max_pixels)?;
         let meaning = interpret(&header.tags, header.stored.model, options);
         if options.space.is_some() || options.profile.is_some() {
             ignore_peaks(&mut header, meaning.as_ref().ok().map(|named| &named.space));
         }
         let info = describe(file_format, &header, &meaning);
-        let Meaning { space, recipe, .. } =
-            meaning.map_err(|reason| Fault::new(ErrorKind::UnknownSpace, reason))?;
+        let Meaning { space, recipe, .. } = meaning.map_err(|reason| match options.profile {
+            Some(_) => Fault::invalid(format_args!(
+                "{reason}; name a profile of the picture's own pixels, or none"
+            )),
+            None => Fault::new(ErrorKind::UnknownSpace, reason),
+        })?;
         // Such an array is more likely a list of colours than a picture.
         if file_format == FileFormat::Npy && header.stored.model == Model::Gray {
             space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;

@@ -151,16 +151,18 @@ impl Writer {
         let profile = options.profile.as_ref();
         let profile = profile.filter(|profile| label::embeds(file_format, format, profile));
         let alpha = format.channels.has_alpha().then_some(format.alpha);
+        let stored = Stored { model, alpha, depth: format.depth };
+        let mut metadata = options.metadata.clone();
+        metadata.move_to(space, stored);
+        let wants_code_points = metadata.holds(formats::wants_code_points);
         let picture = Picture {
             width,
             height,
-            stored: Stored { model, alpha, depth: format.depth },
-            tags: label::tags(file_format, format, space, profile),
+            stored,
+            tags: label::tags(file_format, format, space, profile, wants_code_points),
             compression: options.compression,
             quality: options.quality,
         };
-        let mut metadata = options.metadata.clone();
-        metadata.move_to(space, picture.stored);
 
         let encoder = formats::create(file_format, destination.handle()?, &picture, &mut metadata)?;
         let mut encoder = Blocks::new(encoder, picture.row_bytes());
@@ -260,7 +262,7 @@ fn check(
     } else if !(1..=100).contains(&options.quality) {
         format!("the quality must be from 1 to 100, not {}", options.quality)
     } else if let Some(profile) = &options.profile
-        && profile.space()? != *space
+        && profile.space()?.scene_referred() != space.scene_referred()
     {
         format!("the profile is of {}, and the pixels are in {space}", profile.space()?)
     } else {

@@ -1,5 +1,7 @@
-//! Look-up tables, and the `.cube` text in which they are exchanged.
+//! Look-up tables, and the text in which they are exchanged.
 
+mod autodesk;
+mod open;
 mod read;
 mod table;
 mod text;
@@ -12,6 +14,20 @@ use std::sync::Arc;
 pub(crate) use table::Table;
 
 use crate::error::{Error, Result};
+use crate::name::named;
+
+/// How a picture holds a cube of size N.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LutLayout {
+    /// `hald`: the entries one after another, red fastest, in a square picture. N is a square number.
+    Hald,
+    /// `tiles`: a square for each blue, row by row, with red across and green down. A strip is one
+    /// row or one column of them.
+    Tiles,
+}
+
+named!(LutLayout, "layout of a table", Hald = "hald", Tiles = "tiles");
 
 /// A look-up table: one for each channel, a cube, or the first as a shaper before the second.
 ///

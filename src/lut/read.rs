@@ -1,14 +1,8 @@
 //! Reads `.cube` text, in Adobe's dialect and in Resolve's.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use super::{Lut, Table, invalid, text};
 use crate::error::{Error, Result};
 
-/// The largest cube, written with nine digits, takes a little over half of this.
-const LONGEST_FILE: u64 = 1 << 30;
 /// The largest shaper and the largest cube.
 const MOST_COLORS: usize = 65_536 + (1 << 24);
 
@@ -25,29 +19,9 @@ impl Lut {
         }
         cube.finish()
     }
-
-    /// Reads a `.cube` file. For a Hald picture, see [`Lut::from_hald`].
-    ///
-    /// # Errors
-    /// [`Error::InvalidLut`], which names the file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let read = || {
-            let (file, mut bytes) = (File::open(path)?, Vec::new());
-            if file.metadata()?.len() <= LONGEST_FILE {
-                file.take(LONGEST_FILE + 1).read_to_end(&mut bytes)?;
-                if bytes.len() as u64 <= LONGEST_FILE {
-                    return Ok(bytes);
-                }
-            }
-            Err(std::io::Error::other("it is over 1 GiB, which no .cube file is"))
-        };
-        let lut = read().or_else(|error| invalid(error.to_string())).and_then(Self::from_cube);
-        lut.or_else(|error| invalid(format!("{}: {error}", path.display())))
-    }
 }
 
-fn at(line: usize, error: Error) -> Error {
+pub(super) fn at(line: usize, error: Error) -> Error {
     Error::InvalidLut(format!("line {line}: {error}"))
 }
 

@@ -1,6 +1,6 @@
 //! A difference: two conversions into one space, and a last step from two colours to a number.
 
-use super::Conversion;
+use super::{Backdrop, Conversion, Options};
 use crate::name::named;
 use crate::space::Space;
 
@@ -30,16 +30,25 @@ pub struct Difference {
     pub b: Space,
     /// The measure. Those in `lab` use the spaces' own white, if both are `lab` or `lch` of one white.
     pub formula: Formula,
+    /// Whether a pixel's difference is the larger of those over black and over white. Alpha weighs
+    /// the values of the two pictures' space if they share an RGB one, and else those of `srgb`.
+    pub count_alpha: bool,
 }
 
 impl Difference {
     /// The difference by a formula.
     pub fn new(a: Space, b: Space, formula: Formula) -> Self {
-        Self { a, b, formula }
+        Self { a, b, formula, count_alpha: false }
     }
 
-    /// From each space to the formula's.
-    pub(crate) fn conversions(&self) -> [Conversion; 2] {
+    /// Sets [`Difference::count_alpha`].
+    #[must_use]
+    pub fn with_count_alpha(self, count_alpha: bool) -> Self {
+        Self { count_alpha, ..self }
+    }
+
+    /// Pairs of conversions, from each space to the formula's. The pair that differs most counts.
+    pub(crate) fn conversions(&self) -> Vec<[Conversion; 2]> {
         let spaces = [&self.a, &self.b];
         let lab = |space: &Space| {
             let lab = Space::LAB.with_white(space.white()).ok()?;
@@ -51,7 +60,21 @@ impl Difference {
             (_, [Some(a), Some(b)]) if a == b => a,
             _ => Space::LAB,
         };
-        spaces.map(|space| Conversion::new(space.clone(), shared.clone()))
+        let pair = |backdrop: Option<Backdrop>| {
+            let options = Options { backdrop, ..Options::default() };
+            spaces.map(|space| {
+                Conversion::new(space.clone(), shared.clone()).with_options(options.clone())
+            })
+        };
+        if !self.count_alpha {
+            return vec![pair(None)];
+        }
+        let blend = if self.a == self.b && self.a.is_rgb() { &self.a } else { &Space::SRGB };
+        let backdrop = |grey: f64| {
+            let color = Conversion::new(Space::SRGB, blend.clone()).color([grey; 3]);
+            Some(Backdrop { space: blend.clone(), color })
+        };
+        vec![pair(backdrop(0.0)), pair(backdrop(1.0))]
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) use codes::Codes;
 pub use conversion::Conversion;
 pub use difference::{Difference, Formula};
 pub(crate) use optimise::optimise;
+pub(crate) use options::{Backdrop, WHITE};
 pub use options::{GamutMap, Options, ToneMap};
 pub(crate) use route::route;
 pub(crate) use sampling::{Filter, Sampling};
@@ -49,9 +50,9 @@ impl Plan {
     }
 
     pub(crate) fn between(conversion: &Conversion, mut source: Codes, mut target: Codes) -> Self {
-        let Options { lut, tone_map, gamut_map, .. } = &conversion.options;
-        let keeps_colors = conversion.source == conversion.target
-            && (lut.is_none() && tone_map.is_none() && gamut_map.is_none());
+        let options = &conversion.options;
+        let keeps_colors =
+            conversion.source == conversion.target && !options.maps() && options.backdrop.is_none();
         // Where frames only differ in how they store the same samples, none is filtered or clamped.
         if let (Some(from), Some(to)) = (&mut source.frame, &mut target.frame)
             && keeps_colors
@@ -61,7 +62,9 @@ impl Plan {
             return Self { source, steps: Vec::new(), target };
         }
         let stays_gray = keeps_colors && source.format.channels.is_gray();
-        let steps = route::route_to(conversion, target.format.channels.is_gray() && !stays_gray);
+        let mut steps =
+            route::route_to(conversion, target.format.channels.is_gray() && !stays_gray);
+        steps.retain(|step| source.format.channels.has_alpha() || !matches!(step, Step::Over(_)));
         let matrix = |codes: &Codes| codes.frame.map(|frame| frame.coding.matrix.encoding());
         let first = matrix(&source).map(|matrix| Step::Matrix(matrix.inverse()));
         let steps = first.into_iter().chain(steps).chain(matrix(&target).map(Step::Matrix));
@@ -74,9 +77,15 @@ impl Plan {
         self.source.format.is_premultiplied() && self.target.format.is_premultiplied()
     }
 
+    /// Whether the picture is laid over a colour.
+    pub(crate) fn has_backdrop(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Over(_)))
+    }
+
     /// Whether alpha changes the colour, so that an alpha that is not finite spoils it.
     pub(crate) fn uses_alpha(&self) -> bool {
         self.source.format.is_premultiplied()
+            || self.has_backdrop()
             || (self.target.format.is_premultiplied() && self.source.format.channels.has_alpha())
     }
 }

@@ -6,6 +6,9 @@ use crate::lut::Lut;
 use crate::name::named;
 use crate::space::{Adaptation, Space};
 
+/// The light of linear 1, in cd/m².
+pub(crate) const WHITE: f64 = 203.0;
+
 /// Choices that change a conversion's result. A colour goes through the table, then the tone map,
 /// then the gamut map, all in one pass.
 ///
@@ -39,6 +42,15 @@ pub struct Options {
     pub target_peak: Option<f64>,
     /// How colours are brought into the target's gamut, up to its peak.
     pub gamut_map: Option<GamutMap>,
+    /// What a picture with alpha is laid over, after any table or map.
+    pub(crate) backdrop: Option<Backdrop>,
+}
+
+/// A colour behind a picture, in the RGB space whose values alpha weighs.
+#[derive(Clone, Debug)]
+pub(crate) struct Backdrop {
+    pub space: Space,
+    pub color: [f64; 3],
 }
 
 /// A way to bring bright light down to a display's peak.
@@ -101,6 +113,16 @@ impl Options {
         with_gamut_map(gamut_map: GamutMap)
     );
 
+    /// Whether there is a table, a tone map or a gamut map.
+    pub(crate) fn maps(&self) -> bool {
+        self.lut.is_some() || self.tone_map.is_some() || self.gamut_map.is_some()
+    }
+
+    /// These options without any table, map or backdrop.
+    pub(crate) fn plain(&self) -> Self {
+        Self::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
+    }
+
     /// Every field, with the peaks as bits so that even NaN equals itself.
     fn key(&self) -> impl Eq + Hash {
         let Self {
@@ -113,9 +135,11 @@ impl Options {
             source_peak,
             target_peak,
             gamut_map,
+            backdrop,
         } = self;
+        let backdrop = backdrop.as_ref().map(|it| (&it.space, it.color.map(f64::to_bits)));
         let peaks = [source_peak, target_peak].map(|peak| peak.map(f64::to_bits));
-        (adaptation, undefined_hue, lut, lut_from, lut_to, tone_map, peaks, gamut_map)
+        (adaptation, undefined_hue, lut, lut_from, lut_to, tone_map, peaks, gamut_map, backdrop)
     }
 }
 

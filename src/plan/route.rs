@@ -1,13 +1,10 @@
 //! Finds the steps between two spaces: up to their nearest common parent, and down again. A table
 //! and the maps are spliced in on the way.
 
-use super::{Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap};
+use super::{Backdrop, Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap, WHITE};
 use crate::space::{
     Adaptation, Curve, Definition, Link, Matrix, OKLAB_CONES, Shape, Space, White, primaries,
 };
-
-/// The light of linear 1, in cd/m².
-const WHITE: f64 = 203.0;
 
 /// The steps of a conversion that has been checked, as its spaces and options define them.
 pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
@@ -17,6 +14,19 @@ pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
 /// As [`route`]. If `is_gray`, each colour ends as the grey of its luminance.
 pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     let Conversion { source, target, options } = conversion;
+    if let Some(Backdrop { space, color }) = &options.backdrop {
+        // A table or a map comes first, so that the backdrop stays the colour that was named.
+        let mapped = Conversion {
+            options: Options { backdrop: None, ..options.clone() },
+            ..conversion.clone()
+        };
+        let (mut steps, at) =
+            if options.maps() { (route(&mapped), target) } else { (Vec::new(), source) };
+        steps.extend(between(at, space, options));
+        steps.push(Step::Over(*color));
+        let rest = Conversion::new(space.clone(), target.clone()).with_options(options.plain());
+        return [steps, route_to(&rest, is_gray)].concat();
+    }
     let (mut steps, mut at, mut target) = (Vec::new(), source.clone(), target.clone());
     if let Some(lut) = &options.lut {
         let given = options.lut_from.as_ref().unwrap_or(source);
@@ -125,6 +135,15 @@ fn steps_into(space: &Space, options: &Options) -> Vec<Step> {
         Definition::BuiltIn(row) => row.links,
         Definition::Custom(rgb) if rgb.curves.iter().all(|curve| curve.0 == Shape::Linear) => {
             return vec![from_xyz(&rgb.primaries)];
+        }
+        Definition::Custom(rgb) if rgb.has_ootf => {
+            // The OOTF scales a colour by its luminance, which its step weighs in BT.2020.
+            let to_bt2020 = primaries::to_xyz(&primaries::BT2020, White::D65).inverse()
+                * Adaptation::Bradford.matrix(white, White::D65)
+                * primaries::to_xyz(&rgb.primaries, white);
+            let [there, back] = [to_bt2020, to_bt2020.inverse()].map(Step::Matrix);
+            let ootf = Step::Encode(Model::Ootf);
+            return vec![from_xyz(&rgb.primaries), there, ootf, back, curves(rgb.curves.clone())];
         }
         Definition::Custom(rgb) => {
             return vec![from_xyz(&rgb.primaries), curves(rgb.curves.clone())];

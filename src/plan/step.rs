@@ -24,6 +24,8 @@ pub(crate) enum Step {
     Neutral,
     Fit(Fit),
     Css(Css),
+    /// Lays the colour over this one, by the pixel's alpha.
+    Over([f64; 3]),
 }
 
 /// `bt2390` or `photo`, on the target's linear RGB. Peaks are linear values.

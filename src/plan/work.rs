@@ -1,7 +1,7 @@
 //! What a caller wants done, and the memory to do it in.
 
-use super::{Conversion, Difference, Formula, Options};
-use crate::error::Result;
+use super::{Conversion, Difference, Options};
+use crate::error::{Result, invalid_image};
 use crate::pixel::{Channels, View, ViewMut, check_sizes};
 use crate::space::Space;
 use crate::video::{Source, Target};
@@ -48,13 +48,20 @@ impl<'a, 'b> Work<'a, 'b> {
 
     pub(crate) fn difference(
         [first, second]: [View<'a>; 2],
-        formula: Formula,
+        mut difference: Difference,
         differences: &'b mut [f32],
     ) -> Result<Self> {
         check_sizes(["first picture", "second"], [first.layout.size(), second.layout.size()])?;
         let (width, height) = (first.width(), first.height());
         let output = ViewMut::new(differences, width, height, Channels::Gray, Space::SRGB_LINEAR)?;
-        let difference = Difference::new(first.space().clone(), second.space().clone(), formula);
+        if [first.space(), second.space()] != [&difference.a, &difference.b] {
+            let (Difference { a, b, .. }, [c, d]) = (&difference, [first.space(), second.space()]);
+            return invalid_image(format!(
+                "the difference is of {a} and {b}, but the pictures are in {c} and {d}"
+            ));
+        }
+        difference.count_alpha &=
+            [&first, &second].iter().any(|view| view.format().channels.has_alpha());
         let inputs = vec![first.into(), second.into()];
         Ok(Self { task: Task::Compare(difference), inputs, output: output.into() })
     }

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Color, load, run, wrap};
-use crate::pixel::View;
-use crate::plan::{Codes, Difference, Formula, route};
+use super::{Color, pixel, wrap};
+use crate::pixel::{Channels, Depth, Format, View};
+use crate::plan::{Codes, Difference, Formula, Plan};
 
 impl Difference {
     /// The difference of two colours, by the f64 reference. It is NaN unless both are finite.
@@ -16,22 +16,28 @@ impl Difference {
     /// assert_eq!(difference.colors([0.0; 3], [3.0, 4.0, 0.0]), 5.0);
     /// ```
     pub fn colors(&self, a: [f64; 3], b: [f64; 3]) -> f64 {
-        let [from_a, from_b] = self.conversions();
+        // These colours are opaque, so no backdrop shows.
+        let [from_a, from_b] = self.clone().with_count_alpha(false).conversions().remove(0);
         difference(self.formula, from_a.color(a), from_b.color(b))
     }
 }
 
 /// Compares two images of one size.
 pub(crate) fn compare(comparison: &Difference, views: [&View; 2], differences: &mut [f32]) {
-    let steps = comparison.conversions().map(|conversion| route(&conversion));
-    let codes = views.map(|view| Codes::new(view.space(), view.format()));
-    differences.par_iter_mut().enumerate().with_min_len(1024).for_each(|(pixel, result)| {
-        let [a, b] = [0, 1].map(|i| {
-            let (color, alpha) = load(&codes[i], &views[i].bytes[views[i].layout.offset(pixel)..]);
-            let is_spoiled = codes[i].format.is_premultiplied() && !alpha.is_finite();
-            if is_spoiled { [f64::NAN; 3] } else { run(&steps[i], color) }
+    let plans = Vec::from_iter(comparison.conversions().iter().map(|pair| {
+        [0, 1].map(|i| {
+            let floats = Codes::new(&pair[i].target, Format::new(Depth::F32, Channels::Rgb));
+            Plan::between(&pair[i], Codes::new(views[i].space(), views[i].format()), floats)
+        })
+    }));
+    differences.par_iter_mut().enumerate().with_min_len(1024).for_each(|(at, result)| {
+        let each = plans.iter().map(|pair| {
+            let [a, b] = [0, 1]
+                .map(|i| pixel::convert(&pair[i], &views[i].bytes[views[i].layout.offset(at)..]).0);
+            difference(comparison.formula, a, b)
         });
-        *result = difference(comparison.formula, a, b) as f32;
+        // A pixel that is not finite gives NaN for every pair.
+        *result = each.reduce(f64::max).unwrap_or(0.0) as f32;
     });
 }
 

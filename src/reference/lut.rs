@@ -1,14 +1,13 @@
-//! Look-up tables: reading one, and making one from a picture or a conversion.
+//! Look-up tables: reading one, and making one from a conversion.
 
 use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::{Color, load, run};
-use crate::error::{Error, Result};
+use super::{Color, run};
+use crate::error::Result;
 use crate::lut::{Lut, Table};
-use crate::pixel::View;
-use crate::plan::{Codes, Conversion, route};
+use crate::plan::{Conversion, route};
 
 /// The entry below each channel, and how far it is from there to the next.
 fn place(c: Color, table: &Table) -> [(usize, f64); 3] {
@@ -58,7 +57,7 @@ impl Lut {
     /// ```
     ///
     /// # Errors
-    /// [`Error::InvalidLut`] unless `size` is 2 to 256, and those of [`Conversion::check`].
+    /// [`Error::InvalidLut`](crate::Error::InvalidLut) unless `size` is 2 to 256, and those of [`Conversion::check`].
     pub fn from_conversion(conversion: &Conversion, size: usize) -> Result<Self> {
         conversion.check()?;
         let (count, steps) = (Table::count(true, size)?, route(conversion));
@@ -71,24 +70,5 @@ impl Lut {
         });
         let title = format!("{} to {}", conversion.source, conversion.target);
         Self::new_3d(size, colors.collect())?.with_title(&title).with_domain(min, max)
-    }
-
-    /// The cube in a Hald picture of level L: L³ pixels square, for a size of L². The picture's
-    /// values are taken as they are, whatever its RGB space.
-    ///
-    /// # Errors
-    /// [`Error::InvalidLut`] unless it has such a size, with L from 2 to 16.
-    pub fn from_hald(picture: View) -> Result<Self> {
-        let (width, height) = (picture.width(), picture.height());
-        let level = (2..=16usize).find(|level| [level.pow(3); 2] == [width, height]);
-        let level = level.ok_or_else(|| {
-            Error::InvalidLut(format!(
-                "a Hald picture is 8, 27, 64, and so on to 4096 pixels square, not {width}x{height}"
-            ))
-        })?;
-        let codes = Codes::new(picture.space(), picture.format());
-        let colors = (0..width * height)
-            .map(|i| load(&codes, &picture.bytes[picture.layout.offset(i)..]).0.map(|v| v as f32));
-        Self::new_3d(level * level, colors.collect())
     }
 }

@@ -10,6 +10,7 @@ mod hexcone;
 mod lab;
 mod log;
 mod lut;
+mod lut_picture;
 mod luv;
 mod ootf;
 mod pixel;
@@ -45,13 +46,7 @@ impl Conversion {
 
 /// Converts an image or a frame that has pixels.
 pub(crate) fn convert(plan: &Plan, source: &Source, target: &mut Target) {
-    let converted = |x: usize, y: usize| match &plan.source.frame {
-        None => pixel::convert(plan, &source.row(0, y)[x * plan.source.format.bytes()..]),
-        Some(sampling) => {
-            let color = run(&plan.steps, frame::load(&plan.source, sampling, source, [x, y]));
-            (pixel::encode(&plan.target, color, 1.0), 1.0)
-        }
-    };
+    let converted = |x: usize, y: usize| converted(plan, source, [x, y]);
     if let Some(sampling) = &plan.target.frame {
         return frame::store(sampling, target, |x, y| converted(x, y).0);
     }
@@ -64,8 +59,24 @@ pub(crate) fn convert(plan: &Plan, source: &Source, target: &mut Target) {
     }
 }
 
-/// Runs steps on one colour.
+/// One pixel's samples in the target, before they are rounded, and its alpha.
+pub(crate) fn converted(plan: &Plan, source: &Source, [x, y]: [usize; 2]) -> (Color, f64) {
+    match &plan.source.frame {
+        None => pixel::convert(plan, &source.row(0, y)[x * plan.source.format.bytes()..]),
+        Some(sampling) => {
+            let color = run(&plan.steps, frame::load(&plan.source, sampling, source, [x, y]));
+            (pixel::encode(&plan.target, color, 1.0), 1.0)
+        }
+    }
+}
+
+/// Runs steps on one opaque colour.
 pub(crate) fn run(steps: &[Step], color: Color) -> Color {
+    run_with_alpha(steps, color, 1.0, 1.0)
+}
+
+/// `weight` is how much of the colour shows: `alpha`, or 1 for an emissive pixel with zero alpha.
+fn run_with_alpha(steps: &[Step], color: Color, alpha: f64, weight: f64) -> Color {
     if !color.iter().all(|v| v.is_finite()) {
         return [f64::NAN; 3];
     }
@@ -81,6 +92,9 @@ pub(crate) fn run(steps: &[Step], color: Color) -> Color {
         Step::Neutral => tone::neutral(c),
         Step::Fit(map) => gamut::fit(c, map),
         Step::Css(map) => gamut::css(c, map),
+        Step::Over(behind) => {
+            from_fn(|i| c[i] * weight + behind[i] * (1.0 - alpha.clamp(0.0, 1.0)))
+        }
     })
 }
 

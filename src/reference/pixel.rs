@@ -5,7 +5,7 @@ use std::array::from_fn;
 use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
-use super::{Color, run};
+use super::{Color, run_with_alpha};
 use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Plan, TINY};
 
@@ -13,9 +13,11 @@ use crate::plan::{Codes, Plan, TINY};
 pub(super) fn convert(plan: &Plan, pixel: &[u8]) -> (Color, f64) {
     let (color, alpha) = load(&plan.source, pixel);
     let spoiled = plan.uses_alpha() && !alpha.is_finite();
-    let color = if spoiled { [f64::NAN; 3] } else { run(&plan.steps, color) };
-    let glows = plan.keeps_glows() && is_glow(&plan.source, pixel, alpha);
-    (encode(&plan.target, color, if glows { 1.0 } else { alpha }), alpha)
+    let glows = plan.source.format.is_premultiplied() && is_glow(&plan.source, pixel, alpha);
+    let weight = if glows { 1.0 } else { alpha };
+    let color =
+        if spoiled { [f64::NAN; 3] } else { run_with_alpha(&plan.steps, color, alpha, weight) };
+    (encode(&plan.target, color, weight), alpha)
 }
 
 fn sample(depth: Depth, pixel: &[u8], i: usize) -> f64 {

@@ -73,6 +73,9 @@ impl Chain {
                 Step::Tone(map) => self.tone(map),
                 Step::Neutral => "neutral(c)".to_owned(),
                 Step::Fit(map) => fit("c", map),
+                Step::Over(behind) => {
+                    format!("lay_over(c, {}, alpha, weight)", vector(&single(*behind)))
+                }
                 Step::Css(Css { to_cones, peak }) => {
                     let [to, from] = [*to_cones, to_cones.inverse()].map(Product::from_grey);
                     format!("css(c, {}, {}, {:?})", matrix(to), matrix(from), *peak as f32)

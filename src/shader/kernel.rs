@@ -168,15 +168,24 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan) -> (String, usize) {
 /// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
 /// declarations, with a function for each.
 fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> String {
+    let pairs = difference.conversions();
     let [first, second] = [0, 1].map(|i| {
-        let plan = plan(&difference.conversions()[i], inputs[i], Port::Buffer(FLOATS));
-        let (declarations, done) = read(chain, inputs[i], &plan);
-        chain.line("let loaded = c;");
-        chain.steps(&plan.steps[done..]);
-        let spoiled = if plan.source.max.is_none() { "f32(spoiled)" } else { "0.0" };
-        chain.line(format!("return Side(loaded, vec4f(c, {spoiled}));"));
-        let body = std::mem::take(&mut chain.body);
-        format!("{declarations}\nfn side_{i}(at: vec2u) -> Side {{\n{body}}}\n\n")
+        let (mut declarations, mut functions) = (String::new(), String::new());
+        for (turn, pair) in pairs.iter().enumerate() {
+            let plan = plan(&pair[i], inputs[i], Port::Buffer(FLOATS));
+            let done;
+            (declarations, done) = read(chain, inputs[i], &plan);
+            chain.line(match plan.has_backdrop() {
+                true => "let loaded = vec4f(select(c, vec3f(), weight == 0.0), alpha);",
+                false => "let loaded = vec4f(c, 1.0);",
+            });
+            chain.steps(&plan.steps[done..]);
+            let spoiled = if plan.source.max.is_none() { "f32(spoiled)" } else { "0.0" };
+            chain.line(format!("return Side(loaded, vec4f(c, {spoiled}));"));
+            let body = std::mem::take(&mut chain.body);
+            functions += &format!("\nfn side_{i}_{turn}(at: vec2u) -> Side {{\n{body}}}\n\n");
+        }
+        declarations + &functions
     });
     // The second input gets a copy of its reader.
     let reader = library::needed_by(&second).into_iter().filter(|it| it.name.starts_with("read_"));
@@ -184,21 +193,22 @@ fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> Strin
     let second = library::rename(&second.replace("@binding(0)", "@binding(4)"), |word| {
         (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
     });
-    chain.line("let first = side_0(at);");
-    chain.line("let second = side_1(at);");
-    chain.line("let a = first.color;");
-    chain.line("let b = second.color;");
-    chain.line("let spoiled = a.w + b.w > 0.0;");
+    chain.line("var c = vec3f();");
+    for turn in 0..pairs.len() {
+        let [a, b] = ["a", "b"].map(|side| format!("{side}_{turn}.color.xyz"));
+        chain.line(format!("let a_{turn} = side_0_{turn}(at);"));
+        chain.line(format!("let b_{turn} = side_1_{turn}(at);"));
+        let distance = match difference.formula.weights() {
+            Some(weights) => format!("magnitude(({a} - {b}) * {})", vector(&weights)),
+            None => format!("ciede2000({a}, {b})"),
+        };
+        chain.line(format!("c = max(c, vec3f({distance}));"));
+    }
+    chain.line("let spoiled = a_0.color.w + b_0.color.w > 0.0;");
     chain.line("let alpha = 1.0f;");
-    chain.line(match difference.formula.weights() {
-        Some(weights) => {
-            format!("var c = vec3f(magnitude((a.xyz - b.xyz) * {}));", vector(&weights))
-        }
-        None => "var c = vec3f(ciede2000(a.xyz, b.xyz));".to_owned(),
-    });
     // A compiler may round the two sides differently, but equal pixels must give exactly 0.
     if inputs[0] == inputs[1] && difference.a == difference.b {
-        chain.line("c = select(c, vec3f(), all(first.loaded == second.loaded));");
+        chain.line("c = select(c, vec3f(), all(a_0.loaded == b_0.loaded));");
     }
     first + &second
 }

@@ -166,7 +166,8 @@ fn other_kernels() -> Vec<Recipe> {
         all.extend(kernels(to_hd.clone().with_options(options), FLOATS, FLOATS));
     }
     for (formula, input) in [Formula::Ciede2000, Formula::Itp].into_iter().zip(ports) {
-        let task = Task::Compare(Difference::new(Space::SRGB, Space::SRGB, formula));
+        let difference = Difference::new(Space::SRGB, Space::SRGB, formula);
+        let task = Task::Compare(difference.with_count_alpha(formula == Formula::Ciede2000));
         all.push(Recipe {
             task,
             inputs: vec![FLOATS, input],

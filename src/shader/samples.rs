@@ -37,6 +37,9 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
         chain.line(format!("let spoiled = is_spoiled(bits.rgb){or_alpha};"));
     }
     chain.line(format!("let alpha = {alpha};"));
+    if plan.has_backdrop() && !format.is_premultiplied() {
+        chain.line("let weight = alpha;");
+    }
     if let Some(table) = byte_table(plan) {
         let start = chain.table(&table);
         chain.line(format!("var c = table_entries({start}u + samples.{order});"));
@@ -54,7 +57,7 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
         Some(_) => format!("var c = vec3f(samples.{order});"),
         None => format!("var c = black_if(spoiled, bits.{order});"),
     });
-    if plan.keeps_glows() {
+    if plan.keeps_glows() || (plan.has_backdrop() && format.is_premultiplied()) {
         chain.line("let weight = glow_weight(c, alpha);");
     }
     if format.is_premultiplied() {

@@ -39,7 +39,8 @@ static CURVES: [(u8, Shape); 10] = [
 #[cfg(feature = "icc")]
 pub(crate) const HDR: [u8; 2] = [16, 18];
 
-/// The space of a code for primaries and one for a curve.
+/// The space of a code for primaries and one for a curve. HLG is the display's light, as players
+/// show it.
 pub(crate) fn space(primaries: u8, transfer: u8) -> Result<Space> {
     let gamut = GAMUTS.into_iter().find(|gamut| gamut.0 == primaries);
     let (_, primaries, white) =
@@ -47,7 +48,16 @@ pub(crate) fn space(primaries: u8, transfer: u8) -> Result<Space> {
     let curve = CURVES.iter().find(|curve| curve.0 == transfer);
     let (_, shape) =
         curve.ok_or_else(|| unsupported("transfer", transfer, CURVES.each_ref().map(|c| c.0)))?;
-    Space::rgb(primaries, white, Curve(shape.clone())).map(Space::or_built_in)
+    Ok(Space::rgb(primaries, white, Curve(shape.clone()))?.or_built_in().display_referred())
+}
+
+/// The codes for the primaries and the curve of a space, if it has any. HLG's two readings share theirs.
+#[cfg(feature = "io")]
+pub(crate) fn code_points(space: &Space) -> Option<[u8; 2]> {
+    let rgb = space.scene_referred().as_rgb()?;
+    let gamut = GAMUTS.iter().find(|gamut| (gamut.1, gamut.2) == (rgb.primaries, space.white()))?;
+    let curve = CURVES.iter().find(|curve| rgb.curves.iter().all(|own| own.0 == curve.1))?;
+    Some([gamut.0, curve.0])
 }
 
 pub(crate) fn unsupported<const N: usize>(kind: &str, code: u8, known: [u8; N]) -> Error {

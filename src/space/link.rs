@@ -74,3 +74,19 @@ pub(crate) struct Row {
     pub links: &'static [Link],
     pub channels: [Channel; 3],
 }
+
+impl Row {
+    /// Whether to suggest this space, by its `name`, for a name that is not known.
+    ///
+    /// Makers' log curves have names a letter apart, and the wrong curve gives wrong colours with no
+    /// error. So a log space is offered only for the start of its name, or for two swapped letters.
+    pub(super) fn may_be(&self, name: &str, typed: &str) -> bool {
+        let (name, typed) = (crate::name::bare(name), crate::name::bare(typed));
+        if !self.links.iter().any(|link| matches!(link, Link::Log(_))) {
+            return !typed.contains("log");
+        }
+        let is_swap =
+            strsim::osa_distance(&name, &typed) == 1 && strsim::hamming(&name, &typed) == Ok(2);
+        is_swap || (typed.len() > 3 && name.starts_with(&typed))
+    }
+}

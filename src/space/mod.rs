@@ -58,6 +58,8 @@ pub(crate) enum Definition {
 pub(crate) struct Rgb {
     pub primaries: Primaries,
     pub curves: [Curve; 3],
+    /// Whether BT.2100's OOTF lies between the curves, which are HLG's, and the light.
+    pub has_ootf: bool,
 }
 
 impl Space {
@@ -103,9 +105,33 @@ impl Space {
         curves: [Curve; 3],
     ) -> Result<Self> {
         primaries::check(&primaries, white)?;
-        let own =
-            Self { definition: Definition::Custom(Arc::new(Rgb { primaries, curves })), white };
+        let own = Self::custom(Rgb { primaries, curves, has_ootf: false }, white);
         Ok(own.or_twin_among(Self::all().take_while(|space| *space != Self::HSV)))
+    }
+
+    fn custom(rgb: Rgb, white: White) -> Self {
+        Self { definition: Definition::Custom(Arc::new(rgb)), white }
+    }
+
+    /// An HLG space as a 1000 cd/m² display shows it. Any other space stays as it is.
+    pub(crate) fn display_referred(&self) -> Self {
+        match self.as_rgb().filter(|rgb| rgb.curves == [Curve::HLG; 3]) {
+            Some(_) if *self == Self::REC2100_HLG => Self::REC2100_HLG_DISPLAY,
+            Some(rgb) => Self::custom(Rgb { has_ootf: true, ..rgb }, self.white),
+            None => self.clone(),
+        }
+    }
+
+    /// The reverse of [`Space::display_referred`].
+    #[cfg(feature = "io")]
+    pub(crate) fn scene_referred(&self) -> Self {
+        match &self.definition {
+            Definition::BuiltIn(_) if *self == Self::REC2100_HLG_DISPLAY => Self::REC2100_HLG,
+            Definition::BuiltIn(_) => self.clone(),
+            Definition::Custom(rgb) => {
+                Self::custom(Rgb { has_ootf: false, ..Rgb::clone(rgb) }, self.white)
+            }
+        }
     }
 
     /// The built-in space that has this definition, if any has. A file's tags get their name so.
@@ -193,7 +219,7 @@ impl Space {
     pub(crate) fn as_rgb(&self) -> Option<Rgb> {
         let links = match &self.definition {
             Definition::BuiltIn(row) => row.links,
-            Definition::Custom(rgb) => return Some(Rgb::clone(rgb)),
+            Definition::Custom(rgb) => return (!rgb.has_ootf).then(|| Rgb::clone(rgb)),
         };
         let (primaries, shape) = match links {
             [Link::Primaries(primaries)] => (*primaries, &Shape::Linear),
@@ -201,11 +227,28 @@ impl Space {
             [Link::Curve(shape)] => (self.parent()?.as_rgb()?.primaries, shape),
             _ => return None,
         };
-        Some(Rgb { primaries, curves: std::array::from_fn(|_| Curve(shape.clone())) })
+        let curves = std::array::from_fn(|_| Curve(shape.clone()));
+        Some(Rgb { primaries, curves, has_ootf: false })
     }
 
-    /// The primaries of the RGB space that this one is, or is built on.
-    pub(crate) fn primaries(&self) -> Option<Primaries> {
+    /// The curves of red, green and blue, if they define this space with its primaries and white.
+    /// A camera's log space and `rec2100-hlg-display` need more than a [`Curve`], and have none.
+    pub fn curves(&self) -> Option<[Curve; 3]> {
+        self.as_rgb().map(|rgb| rgb.curves)
+    }
+
+    /// The x and y of red, green and blue in the RGB space that this one is, or is built on.
+    ///
+    /// ```
+    /// use tristim::{Curve, Space};
+    ///
+    /// let p3 = Space::DISPLAY_P3;
+    /// assert_eq!(p3.curves(), Some([Curve::SRGB; 3]));
+    /// let cinema = Space::rgb(p3.primaries().unwrap(), p3.white(), Curve::power(2.6)?)?;
+    /// assert_eq!(Space::LAB.primaries(), None);
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    pub fn primaries(&self) -> Option<[[f64; 2]; 3]> {
         self.lineage().find_map(|space| match &space.definition {
             Definition::BuiltIn(Row { links: [Link::Primaries(primaries), ..], .. }) => {
                 Some(*primaries)
@@ -274,6 +317,7 @@ impl Rgb {
         let curves = self.curves.iter().flat_map(Curve::numbers);
         let numbers = self.primaries.into_iter().flatten().chain(white.xy()).chain(curves);
         numbers
+            .chain(self.has_ootf.then_some(1000.0))
             .flat_map(f64::to_le_bytes)
             .fold(0x811c_9dc5, |digest, byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193))
     }
@@ -305,9 +349,15 @@ impl FromStr for Space {
         };
         let Some(space) = named(typed).or_else(|| as_in_css().filter(|_| white.is_none())) else {
             let elsewhere = table::ELSEWHERE.iter().find(|(name, _)| name::same(name, typed));
-            let guess = match (elsewhere, name::nearest(typed, names())) {
+            let nearest =
+                name::nearest(typed, names().filter(|(name, row)| row.may_be(name, typed)));
+            let guess = match (elsewhere, nearest) {
                 (Some((_, meant)), _) => format!(" did you mean {meant}?"),
                 (None, Some(row)) => format!(" did you mean {:?}?", row.name),
+                (None, None) if name::bare(typed).contains("log") => {
+                    " for a log curve that is not built in, apply its maker's look-up table;"
+                        .to_owned()
+                }
                 (None, None) => String::new(),
             };
             return Err(Error::UnknownName(format!(

@@ -148,7 +148,8 @@ impl Range {
     }
 }
 
-/// The space and the coding that a decoder's code points of ITU-T H.273 name. The siting is `left`.
+/// The space and the coding that a decoder's code points of ITU-T H.273 name. The siting is `left`,
+/// and HLG is the display's light, as in players.
 ///
 /// ```
 /// use tristim::Space;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::Range;
 use crate::error::{Error, Result};
 use crate::name;
 
@@ -100,6 +101,33 @@ impl Layout {
         ALL.iter().copied()
     }
 
+    /// The layout of one of FFmpeg's names, and the range if the name says one: `yuvj420p`,
+    /// `yuvj422p` and `yuvj444p` are those without the `j`, in full range.
+    ///
+    /// ```
+    /// use tristim::video::{Layout, Range};
+    ///
+    /// assert_eq!(Layout::parse_with_range("yuvj420p")?, (Layout::YUV420P, Some(Range::Full)));
+    /// assert_eq!(Layout::parse_with_range("nv12")?, (Layout::NV12, None));
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::UnknownName`] for any other name that is no layout's.
+    pub fn parse_with_range(text: &str) -> Result<(Self, Option<Range>)> {
+        let full =
+            [("yuvj420p", Self::YUV420P), ("yuvj422p", Self::YUV422P), ("yuvj444p", Self::YUV444P)];
+        if let Some((_, layout)) = full.into_iter().find(|(name, _)| name::same(name, text)) {
+            return Ok((layout, Some(Range::Full)));
+        }
+        let short = Self::all().map(|layout| (layout.name.trim_end_matches("le"), layout));
+        let layout = match short.chain(ALIASES).find(|(name, _)| name::same(name, text)) {
+            Some((_, layout)) => layout,
+            None => name::find("layout", text, &Vec::from_iter(Self::all().map(|l| (l.name, l))))?,
+        };
+        Ok((layout, None))
+    }
+
     /// The bits in a sample. More than 8 take a 16-bit word, whose other bits are ignored when it
     /// is read, and written as 0.
     pub const fn bits(self) -> u32 {
@@ -187,10 +215,12 @@ impl FromStr for Layout {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let short = Self::all().map(|layout| (layout.name.trim_end_matches("le"), layout));
-        match short.chain(ALIASES).find(|(name, _)| name::same(name, text)) {
-            Some((_, layout)) => Ok(layout),
-            None => name::find("layout", text, &Vec::from_iter(Self::all().map(|l| (l.name, l)))),
+        match Self::parse_with_range(text)? {
+            (layout, None) => Ok(layout),
+            (layout, Some(range)) => Err(Error::UnknownName(format!(
+                "{text:?} is {layout} in {range} range, and a layout alone would lose the range; \
+use Layout::parse_with_range"
+            ))),
         }
     }
 }

@@ -19,6 +19,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(the_plain_distances_and_their_spaces);
     suite.fast_paths(any_two_formats_match_the_reference);
     suite.everywhere(alpha_does_not_count_and_nan_shows);
+    suite.everywhere(counted_alpha_is_the_worse_of_black_and_white_behind);
     #[cfg(feature = "gpu")]
     suite.gpu(a_pass_compares_two_textures);
     suite.test(sizes_must_agree);
@@ -144,6 +145,24 @@ fn alpha_does_not_count_and_nan_shows(converter: &Converter) {
         let got = differences(converter, a, b, formula);
         assert!(got[0] == 0.0 && got[1].is_nan() && got[2].is_nan(), "{formula}: {got:?}");
     }
+}
+
+fn counted_alpha_is_the_worse_of_black_and_white_behind(converter: &Converter) {
+    // The sRGB greys 0.2 and 0.8 have the lightnesses 21.247 and 82.046.
+    let cases = [
+        ([0u8, 0, 0, 0], [0u8, 0, 0, 255], 100.0),
+        ([0, 0, 0, 0], [255, 255, 255, 0], 0.0),
+        ([9, 9, 9, 0], [255, 255, 255, 51], 21.247),
+        ([9, 9, 9, 0], [0, 0, 0, 51], 100.0 - 82.046),
+        ([51, 51, 51, 255], [0, 0, 0, 255], 21.247),
+    ];
+    let sides = [cases.map(|case| case.0), cases.map(|case| case.1)];
+    let [a, b] = sides
+        .each_ref()
+        .map(|side| View::new(side.as_flattened(), 5, 1, Channels::Rgba, Space::SRGB).unwrap());
+    let (how, mut got) = (Difference::new(Space::SRGB, Space::SRGB, Formula::Cie76), [0.0; 5]);
+    converter.difference_with(a, b, &how.with_count_alpha(true), &mut got).unwrap();
+    assert_near(got, cases.map(|case| case.2), 1e-3);
 }
 
 #[cfg(feature = "gpu")]

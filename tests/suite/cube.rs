@@ -202,15 +202,18 @@ fn mutated_text_is_refused_or_usable() {
                  \nLUT_OUT_VIDEO_RANGE\n|\nDOMAIN_MIN -1e30 0 .5\n|\nLUT_3D_INPUT_RANGE 0 1e-20\n";
     let word = select(Vec::from_iter(words.split('|').map(|word| word.as_bytes().to_vec())));
     let edit = (any::<Index>(), 0..3usize, prop_oneof![word, vec(any::<u8>(), 0..2)]);
-    let cases = (select(vec![adobe().into_bytes(), resolve().into_bytes(), wide]), vec(edit, 1..4));
+    let flame = crate::lut_formats::autodesk("0 682 852 1023", 4095).into_bytes();
+    let cases =
+        (select(vec![adobe().into_bytes(), resolve().into_bytes(), wide, flame]), vec(edit, 1..4));
     let usable = std::cell::Cell::new(0);
     let outcome = seeded(5000).run(&cases, |(mut bytes, edits)| {
         for (place, length, word) in edits {
             let start = place.index(bytes.len());
             bytes.splice(start..bytes.len().min(start + length), word);
         }
-        match Lut::from_cube(&bytes) {
-            Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+        let as_3dl = |error| Lut::from_3dl(&bytes).map_err(|other| format!("{error} {other}"));
+        match Lut::from_cube(&bytes).or_else(as_3dl) {
+            Err(error) => prop_assert!(!error.contains(char::is_control)),
             Ok(lut) => {
                 usable.set(usable.get() + 1);
                 prop_assert!(through(&lut, [-1.0, 0.4, 2.0]).iter().all(|v| v.is_finite()));

@@ -10,6 +10,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(two_colours_have_their_published_difference);
     suite.test(the_figures_hold_across_bands);
     suite.test(each_picture_has_its_own_space_and_depth);
+    suite.test(alpha_counts_on_request);
     suite.test(either_picture_may_come_down_a_pipe);
     suite.test(nan_is_counted_and_never_passes);
     suite.test(a_map_of_numbers_has_one_channel);
@@ -93,6 +94,18 @@ fn each_picture_has_its_own_space_and_depth() {
         remarks.contains("alpha differs at 1 of 2") && remarks.contains("above 4.9"),
         "{remarks}"
     );
+}
+
+fn alpha_counts_on_request() {
+    let scratch = Scratch::new();
+    let [clear, black, clear_white] = [[0u8; 4], [0, 0, 0, 255], [255, 255, 255, 0]]
+        .map(|pixel| write(scratch.path(&format!("{pixel:?}.png")), &[pixel], 1, Space::SRGB));
+    for (a, b, codes) in
+        [(&*clear, &*black, [0, 1]), (&clear, &clear_white, [1, 0]), ("#0000", "#000", [0, 1])]
+    {
+        let args = ["diff", a, b, "--fail-above", "0", "--count-alpha"];
+        assert_eq!([5, 6].map(|count| tristim(&args[..count], &[]).0), codes, "{a} {b}");
+    }
 }
 
 fn either_picture_may_come_down_a_pipe() {

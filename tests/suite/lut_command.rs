@@ -52,7 +52,8 @@ fn a_failed_run_leaves_the_output_alone() {
     let scratch = Scratch::new();
     let (table, picture) = (scratch.file("a.cube", "old"), scratch.file("a.png", "old"));
     for (output, flags, expected, cause) in [
-        (&picture, "--size 2", 2, "must be cube"),
+        (&scratch.path("a.jpg"), "--size 4", 2, "must be cube"),
+        (&picture, "--size 2", 2, "square number"),
         (&table, "--size 257", 2, "2..=256"),
         (&table, "--source-peak 100", 2, "--tone-map"),
         (&table, "--lut missing.cube", 1, "missing.cube"),

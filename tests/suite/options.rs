@@ -81,9 +81,9 @@ fn a_table_is_told_by_its_bytes() {
     assert_eq!(through(&text, &spaces), [0.25, 0.5, 0.875]);
 
     let photo = scratch.path("photo.png");
-    io::write(&photo, View::new(&codes, 16, 4, Channels::Rgb, Space::SRGB).unwrap()).unwrap();
+    io::write(&photo, View::new(&codes, 32, 2, Channels::Rgb, Space::SRGB).unwrap()).unwrap();
     let bad = scratch.file("bad.cube", "LUT_1D_SIZE 2\n0 0 0\n1 x 1");
-    for (table, cause) in [(&photo, "not 16x4"), (&bad, "line 3"), (&scratch.path("no.cube"), "")] {
+    for (table, cause) in [(&photo, "not 32x2"), (&bad, "line 3"), (&scratch.path("no.cube"), "")] {
         let (code, _, message) = tristim(&["color", "red", "--to", "srgb", "--lut", table], &[]);
         assert!(code == 1 && message.contains(table) && message.contains(cause), "{message}");
     }

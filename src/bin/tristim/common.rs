@@ -2,17 +2,21 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tristim::io::ErrorKind;
 #[cfg(feature = "gpu")]
 use tristim::wgpu::{AdapterInfo, DeviceType};
-use tristim::{Conversion, Converter, Profile, Space};
+use tristim::{Converter, Profile, Space};
+
+use crate::text::escaped;
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
     /// The work could not be done. Exit 1.
     Failed(String),
+    /// The same, with a message of several lines.
+    Several(Vec<String>),
     /// The command line was wrong. Exit 2.
     Usage(String),
     /// Nobody reads standard output any more.
@@ -20,6 +24,16 @@ pub(crate) enum Failure {
 }
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+impl Failure {
+    pub(crate) fn lines(self) -> Vec<String> {
+        match self {
+            Self::Failed(message) | Self::Usage(message) => vec![message],
+            Self::Several(lines) => lines,
+            Self::ClosedPipe => Vec::new(),
+        }
+    }
+}
 
 impl From<tristim::Error> for Failure {
     fn from(error: tristim::Error) -> Self {
@@ -31,19 +45,10 @@ impl From<tristim::io::Error> for Failure {
     fn from(error: tristim::io::Error) -> Self {
         match error.kind() {
             ErrorKind::System(io::ErrorKind::BrokenPipe) => Self::ClosedPipe,
-            _ => Self::Failed(advised(&error)),
+            ErrorKind::InvalidOptions => Self::Usage(error.to_string()),
+            _ => Self::Failed(error.to_string()),
         }
     }
-}
-
-/// A file's error, with its way out in flags.
-pub(crate) fn advised(error: &tristim::io::Error) -> String {
-    let advice = match error.kind() {
-        ErrorKind::UnknownSpace => "; name the space with --from, for example --from srgb",
-        ErrorKind::TooLarge => "; raise the limit with --max-pixels",
-        _ => "",
-    };
-    format!("{}{advice}", error.message())
 }
 
 /// For writes to standard output. An error with a file must name the file instead.
@@ -56,9 +61,14 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// Writes one line to standard error, whatever the text holds. Unlike `eprintln!`, it does not
+/// panic if that is closed.
 pub(crate) fn remark(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", escaped(text));
+}
+
+pub(crate) fn note(text: impl Display) {
+    remark(format_args!("note: {text}"));
 }
 
 /// The ICC profile at a path that is given for a space, or `None` for a space's name.
@@ -70,25 +80,6 @@ pub(crate) fn profile(text: &str) -> tristim::Result<Option<Profile>> {
 /// Parses a space's name, or the path of a matrix or grey ICC profile.
 pub(crate) fn space(text: &str) -> tristim::Result<Space> {
     profile(text)?.map_or_else(|| text.parse(), |profile| profile.space())
-}
-
-/// Whether an RGB space's values are in proportion to light.
-pub(crate) fn is_linear(space: &Space) -> bool {
-    let to_xyz = Conversion::new(space.clone(), Space::XYZ);
-    [0.25, 0.5].iter().all(|value| (to_xyz.color([*value; 3])[1] - value).abs() < 1e-3)
-}
-
-/// The path with its links followed, as far as it exists.
-pub(crate) fn resolve(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) => resolve(folder).join(name),
-        _ => path.clone(),
-    })
-}
-
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    resolve(a) == resolve(b)
 }
 
 /// The name, API and type of a converter's adapter, if it has one.
@@ -122,11 +113,12 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 
 /// Writes rows as aligned columns. The columns from `numbers` on are aligned to the right.
 pub(crate) fn table(out: &mut impl Write, rows: &[Vec<String>], numbers: usize) -> io::Result<()> {
+    let rows = Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().map(escaped))));
     let width = |column: usize| {
         let cells = rows.iter().filter_map(|row| row.get(column));
         cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
     };
-    for row in rows {
+    for row in &rows {
         let cells = row.iter().enumerate().map(|(column, cell)| match width(column) {
             width if column < numbers => format!("{cell:<width$}"),
             width => format!("{cell:>width$}"),

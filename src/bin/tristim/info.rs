@@ -37,10 +37,11 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
                 let rows: Vec<_> = rows.map(|(name, text)| vec![name.to_owned(), text]).collect();
                 table(out, &rows, usize::MAX)?;
             }
-            Err(error) => failures.push(error.to_string()),
+            Err(error) => failures
+                .push(format!("{}{error}", if failures.is_empty() { "" } else { "error: " })),
         }
     }
-    if failures.is_empty() { Ok(()) } else { Err(Failure::Failed(failures.join("\nerror: "))) }
+    if failures.is_empty() { Ok(()) } else { Err(Failure::Several(failures)) }
 }
 
 fn describe_video(reader: &y4m::Reader) -> Vec<(&'static str, String)> {

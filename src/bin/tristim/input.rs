@@ -1,7 +1,7 @@
-//! An input, which is a file or standard input, and holds a picture or video.
+//! Paths that may be `-`, and inputs that may hold a picture or video.
 
 use std::fs::File;
-use std::io::{Cursor, IsTerminal, Read, stdin};
+use std::io::{Cursor, IsTerminal, Read, stdin, stdout};
 use std::path::Path;
 
 use tristim::io::{self, Info, ReadOptions, Reader, Stream, y4m};
@@ -18,6 +18,29 @@ pub(crate) fn name(path: &Path) -> String {
     if is_standard(path) { "standard input".to_owned() } else { path.display().to_string() }
 }
 
+/// What a conversion reads.
+pub(crate) fn source(path: &Path) -> Outcome<io::Input> {
+    Ok(if is_standard(path) { Stream::new(&name(path), piped()?).into() } else { path.into() })
+}
+
+/// What a conversion writes.
+pub(crate) fn sink(path: &Path) -> io::Output {
+    if !is_standard(path) {
+        return path.into();
+    }
+    widen(&stdout());
+    Stream::new("standard output", stdout()).into()
+}
+
+fn piped() -> Outcome<std::io::Stdin> {
+    if stdin().is_terminal() {
+        let why = "- is standard input, which is a terminal; pipe a file into it";
+        return Err(Failure::Usage(why.to_owned()));
+    }
+    widen(&stdin());
+    Ok(stdin())
+}
+
 /// An input whose first bytes have been seen.
 pub(crate) struct Input<'a> {
     path: &'a Path,
@@ -28,12 +51,7 @@ impl<'a> Input<'a> {
     pub(crate) fn open(path: &'a Path) -> Outcome<Self> {
         let (mut start, length) = (Vec::new(), y4m::SIGNATURE.len() as u64);
         if is_standard(path) {
-            if stdin().is_terminal() {
-                let why = "- is standard input, which is a terminal; pipe a file into it";
-                return Err(Failure::Usage(why.to_owned()));
-            }
-            widen(&stdin());
-            let outcome = stdin().take(length).read_to_end(&mut start);
+            let outcome = piped()?.take(length).read_to_end(&mut start);
             outcome.map_err(|why| Failure::Failed(format!("cannot read standard input: {why}")))?;
         } else if path.is_file() {
             // The reader of pictures says what is wrong with a file that does not open.
@@ -71,9 +89,9 @@ impl<'a> Input<'a> {
 
 /// Lets a pipe hold 1 MiB, and not the usual 64 KiB, so that its two ends take turns less often.
 #[cfg(target_os = "linux")]
-pub(crate) fn widen(pipe: &impl std::os::fd::AsFd) {
+fn widen(pipe: &impl std::os::fd::AsFd) {
     _ = rustix::pipe::fcntl_setpipe_size(pipe, 1 << 20);
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn widen<T>(_: &T) {}
+fn widen<T>(_: &T) {}

@@ -2,13 +2,18 @@
 
 use std::array::from_fn;
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tristim::{Backend, Conversion, Converter, Image, Lut, Options, Space, View, verify};
+use tristim::io::{WriteOptions, Writer};
+use tristim::{
+    Backend, Channels, Conversion, Converter, Depth, Format, Image, Lut, LutLayout, Options, Space,
+    View, verify,
+};
 
-use crate::common::{Failure, Outcome, remark, same_file, significant, space};
+use crate::common::{Failure, Outcome, note, remark, significant, space};
 use crate::input::is_standard;
 use crate::options::OptionFlags;
+use crate::paths::same_file;
 use crate::samples::{row, scattered};
 use crate::signals::Signals;
 
@@ -17,16 +22,18 @@ const MEASURED_CELLS: usize = 64;
 /// The points that are scattered besides, since a kink may lie anywhere in a cell.
 const SCATTERED: usize = 100_000;
 
-/// Write a conversion as a .cube look-up table, for other programs
+/// Write a conversion as a look-up table for other programs, in a .cube file or a PNG
 ///
+/// A PNG is a Hald picture, or tiles with --lut-layout tiles.
 /// It prints the table's largest error, measured between the grid's points.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   tristim lut p3.cube --from srgb --to display-p3
+  tristim lut obs.png --from srgb --to display-p3 --lut-layout tiles
   tristim lut camera.cube --from slog3-cine --to rec709 --tone-map photo --size 65")]
 pub(crate) struct Args {
-    /// The .cube file to write, or - for standard output
+    /// The .cube or .png file to write, or - for .cube text on standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
 
@@ -38,9 +45,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SPACE", value_parser = space)]
     to: Space,
 
-    /// The points along each side of the cube
-    #[arg(long, value_name = "2..256", default_value_t = 33, value_parser = clap::value_parser!(u16).range(2..=256))]
-    size: u16,
+    /// The points along each side of the cube [default: 33, and 64 in a PNG]
+    #[arg(long, value_name = "2..256", value_parser = clap::value_parser!(u16).range(2..=256))]
+    size: Option<u16>,
 
     #[command(flatten)]
     options: OptionFlags,
@@ -48,23 +55,38 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let (path, is_piped) = (&args.output, is_standard(&args.output));
-    let refuse = |why| Err(Failure::Usage(format!("cannot write {}: {why}", path.display())));
-    if !is_piped && !path.extension().is_some_and(|given| given.eq_ignore_ascii_case("cube")) {
-        return refuse("its extension must be cube");
+    let refuse = |why: &str| Err(Failure::Usage(format!("cannot write {}: {why}", path.display())));
+    let has =
+        |extension| path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension));
+    if !is_piped && !has("cube") && !has("png") {
+        return refuse("its extension must be cube or png");
     } else if args.options.lut.as_ref().is_some_and(|table| same_file(table, path)) {
         return refuse("it is the table that --lut reads; name another output");
     }
-    let options = args.options.options(&args.to)?;
-    let conversion = Conversion::new(args.from.clone(), args.to.clone()).with_options(options);
-    let lut = Lut::from_conversion(&conversion, args.size.into())?;
-    let report = report(&lut, &conversion, args.size.into())?;
-    if is_piped {
+    let mut flags = args.options.clone();
+    let layout = has("png").then(|| flags.lut_layout.take().unwrap_or(LutLayout::Hald));
+    let size = args.size.unwrap_or(if layout.is_some() { 64 } else { 33 }).into();
+    let conversion = flags.conversion(&args.from, &args.to)?;
+    let lut = Lut::from_conversion(&conversion, size)?;
+    if let Some(layout) = layout {
+        if args.to.channels().iter().any(|channel| channel.range() != [0.0, 1.0]) {
+            return refuse("a picture's table gives values from 0 to 1; write .cube text");
+        }
+        let picture = match lut.to_picture(layout) {
+            Ok(picture) => picture,
+            Err(why) => return refuse(&why.to_string()),
+        };
+        writeln!(out, "{}", save_picture(&picture, layout, &conversion, path)?)?;
+    } else if is_piped {
         let mut out = BufWriter::new(out);
         out.write_all(lut.to_cube().as_bytes())?;
         out.flush()?;
-        remark(report);
+        report(&lut, &conversion)?.lines().for_each(remark);
     } else {
-        Signals::new().held(|| lut.save(path))?;
+        let (report, signals) = (report(&lut, &conversion)?, Signals::new());
+        let held = signals.hold();
+        lut.save(path)?;
+        drop(held);
         writeln!(out, "{report}")?;
     }
 
@@ -81,10 +103,36 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     Ok(())
 }
 
+/// Writes a table's picture in 16 bits, and gives the report on the table that those hold.
+fn save_picture(
+    picture: &Image,
+    layout: LutLayout,
+    conversion: &Conversion,
+    path: &Path,
+) -> Outcome<String> {
+    let (width, height, format) =
+        (picture.width(), picture.height(), Format::new(Depth::U16, Channels::Rgb));
+    let mut writer =
+        Writer::create(path, width, height, format, Space::SRGB, &WriteOptions::default())?;
+    writer.write_rows(picture.view())?;
+    let mut rounded = Image::new(width, height, format, Space::SRGB)?;
+    Converter::new(Backend::Cpu)?.convert(picture.view(), rounded.view_mut())?;
+    let report = report(&Lut::from_picture(rounded.view(), Some(layout))?.0, conversion)?;
+    if let clipped @ 1.. = writer.clipped() {
+        note(format_args!(
+            "{clipped} of its colours lie outside 0 to 1, and are clipped; a .cube file keeps them"
+        ));
+    }
+    let signals = Signals::new();
+    let _held = signals.hold();
+    Ok(writer.finish().map(|()| report)?)
+}
+
 /// The largest error over the whole domain, and over the colours that most pictures keep to.
-fn report(lut: &Lut, conversion: &Conversion, size: usize) -> tristim::Result<String> {
+fn report(lut: &Lut, conversion: &Conversion) -> tristim::Result<String> {
     let (source, [min, max]) = (&conversion.source, lut.domain());
-    let everywhere = grid(size).into_iter().chain(scattered().take(SCATTERED));
+    let everywhere =
+        grid(lut.size_3d().unwrap_or(2)).into_iter().chain(scattered().take(SCATTERED));
     let everywhere = everywhere.map(|part| from_fn(|i| min[i] + part[i] * (max[i] - min[i])));
     let error = largest_error(lut, conversion, row(everywhere, source.clone())?.view())?;
     let mut report = format!("largest ΔE76 from the exact conversion: {}", significant(error, 3));

@@ -11,17 +11,22 @@ mod info;
 mod input;
 mod lut;
 mod options;
+#[path = "../../paths.rs"]
+mod paths;
 mod progress;
 mod samples;
 mod shader;
 #[cfg_attr(windows, path = "signals_windows.rs")]
 mod signals;
 mod spaces;
+#[path = "../../text.rs"]
+mod text;
 mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use clap::error::ContextValue;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use common::Failure;
@@ -65,9 +70,28 @@ enum Command {
     },
 }
 
+/// Ends the program as clap does, but that quotes the arguments as they are.
+fn refuse(mut error: clap::Error) -> ExitCode {
+    if !std::env::args_os().any(|word| word.to_string_lossy().contains(text::is_unprintable)) {
+        error.exit();
+    }
+    for (kind, value) in Vec::from_iter(error.context().map(|(kind, value)| (kind, value.clone())))
+    {
+        if let ContextValue::String(quoted) = value {
+            error.insert(kind, ContextValue::String(text::escaped(quoted)));
+        }
+    }
+    error.render().to_string().lines().for_each(common::remark);
+    ExitCode::from(error.exit_code() as u8)
+}
+
 fn main() -> ExitCode {
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(error) => return refuse(error),
+    };
     let out = &mut io::stdout();
-    let outcome = match Cli::parse().command {
+    let outcome = match command {
         Command::Convert(args) => convert::run(&args),
         Command::Info(args) => info::run(&args, out),
         Command::Color(args) => color::run(&args, out),
@@ -85,12 +109,14 @@ fn main() -> ExitCode {
             out.write_all(&script).map_err(Failure::from)
         }
     };
-    let (message, code) = match outcome.and_then(|()| Ok(out.flush()?)) {
+    let (failure, code) = match outcome.and_then(|()| Ok(out.flush()?)) {
         // A reader that has seen enough, such as `head`, is no failure.
         Ok(()) | Err(Failure::ClosedPipe) => return engine::exit(0),
-        Err(Failure::Failed(message)) => (message, 1),
-        Err(Failure::Usage(message)) => (message, 2),
+        Err(failure @ Failure::Usage(_)) => (failure, 2),
+        Err(failure) => (failure, 1),
     };
-    common::remark(format_args!("error: {message}"));
+    for (i, line) in failure.lines().iter().enumerate() {
+        common::remark(format_args!("{}{line}", if i == 0 { "error: " } else { "" }));
+    }
     engine::exit(code)
 }

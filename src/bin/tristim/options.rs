@@ -1,20 +1,15 @@
 //! The flags that change a conversion's result, which several subcommands share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use tristim::io::{self, FileFormat, ReadOptions, Reader};
-use tristim::{Adaptation, Conversion, GamutMap, Lut, Options, Space, ToneMap};
+use tristim::{Adaptation, Conversion, GamutMap, LutLayout, Options, Space, ToneMap, io};
 
-use crate::common::{Failure, Outcome, remark, space};
+use crate::common::{Failure, Outcome, note, space};
 
-/// The light of linear 1, in cd/m².
-const WHITE: f64 = 203.0;
-/// The side of the largest Hald picture.
-const HALD_SIDE: usize = 4096;
 const HEADING: &str = "Tables and mapping, in the order in which they are applied";
 
 /// The flags that set [`Options`].
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(crate) struct OptionFlags {
     /// How colours move between two whites: bradford, cat02, cat16 or none
     #[arg(long, value_name = "METHOD", default_value_t)]
@@ -24,9 +19,13 @@ pub(crate) struct OptionFlags {
     #[arg(long)]
     undefined_hue: bool,
 
-    /// A look-up table to apply: a .cube file or a Hald picture
+    /// A look-up table to apply: a .cube or .3dl file, or a picture of one
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pub lut: Option<PathBuf>,
+
+    /// How a table's picture is laid out: hald or tiles [default: by its size and contents]
+    #[arg(long, value_name = "LAYOUT", help_heading = HEADING)]
+    pub lut_layout: Option<LutLayout>,
 
     /// The space whose values the table takes [default: the source's]
     #[arg(long, value_name = "SPACE", value_parser = space, help_heading = HEADING)]
@@ -64,20 +63,21 @@ impl OptionFlags {
         (options.lut_from, options.lut_to) = (self.lut_from.clone(), self.lut_to.clone());
         (options.tone_map, options.gamut_map) = (self.tone_map, self.gamut_map);
         (options.source_peak, options.target_peak) = (self.source_peak, self.target_peak);
-        options.lut = self.lut.as_deref().map(read_table).transpose()?;
+        if let Some(path) = &self.lut {
+            let (lut, remarks) = io::read_lut(path, self.lut_layout)?;
+            remarks.iter().for_each(note);
+            options.lut = Some(lut);
+        }
         refusal(&options, target).map_err(Failure::Usage)?;
-
-        if let Some(peak) = self.target_peak.filter(|peak| *peak < WHITE) {
-            remark(format_args!(
-                "note: the target's white stays {WHITE} cd/m², so with --target-peak {peak} \
-                 nothing gets brighter than {:.0}% of it; for an SDR display, leave the flag out",
-                (100.0 * peak / WHITE).floor()
-            ));
-        }
-        if self.tone_map == Some(ToneMap::Neutral) && self.source_peak.is_some() {
-            remark("note: --tone-map neutral has one fixed curve, so --source-peak does nothing");
-        }
         Ok(options)
+    }
+
+    /// The conversion with these options, after the remarks on it.
+    pub(crate) fn conversion(&self, source: &Space, target: &Space) -> Outcome<Conversion> {
+        let conversion =
+            Conversion::new(source.clone(), target.clone()).with_options(self.options(target)?);
+        conversion.remarks().iter().for_each(note);
+        Ok(conversion)
     }
 
     /// Says in flags what [`Conversion::check`] would refuse.
@@ -104,10 +104,14 @@ impl OptionFlags {
                 )
             })?;
         }
-        match (&self.lut, &self.lut_from, &self.lut_to) {
-            (None, Some(_), _) => Err("--lut-from needs a table; name its file with --lut".into()),
-            (None, _, Some(_)) => Err("--lut-to needs a table; name its file with --lut".into()),
-            _ => Ok(()),
+        let flags = [
+            ("--lut-from", self.lut_from.is_some()),
+            ("--lut-to", self.lut_to.is_some()),
+            ("--lut-layout", self.lut_layout.is_some()),
+        ];
+        match flags.into_iter().find(|(_, is_given)| *is_given && self.lut.is_none()) {
+            Some((flag, _)) => Err(format!("{flag} needs a table; name its file with --lut")),
+            None => Ok(()),
         }
     }
 }
@@ -116,26 +120,4 @@ impl OptionFlags {
 fn refusal(options: &Options, target: &Space) -> Result<(), String> {
     let conversion = Conversion::new(Space::SRGB, target.clone()).with_options(options.clone());
     conversion.check().map_err(|error| error.to_string())
-}
-
-/// A Hald picture if the file's header is a picture's, and else `.cube` text.
-fn read_table(path: &Path) -> Outcome<Lut> {
-    let unfit = |why: &str| Failure::Failed(format!("{} is no table: {why}", path.display()));
-    match io::info(path) {
-        Ok(info) if info.width.max(info.height) > HALD_SIDE => Err(unfit(&format!(
-            "a Hald picture is at most {HALD_SIDE} pixels square, not {}x{}",
-            info.width, info.height
-        ))),
-        Ok(_) => {
-            // With a space named, the file's colour tags leave its values alone.
-            let mut reader = Reader::open(path, &ReadOptions::default().with_space(Space::SRGB))?;
-            let picture = reader.read_rows(usize::MAX)?;
-            Lut::from_hald(picture.view()).map_err(|error| unfit(&error.to_string()))
-        }
-        // Text may start as a picture does: Blackmagic's BMD_TITLE has BMP's mark.
-        Err(as_picture) => Lut::open(path).map_err(|as_text| match FileFormat::from_path(path) {
-            Some(_) => as_picture.into(),
-            None => Failure::Failed(format!("cannot read the table {as_text}")),
-        }),
-    }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::common::remark;
+use crate::common::note;
 
 /// The steps of the bar that each file has.
 const STEPS: u64 = 1000;
@@ -21,8 +21,7 @@ pub(crate) struct Progress {
 /// One file's part of the bar, which fills when it is dropped.
 pub(crate) struct Share<'a> {
     progress: &'a Progress,
-    fraction: f64,
-    frames: u64,
+    steps: u64,
 }
 
 impl Progress {
@@ -35,46 +34,42 @@ impl Progress {
     }
 
     pub(crate) fn share(&self) -> Share<'_> {
-        Share { progress: self, fraction: 0.0, frames: 0 }
+        Share { progress: self, steps: 0 }
     }
 
     /// Writes a line above the bar.
-    pub(crate) fn remark(&self, text: &str) {
-        self.bar.suspend(|| remark(text));
+    pub(crate) fn note(&self, text: impl std::fmt::Display) {
+        self.bar.suspend(|| note(text));
     }
 }
 
 impl Share<'_> {
-    /// Counts a frame of video. Without a `total` there is no bar, only the count.
-    pub(crate) fn advance_frame(&mut self, total: Option<u64>) {
-        let bar = &self.progress.bar;
-        self.frames += 1;
-        let rate = self.frames as f64 / bar.elapsed().as_secs_f64();
-        let count = format!("frame {}, {rate:.0} a second", self.frames);
-        match (total, ProgressStyle::with_template("{msg}")) {
-            (None, Ok(style)) if bar.length() == Some(STEPS) => {
-                bar.set_style(style);
-                bar.set_message(count);
-            }
-            _ => bar.set_message(format!("; {count}")),
-        }
-        self.advance(total.map_or(0.0, |total| 1.0 / total as f64));
-    }
-
-    /// Adds a fraction of the file to what is done.
-    pub(crate) fn advance(&mut self, fraction: f64) {
+    /// Says how many pixels are done, and of video how many frames. Without a `total` there is no
+    /// bar, only the count of frames.
+    pub(crate) fn set(&mut self, done: u64, total: Option<u64>, frames: Option<u64>) {
         let Progress { bar, reveal } = self.progress;
+        if let Some(frames) = frames {
+            let rate = frames as f64 / bar.elapsed().as_secs_f64();
+            let count = format!("frame {frames}, {rate:.0} a second");
+            match (total, ProgressStyle::with_template("{msg}")) {
+                (None, Ok(style)) if bar.length() == Some(STEPS) => {
+                    bar.set_style(style);
+                    bar.set_message(count);
+                }
+                _ => bar.set_message(format!("; {count}")),
+            }
+        }
         if bar.elapsed() >= DELAY {
             reveal.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
         }
-        let steps = |fraction: f64| (fraction.min(1.0) * STEPS as f64) as u64;
-        bar.inc(steps(self.fraction + fraction) - steps(self.fraction));
-        self.fraction += fraction;
+        let fraction = total.map_or(0.0, |total| done as f64 / total as f64);
+        let steps = ((fraction * STEPS as f64) as u64).clamp(self.steps, STEPS);
+        bar.inc(steps - std::mem::replace(&mut self.steps, steps));
     }
 }
 
 impl Drop for Share<'_> {
     fn drop(&mut self) {
-        self.advance(1.0);
+        self.set(1, Some(1), None);
     }
 }

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
+use tristim::Space;
 use tristim::shader::{Language, export};
-use tristim::{Conversion, Space};
 
 use crate::common::{Failure, Outcome};
 use crate::options::OptionFlags;
@@ -36,7 +36,6 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
                 .to_owned(),
         ));
     }
-    let options = args.options.options(&args.to)?;
-    let conversion = Conversion::new(args.from.clone(), args.to.clone()).with_options(options);
+    let conversion = args.options.conversion(&args.from, &args.to)?;
     Ok(out.write_all(export(&conversion, args.lang)?.as_bytes())?)
 }

@@ -3,7 +3,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
@@ -31,15 +31,24 @@ impl Signals {
         Self { fatal, caught, turn: Mutex::new(()) }
     }
 
-    /// Runs `step`, and only then obeys a signal that came meanwhile.
-    pub(crate) fn held<T>(&self, step: impl FnOnce() -> T) -> T {
-        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Makes a signal wait until the result is dropped.
+    pub(crate) fn hold(&self) -> Held<'_> {
+        let turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         self.fatal.store(false, SeqCst);
-        let outcome = step();
-        self.fatal.store(true, SeqCst);
-        if let signal @ 1.. = self.caught.load(SeqCst) {
+        Held { signals: self, _turn: turn }
+    }
+}
+
+pub(crate) struct Held<'a> {
+    signals: &'a Signals,
+    _turn: MutexGuard<'a, ()>,
+}
+
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        self.signals.fatal.store(true, SeqCst);
+        if let signal @ 1.. = self.signals.caught.load(SeqCst) {
             let _ = low_level::emulate_default_handler(signal as i32);
         }
-        outcome
     }
 }

@@ -5,7 +5,7 @@
 
 #![expect(unsafe_code, reason = "the standard library has no call for this")]
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[link(name = "kernel32")]
 unsafe extern "system" {
@@ -29,9 +29,8 @@ impl Signals {
         Self
     }
 
-    /// Runs `step`, and only then obeys a Ctrl-C that came meanwhile.
-    pub(crate) fn held<T>(&self, step: impl FnOnce() -> T) -> T {
-        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        step()
+    /// Makes a Ctrl-C wait until the result is dropped.
+    pub(crate) fn hold(&self) -> MutexGuard<'static, ()> {
+        TURN.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

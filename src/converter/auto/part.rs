@@ -202,7 +202,8 @@ mod tests {
                     |codes| View::new::<u8>(codes, width, height, Channels::Rgb, Space::SRGB);
                 let views = [&codes[..63], &codes[63..126]].map(|codes| view(codes).unwrap());
                 let mut differences = [f32::NAN; 21];
-                let mut work = Work::difference(views, Formula::Cie76, &mut differences).unwrap();
+                let difference = crate::Difference::new(Space::SRGB, Space::SRGB, Formula::Cie76);
+                let mut work = Work::difference(views, difference, &mut differences).unwrap();
                 run_in_parts(&mut work, pixels);
                 differences
             });

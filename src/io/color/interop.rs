@@ -29,7 +29,7 @@ const WRITTEN: [&str; 19] = [
 /// An id is a curve, a gamut and an image state. A maker's name and a colon may come before.
 pub(super) fn space(id: &str) -> Option<Space> {
     let parts: Vec<_> = id.rsplit(':').next()?.split('_').collect();
-    let [curve, gamut, "scene" | "display"] = parts[..] else { return None };
+    let [curve, gamut, state @ ("scene" | "display")] = parts[..] else { return None };
     let (primaries, white) = match gamut {
         "ciexyzd65" | "xyzd65" => return (curve == "lin").then_some(Space::XYZ),
         "rec709" => (BT709, White::D65),
@@ -52,9 +52,10 @@ pub(super) fn space(id: &str) -> Option<Space> {
         "g26" => Curve::power(2.6),
         _ => return None,
     };
-    Space::rgb(primaries, white, curve.ok()?).ok().map(Space::or_built_in)
+    let space = Space::rgb(primaries, white, curve.ok()?).ok()?.or_built_in();
+    Some(if state == "display" { space.display_referred() } else { space })
 }
 
 pub(super) fn id(wanted: &Space) -> Option<&'static str> {
-    WRITTEN.into_iter().find(|id| space(id).as_ref() == Some(wanted))
+    WRITTEN.into_iter().find(|id| space(id).is_some_and(|space| space.scene_referred() == *wanted))
 }

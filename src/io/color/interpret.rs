@@ -3,13 +3,13 @@
 pub(in crate::io) use super::meaning::Meaning;
 use super::meaning::Unusable;
 use super::recipe::Recipe;
-use super::{interop, label, numbers, standard, text};
+use super::{interop, numbers, standard, text};
 use crate::io::options::ReadOptions;
 use crate::io::stored::Model;
 use crate::io::tags::{Standard, Tags};
 use crate::space::Space;
 
-/// The error is a phrase that follows the file's name.
+/// The error is a phrase that follows the file's name, or a clause if a given profile is at fault.
 pub(in crate::io) fn interpret(
     tags: &Tags,
     model: Model,
@@ -19,7 +19,7 @@ pub(in crate::io) fn interpret(
     let mut meaning = match (given, &options.profile) {
         (Some(space), _) => Meaning::new(space, "named by the caller"),
         (None, Some(profile)) => standard::of_profile(profile.bytes(), model, options).map_err(
-            |(Unusable::Useless(what) | Unusable::Unknown(what))| format!("was given {what}"),
+            |(Unusable::Useless(what) | Unusable::Unknown(what))| format!("it was given {what}"),
         )?,
         (None, None) => from_tags(tags, model, options)?,
     };
@@ -63,7 +63,8 @@ fn suits(space: &Space, model: Model) -> bool {
 fn is_current(tag: &text::Tag, tags: &Tags) -> bool {
     let agrees = |standard: &Standard| match standard {
         Standard::InteropId(id) => {
-            interop::space(id).as_ref() == Some(label::as_tagged(&tag.space))
+            interop::space(id).map(|space| space.scene_referred())
+                == Some(tag.space.scene_referred())
         }
         _ => true,
     };
@@ -108,7 +109,7 @@ fn other_reading(tags: &Tags, meaning: &Meaning) -> Option<String> {
         return None;
     };
     let (space, other) = (&meaning.space, numbers::chromaticities(*points).ok()?);
-    let gamut = |space: &Space| (space.as_rgb().map(|rgb| rgb.primaries), space.white());
+    let gamut = |space: &Space| (space.primaries(), space.white());
     (gamut(space) != gamut(&other)).then(|| {
         format!(
             "it is read as {space} by its colorInteropID, but its chromaticities, which older \

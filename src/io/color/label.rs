@@ -5,7 +5,7 @@ use crate::icc::Profile;
 use crate::io::file_format::FileFormat;
 use crate::io::tags::{Standard, Tags};
 use crate::pixel::Format;
-use crate::space::Space;
+use crate::space::{Space, h273};
 
 /// WebP has no grey pixels of its own.
 fn stores_gray(file_format: FileFormat, format: Format) -> bool {
@@ -17,29 +17,30 @@ pub(in crate::io) fn embeds(file_format: FileFormat, format: Format, profile: &P
     file_format.embeds_profiles() && profile.is_gray() == stores_gray(file_format, format)
 }
 
-/// The space as standard tags know it. They have one name for HLG's signal, whether it is taken as
-/// the scene's light or the display's.
-pub(super) fn as_tagged(space: &Space) -> &Space {
-    static HLG: Space = Space::REC2100_HLG;
-    if *space == Space::REC2100_HLG_DISPLAY { &HLG } else { space }
-}
-
-/// `given` is a profile of the space, to embed in place of our own.
+/// `given` is a profile of the space, to embed in place of our own. With `wants_code_points`, a PNG
+/// gets `cICP` for any space that has some.
 pub(in crate::io) fn tags(
     file_format: FileFormat,
     format: Format,
     exact: &Space,
     given: Option<&Profile>,
+    wants_code_points: bool,
 ) -> Tags {
-    let space = as_tagged(exact);
+    // Standard tags have one name for HLG's signal, whichever light it is taken as.
+    let space = &exact.scene_referred();
+    let points = h273::code_points(space).map(|[gamut, curve]| [gamut, curve, 0, 1]);
+    let points = points.filter(|points| wants_code_points || h273::HDR.contains(&points[1]));
+    let points = points.map(Standard::CodePoints);
     let build = if stores_gray(file_format, format) { profile::build_gray } else { profile::build };
     let own = || build(space)?.encode().ok();
     let icc = || given.map(|profile| profile.bytes().to_vec()).or_else(own).map(Standard::Icc);
     let is = |kind: Space| kind.with_white(space.white()).as_ref() == Ok(space);
     let standards = match file_format {
-        FileFormat::Png if *space == Space::SRGB && given.is_none() => [Some(Standard::Srgb), None],
+        FileFormat::Png if *space == Space::SRGB && given.is_none() => {
+            [points, Some(Standard::Srgb)]
+        }
         // `cICP` only where a profile falls short, since it would outrank one that is put in later.
-        FileFormat::Png => [profile::hdr_code_points(space).map(Standard::CodePoints), icc()],
+        FileFormat::Png => [points, icc()],
         // Premultiplied codes are not CIELab's in any reader's eyes.
         FileFormat::Tiff if is(Space::LAB) && !format.is_premultiplied() => {
             [Some(Standard::Lab(Some(space.white().xy()))), None]

@@ -11,6 +11,9 @@ use crate::space::{Curve, Space, White};
 /// Files keep chromaticities to five places, or as f32. Two within this are meant to be one.
 const ROUNDING: f64 = 1e-5;
 
+/// The power that FFmpeg writes in PNG's `gAMA` for the curve of BT.709.
+const VIDEO_GAMMA: f64 = 1.961;
+
 /// OpenEXR's chromaticities for CIE XYZ. The white only makes the matrix the identity: it is not
 /// the scene's.
 pub(super) const XYZ: [f32; 8] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0 / 3.0, 1.0 / 3.0];
@@ -61,6 +64,20 @@ pub(super) fn colorimetry(given: &Colorimetry) -> Result<Meaning> {
                 "its gamma of 2.2 is taken at its word, but many programs mean sRGB by it; \
                  for that, use --from srgb",
             ),
+        Transfer::Powers(powers)
+            if distance(points.as_flattened(), BT709.as_flattened()) < 0.02
+                && distance(&powers, &[VIDEO_GAMMA; 3]) < 0.005 =>
+        {
+            meaning.with_remark(video_still("a power of 1.961"))
+        }
         _ => meaning,
     })
+}
+
+/// The remark on a picture that is tagged with video's curve, which is read as `curve`.
+pub(super) fn video_still(curve: &str) -> String {
+    format!(
+        "its tag names video's curve (BT.709), which is read as {curve}, but many programs show \
+a still from a video as sRGB; for that, use --from srgb"
+    )
 }

@@ -10,12 +10,6 @@ use crate::icc::read::{CONNECTION_WHITE, adaptation};
 use crate::space::h273;
 use crate::space::{Curve, Parametric, Shape, Space, primaries};
 
-/// The code points of a space with PQ or HLG, if it has any.
-pub(super) fn hdr_code_points(wanted: &Space) -> Option<[u8; 4]> {
-    let mut all = (0..=u8::MAX).flat_map(|gamut| h273::HDR.map(|curve| [gamut, curve, 0, 1]));
-    all.find(|points| h273::space(points[0], points[1]).as_ref() == Ok(wanted))
-}
-
 /// A curve in ICC's terms.
 fn write_curve(curve: &Curve) -> ToneReprCurve {
     let parametric =
@@ -74,11 +68,12 @@ pub(super) fn build(space: &Space) -> Option<ColorProfile> {
     profile.media_white_point = Some(xyz(CONNECTION_WHITE));
     profile.chromatic_adaptation = Some(Matrix3d { v: adaptation.0 });
     profile.description = text(space.to_string());
-    profile.cicp = hdr_code_points(space).and_then(|[primaries, transfer, matrix, _]| {
+    let points = h273::code_points(space).filter(|points| h273::HDR.contains(&points[1]));
+    profile.cicp = points.and_then(|[primaries, transfer]| {
         Some(CicpProfile {
             color_primaries: primaries.try_into().ok()?,
             transfer_characteristics: transfer.try_into().ok()?,
-            matrix_coefficients: matrix.try_into().ok()?,
+            matrix_coefficients: 0.try_into().ok()?,
             full_range: true,
         })
     });

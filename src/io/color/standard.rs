@@ -11,6 +11,7 @@ use crate::io::options::ReadOptions;
 use crate::io::stored::Model;
 use crate::io::tags::Standard;
 use crate::space::{Space, White, h273};
+use crate::text::is_unprintable;
 
 pub(super) fn meaning(
     standard: &Standard,
@@ -59,7 +60,12 @@ fn of_code_points(points: [u8; 4]) -> Result<Meaning, Unusable> {
         Unusable::Unknown(format!("a cICP chunk, {points:?}, that is not supported"))
     })?;
     let recipe = if full_range == 1 { Recipe::Direct } else { Recipe::NarrowRange };
-    Ok(Meaning { recipe, ..Meaning::new(space, "the cICP chunk") })
+    let mut meaning = Meaning { recipe, ..Meaning::new(space, "the cICP chunk") };
+    // FFmpeg gives a still the tags of its video, and players show that as if it were sRGB.
+    if matches!((primaries, transfer), (1 | 5..=7, 1 | 6 | 14 | 15)) {
+        meaning = meaning.with_remark(numbers::video_still("a power of 2.4"));
+    }
+    Ok(meaning)
 }
 
 fn of_interop_id(id: &str) -> Result<Meaning, Unusable> {
@@ -101,8 +107,9 @@ pub(super) fn of_profile(
         }
     }
     if channels != Some(model) {
-        let kind = channels.map_or("other", Model::name);
-        let what = format!("an ICC profile for {kind} pixels on {} ones", model.name());
+        let name = |model: Model| if model == Model::Color { "RGB" } else { model.name() };
+        let kind = channels.map_or("other", name);
+        let what = format!("an ICC profile for {kind} pixels on {} ones", name(model));
         return Err(Unusable::Useless(what));
     }
     if let Some(space) = icc::read::space(&profile).map_err(unusable)? {
@@ -123,5 +130,5 @@ fn name(profile: &ColorProfile) -> String {
         Some(ProfileText::Localizable(texts)) if !texts.is_empty() => &texts[0].value,
         _ => return String::new(),
     };
-    format!(" \"{}\"", text.chars().filter(|c| !c.is_control()).take(80).collect::<String>())
+    format!(" \"{}\"", text.chars().filter(|c| !is_unprintable(*c)).take(80).collect::<String>())
 }

@@ -6,8 +6,34 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use crate::error::Error;
 use crate::io::tags::{MARK, Standard, Tags, find_text_tag};
 use crate::space::{Curve, Definition, Parametric, Shape, Space, White};
+
+impl Space {
+    /// The one line of ASCII by which files name this space exactly, even one of your own. Every
+    /// later release reads it. It needs the `io` feature.
+    ///
+    /// ```
+    /// use tristim::Space;
+    ///
+    /// assert_eq!(Space::HSV.to_tag(), "tristim/1 space=hsv;");
+    /// assert_eq!(Space::from_tag("tristim/1 space=hsv;")?, Space::HSV);
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    pub fn to_tag(&self) -> String {
+        write(self, &Tags::default())
+    }
+
+    /// The space that [`Space::to_tag`] has named.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSpace`] if the text holds no sound tag.
+    pub fn from_tag(text: &str) -> Result<Self, Error> {
+        let tag = parse(text.as_bytes()).unwrap_or_else(|| Err("no tristim tag".to_owned()));
+        tag.map(|tag| tag.space).map_err(|what| Error::InvalidSpace(format!("the text has {what}")))
+    }
+}
 
 pub(super) struct Tag {
     pub space: Space,
@@ -41,10 +67,11 @@ pub(super) fn write(space: &Space, tags: &Tags) -> String {
             let same = rgb.curves.iter().all(|curve| *curve == rgb.curves[0]);
             let curves = rgb.curves.iter().take(if same { 1 } else { 3 }).map(write_curve);
             format!(
-                "rgb primaries={} white={} curves={}",
+                "rgb primaries={} white={} curves={}{}",
                 list(rgb.primaries.as_flattened()),
                 list(&space.white().xy()),
-                curves.collect::<Vec<_>>().join("/")
+                curves.collect::<Vec<_>>().join("/"),
+                if rgb.has_ootf { " light=display" } else { "" }
             )
         }
     };
@@ -93,7 +120,8 @@ fn parse_fields(fields: &str) -> Option<Tag> {
                 field("curves")?.split('/').map(parse_curve).collect::<Option<_>>()?;
             let curves = if let [one] = &curves[..] { vec![one.clone(); 3] } else { curves };
             let (primaries, white) = ([[rx, ry], [gx, gy], [bx, by]], White::from_xy(x, y).ok()?);
-            Space::rgb_with_curves(primaries, white, curves.try_into().ok()?).ok()?
+            let space = Space::rgb_with_curves(primaries, white, curves.try_into().ok()?).ok()?;
+            if field("light") == Some("display") { space.display_referred() } else { space }
         }
         name => name.parse().ok()?,
     };

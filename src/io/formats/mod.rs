@@ -8,6 +8,7 @@ mod gif;
 mod hdr;
 mod image_crate;
 mod jpeg;
+mod memory;
 mod npy;
 mod png;
 mod tiff;
@@ -16,6 +17,9 @@ mod webp;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
+
+pub(super) use memory::open as open_image;
+pub(super) use png::wants_code_points;
 
 use super::decoder::{Decoder, Header};
 use super::encoder::{Encoder, Picture};
@@ -81,6 +85,7 @@ pub(super) fn create(
     picture: &Picture,
     metadata: &mut Metadata,
 ) -> Attempt<Box<dyn Encoder>> {
+    metadata.keep_xmp_extension(format == FileFormat::Jpeg);
     match format {
         FileFormat::Png => png::create(file, picture, metadata),
         FileFormat::Jpeg => jpeg::create(file, picture, metadata),

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::io::{Cursor, Read, Seek};
 
-use super::exif::{self, Exif, Hints};
-use super::item::{Content, Item, Text, Truth, text_name};
-use super::{photoshop, xmp};
+use super::exif::{Exif, Hints};
+use super::item::{Content, Item, Lost, Text, Truth, text_name};
+use super::{fields, photoshop, xmp};
 use crate::io::error::Attempt;
 use crate::io::ifd::{Directory, Field, IPTC, Parser};
+use crate::io::limits::{METADATA_BYTES, METADATA_ITEMS, PAST_LIMIT};
 use crate::io::stored::{Model, Stored};
 use crate::io::tags::strip_text_tag;
 use crate::space::Space;
@@ -21,10 +22,21 @@ pub struct Metadata {
     density: Option<Density>,
     exif: Exif,
     items: Vec<Item>,
-    /// The names of what no new file can hold.
-    lost: Vec<String>,
+    /// Of all the items that were added.
+    bytes: Tally,
+    lost: Lost,
     /// The space and kind of the samples, if an item depends on them.
     samples: Option<(Space, Stored)>,
+}
+
+/// A count that makes no difference to a new file, and so none to a comparison.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally(usize);
+
+impl PartialEq for Tally {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// How many pixels lie in one length, across and down.
@@ -76,7 +88,7 @@ impl Metadata {
         let density = self.density.map(|d| if d.per_inch { "resolution" } else { "pixel aspect" });
         let fields = self.exif.names();
         let others =
-            fields.iter().chain(self.items.iter().map(|item| &item.name)).chain(&self.lost);
+            fields.iter().chain(self.items.iter().map(|item| &item.name)).chain(&self.lost.0);
         let names = density.into_iter().chain(others.map(String::as_str));
         let mut seen = HashSet::new();
         names.filter(|name| seen.insert(*name)).map(str::to_owned).collect()
@@ -85,13 +97,23 @@ impl Metadata {
 
 /// For readers.
 impl Metadata {
+    /// Takes an item, as far as the limits go.
     pub(in crate::io) fn add(&mut self, name: impl Into<String>, truth: Truth, content: Content) {
+        let bytes = self.bytes.0.saturating_add(content.bytes());
+        if self.items.len() == METADATA_ITEMS || bytes > METADATA_BYTES {
+            return self.lose(PAST_LIMIT);
+        }
+        self.bytes.0 = bytes;
         self.items.push(Item { name: name.into(), truth, content });
     }
 
     /// Notes something that no new file can hold.
     pub(in crate::io) fn lose(&mut self, name: impl Into<String>) {
-        self.lost.push(name.into());
+        self.lost.add(name);
+    }
+
+    pub(in crate::io) fn maker_note(&self) -> Option<&[u8]> {
+        self.exif.maker_note()
     }
 
     /// Takes a resolution if it is a real one: files write zero for none.
@@ -130,12 +152,9 @@ impl Metadata {
 
     /// Photoshop's image resources, which hold IPTC among much else.
     pub(in crate::io) fn add_resources(&mut self, block: &[u8]) {
-        let (items, lost) = photoshop::read(block);
         // A TIFF may hold its IPTC twice.
         let has_iptc = self.items.iter().any(|item| matches!(item.content, Content::Iptc(_)));
-        let is_new = |item: &Item| !(has_iptc && matches!(item.content, Content::Iptc(_)));
-        self.items.extend(items.into_iter().filter(is_new));
-        self.lost.extend(lost.into_iter().map(str::to_owned));
+        photoshop::read(block, !has_iptc, self);
     }
 
     /// Reads a block of EXIF. After a fault, what came before it has been kept.
@@ -144,8 +163,12 @@ impl Metadata {
         let mut parser = Parser::new(Cursor::new(block))?;
         let first = parser.first;
         self.exif.is_block = true;
-        if parser.directory(first, |_| false)?.1 != 0 {
-            self.lose("EXIF thumbnail");
+        // The second directory is the thumbnail's, which is no loss. A maker's note ends before it.
+        if let (_, second @ 1..) = parser.directory(first, |_| false)?
+            && let Ok(thumbnail) = parser.survey(second, |tag, _| fields::THUMBNAIL.contains(&tag))
+        {
+            let starts = fields::THUMBNAIL.map(|tag| thumbnail.fields.integer(tag));
+            starts.into_iter().flatten().for_each(|start| parser.note_start(start));
         }
         self.read_directory(&mut parser, first, hints)
     }
@@ -157,20 +180,22 @@ impl Metadata {
         offset: u64,
         hints: &mut Hints,
     ) -> Attempt {
-        let (main, unread) = parser.survey(offset, exif::is_read)?;
-        self.lost.extend(unread.into_iter().filter_map(exif::name_of_lost));
-        let pixels = exif::RESOLUTION.map(|tag| main.numbers(tag).first().copied().unwrap_or(0.0));
-        match main.integer(exif::RESOLUTION_UNIT) {
+        let survey = parser.survey(offset, fields::is_read)?;
+        self.lost.add_fields(&survey.unread);
+        let main = survey.fields;
+        let pixels =
+            fields::RESOLUTION.map(|tag| main.numbers(tag).first().copied().unwrap_or(0.0));
+        match main.integer(fields::RESOLUTION_UNIT) {
             None | Some(2) => self.prefer_resolution(pixels),
             Some(3) => self.prefer_resolution(pixels.map(|v| v * 2.54)),
             Some(_) => self.offer_aspect(pixels),
         }
         for (tag, field) in &main.0 {
             match *tag {
-                exif::XMP => self.add_xmp(field.text()),
+                fields::XMP => self.add_xmp(field.text()),
                 IPTC => self.add("IPTC", Truth::Always, Content::Iptc(field.bytes.clone())),
-                exif::RESOURCES => self.add_resources(&field.bytes),
-                _ => self.items.extend(exif::map_item(*tag, field)),
+                fields::RESOURCES => self.add_resources(&field.bytes),
+                _ => self.items.extend(fields::map_item(*tag, field)),
             }
         }
         self.exif.read(parser, &main, hints, &mut self.lost)
@@ -179,7 +204,7 @@ impl Metadata {
     /// Gives up the items that do not stay true.
     fn keep(&mut self, stays: impl Fn(Truth) -> bool) {
         let stale = self.items.extract_if(.., |item| !stays(item.truth));
-        self.lost.extend(stale.map(|item| item.name));
+        stale.for_each(|item| self.lost.add(item.name));
     }
 
     /// Follows the picture as its orientation is applied.
@@ -214,6 +239,23 @@ impl Metadata {
             let from = (from, old.depth);
             self.keep(|truth| truth.survives(&from, (space, stored.depth)));
         }
+    }
+
+    /// Removes XMP's pointer to its extension, unless the format has room for that and there is one.
+    pub(in crate::io) fn keep_xmp_extension(&mut self, has_room: bool) {
+        let is_extension = |item: &Item| matches!(item.content, Content::XmpExtension(_));
+        if has_room && self.items.iter().any(is_extension) {
+            return;
+        }
+        for item in &mut self.items {
+            if let Content::Xmp(packet) = &mut item.content {
+                *packet = xmp::without_extension(packet);
+            }
+        }
+    }
+
+    pub(in crate::io) fn holds(&self, test: impl Fn(&Content) -> bool) -> bool {
+        self.items.iter().any(|item| test(&item.content))
     }
 
     /// Takes out each item of which `pick` makes something.
@@ -263,10 +305,10 @@ impl Metadata {
     pub(in crate::io) fn density_fields(&self) -> Directory {
         let mut fields = Directory::default();
         if let Some(Density { pixels, per_inch }) = self.density {
-            for (tag, value) in exif::RESOLUTION.into_iter().zip(pixels) {
+            for (tag, value) in fields::RESOLUTION.into_iter().zip(pixels) {
                 fields.set(tag, Field::rationals(&[value]));
             }
-            fields.set(exif::RESOLUTION_UNIT, Field::shorts(&[if per_inch { 2 } else { 1 }]));
+            fields.set(fields::RESOLUTION_UNIT, Field::shorts(&[if per_inch { 2 } else { 1 }]));
         }
         fields
     }
@@ -279,10 +321,14 @@ impl Metadata {
             Content::Text(text) => exif.adopt(text).then_some(()),
             _ => None,
         });
-        if exif.shrink(room, &self.density_fields()) {
-            self.lose("the longest EXIF fields");
-        }
+        exif.shrink(room, &self.density_fields(), &mut self.lost);
         exif
+    }
+
+    /// [`Metadata::take_exif`] for a TIFF whose first `start` bytes are taken.
+    pub(in crate::io) fn take_tiff_exif(&mut self, start: u64) -> Exif {
+        self.exif.fit_tiff(start, &mut self.lost);
+        self.take_exif(usize::MAX)
     }
 
     /// [`Metadata::take_exif`] as a block, if there are any fields.

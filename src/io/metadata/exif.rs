@@ -2,95 +2,18 @@
 
 use std::io::{Read, Seek};
 
-use super::item::{Content, Item, Text, Truth, text_name};
+use super::fields::{
+    self, COLOR_SPACE, DESCRIPTION, GAMMA, GPS, INTEROPERABILITY, ORIENTATION, OUTDATED, PHOTO,
+    PRIMARIES, TEXTS, TRANSFER_FUNCTION, WHITE_POINT,
+};
+use super::item::{Lost, Text};
+use super::note::{self, MAKER_NOTE};
 use crate::io::error::Attempt;
-use crate::io::ifd::{self, Directory, Field, IPTC, Parser};
+use crate::io::ifd::{Assembler, Directory, Field, Parser, Pinned};
 use crate::io::tags::{Colorimetry, Standard, Transfer, strip_text_tag};
 use crate::space::Space;
 
-pub(in crate::io) const DESCRIPTION: u16 = 270;
-const ORIENTATION: u16 = 274;
-pub(super) const RESOLUTION: [u16; 2] = [282, 283];
-pub(super) const RESOLUTION_UNIT: u16 = 296;
-const PAGE_NUMBER: u16 = 297;
-const TRANSFER_FUNCTION: u16 = 301;
-const WHITE_POINT: u16 = 318;
-const PRIMARIES: u16 = 319;
-pub(in crate::io) const XMP: u16 = 700;
-pub(in crate::io) const RESOURCES: u16 = 34377;
-const PHOTO: u16 = 34665;
-const GPS: u16 = 34853;
-const MAKER_NOTE: u16 = 37500;
-const COLOR_SPACE: u16 = 40961;
-const INTEROPERABILITY: u16 = 40965;
-const GDAL_METADATA: u16 = 42112;
-const GDAL_NODATA: u16 = 42113;
-const GAMMA: u16 = 42240;
-
-/// The main directory's fields that are carried on beside all those of text: the page's number,
-/// the rating, and Windows's captions.
-const DESCRIPTIVE: [u16; 8] = [PAGE_NUMBER, 18246, 18249, 40091, 40092, 40093, 40094, 40095];
-/// Fields of text, which some programs give another type, with PNG's keywords for them.
-const TEXTS: [(u16, &[u8]); 8] = [
-    (269, b"Title"),
-    (DESCRIPTION, b"Description"),
-    (271, b"Make"),
-    (272, b"Model"),
-    (305, b"Software"),
-    (306, b"DateTime"),
-    (315, b"Artist"),
-    (33432, b"Copyright"),
-];
-/// GeoTIFF's scale, matrices, tie points, keys and their values, and a satellite's camera model.
-const GEO: [u16; 8] = [33550, 33920, 33922, 34264, 34735, 34736, 34737, 50844];
-/// Where the picture lies on its page.
-const POSITION: [u16; 2] = [286, 287];
-/// The photo directory's fields on the old file's samples: components, bits, size and gamma.
-const OUTDATED: [u16; 5] = [37121, 37122, 40962, 40963, GAMMA];
-
-/// Whether a field says how the pixels are stored or what their colours mean. A new file says
-/// that for itself.
-fn is_structural(tag: u16) -> bool {
-    matches!(
-        tag,
-        254..=266 | 273 | 277..=281 | 284 | 288..=293 | TRANSFER_FUNCTION | 317..=328 | 332..=334
-            | 336 | 338..=342 | 347 | 512..=532 | 32995..=32998 | 34675 | 50674
-    )
-}
-
-/// Whether a field of the main directory is read. Others may hold offsets into their old file.
-pub(super) fn is_read(tag: u16, is_text: bool) -> bool {
-    let own =
-        [ORIENTATION, RESOLUTION_UNIT, WHITE_POINT, PRIMARIES, XMP, IPTC, RESOURCES, PHOTO, GPS];
-    let lists: [&[u16]; 5] = [&own, &RESOLUTION, &DESCRIPTIVE, &GEO, &POSITION];
-    is_text || lists.iter().any(|list| list.contains(&tag)) || TEXTS.iter().any(|t| t.0 == tag)
-}
-
-/// What to call a field that is not read, if that is a loss.
-pub(super) fn name_of_lost(tag: u16) -> Option<String> {
-    match tag {
-        _ if is_structural(tag) => None,
-        330 => Some("smaller or further pictures".to_owned()),
-        37724 => Some("Photoshop's layers".to_owned()),
-        _ => Some(format!("tag {tag}")),
-    }
-}
-
-/// A field that places the picture or describes a map's values, which only TIFF can hold.
-pub(super) fn map_item(tag: u16, field: &Field) -> Option<Item> {
-    let has = |word: &[u8]| field.bytes.windows(word.len()).any(|run| run == word);
-    let (name, truth) = match tag {
-        GDAL_NODATA if field.text() == b"0" => ("GDAL's no-data value", Truth::SameBlack),
-        GDAL_NODATA => ("GDAL's no-data value", Truth::SameSamples),
-        // Statistics, scales and names of bands.
-        GDAL_METADATA if has(b"sample=") => ("GDAL's metadata", Truth::SameSamples),
-        GDAL_METADATA => ("GDAL's metadata", Truth::Always),
-        _ if GEO.contains(&tag) => ("GeoTIFF tags", Truth::Unturned),
-        _ if POSITION.contains(&tag) => ("position on the page", Truth::Unturned),
-        _ => return None,
-    };
-    Some(Item { name: name.to_owned(), truth, content: Content::Field(tag, field.clone()) })
-}
+const NOTE_NAME: &str = "EXIF maker's note";
 
 /// The space that a directory gives in numbers, if it gives any.
 pub(in crate::io) fn colorimetry(fields: &Directory, unstated: Transfer) -> Option<Standard> {
@@ -122,6 +45,8 @@ pub(in crate::io) struct Exif {
     main: Directory,
     photo: Directory,
     gps: Directory,
+    /// Where the maker's note must stay, if there is one.
+    pinned: Option<Pinned>,
     /// Whether the fields came as a block of EXIF, and not as a TIFF's own.
     pub(super) is_block: bool,
 }
@@ -141,14 +66,9 @@ impl Exif {
     /// What to call the fields. Those of a TIFF's own directory are not known as EXIF.
     pub(super) fn names(&self) -> Vec<String> {
         let is_exif = self.is_block || !self.photo.0.is_empty() || !self.gps.0.is_empty();
-        let name = |tag: &u16| match TEXTS.iter().find(|text| text.0 == *tag) {
-            Some((_, keyword)) => text_name(keyword),
-            None if *tag == PAGE_NUMBER => "page number".to_owned(),
-            None => format!("tag {tag}"),
-        };
         match is_exif && !self.is_empty() {
             true => vec!["EXIF".to_owned()],
-            false => self.main.0.keys().map(name).collect(),
+            false => self.main.0.keys().copied().map(fields::name).collect(),
         }
     }
 
@@ -158,33 +78,25 @@ impl Exif {
         parser: &mut Parser<impl Read + Seek>,
         main: &Directory,
         hints: &mut Hints,
-        lost: &mut Vec<String>,
+        lost: &mut Lost,
     ) -> Attempt {
         let orientation = main.integer(ORIENTATION).filter(|code| (1..=8).contains(code));
         hints.orientation = orientation.map(|code| code as u8);
         self.main = main.clone();
-        self.main.0.retain(|tag, field| {
-            let is_text = field.is_text() || TEXTS.iter().any(|text| text.0 == *tag);
-            let elsewhere = [XMP, IPTC, RESOURCES].contains(tag) || map_item(*tag, field).is_some();
-            DESCRIPTIVE.contains(tag) || (is_text && !elsewhere && !is_structural(*tag))
-        });
+        self.main.0.retain(|tag, field| fields::is_carried(*tag, field));
         if let Some(description) = self.main.0.remove(&DESCRIPTION) {
             self.read_description(strip_text_tag(description.text()).trim_ascii_end(), lost);
         }
 
         let mut follow = |from: &Directory, tag: u16| match from.integer(tag) {
             None | Some(0) => Ok(Default::default()),
-            // The maker's note holds offsets into its old file.
-            Some(offset) => parser.survey(offset, |tag, _| tag != MAKER_NOTE),
+            Some(offset) => parser.survey(offset, |_, _| true),
         };
-        let name = |tag| match tag {
-            MAKER_NOTE => "EXIF maker's note".to_owned(),
-            _ => format!("EXIF tag {tag}"),
-        };
-        let (photo, unread) = follow(main, PHOTO)?;
-        lost.extend(unread.into_iter().map(name));
+        let survey = follow(main, PHOTO)?;
+        lost.add_fields(&survey.unread);
+        let photo = survey.fields;
         // Editors often leave this pointer dangling, and nothing that it leads to is carried on.
-        let index = follow(&photo, INTEROPERABILITY).unwrap_or_default().0;
+        let index = follow(&photo, INTEROPERABILITY).unwrap_or_default().fields;
         if photo.integer(COLOR_SPACE) == Some(0xffff) {
             // The mark of the camera file standard, DCF, for Adobe RGB.
             hints.color = if index.get(1).is_some_and(|name| name.text() == b"R03") {
@@ -196,21 +108,56 @@ impl Exif {
         }
         self.photo = photo;
         self.photo.0.retain(|tag, _| *tag != INTEROPERABILITY && !OUTDATED.contains(tag));
-        let (gps, unread) = follow(main, GPS)?;
-        self.gps = gps;
-        lost.extend(unread.into_iter().map(name));
+        let gps = follow(main, GPS);
+        let place = survey.offsets.iter().find(|(tag, _)| *tag == MAKER_NOTE);
+        let pinned = place
+            .zip(self.maker_note())
+            .and_then(|((_, offset), note)| note::pin(parser, *offset, note.len(), self.is_block));
+        match pinned {
+            Some(_) => self.pinned = pinned,
+            None => self.unpin(lost),
+        }
+        let gps = gps?;
+        lost.add_fields(&gps.unread);
+        self.gps = gps.fields;
         Ok(())
     }
 
+    pub(super) fn maker_note(&self) -> Option<&[u8]> {
+        self.photo.get(MAKER_NOTE).map(|field| &field.bytes[..])
+    }
+
+    /// Lets the maker's note go anywhere, or gives it up if it would not be valid there.
+    fn unpin(&mut self, lost: &mut Lost) {
+        self.pinned = None;
+        if self.maker_note().is_some_and(|note| !note::is_movable(note)) {
+            self.photo.0.remove(&MAKER_NOTE);
+            lost.add(NOTE_NAME);
+        }
+    }
+
+    /// The maker's note's offset, and the bytes that a new file must have there.
+    pub(in crate::io) fn pinned_bytes(&self) -> Option<(u64, Vec<u8>)> {
+        let (pinned, note) = self.pinned.as_ref().zip(self.maker_note())?;
+        Some((pinned.offset, [note, &pinned.tail].concat()))
+    }
+
+    /// For a little-endian file whose first `start` bytes are taken.
+    pub(super) fn fit_tiff(&mut self, start: u64, lost: &mut Lost) {
+        if self.pinned.as_ref().is_some_and(|pinned| pinned.big_endian || pinned.offset < start) {
+            self.unpin(lost);
+        }
+    }
+
     /// tifffile, ImageJ and OME describe the layout of their own file here.
-    fn read_description(&mut self, text: &[u8], lost: &mut Vec<String>) {
+    fn read_description(&mut self, text: &[u8], lost: &mut Lost) {
         let layouts: [&[u8]; 4] = [b"{\"shape\"", b"shape=", b"ImageJ=", b"<?xml"];
         let only_shape = |rest: &[u8]| !rest.iter().any(u8::is_ascii_alphabetic);
         match layouts.iter().find_map(|start| text.strip_prefix(*start)) {
             None if text.is_empty() => {}
             None => self.main.set(DESCRIPTION, Field::ascii(text)),
             Some(rest) if only_shape(rest) => {}
-            Some(_) => lost.push("description of its layout (ImageJ, OME or tifffile)".to_owned()),
+            Some(_) => lost.add("description of its layout (ImageJ, OME or tifffile)"),
         }
     }
 
@@ -231,8 +178,11 @@ impl Exif {
         })
     }
 
-    /// Drops the longest fields until the block has `room`. Returns whether it dropped any.
-    pub(super) fn shrink(&mut self, room: usize, others: &Directory) -> bool {
+    /// Drops the maker's note, and then the longest fields, until the block has `room`.
+    pub(super) fn shrink(&mut self, room: usize, others: &Directory, lost: &mut Lost) {
+        if self.pinned.is_some() && self.block(others).len() > room {
+            self.unpin(lost);
+        }
         let mut longest = room;
         while !self.is_empty() && self.block(others).len() > room {
             longest /= 2;
@@ -240,35 +190,39 @@ impl Exif {
                 fields.0.retain(|_, field| field.bytes.len() < longest);
             }
         }
-        longest < room
+        if longest < room {
+            lost.add("the longest EXIF fields");
+        }
     }
 
     pub(in crate::io) fn description(&self) -> Option<&[u8]> {
         self.main.get(DESCRIPTION).map(Field::text)
     }
 
-    /// Appends these fields and `others` to `out`, as [`Directory::append_to`] does.
-    pub(in crate::io) fn append_to(
-        &self,
-        others: &Directory,
-        out: &mut Vec<u8>,
-        base: u64,
-        big: bool,
-    ) -> u64 {
+    /// Appends these fields and `others`, and returns where the main directory is. The caller writes
+    /// [`Exif::pinned_bytes`].
+    pub(in crate::io) fn append_to(&self, others: &Directory, out: &mut Assembler) -> u64 {
         let mut main = self.main.clone();
         main.0.extend(others.0.clone());
         for (tag, fields) in [(PHOTO, &self.photo), (GPS, &self.gps)] {
             if !fields.0.is_empty() {
-                main.set(tag, Field::longs(&[fields.append_to(out, base, big)]));
+                let pinned = self.pinned.as_ref().filter(|_| tag == PHOTO);
+                main.set(tag, Field::longs(&[out.directory(fields, pinned)]));
             }
         }
-        main.append_to(out, base, big)
+        out.directory(&main, None)
     }
 
     /// These fields and `others` as a block that starts with a TIFF header.
     pub(in crate::io) fn block(&self, others: &Directory) -> Vec<u8> {
-        let mut body = Vec::new();
-        let first = self.append_to(others, &mut body, 8, false);
-        [ifd::signature(first, false), body].concat()
+        let (offset, note) = self.pinned_bytes().unwrap_or_default();
+        let reserved = offset..offset + note.len() as u64;
+        let big_endian = self.pinned.as_ref().is_some_and(|pinned| pinned.big_endian);
+        let mut out = Assembler::new(8, false, big_endian, reserved.clone());
+        let first = self.append_to(others, &mut out);
+        let mut block = [out.signature(first), out.bytes].concat();
+        block.resize(block.len().max(reserved.end as usize), 0);
+        block[offset as usize..][..note.len()].copy_from_slice(&note);
+        block
     }
 }

@@ -5,11 +5,14 @@
 
 mod all;
 mod exif;
+mod fields;
 mod item;
+mod note;
 pub(super) mod photoshop;
 pub(super) mod xmp;
 
 pub(super) use all::Density;
 pub use all::Metadata;
-pub(super) use exif::{DESCRIPTION, Exif, Hints, RESOURCES, XMP, colorimetry};
+pub(super) use exif::{Exif, Hints, colorimetry};
+pub(super) use fields::{DESCRIPTION, PRIMARIES, RESOURCES, TRANSFER_FUNCTION, XMP};
 pub(super) use item::{COMMENT, Content, Text, Truth, printable};

@@ -1,40 +1,38 @@
 //! Photoshop's image resources, which JPEG and TIFF hold.
 
-use super::item::{Content, Item, Truth};
+use super::Metadata;
+use super::item::{Content, Truth};
 
 const IPTC: u16 = 0x0404;
 
-/// The resources that can be carried on, and names for those that cannot.
-pub(super) fn read(mut block: &[u8]) -> (Vec<Item>, Vec<&'static str>) {
-    let (mut items, mut lost) = (Vec::new(), Vec::new());
+/// Adds the resources that can be carried on, and names those that cannot.
+pub(super) fn read(mut block: &[u8], wants_iptc: bool, metadata: &mut Metadata) {
     while block.iter().any(|byte| *byte != 0) {
         let Some((id, head, data)) = first(block) else {
-            lost.push("damaged Photoshop resources");
+            metadata.lose("damaged Photoshop resources");
             break;
         };
         let whole = [head, data, &[0][..data.len() % 2]].concat();
         block = block.get(whole.len()..).unwrap_or_default();
         let (name, truth, content) = match id {
+            IPTC if !wants_iptc => continue,
             IPTC => ("IPTC", Truth::Always, Content::Iptc(data.to_vec())),
             // The checksum of the IPTC.
             0x0425 => ("IPTC", Truth::Always, Content::Resource(whole)),
             // The resolution, JPEG's quality, the profile and its absence: a new file has its own.
             0x03ed | 0x0406 | 0x040f | 0x0411 => continue,
-            0x0409 | 0x040c => {
-                lost.push("Photoshop's thumbnail");
-                continue;
-            }
+            // Thumbnails.
+            0x0409 | 0x040c => continue,
             // These would bring back the old orientation and colour space.
             0x0422..=0x0424 => {
-                lost.push("Photoshop's copy of EXIF or XMP");
+                metadata.lose("Photoshop's copy of EXIF or XMP");
                 continue;
             }
             // Paths, guides and slices are among them.
             _ => ("Photoshop's resources", Truth::Unturned, Content::Resource(whole)),
         };
-        items.push(Item { name: name.to_owned(), truth, content });
+        metadata.add(name, truth, content);
     }
-    (items, lost)
 }
 
 /// The first resource's number, head and data. The head has a mark, the number, a name of even

@@ -12,8 +12,10 @@ type Properties = (&'static str, &'static [&'static str]);
 const TIFF: &str = "http://ns.adobe.com/tiff/1.0/";
 const EXIF: &str = "http://ns.adobe.com/exif/1.0/";
 
-/// What describes the old file's samples and colours, or pictures that followed the first.
-const STALE: [Properties; 9] = [
+/// What describes the old file's samples and colours, shows them in a thumbnail, or points to
+/// pictures that followed the first.
+const STALE: [Properties; 10] = [
+    ("http://ns.adobe.com/xap/1.0/", &["Thumbnails"]),
     ("urn:tristim:", &[]),
     ("http://ns.adobe.com/photoshop/1.0/", &["ICCProfile", "ColorMode"]),
     ("http://purl.org/dc/elements/1.1/", &["format"]),
@@ -60,6 +62,12 @@ pub(super) fn without_orientation(packet: &[u8], transposed: bool) -> Vec<u8> {
         (EXIF, &["PixelXDimension", "PixelYDimension"]),
     ];
     without(packet, &TURNED[..if transposed { 3 } else { 1 }]).unwrap_or_else(|| packet.to_vec())
+}
+
+/// The packet without its pointer to a JPEG's extended XMP.
+pub(super) fn without_extension(packet: &[u8]) -> Vec<u8> {
+    const POINTER: Properties = ("http://ns.adobe.com/xmp/note/", &["HasExtendedXMP"]);
+    without(packet, &[POINTER]).unwrap_or_else(|| packet.to_vec())
 }
 
 /// `None` if the packet is not XML.

@@ -13,6 +13,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(credits_go_through_every_format_with_room);
     suite.test(xmp_loses_only_what_is_untrue);
     suite.test(png_text_and_chunks_are_kept);
+    suite.test(an_unknown_chunk_stays_on_its_side_of_the_pixels);
     suite.test(a_map_keeps_its_place_unless_it_is_turned);
     suite.test(exr_keeps_its_attributes_and_its_glow);
     suite.test(the_shape_of_pixels_goes_through_every_format);
@@ -97,6 +98,16 @@ fn png_text_and_chunks_are_kept() {
     assert!(texts().iter().all(|chunk| holds(&folder.get("a.png"), &png_chunk(chunk))));
 }
 
+fn an_unknown_chunk_stays_on_its_side_of_the_pixels() {
+    let (folder, mut file) = (Folder::new(), png([0; 3], &[(b"prEv", vec![1])]));
+    file.splice(file.len() - 12..file.len() - 12, png_chunk(&(b"poSt", vec![2])));
+    folder.put("a.png", &file);
+    assert_eq!(folder.run("convert a.png a.png --to p3", 0), "");
+    let file = folder.get("a.png");
+    let place = |name: &[u8; 4]| file.windows(4).position(|run| run == name).unwrap();
+    assert!([b"prEv", b"IDAT", b"poSt", b"IEND"].map(place).is_sorted());
+}
+
 pub fn map() -> Tiff {
     let scale = [30.0f64, 30.0, 0.0].map(f64::to_be_bytes).concat();
     let tiff = Tiff::new([1, 1], 2, 8, 3).field(33550, 12, 3, scale);
@@ -153,12 +164,10 @@ fn the_shape_of_pixels_goes_through_every_format() {
 
 fn what_cannot_go_is_named_and_saves_the_input() {
     let page = Tiff::new([1, 1], 1, 8, 1).chunk(&[0]);
-    let camera = [b"Exif\0\0", &exif(1, "R98")[..]].concat();
     let cases = [
         ("a.jpg", [photo(&[(0xe2, b"MPF\0II*\0")]), photo(&[])].concat(), "gain map"),
         ("a.jpg", [&photo(&[])[..], b"ftypmp42"].concat(), "after the picture"),
         ("a.jpg", photo(&[(0xeb, b"JP\0signed")]), "APP11"),
-        ("a.jpg", photo(&[(0xe1, &camera)]), "maker's note"),
         ("a.png", png([0; 3], &[(b"caBX", vec![1])]), "caBX"),
         ("a.png", [&png([0; 3], &[])[..], b"more"].concat(), "after the picture"),
         ("a.webp", [&webp([0; 3], |_| {})[..], b"more"].concat(), "after the picture"),

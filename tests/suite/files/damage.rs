@@ -7,7 +7,7 @@ use tristim::io::{self, ErrorKind, ReadOptions, Reader};
 use tristim::{Channels, Image, Space};
 
 use super::fixtures::*;
-use super::{carrying, color, ordinary};
+use super::{camera, carrying, color, ordinary};
 use crate::harness::{Suite, seeded};
 
 pub fn add(suite: &mut Suite) {
@@ -63,7 +63,7 @@ fn specimens() -> Vec<Vec<u8>> {
         png([1, 2, 3], &carrying::texts()),
         color::calibrated([[0.64, 0.33, 0.03], [0.3, 0.6, 0.1], [0.15, 0.06, 0.79]], 1.0),
     ]);
-    files.extend(ordinary::specimens());
+    files.extend(ordinary::specimens().into_iter().chain(camera::specimens()));
     files
 }
 
@@ -199,7 +199,8 @@ fn the_limit_on_pixels_can_be_moved() {
 
 /// `TRISTIM_MUTATIONS` sets the number of cases, for a longer run.
 fn no_mutation_causes_a_panic() {
-    let (files, folder) = (specimens(), Folder::new());
+    // What follows a picture may be cut off, so it is no specimen for the test of cut files.
+    let (files, folder) = ([specimens(), camera::with_previews()].concat(), Folder::new());
     let byte = prop_oneof![any::<u8>(), 0..10u8, Just(255), b'0'..=b'9'];
     let cases = (any::<Index>(), prop::collection::vec((any::<Index>(), byte), 1..6));
     let count = std::env::var("TRISTIM_MUTATIONS").map_or(4000, |count| count.parse().unwrap());
@@ -208,6 +209,7 @@ fn no_mutation_causes_a_panic() {
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut file) = *byte);
         let path = folder.put("a", &file);
         let options = ReadOptions::default().with_max_pixels(1 << 20);
+        _ = io::read_lut(&path, None);
         let reader = Reader::open(&path, &options).or_else(|error| match error.kind() {
             ErrorKind::UnknownSpace => Reader::open(&path, &options.with_space(Space::SRGB)),
             _ => Err(error),

@@ -10,6 +10,9 @@ pub fn add(suite: &mut Suite) {
     suite.test(the_peak_is_the_flags_then_the_files);
     suite.test(peaks_are_kept_only_where_they_are_true);
     suite.test(the_remark_on_clipping_names_the_flag_that_helps);
+    suite.test(a_mastering_display_is_only_written_beside_code_points);
+    suite.test(a_file_that_says_hlg_is_the_displays_light);
+    suite.test(a_still_from_a_video_gets_a_remark);
     suite.test(hlg_and_log_are_not_mislabelled);
     suite.test(floats_up_to_255_get_a_remark);
 }
@@ -105,6 +108,54 @@ fn the_remark_on_clipping_names_the_flag_that_helps() {
     for no_map_helps in ["bright.png a.png --to lab", "overshoot.y4m a.png --to srgb"] {
         let remarks = folder.run(&format!("convert {no_map_helps}"), 0);
         assert!(remarks.contains("clipped") && !remarks.contains("-map"), "{remarks}");
+    }
+}
+
+fn a_mastering_display_is_only_written_beside_code_points() {
+    let folder = Folder::new();
+    for (tag, to, is_kept) in [
+        ((b"cICP", vec![1, 13, 0, 1]), "srgb", true),
+        ((b"cICP", vec![12, 13, 0, 1]), "display-p3", true),
+        (iccp(&adobe_profile()), "a98-rgb", false),
+    ] {
+        folder.put("a.png", &png([9; 3], &[tag, mastering(100)]));
+        let remarks = folder.run(&format!("convert a.png b.png --to {to}"), 0);
+        let has = [b"mDCV", b"cICP"].map(|name| holds(&folder.get("b.png"), name));
+        assert_eq!((has, remarks.contains("mDCV")), ([is_kept; 2], !is_kept), "{to}");
+    }
+}
+
+fn a_file_that_says_hlg_is_the_displays_light() {
+    // BT.2100's PQ of 1000 cd/m², which is HLG's white on the reference display.
+    let (folder, white) = (Folder::new(), [0.751_827; 3]);
+    let by_id = exr(&[("R", 1.0), ("G", 1.0), ("B", 1.0)], [3, 2], [0, 0], |image| {
+        let id = exr::meta::attribute::AttributeValue::Text("hlg_rec2020_display".into());
+        image.other.insert("colorInteropID".into(), id);
+    });
+    let [bt2020, bt709] = [9, 1].map(|gamut| png([255; 3], &[(b"cICP", vec![gamut, 18, 0, 1])]));
+    for file in [bt2020, bt709, by_id] {
+        folder.put("a", &file);
+        assert_eq!(folder.run("convert a a.tif --to rec2100-pq", 0), "");
+        assert_near(&folder.image("a.tif").samples().unwrap()[..3], &white, 1e-5);
+    }
+    // Our own files keep whichever light they were given, and other programs get the one name.
+    folder.put("white.png", &png([255; 3], &[]));
+    for space in [Space::REC2100_HLG, Space::REC2100_HLG_DISPLAY] {
+        for name in ["b.png", "b.tif", "b.jpg", "b.webp", "b.exr"] {
+            folder.run(&format!("convert white.png {name} --to {space}"), 0);
+            assert_eq!(folder.image(name).space(), &space, "{name}");
+        }
+    }
+    let custom = tristim::video::from_h273(1, 18, 1, false).unwrap().0;
+    assert_eq!(Space::from_tag(&custom.to_tag()), Ok(custom));
+}
+
+fn a_still_from_a_video_gets_a_remark() {
+    let folder = Folder::new();
+    for tag in [(b"cICP", vec![1, 1, 0, 1]), (b"gAMA", be32(&[50_994]))] {
+        folder.put("a.png", &png([16; 3], &[tag]));
+        assert_has(&folder.run("convert a.png b.png --to srgb", 0), &["--from srgb"]);
+        assert_eq!(folder.run("convert a.png b.png --to srgb --from srgb", 0), "");
     }
 }
 

@@ -1,5 +1,6 @@
 //! Picture files. `interop.py` checks them against other libraries.
 
+mod camera;
 mod carrying;
 mod color;
 mod command;
@@ -7,7 +8,9 @@ mod damage;
 mod fixtures;
 mod formats;
 mod gray;
+mod library;
 mod light;
+mod limits;
 mod ordinary;
 mod profiles;
 mod safety;
@@ -21,13 +24,16 @@ mod writing;
 use crate::harness::Suite;
 
 pub fn add(suite: &mut Suite) {
+    camera::add(suite);
     carrying::add(suite);
     color::add(suite);
     command::add(suite);
     damage::add(suite);
     formats::add(suite);
     gray::add(suite);
+    library::add(suite);
     light::add(suite);
+    limits::add(suite);
     ordinary::add(suite);
     profiles::add(suite);
     safety::add(suite);

@@ -9,6 +9,8 @@ use crate::harness::Suite;
 
 pub fn add(suite: &mut Suite) {
     suite.test(a_jpeg_needs_no_tables_end_marker_or_adobe_segment);
+    suite.test(a_jpeg_may_be_subsampled_by_three);
+    suite.test(a_jpeg_may_give_its_height_after_the_scan);
     suite.test(transparency_beyond_the_depth_is_masked);
     suite.test(every_kind_of_fax_is_read);
     suite.test(lzma_webp_and_empty_tiles_are_read);
@@ -21,7 +23,53 @@ pub fn add(suite: &mut Suite) {
 /// Small files for the mutation test.
 pub fn specimens() -> Vec<Vec<u8>> {
     let others = [lzma(), webp_strip(), subsampled().bytes(), gif(), radiance("", "-Y 1 +X 2")];
-    faxes().into_iter().chain(others).collect()
+    faxes().into_iter().chain(others).chain([by_three(0x31), late_height()]).collect()
+}
+
+/// One unit of orange, whose luma has the sampling factors in the two digits of `factors`.
+fn by_three(factors: u8) -> Vec<u8> {
+    let segment = |marker, data: &[u8]| [&[0xff, marker, 0, data.len() as u8 + 2], data].concat();
+    let (across, down) = (factors >> 4, factors & 15);
+    // A DC code is four bits of its category, and the one AC code, 0, ends a block. With steps of
+    // 8, T.871's Y, Cb and Cr for (200, 100, 50) are -4, -42 and 54 from the middle.
+    let same = "0000 0 ".repeat(usize::from(across * down) - 1);
+    let code = format!("0011 011 0 {same} 0110 010101 0 0110 110110 0 1111111");
+    let digits = Vec::from_iter(code.bytes().filter(|digit| *digit != b' '));
+    let byte = |run: &[u8]| run.iter().fold(0, |byte, digit| byte << 1 | digit & 1);
+    [
+        vec![0xff, 0xd8],
+        segment(0xdb, &[&[0][..], &[8; 64]].concat()),
+        segment(0xc0, &[8, 0, 8 * down, 0, 8 * across, 3, 1, factors, 0, 2, 0x11, 0, 3, 0x11, 0]),
+        segment(0xc4, &[&[0, 0, 0, 0, 8][..], &[0; 12], &[0, 1, 2, 3, 4, 5, 6, 7]].concat()),
+        segment(0xc4, &[&[0x10, 1][..], &[0; 16]].concat()),
+        segment(0xda, &[3, 1, 0, 2, 0, 3, 0, 0, 63, 0]),
+        digits.chunks_exact(8).map(byte).collect(),
+        vec![0xff, 0xd9],
+    ]
+    .concat()
+}
+
+fn a_jpeg_may_be_subsampled_by_three() {
+    for (factors, blocks) in [(0x31, 3), (0x13, 3), (0x32, 6), (0x23, 6)] {
+        let file = by_three(factors);
+        assert_eq!(read(&file).unwrap().bytes(), [200, 100, 50].repeat(64 * blocks));
+        let early = [&file[..file.len() - 5], &[0xff, 0xd9]].concat();
+        assert_eq!(read(&early).unwrap_err().kind(), ErrorKind::Damaged);
+    }
+}
+
+/// The frame's height is 0, and a DNL marker gives 8.
+fn late_height() -> Vec<u8> {
+    let mut file = by_three(0x11);
+    let frame = file.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap();
+    file[frame + 6] = 0;
+    file.splice(file.len() - 2.., [0xff, 0xdc, 0, 4, 0, 8, 0xff, 0xd9]);
+    file
+}
+
+fn a_jpeg_may_give_its_height_after_the_scan() {
+    assert_eq!(read(&late_height()).unwrap().bytes(), [200, 100, 50].repeat(64));
+    assert_has(read(&without_segments(late_height(), 0xdc)).unwrap_err().message(), &["DNL"]);
 }
 
 fn without_segments(mut file: Vec<u8>, marker: u8) -> Vec<u8> {

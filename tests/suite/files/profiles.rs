@@ -8,6 +8,7 @@ use super::fixtures::*;
 use crate::harness::Suite;
 
 pub fn add(suite: &mut Suite) {
+    suite.test(a_cmyk_profile_on_rgb_pixels_is_named_as_the_cause);
     suite.test(the_darkest_ink_becomes_black);
     suite.test(a_given_profile_is_embedded_byte_for_byte);
     suite.test(a_gray_profile_gets_one_channel_of_luminance);
@@ -87,4 +88,14 @@ fn a_profile_of_tables_is_only_a_source() {
     assert_has(&folder.run("convert in.tif a.png --to gone.icc", 2), &["gone.icc"]);
     folder.run("convert in.tif a.png --from press.icc --to srgb", 0);
     assert_eq!(folder.image("a.png").bytes()[..3], [0; 3]);
+}
+
+fn a_cmyk_profile_on_rgb_pixels_is_named_as_the_cause() {
+    let (folder, press) = (Folder::new(), icc(b"CMYKLab ", &[lab_table(4, |_| [50.0, 0.0, 0.0])]));
+    folder.put("press.icc", &press);
+    folder.put("plain.png", &png([9; 3], &[]));
+    folder.put("tagged.png", &png([9; 3], &[iccp(&press)]));
+    let cause = "for CMYK pixels on RGB ones";
+    assert_has(&folder.run("convert plain.png a.png --from press.icc --to srgb", 1), &[cause]);
+    assert_has(&folder.run("convert tagged.png a.png --to srgb", 0), &[cause]);
 }

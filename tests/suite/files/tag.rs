@@ -149,7 +149,7 @@ fn every_space_comes_back_exactly() {
         "prophoto-rgb",
         "rec2020",
         "rec2100-pq",
-        "rec2100-hlg",
+        "rec2100-hlg-display",
         "acescg",
         "aces2065-1",
         "lab",

@@ -224,12 +224,13 @@ fn exif_and_resolution_are_carried_on() {
         assert_near(&info.metadata.resolution().unwrap().map(|v| v as f32), &[254.0, 127.0], 1e-4);
         if name != "a.exr" {
             let block = info.metadata.exif().unwrap().escape_ascii().to_string();
-            // The last is ColorSpace, a short, as "not sRGB".
-            assert_has(
-                &block,
-                &["A maker", "2020:01:02", r"\x01\xa0\x03\x00\x01\x00\x00\x00\xff\xff"],
-            );
-            assert!(!block.contains("private") && !block.contains("tristim"), "{block}");
+            // ColorSpace, a short, as "not sRGB". The maker's note keeps the block big-endian.
+            let (space, has_note) = match name {
+                "a.tif" => (r"\x01\xa0\x03\x00\x01\x00\x00\x00\xff\xff", false),
+                _ => (r"\xa0\x01\x00\x03\x00\x00\x00\x01\xff\xff", true),
+            };
+            assert_has(&block, &["A maker", "2020:01:02", space]);
+            assert!(block.contains("private") == has_note && !block.contains("tristim"), "{block}");
         }
     }
     assert_eq!(Metadata::default().with_resolution([f64::NAN, 1.0]).resolution(), None);

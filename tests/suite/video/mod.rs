@@ -250,7 +250,7 @@ fn code_points_name_a_space_and_a_coding() {
     assert_eq!(from_h273(6, 6, 6, false), Ok((Space::REC601_525, Coding::SD)));
     assert_eq!(
         from_h273(9, 18, 9, true),
-        Ok((Space::REC2100_HLG, Coding::new(Matrix::Bt2020, Range::Full)))
+        Ok((Space::REC2100_HLG_DISPLAY, Coding::new(Matrix::Bt2020, Range::Full)))
     );
     for (points, cause) in [
         ([3, 1, 1], "primaries 3"),

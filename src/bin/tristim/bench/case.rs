@@ -5,7 +5,7 @@ use std::fmt;
 use bytemuck::cast_slice_mut;
 use tristim::video::{Coding, Frame, FrameMut, Layout, Source, Target};
 use tristim::{
-    Backend, Channels, Converter, Depth, Format, Formula, Image, Options, Report, Result, Space,
+    Backend, Channels, Converter, Depth, Difference, Format, Image, Options, Report, Result, Space,
     View, ViewMut,
 };
 
@@ -29,7 +29,7 @@ pub(super) enum Task {
     /// With the words that name the options, if there are any.
     Convert(Options, Option<&'static str>),
     /// Of two sources, into a grey of floats.
-    Compare(Formula),
+    Compare(Difference),
 }
 
 #[derive(Clone)]
@@ -167,13 +167,13 @@ impl Case {
                 self.target.target(&mut memory.target, size)?,
                 options,
             ),
-            Task::Compare(formula) => {
+            Task::Compare(difference) => {
                 let (Source::Pixels(first), Source::Pixels(second)) = (source(0)?, source(1)?)
                 else {
                     unreachable!("no case compares frames");
                 };
                 let differences = &mut memory.target.0.samples_mut()?[..size.pixels()];
-                converter.difference(first, second, *formula, differences)
+                converter.difference_with(first, second, difference, differences)
             }
         }
     }
@@ -203,7 +203,10 @@ impl fmt::Display for Case {
         match task {
             Task::Convert(_, None) => write!(f, "{source} to {target}"),
             Task::Convert(_, Some(options)) => write!(f, "{source} to {target}, {options}"),
-            Task::Compare(formula) => write!(f, "difference {formula} of {source}"),
+            Task::Compare(Difference { formula, count_alpha, .. }) => {
+                let alpha = if *count_alpha { ", alpha counted" } else { "" };
+                write!(f, "difference {formula} of {source}{alpha}")
+            }
         }
     }
 }

@@ -3,7 +3,9 @@
 use tristim::Channels::{Gray, Rgba};
 use tristim::Depth::{F16, F32, U8, U16};
 use tristim::video::{Chroma, Coding, Layout};
-use tristim::{Conversion, Depth, Formula, GamutMap, Lut, Options, Result, Space, ToneMap};
+use tristim::{
+    Conversion, Depth, Difference, Formula, GamutMap, Lut, Options, Result, Space, ToneMap,
+};
 
 use super::case::{Case, End, Storage, Task};
 
@@ -71,10 +73,14 @@ pub(super) fn all() -> Result<Vec<Case>> {
         task: Task::Convert(options, Some(words)),
         ..Case::new(source.clone(), target.clone())
     });
-    let differences =
-        [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp].map(|formula| Case {
-            task: Task::Compare(formula),
-            ..Case::new(screen.clone(), End::pixels(Space::SRGB_LINEAR, F32, Gray))
-        });
-    Ok(both_ways.chain(mapped).chain(differences).collect())
+    let compare = |source: End, formula, count_alpha| Case {
+        task: Task::Compare(
+            Difference::new(Space::SRGB, Space::SRGB, formula).with_count_alpha(count_alpha),
+        ),
+        ..Case::new(source, End::pixels(Space::SRGB_LINEAR, F32, Gray))
+    };
+    let formulas = [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp];
+    let differences = formulas.map(|formula| compare(screen.clone(), formula, false));
+    let with_alpha = compare(End::pixels(Space::SRGB, U8, Rgba), Formula::Ciede2000, true);
+    Ok(both_ways.chain(mapped).chain(differences).chain([with_alpha]).collect())
 }

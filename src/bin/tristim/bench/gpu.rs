@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
 use tristim::wgpu::{self, BufferUsages};
-use tristim::{Backend, Channels, Conversion, Converter, Depth, Difference, Format, Result, Space};
+use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Result, Space};
 
 use super::case::{Buffer, Case, End, Memory, Storage, Task};
 use super::cases::headline;
@@ -117,9 +117,7 @@ impl Resident {
             Task::Convert(options, _) => {
                 Pass::new(device, Conversion::new(from, to).with_options(options))
             }
-            Task::Compare(formula) => {
-                Pass::difference(device, Difference::new(from.clone(), from, formula))
-            }
+            Task::Compare(difference) => Pass::difference(device, difference),
         };
         Ok(Self { pass: pass?, case, size, memory, inputs, output })
     }

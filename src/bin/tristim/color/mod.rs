@@ -1,19 +1,14 @@
 //! `tristim color`
 
-mod css;
-mod numbers;
 mod print;
-mod read;
-mod value;
 
 use std::io::Write;
 
-use tristim::{Conversion, Space};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use tristim::{Color, Scale, Space};
 
 use crate::common::{Failure, Outcome, remark};
 use crate::options::OptionFlags;
-pub(crate) use numbers::Scale;
-pub(crate) use value::Color;
 
 /// Convert one colour, with the f64 reference
 #[derive(clap::Args)]
@@ -41,7 +36,7 @@ pub(crate) struct Args {
     from: Option<Space>,
 
     /// What three numbers are [default: judged by their size, with a remark]
-    #[arg(long)]
+    #[arg(long, value_parser = scale())]
     scale: Option<Scale>,
 
     /// Print integer codes, as an image of this depth holds them
@@ -74,13 +69,13 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let text = [std::slice::from_ref(&args.value), &args.more].concat().join(" ");
     let color = Color::read(&text, args.from.as_ref(), args.scale)
         .map_err(|why| Failure::Usage(format!("cannot read the colour {text:?}: {why}")))?;
-    let options = args.options.options(to)?;
+    let conversion = args.options.conversion(&color.space, to)?;
     color.remarks.iter().for_each(remark);
     if color.has_css_white && to.takes_white() && color.space.white() != to.white() {
         remark(format_args!("read as {}, as CSS defines it", color.space));
     }
 
-    let values = Conversion::new(color.space, to.clone()).with_options(options).color(color.values);
+    let values = conversion.color(color.values);
     let codes = |max| print::codes(values, color.alpha, to, max).into_iter();
     let spaced = |max| Vec::from_iter(codes(max).map(|code| code.to_string())).join(" ");
     let line = match args.depth {
@@ -93,11 +88,21 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
 }
 
 /// An opaque colour for a flag, written in any way that this subcommand reads.
-pub(crate) fn parse(text: &str) -> Result<(Space, [f64; 3]), String> {
-    let color = Color::read(text, None, None)?;
+pub(crate) fn parse(text: &str) -> Result<Color, String> {
+    let color = Color::read(text, None, None).map_err(|why| why.to_string())?;
     color.remarks.iter().for_each(remark);
     match color.alpha {
-        None | Some(1.0) => Ok((color.space, color.values)),
+        None | Some(1.0) => Ok(color),
         Some(_) => Err("the colour must be opaque".to_owned()),
     }
+}
+
+/// Parses `--scale`.
+pub(crate) fn scale() -> impl TypedValueParser<Value = Scale> {
+    let names = [
+        PossibleValue::new("values").help("The values themselves, such as 0 to 1 for RGB"),
+        PossibleValue::new("u8").help("8-bit codes, 0 to 255"),
+        PossibleValue::new("u16").help("16-bit codes, 0 to 65535"),
+    ];
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Scale>())
 }

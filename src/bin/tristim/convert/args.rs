@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use tristim::io::{Compression, Intent, ReadOptions, WriteOptions};
-use tristim::{Backend, Depth, Profile, Space};
+use tristim::io::{Compression, FileOptions, Intent};
+use tristim::{Backend, Color, Depth, Profile, Space};
 
-use super::coding::FrameFlags;
-use crate::common::profile;
+use super::frames::FrameFlags;
+use crate::common::{Outcome, profile};
 use crate::options::OptionFlags;
 
 const OUTPUT: &str = "The output";
@@ -75,7 +75,7 @@ pub(crate) struct Args {
 
     /// What lies behind a picture with alpha in a format that has none: hex or a CSS colour
     #[arg(long, value_name = "COLOR", default_value = "white", value_parser = crate::color::parse, help_heading = OUTPUT)]
-    pub(super) background: (Space, [f64; 3]),
+    pub(super) background: Color,
 
     /// Also write a labelled sheet of the result's channels
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
@@ -84,6 +84,10 @@ pub(crate) struct Args {
     /// Never replace a file: one OUT that exists is an error, and in a folder it is skipped
     #[arg(long, help_heading = OUTPUT)]
     pub(super) no_clobber: bool,
+
+    /// Let OUT be IN even if it cannot hold all that IN holds; a remark names what is lost
+    #[arg(long, help_heading = OUTPUT)]
+    allow_loss: bool,
 
     /// Which tables of an input's ICC profile are used: relative or perceptual
     #[arg(long, default_value_t, help_heading = INPUT)]
@@ -152,26 +156,22 @@ impl Args {
         }
     }
 
-    /// Whether the output has one channel.
-    pub(super) fn is_gray(&self) -> bool {
-        self.gray || self.to.profile.as_ref().is_some_and(Profile::is_gray)
-    }
-
-    pub(super) fn read_options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default()
-            .with_intent(self.intent)
-            .with_black_point_compensation(!self.no_black_point_compensation);
-        options.max_pixels = self.max_pixels;
+    pub(super) fn file_options(&self) -> Outcome<FileOptions> {
+        let mut file = FileOptions::to(self.to.space.clone());
+        (file.options, file.to_profile) =
+            (self.options.options(&file.to)?, self.to.profile.clone());
         match self.from.clone() {
-            Some(Source::Space(space)) => options.with_space(space),
-            Some(Source::Profile(profile)) => options.with_profile(profile),
-            None => options,
+            Some(Source::Space(space)) => file.from = Some(space),
+            Some(Source::Profile(profile)) => file.from_profile = Some(profile),
+            None => {}
         }
-    }
-
-    /// What OUT and the preview share.
-    pub(super) fn write_options(&self) -> WriteOptions {
-        let options = WriteOptions::default().with_compression(self.compression);
-        options.with_quality(self.quality).with_clobber(!self.no_clobber)
+        (file.depth, file.gray, file.background) = (self.depth, self.gray, self.background.clone());
+        (file.format, file.preview) = (self.format.clone(), self.preview.clone());
+        (file.quality, file.compression) = (self.quality, self.compression);
+        (file.clobber, file.allow_loss) = (!self.no_clobber, self.allow_loss);
+        (file.intent, file.max_pixels) = (self.intent, self.max_pixels);
+        file.black_point_compensation = !self.no_black_point_compensation;
+        self.frames.apply(&mut file)?;
+        Ok(file)
     }
 }

@@ -1,40 +1,41 @@
 //! `tristim convert`
 
 mod args;
-mod coding;
-mod hints;
+mod frames;
 mod jobs;
-mod losses;
-mod origin;
-mod overlap;
-mod picture;
-mod steps;
-mod task;
-mod thumbnail;
-mod video;
+mod summary;
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use crate::common::{Failure, Outcome, remark};
+use tristim::io::{Event, FileOptions, FileReport};
+
+use crate::common::{Failure, Outcome, note, remark};
 use crate::engine::Engine;
-use crate::input::{self, Input};
+use crate::input;
 use crate::progress::Progress;
 use crate::signals::Signals;
 pub(crate) use args::Args;
-use jobs::{Job, Kind, Plan};
-use task::{Run, Task};
-use video::Clip;
+use jobs::{Job, Plan};
 
 /// Most decoders use one thread, so a few files are converted at once. Each adds its memory.
 const FILES_AT_ONCE: usize = 4;
-/// The default limit for a picture that becomes a frame, and so is read whole.
-const FRAME_PIXELS: u64 = 1 << 29;
+
+/// What all the files of a run share.
+struct Run {
+    options: FileOptions,
+    converter: Engine,
+    /// The files that have not been started.
+    waiting: AtomicUsize,
+    progress: Progress,
+    signals: Signals,
+}
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let options = args.options.options(&args.to.space)?;
-    let Plan { jobs, folder, skipped } = jobs::plan(args)?;
+    let mut options = args.file_options()?;
+    let Plan { jobs, folder, skipped } = jobs::plan(args, &mut options)?;
     skipped.iter().for_each(|text| remark(format_args!("note: skipped {text}")));
     let converter = Engine::new(args.backend)?;
     if let Some(folder) = folder {
@@ -42,61 +43,64 @@ pub(crate) fn run(args: &Args) -> Outcome {
             Failure::Failed(format!("cannot make the folder {}: {error}", folder.display()))
         })?;
     }
-    let run = Run {
-        args,
-        options,
-        converter,
-        waiting: AtomicUsize::new(jobs.len()),
-        progress: Progress::new(jobs.len()),
-        signals: Signals::new(),
-    };
+    let (waiting, progress) = (AtomicUsize::new(jobs.len()), Progress::new(jobs.len()));
+    let run = Run { options, converter, waiting, progress, signals: Signals::new() };
     if let [job] = &jobs[..] {
-        return convert(&Task { run: &run, job });
+        return run.convert(job, true).map(drop);
     }
-    let failures = run.convert_all(&jobs);
+    let (mut reports, mut failures) = (Vec::new(), Vec::new());
+    for outcome in run.convert_all(&jobs) {
+        match outcome {
+            Ok(report) => reports.push(report),
+            Err(failure) => {
+                failures.extend(failure.lines().into_iter().map(|line| format!("  {line}")));
+            }
+        }
+    }
+    drop(run.progress);
+    summary::lines(&reports).into_iter().for_each(note);
     if failures.is_empty() {
         return Ok(());
     }
-    let (failed, count, list) = (failures.len(), jobs.len(), failures.join("\n  "));
-    Err(Failure::Failed(format!("{failed} of {count} files failed:\n  {list}")))
+    failures.insert(0, format!("{} of {} files failed:", failures.len(), jobs.len()));
+    Err(Failure::Several(failures))
 }
 
-fn convert(task: &Task) -> Outcome {
-    task.run.waiting.fetch_sub(1, Ordering::Relaxed);
-    let (args, kind) = (task.run.args, task.job.kind);
-    let (input, mut options) = (Input::open(&task.job.input)?, args.read_options());
-    if input.is_video() {
-        let clip = Clip::new(task, input.video(&options)?)?;
-        return match kind {
-            Kind::Picture(format) => picture::from_video(task, clip, format),
-            Kind::Video => video::from_video(task, clip),
+impl Run {
+    /// If `is_alone`, remarks are printed as they come.
+    fn convert(&self, job: &Job, is_alone: bool) -> Outcome<FileReport> {
+        self.waiting.fetch_sub(1, Ordering::Relaxed);
+        let (mut share, mut held) = (self.progress.share(), None);
+        let observer = |event: Event| {
+            held = None;
+            match event {
+                Event::Progress { done, total, frames, .. } => {
+                    share.set(done, total, frames);
+                    if let Some(total) = total {
+                        // `auto` counts each file that waits as one like this.
+                        let files = self.waiting.load(Ordering::Relaxed) as u64 + 1;
+                        self.converter.prepare(total.saturating_mul(files).saturating_sub(done));
+                    }
+                }
+                Event::Remark(text) if is_alone => self.progress.note(text),
+                Event::Commit => held = Some(self.signals.hold()),
+                _ => {}
+            }
+            ControlFlow::Continue(())
         };
+        let (input, output) = (input::source(&job.input)?, input::sink(&job.output));
+        Ok(self.converter.convert_file(input, output, &self.options, observer)?)
     }
-    if kind == Kind::Video {
-        options.max_pixels.get_or_insert(FRAME_PIXELS);
-    }
-    let reader = input.picture(&options)?;
-    args.frames.check(false, kind == Kind::Video).map_err(|why| {
-        Failure::Usage(format!("{why}, and {} is a picture", input::name(&task.job.input)))
-    })?;
-    match kind {
-        Kind::Picture(format) => picture::from_picture(task, reader, format),
-        Kind::Video => video::from_picture(task, reader),
-    }
-}
 
-impl Run<'_> {
-    /// Returns the messages of the jobs that failed, in the jobs' order.
-    fn convert_all(&self, jobs: &[Job]) -> Vec<String> {
-        let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    /// Gives the outcomes in the jobs' order.
+    fn convert_all(&self, jobs: &[Job]) -> Vec<Outcome<FileReport>> {
+        let (next, outcomes) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let work = || {
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(job) = jobs.get(index) else { break };
-                let outcome = convert(&Task { run: self, job });
-                if let Err(Failure::Failed(message) | Failure::Usage(message)) = outcome {
-                    failures.lock().unwrap_or_else(PoisonError::into_inner).push((index, message));
-                }
+                let outcome = self.convert(job, false);
+                outcomes.lock().unwrap_or_else(PoisonError::into_inner).push((index, outcome));
             }
         };
         let cores = thread::available_parallelism().map_or(1, usize::from);
@@ -107,8 +111,8 @@ impl Run<'_> {
             }
             work();
         });
-        let mut failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
-        failures.sort();
-        failures.into_iter().map(|(_, message)| message).collect()
+        let mut outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcomes.sort_by_key(|(index, _)| *index);
+        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
     }
 }

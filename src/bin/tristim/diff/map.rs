@@ -7,7 +7,8 @@ use tristim::{Channels, Depth, Format, Formula, Space, View, preview};
 
 use super::formula_name;
 use super::summary::Summary;
-use crate::common::{Failure, Outcome, same_file, significant};
+use crate::common::{Failure, Outcome, significant};
+use crate::paths::same_file;
 use crate::signals::Signals;
 
 /// The longest side of a heat map. A larger picture is reduced, so that memory stays steady.
@@ -71,7 +72,8 @@ impl Map {
             Self::Numbers { writer, .. } => *writer,
             Self::Heat(heat) => heat.draw(summary, formula)?,
         };
-        Ok(signals.held(|| writer.finish())?)
+        let _held = signals.hold();
+        Ok(writer.finish()?)
     }
 }
 

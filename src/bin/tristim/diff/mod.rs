@@ -9,17 +9,19 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tristim::io::FileFormat;
-use tristim::{Backend, Difference, Formula, Space};
+use tristim::{
+    Backend, Channels, Color, Conversion, Converter, Difference, Formula, Scale, Space, View,
+};
 
-use crate::color::{Color, Scale};
-use crate::common::{Failure, Outcome, remark, significant, space, table};
+use crate::common::{Failure, Outcome, note, remark, significant, space, table};
 use crate::input::is_standard;
 use summary::Summary;
 
 /// Measure how different two pictures, or two colours, look
 ///
 /// For pictures it prints the mean, the 95th and 99th percentiles, and the largest difference with
-/// its place. The two have one size, and each its own space and depth. Alpha does not count.
+/// its place. The two have one size, and each its own space and depth. Alpha counts only with
+/// --count-alpha.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -52,6 +54,10 @@ pub(crate) struct Args {
     #[arg(long, default_value_t)]
     formula: Formula,
 
+    /// Take the larger of a pixel's differences over black and over white
+    #[arg(long)]
+    count_alpha: bool,
+
     /// Write each pixel's difference to an NPY or TIFF file, or a heat map to a PNG, JPEG or WebP
     #[arg(long, value_name = "OUT")]
     map: Option<PathBuf>,
@@ -69,7 +75,7 @@ pub(crate) struct Args {
     backend: Backend,
 
     /// What a colour's three numbers are [default: judged by their size, with a remark]
-    #[arg(long)]
+    #[arg(long, value_parser = crate::color::scale())]
     scale: Option<Scale>,
 
     /// The most pixels that a picture may have [default: as for convert]
@@ -83,6 +89,14 @@ fn limit(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Args {
+    /// The difference between two spaces, after the remarks on it.
+    fn difference(&self, a: &Space, b: &Space) -> Difference {
+        let mut remarks =
+            [a, b].map(|space| Conversion::new(space.clone(), Space::LAB).remarks()).concat();
+        remarks.dedup();
+        remarks.iter().for_each(note);
+        Difference::new(a.clone(), b.clone(), self.formula).with_count_alpha(self.count_alpha)
+    }
     /// Each side, with the space that a flag names for it.
     fn sides(&self) -> [(&Path, Option<&Space>); 2] {
         [(&*self.a, &self.from_a), (&*self.b, &self.from_b)]
@@ -124,10 +138,22 @@ fn colors(args: &Args) -> Outcome<Summary> {
         color.remarks.iter().chain(&css).for_each(|text| remark(format_args!("{name}: {text}")));
     }
     let alpha_differs = a.alpha.unwrap_or(1.0) != b.alpha.unwrap_or(1.0);
-    if alpha_differs {
-        remark("note: their alphas differ, and alpha does not count");
+    if alpha_differs && !args.count_alpha {
+        note("their alphas differ, and alpha does not count without --count-alpha");
     }
-    let difference = Difference::new(a.space, b.space, args.formula).colors(a.values, b.values);
+    let measure = args.difference(&a.space, &b.space);
+    let difference = if args.count_alpha && a.alpha.or(b.alpha).is_some() {
+        let samples = [&a, &b].map(|color| {
+            let [x, y, z] = color.values;
+            [x, y, z, color.alpha.unwrap_or(1.0)].map(|v| v as f32)
+        });
+        let view = |samples, space| View::new::<f32>(samples, 1, 1, Channels::Rgba, space);
+        let (a, b, mut result) = (view(&samples[0], a.space)?, view(&samples[1], b.space)?, [0.0]);
+        Converter::new(Backend::Reference)?.difference_with(a, b, &measure, &mut result)?;
+        result[0].into()
+    } else {
+        measure.colors(a.values, b.values)
+    };
     Ok(Summary { alpha_differs: alpha_differs.into(), ..Summary::of_one(difference) })
 }
 

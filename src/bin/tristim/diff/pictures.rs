@@ -3,13 +3,12 @@
 use std::path::Path;
 
 use tristim::io::{self, ErrorKind, ReadOptions, Reader};
-use tristim::{Depth, Image, Space, f16};
+use tristim::{Color, Depth, Image, Inspector, Options, Space, f16};
 
 use super::Args;
 use super::map::{self, Map};
 use super::summary::{Summary, Tally};
-use crate::color::Color;
-use crate::common::{Failure, Outcome, remark};
+use crate::common::{Failure, Outcome, note};
 use crate::engine::Engine;
 use crate::input::{self, Input, is_standard};
 use crate::progress::Progress;
@@ -44,38 +43,48 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     let mut share = progress.share();
     let rows = BAND_PIXELS.checked_div(width).unwrap_or(height).max(1);
     let (mut tally, mut differences, mut alpha_differs) = (Tally::new(width), Vec::new(), 0);
+    let [from_a, from_b] =
+        [&first, &second].map(|it| it.info().space.clone().unwrap_or(Space::SRGB));
+    let (difference, mut inspectors) =
+        (args.difference(&from_a, &from_b), <[Inspector; 2]>::default());
     while first.rows_left() > 0 {
         let (a, b) = rayon::join(|| first.read_rows(rows), || second.read_rows(rows));
         let (a, b) = (a?, b?);
         differences.resize(width * a.height(), 0.0);
-        let report = converter.difference(a.view(), b.view(), args.formula, &mut differences)?;
+        inspectors
+            .iter_mut()
+            .zip([&a, &b])
+            .for_each(|(inspector, band)| inspector.add(band.view()));
+        let report =
+            converter.difference_with(a.view(), b.view(), &difference, &mut differences)?;
         if let Some(fault) = report.fallback {
-            progress.remark(&format!("note: {fault}; the CPU took over"));
+            progress.note(format_args!("{fault}; the CPU took over"));
         }
         tally.add(&differences);
         alpha_differs += unequal_alphas(&a, &b)?;
         map.as_mut().map_or(Ok(()), |map| map.add(&differences, a.height()))?;
-        share.advance(a.height() as f64 / height as f64);
+        share.set((height - first.rows_left()) as u64, Some(height as u64), None);
     }
     drop(share);
     drop(progress);
 
     let summary = tally.summary(alpha_differs);
     map.map_or(Ok(()), |map| map.finish(&summary, args.formula, &signals))?;
-    for (path, reader) in [(a.0, &first), (b.0, &second)] {
-        for text in &reader.info().remarks {
-            remark(format_args!("note: {}: {text}", input::name(path)));
+    for ((path, reader), inspector) in [(a.0, &first), (b.0, &second)].into_iter().zip(inspectors) {
+        let found = inspector.remarks(&Options::default()).into_iter().map(|remark| remark.text);
+        for text in reader.info().remarks.iter().cloned().chain(found) {
+            note(format_args!("{}: {text}", input::name(path)));
         }
     }
     let Summary { pixels, nan, .. } = summary;
-    if alpha_differs > 0 {
-        remark(format_args!(
-            "note: alpha differs at {alpha_differs} of {pixels} pixels, and does not count"
+    if alpha_differs > 0 && !args.count_alpha {
+        note(format_args!(
+            "alpha differs at {alpha_differs} of {pixels} pixels, and does not count without --count-alpha"
         ));
     }
     if nan > 0 {
-        remark(format_args!(
-            "note: {nan} of {pixels} pixels are not finite, and the figures leave them out"
+        note(format_args!(
+            "{nan} of {pixels} pixels are not finite, and the figures leave them out"
         ));
     }
     Ok(summary)
@@ -96,6 +105,9 @@ fn open((path, space): (&Path, Option<&Space>), flag: &str, args: &Args) -> Outc
             "{}; name its space with {flag}, or that of both with --from, for example --from srgb",
             error.message()
         )),
+        ErrorKind::TooLarge => {
+            Failure::Failed(format!("{}; raise the limit with --max-pixels", error.message()))
+        }
         _ => error.into(),
     })
 }

@@ -57,7 +57,8 @@ pub(super) fn describe(part: &Part, header: &mut Header) -> Attempt {
                     metadata.lose("smaller levels");
                 }
             }
-            // These say how the pixels are stored, are read above, or have their default values.
+            // These say how the pixels are stored, are read above, are a thumbnail, or have their
+            // default values.
             (
                 b"channels"
                 | b"chromaticities"
@@ -67,6 +68,7 @@ pub(super) fn describe(part: &Part, header: &mut Header) -> Attempt {
                 | b"dwaCompressionLevel"
                 | b"lineOrder"
                 | b"pixelAspectRatio"
+                | b"preview"
                 | b"type"
                 | b"version"
                 | b"xDensity"
@@ -96,7 +98,7 @@ pub(super) fn describe(part: &Part, header: &mut Header) -> Attempt {
 fn truth(name: &[u8]) -> Option<Truth> {
     let bare = String::from_utf8_lossy(name).to_ascii_lowercase().replace(['_', ' '], "");
     Some(match name {
-        b"preview" | b"multiView" | b"acesImageContainerFlag" => return None,
+        b"multiView" | b"acesImageContainerFlag" => return None,
         b"whiteLuminance" => Truth::SameLight,
         b"adoptedNeutral" | b"renderingTransform" | b"lookModTransform" => Truth::SameSpace,
         b"oiio:SHA-1" | b"oiio:AverageColor" | b"oiio:ConstantColor" => Truth::SameSamples,

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod read;
+mod screen;
 mod write;
 
 pub(super) use read::open;

@@ -1,5 +1,6 @@
 //! Reads the display window of one part.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::BufReader;
 
@@ -13,10 +14,12 @@ use half::f16;
 use rayon::prelude::*;
 
 use super::attributes;
+use super::screen::screen;
 use crate::io::decoder::{Header, Opened, storage, whole};
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{Model, Stored, buffer, require_memory};
 use crate::pixel::{Alpha, Depth};
+use crate::text::list;
 
 impl From<exr::error::Error> for Fault {
     fn from(error: exr::error::Error) -> Self {
@@ -31,7 +34,9 @@ impl From<exr::error::Error> for Fault {
 }
 
 pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
-    let reader = exr::block::read(BufReader::new(file), false)?;
+    let mut source = BufReader::new(file);
+    screen(&mut source)?;
+    let reader = exr::block::read(source, false)?;
     let parts = reader.headers();
     let found = parts.iter().enumerate().find_map(|(i, part)| Some((i, part, choose(part)?)));
     let (index, part, (model, chosen)) =
@@ -62,7 +67,7 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let others: Vec<_> =
         others.map(|i| channels[i].name.bytes().escape_ascii().to_string()).collect();
     if !others.is_empty() {
-        header.omissions.push(format!("these channels are left out: {}", others.join(", ")));
+        header.omissions.push(format!("these channels are left out: {}", list(&others, 12)));
     }
     if !frame.contains(data) {
         header.omissions.push("its pixels outside the display window are left out".to_owned());
@@ -82,8 +87,8 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
 /// or else a renderer's combined pass, or else the first layer that has colour.
 fn choose(part: &Part) -> Option<(Model, Vec<usize>)> {
     let names: Vec<_> = part.channels.list.iter().map(|channel| channel.name.to_string()).collect();
-    let find =
-        |layer: &str, name: &str| names.iter().position(|n| n.strip_prefix(layer) == Some(name));
+    let places: HashMap<_, _> = names.iter().enumerate().map(|(i, name)| (name, i)).rev().collect();
+    let find = |layer: &str, name: &str| places.get(&format!("{layer}{name}")).copied();
     let take = |layer: &str, model: Model, wanted: &[&str]| {
         let mut chosen: Vec<_> =
             wanted.iter().map(|name| find(layer, name)).collect::<Option<_>>()?;

@@ -7,7 +7,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, ScanlineReadStatus, ScanlineStatus};
 
 use super::segments::Jpeg;
-use crate::io::decoder::Decoder;
+use crate::io::decoder::{Decoder, whole};
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::{buffer, require_memory};
 
@@ -22,10 +22,43 @@ impl Jpeg {
         }
     }
 
-    /// All that [`Scans`] gives.
+    /// Gives the samples interleaved. With `ycbcr`, the first three are taken to RGB or CMY.
+    pub(super) fn decoder(self, ycbcr: bool) -> Attempt<Box<dyn Decoder>> {
+        Ok(match self.is_three_across {
+            true => whole(move || self.decode_three_across(ycbcr)),
+            false => Box::new(Scans::new(self, ycbcr)?),
+        })
+    }
+
+    /// zune-jpeg takes only powers of two across, so a slower decoder reads these.
+    fn decode_three_across(self, ycbcr: bool) -> Attempt<Vec<u8>> {
+        require_memory(self.samples().saturating_mul(4))?;
+        let (count, mut decoder) =
+            (self.components.len(), jpeg_decoder::Decoder::new(&self.stream[..]));
+        // Only these two interleave without mixing, and the second inverts.
+        decoder.set_color_transform(match count {
+            4 => jpeg_decoder::ColorTransform::CMYK,
+            _ => jpeg_decoder::ColorTransform::RGB,
+        });
+        let mut pixels = decoder.decode().map_err(|error| match error {
+            jpeg_decoder::Error::Unsupported(_) => {
+                Fault::unsupported("JPEG files whose subsampling is no whole ratio")
+            }
+            other => Fault::damaged(other),
+        })?;
+        if count == 4 {
+            pixels.iter_mut().for_each(|sample| *sample = !*sample);
+        }
+        if ycbcr && count >= 3 {
+            leave_ycbcr(&mut pixels, count);
+        }
+        Ok(pixels)
+    }
+
+    /// All that [`Jpeg::decoder`] gives.
     pub(in crate::io::formats) fn decode(self, ycbcr: bool) -> Attempt<Vec<u8>> {
         let mut pixels = buffer(self.samples())?;
-        Scans::new(self, ycbcr)?.read(&mut pixels)?;
+        self.decoder(ycbcr)?.read(&mut pixels)?;
         Ok(pixels)
     }
 
@@ -35,7 +68,7 @@ impl Jpeg {
 }
 
 /// Gives rows as they are decoded, so that others can convert and write them meanwhile.
-pub(super) struct Scans {
+struct Scans {
     decoder: JpegDecoder<ZCursor<Vec<u8>>>,
     components: usize,
     row_bytes: usize,
@@ -46,8 +79,7 @@ pub(super) struct Scans {
 }
 
 impl Scans {
-    /// The samples are interleaved. With `ycbcr`, the first three are taken to RGB or CMY.
-    pub(super) fn new(mut jpeg: Jpeg, ycbcr: bool) -> Attempt<Self> {
+    fn new(mut jpeg: Jpeg, ycbcr: bool) -> Attempt<Self> {
         let (components, stream) = (jpeg.components.len(), std::mem::take(&mut jpeg.stream));
         // Unless it is strict, the decoder paints what is missing or corrupt grey.
         let options = DecoderOptions::default().set_strict_mode(true);
@@ -88,16 +120,17 @@ impl Decoder for Scans {
             return Err(Fault::cut());
         }
         if self.leaves_ycbcr {
-            for pixel in rows.chunks_exact_mut(self.components) {
-                let rgb = from_ycbcr([pixel[0], pixel[1], pixel[2]]);
-                pixel[..3].copy_from_slice(&if self.components == 4 {
-                    rgb.map(|v| !v)
-                } else {
-                    rgb
-                });
-            }
+            leave_ycbcr(rows, self.components);
         }
         Ok(())
+    }
+}
+
+/// Takes the first three of each pixel's samples to RGB, or of four to CMY.
+fn leave_ycbcr(pixels: &mut [u8], components: usize) {
+    for pixel in pixels.chunks_exact_mut(components) {
+        let rgb = from_ycbcr([pixel[0], pixel[1], pixel[2]]);
+        pixel[..3].copy_from_slice(&if components == 4 { rgb.map(|v| !v) } else { rgb });
     }
 }
 

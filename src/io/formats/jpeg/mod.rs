@@ -1,6 +1,7 @@
 //! JPEG, as a file and inside TIFF.
 
 mod decode;
+mod previews;
 mod read;
 mod segments;
 mod tags;

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::decode::Scans;
 use super::segments::Jpeg;
 use super::tags;
 use crate::io::decoder::{Decoder, Header, Opened, storage};
@@ -35,12 +34,12 @@ pub(in crate::io::formats) fn open(mut file: File, length: u64) -> Opened {
         header.remarks.push("its last scans are missing, so it lacks fine detail".to_owned());
     }
     let ycbcr = jpeg.is_ycbcr();
-    let scans = Scans::new(jpeg, ycbcr)?;
-    Ok((header, if model == Model::Cmyk { Box::new(Inverted(scans)) } else { Box::new(scans) }))
+    let scans = jpeg.decoder(ycbcr)?;
+    Ok((header, if model == Model::Cmyk { Box::new(Inverted(scans)) } else { scans }))
 }
 
 /// Adobe's programs store the amount of paper left, not of ink.
-struct Inverted(Scans);
+struct Inverted(Box<dyn Decoder>);
 
 impl Decoder for Inverted {
     fn read(&mut self, rows: &mut [u8]) -> Attempt {

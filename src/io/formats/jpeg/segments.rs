@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use crate::io::error::{Attempt, Fault};
+use crate::io::limits::METADATA_ITEMS;
 use crate::io::stored::reserved;
 
 const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
+/// Gives the height after the first scan, as scanners that do not know it sooner write it.
+const LINE_COUNT: u8 = 0xdc;
 
 /// Bits that are all ones, which is never a Huffman code. If a progressive scan meets a marker too
 /// soon, the decoder makes up zeros, but if it meets these it fails.
@@ -29,10 +32,16 @@ pub(in crate::io::formats) struct Jpeg {
     /// How many of the components' coefficients the scans give in full.
     finished: usize,
     restarts: bool,
+    /// Whether a component has three samples across in each unit.
+    pub(super) is_three_across: bool,
+    /// Where the frame's height lies in `stream`.
+    height_at: usize,
     pub(super) jfif: bool,
     pub(super) adobe_transform: Option<u8>,
     /// The markers of application segments and comments, and where their contents are.
     pub(super) notes: Vec<(u8, Range<usize>)>,
+    /// Whether a marker has more segments than the limit, so that `notes` lacks some.
+    pub(super) has_more_notes: bool,
     /// Where the picture ends.
     pub(super) end: usize,
     /// Only what decoding needs, so that a strict decoder does not trip on a tag or on padding.
@@ -43,7 +52,8 @@ impl Jpeg {
     pub(in crate::io::formats) fn parse(bytes: &[u8]) -> Attempt<Self> {
         let mut jpeg = Self { stream: reserved(bytes.len() + 64)?, ..Self::default() };
         jpeg.stream.extend(START);
-        let mut rest = bytes;
+        // Each marker is held to the limit apart, so that a flood of comments hides no colour tag.
+        let (mut rest, mut counts) = (bytes, [0; 32]);
         let (mut coded_bytes, mut has_end, mut ends_in_scan) = (0, false, false);
         loop {
             let Some(start) = next_marker(rest) else {
@@ -76,17 +86,30 @@ impl Jpeg {
             }
             if matches!(marker, 0xe0..=0xef | 0xfe) {
                 jpeg.note(marker, &segment[4..]);
-                jpeg.notes.push((marker, at + 4..at + end));
+                let count = &mut counts[usize::from(marker - 0xe0)];
+                *count += 1;
+                jpeg.has_more_notes |= *count > METADATA_ITEMS;
+                jpeg.notes.extend((*count <= METADATA_ITEMS).then_some((marker, at + 4..at + end)));
+            } else if let (LINE_COUNT, 0, [_, _, _, _, height @ ..]) =
+                (marker, jpeg.height, segment)
+                && (height.len(), jpeg.scans) == (2, 1)
+                && !jpeg.components.is_empty()
+            {
+                jpeg.height = number(height);
+                jpeg.stream[jpeg.height_at..][..2].copy_from_slice(height);
             } else {
                 jpeg.read_frame(marker, &segment[4..])?;
                 jpeg.stream.extend(segment);
                 jpeg.stream.extend(without_last_restart(&rest[segment.len()..end]));
                 ends_in_scan = marker == SCAN;
+                if ends_in_scan && jpeg.is_three_across {
+                    jpeg.stream.extend(TRIPWIRE.as_flattened());
+                }
             }
             rest = &rest[end..];
         }
         // Only after the last scan: the decoder finds the others' ends by their markers.
-        if ends_in_scan && jpeg.progressive {
+        if ends_in_scan && jpeg.progressive && !jpeg.is_three_across {
             jpeg.stream.extend(TRIPWIRE.as_flattened());
             // At a restart the decoder skips to the next marker, so one more lies after one.
             if jpeg.restarts {
@@ -98,6 +121,9 @@ impl Jpeg {
             return Err(Fault::cut());
         } else if jpeg.components.is_empty() || jpeg.scans == 0 {
             return Err(Fault::damaged("it has no picture"));
+        } else if jpeg.height == 0 {
+            let cause = "its height is 0, and no DNL marker after the first scan gives another";
+            return Err(Fault::damaged(cause));
         }
         // Each block of 64 pixels takes at least a bit.
         let too_short = jpeg.width * jpeg.height / (64 * 8) > coded_bytes;
@@ -113,11 +139,9 @@ impl Jpeg {
                 Err(Fault::damaged("it has two frames"))
             }
             (0xc0..=0xc2, [8, _, _, _, _, _, components @ ..]) => {
-                if components.iter().skip(1).step_by(3).any(|factors| factors >> 4 == 3) {
-                    return Err(Fault::unsupported(
-                        "JPEG files that are subsampled by three across",
-                    ));
-                }
+                let mut factors = components.iter().skip(1).step_by(3);
+                self.is_three_across = factors.any(|factors| factors >> 4 == 3);
+                self.height_at = self.stream.len() + 5;
                 (self.height, self.width) = (number(&data[1..3]), number(&data[3..5]));
                 self.components = components.iter().step_by(3).copied().collect();
                 self.progressive = marker == 0xc2;

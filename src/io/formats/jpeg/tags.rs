@@ -1,8 +1,10 @@
 //! What a JPEG's application segments and comments say.
 
+use super::previews;
 use super::segments::{Jpeg, number};
 use crate::io::decoder::{Header, holds_data};
 use crate::io::error::Attempt;
+use crate::io::limits::PAST_LIMIT;
 use crate::io::metadata::{COMMENT, Content, Truth, printable};
 use crate::io::tags::Standard;
 
@@ -12,8 +14,8 @@ pub(super) const RESOURCES: &[u8] = b"Photoshop 3.0\0";
 
 /// `file` is what `jpeg` was parsed from.
 pub(super) fn describe(jpeg: &Jpeg, file: &[u8], header: &mut Header) -> Attempt {
-    let (mut profile_parts, mut resources) = (Vec::new(), Vec::new());
-    let (mut jfif, mut exif, mut has_index) = (None, None, false);
+    let (mut profile_parts, mut resources, mut flashpix) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut jfif, mut exif, mut index) = (None, None, None);
     let metadata = &mut header.metadata;
     for (marker, range) in &jpeg.notes {
         let data = &file[range.clone()];
@@ -25,45 +27,55 @@ pub(super) fn describe(jpeg: &Jpeg, file: &[u8], header: &mut Header) -> Attempt
         } else if let Some(packet) = after(0xe1, XMP) {
             metadata.add_xmp(packet);
         } else if after(0xe1, b"http://ns.adobe.com/xmp/extension/\0").is_some() {
-            metadata.add("extended XMP", Truth::Unturned, Content::Segment(*marker, data.to_vec()));
+            metadata.add("extended XMP", Truth::Always, Content::XmpExtension(data.to_vec()));
         } else if let Some(part) = after(0xe2, b"ICC_PROFILE\0") {
             profile_parts.push(part);
-        } else if after(0xe2, b"MPF\0").is_some() {
-            has_index = true;
+        } else if let Some(fields) = after(0xe2, b"MPF\0") {
+            index = Some(range.end - fields.len()..range.end);
+        } else if let Some(part) = after(0xe2, b"FPXR\0") {
+            flashpix.push(part);
         } else if let Some(part) = after(0xed, RESOURCES) {
             resources.extend(part);
         } else if *marker == 0xfe {
             header.tags.text.extend(data);
             metadata.add_words(COMMENT, data);
-        } else if after(0xee, b"Adobe").or(after(0xe0, b"AVI1")).is_none() && holds_data(data)? {
+        } else if !is_outdated(*marker, data) && holds_data(data)? {
             let name = data.iter().take(30).take_while(|byte| byte.is_ascii_graphic()).count();
             metadata.lose(format!("APP{} segment \"{}\"", marker - 0xe0, printable(&data[..name])));
         }
     }
     metadata.add_resources(&resources);
+    if !flashpix.is_empty() && !previews::is_flashpix_preview(&flashpix) {
+        metadata.lose("FlashPix data");
+    }
+    if jpeg.has_more_notes {
+        metadata.lose(PAST_LIMIT);
+    }
     header.tags.standards.extend(profile(profile_parts));
     if let Some(block) = exif {
         header.read_exif(block);
     }
-    if let Some(&[_, _, unit, x1, x0, y1, y0, ref thumbnail @ ..]) = jfif {
+    if let Some(&[_, _, unit, x1, x0, y1, y0, ..]) = jfif {
         let pixels = [[x1, x0], [y1, y0]].map(|v| number(&v) as f64);
         match unit {
-            1 => header.metadata.prefer_resolution(pixels),
-            2 => header.metadata.prefer_resolution(pixels.map(|v| v * 2.54)),
+            1 => header.offer_resolution(pixels),
+            2 => header.offer_resolution(pixels.map(|v| v * 2.54)),
             _ => header.metadata.offer_aspect(pixels),
         }
-        if matches!(thumbnail, [1..=255, 1..=255, ..]) {
-            header.metadata.lose("JFIF thumbnail");
+    }
+    previews::describe(file, jpeg.end, index, header)
+}
+
+/// Whether a segment only says how the old file was coded, or holds a thumbnail.
+fn is_outdated(marker: u8, data: &[u8]) -> bool {
+    match (marker, data.strip_prefix(b"Ducky")) {
+        // Photoshop's "Save for Web" gives its quality, and may add a comment and a copyright.
+        (0xec, Some(fields)) => {
+            matches!(fields, [0, 1, 0, 4, _, _, _, _] | [0, 1, 0, 4, _, _, _, _, 0, 0])
         }
+        (0xe0, _) => data.starts_with(b"AVI1") || data.starts_with(b"JFXX\0"),
+        _ => marker == 0xee && data.starts_with(b"Adobe"),
     }
-    match holds_data(&file[jpeg.end..])? {
-        true if has_index => header.omissions.push(
-            "only the first of its pictures is read, and not the others (MPF), such as a gain map"
-                .to_owned(),
-        ),
-        has_more => header.after_end(has_more),
-    }
-    Ok(())
 }
 
 /// Each part of a profile starts with its number and their count.

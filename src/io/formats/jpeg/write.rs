@@ -40,7 +40,7 @@ fn segments(picture: &Picture, metadata: &mut Metadata) -> Vec<(u8, Vec<u8>)> {
     resources.extend(metadata.take_resources());
     all.extend(resources.chunks(ROOM - RESOURCES.len()).map(|part| named(0xed, RESOURCES, part)));
     all.extend(metadata.take(|content| match content {
-        Content::Segment(marker, data) => Some((*marker, data.clone())),
+        Content::XmpExtension(data) => Some((0xe1, data.clone())),
         Content::Text(text) if text.keyword == COMMENT && text.words.len() <= ROOM => {
             Some((0xfe, text.words.clone()))
         }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::io::decoder::holds_data;
 use crate::io::error::{Attempt, Fault};
+use crate::io::limits::METADATA_BYTES;
 use crate::io::stored::buffer;
 
 pub(super) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
@@ -33,7 +34,7 @@ pub(super) fn write(out: &mut impl Write, name: &[u8; 4], data: &[u8]) -> Attemp
 /// The longest chunk, or profile, that is read.
 pub(super) const LONGEST: usize = 16 << 20;
 /// The most bytes of all chunks but the pixels' and the colour tags' that are read.
-const BUDGET: usize = 64 << 20;
+const BUDGET: usize = METADATA_BYTES;
 pub(super) const COLOR: [&[u8; 4]; 5] = [b"cICP", b"iCCP", b"sRGB", b"gAMA", b"cHRM"];
 
 pub(super) struct Chunk {

@@ -5,7 +5,9 @@ use std::io::Read;
 use flate2::read::ZlibDecoder;
 
 use super::chunks::{COLOR, Chunks, INCHES_PER_METRE, KEYWORD, LONGEST};
+use super::raw_profile;
 use crate::io::decoder::Header;
+use crate::io::limits::METADATA_BYTES;
 use crate::io::metadata::{Content, Metadata, Text, Truth, printable};
 use crate::io::tags::{Colorimetry, PEAKS, Standard, Transfer};
 
@@ -18,9 +20,13 @@ pub(super) fn describe(chunks: &Chunks, bits: u8, header: &mut Header) {
         header.read_exif(chunk.data.as_deref().unwrap_or_default());
     }
     header.after_end(chunks.has_more);
+    let (mut exif_text, mut resolution) = (None, None);
+    let mut contents = chunks.all.iter().filter_map(|chunk| chunk.data.as_deref());
+    let mut lacks_xmp = !contents.any(|data| data.starts_with(XMP_KEYWORD));
+    let exif_chunk = chunks.first(b"eXIf").map(|chunk| chunk.data.as_ref());
     let Header { tags, metadata, .. } = header;
     // Compressed texts share one limit.
-    let mut budget = 2 * LONGEST;
+    let mut budget = METADATA_BYTES;
     for chunk in &chunks.all {
         let (name, words) = (&chunk.name, format!("{} chunk", printable(&chunk.name)));
         match (name, chunk.data.as_deref()) {
@@ -33,13 +39,25 @@ pub(super) fn describe(chunks: &Chunks, bits: u8, header: &mut Header) {
                 }
             }
             (b"tEXt" | b"zTXt" | b"iTXt", Some(data)) => match text(name, data, &mut budget) {
-                Some(text) => add_text(metadata, text),
+                Some(text) => match raw_profile::exif(&text) {
+                    Some(block) if exif_chunk == Some(Some(&block)) => {}
+                    Some(block) if exif_chunk.is_none() && exif_text.is_none() => {
+                        exif_text = Some(block);
+                    }
+                    _ => match raw_profile::xmp(&text).filter(|_| lacks_xmp) {
+                        Some(packet) => {
+                            metadata.add_xmp(&packet);
+                            lacks_xmp = false;
+                        }
+                        None => add_text(metadata, text),
+                    },
+                },
                 None => metadata.lose(format!("damaged or overlong {words}")),
             },
             (b"pHYs", Some(data)) => {
                 match data.split_last().map(|(unit, rest)| (unit, numbers(rest))) {
                     Some((1, Some(pixels))) => {
-                        metadata.prefer_resolution(pixels.map(|v| v / INCHES_PER_METRE));
+                        resolution = Some(pixels.map(|v| v / INCHES_PER_METRE));
                     }
                     Some((_, Some(pixels))) => metadata.offer_aspect(pixels),
                     _ => metadata.lose(format!("damaged {words}")),
@@ -62,11 +80,18 @@ pub(super) fn describe(chunks: &Chunks, bits: u8, header: &mut Header) {
             }
             (b"sBIT", Some(data)) if data.iter().all(|significant| *significant == bits) => {}
             (_, Some(data)) => match truth(name, data) {
+                // An unknown chunk may depend on its side of the pixels, and `tIME` does not.
+                Some(Truth::Unturned) if !chunk.before_pixels => {
+                    metadata.add(words, Truth::Unturned, Content::LateChunk(*name, data.to_vec()));
+                }
                 Some(truth) => metadata.add(words, truth, Content::Chunk(*name, data.to_vec())),
                 None => metadata.lose(words),
             },
         }
     }
+    exif_text.inspect(|block| header.read_exif(block));
+    resolution.inspect(|pixels| header.offer_resolution(*pixels));
+    let tags = &mut header.tags;
     // Without a standard tag, the default would stand in for ours.
     if tags.standards.is_empty() && tags.text.is_empty() && chunks.our_tag_is_damaged {
         tags.standards.push(Standard::Broken("a damaged tEXt chunk".to_owned()));
@@ -91,8 +116,7 @@ fn truth(name: &[u8; 4], data: &[u8]) -> Option<Truth> {
 }
 
 fn add_text(metadata: &mut Metadata, text: Text) {
-    // ImageMagick keeps copies of other tags as text.
-    let copy = text.keyword.strip_prefix(b"Raw profile type ");
+    let copy = raw_profile::kind(&text);
     match (&text.keyword[..], copy) {
         (XMP_KEYWORD, _) => metadata.add_xmp(&text.words),
         (_, Some(b"icc" | b"icm")) => metadata.lose("ICC profile in a text chunk"),

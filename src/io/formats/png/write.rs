@@ -42,22 +42,34 @@ pub(in crate::io::formats) fn create(
         }
     }
     chunk(&mut out, b"tEXt", &[KEYWORD, &picture.tags.text].concat())?;
-    for (name, data) in carried(metadata) {
+    let has_code_points =
+        picture.tags.standards.iter().any(|tag| matches!(tag, Standard::CodePoints(_)));
+    for (name, data) in carried(metadata, has_code_points) {
         chunk(&mut out, &name, &data)?;
     }
     // zlib's header: deflate with a window of 32 KiB.
     chunk(&mut out, b"IDAT", &[0x78, 0x01])?;
 
     let above = buffer(picture.row_bytes())?;
-    Ok(Box::new(Png { out, picture: picture.clone(), above, adler: Adler32::new() }))
+    let late = metadata.take(|content| match content {
+        Content::LateChunk(name, data) => Some((*name, data.clone())),
+        _ => None,
+    });
+    Ok(Box::new(Png { out, picture: picture.clone(), above, adler: Adler32::new(), late }))
 }
 
-/// The chunks for all that PNG has room for.
-fn carried(metadata: &mut Metadata) -> Vec<([u8; 4], Vec<u8>)> {
+/// Whether an item is an `mDCV` chunk, which PNG allows only beside `cICP`.
+pub(in crate::io) fn wants_code_points(content: &Content) -> bool {
+    matches!(content, Content::Chunk(name, _) if name.eq_ignore_ascii_case(b"mDCV"))
+}
+
+/// The chunks for all that PNG has room for before the pixels.
+fn carried(metadata: &mut Metadata, has_code_points: bool) -> Vec<([u8; 4], Vec<u8>)> {
     // Not compressed, and with no language or translated keyword.
     let international =
         |keyword: &[u8], words: &[u8]| (*b"iTXt", [keyword, &[0; 5], words].concat());
     let mut chunks = metadata.take(|content| match content {
+        _ if wants_code_points(content) && !has_code_points => None,
         Content::Chunk(name, data) => Some((*name, data.clone())),
         Content::Xmp(packet) => Some(international(XMP_KEYWORD, packet)),
         Content::Text(Text { chunk: Some(chunk), .. }) => Some(chunk.clone()),
@@ -86,6 +98,8 @@ struct Png {
     /// The last row written.
     above: Vec<u8>,
     adler: Adler32,
+    /// The chunks that follow the pixels.
+    late: Vec<([u8; 4], Vec<u8>)>,
 }
 
 impl Encoder for Png {
@@ -114,9 +128,10 @@ impl Encoder for Png {
     }
 
     fn finish(&mut self) -> Attempt {
-        let Self { out, adler, .. } = self;
+        let Self { out, adler, late, .. } = self;
         // An empty last block, and zlib's checksum.
         chunk(out, b"IDAT", &[&[0x03, 0x00][..], &adler.finish().to_be_bytes()].concat())?;
+        late.iter().try_for_each(|(name, data)| chunk(out, name, data))?;
         chunk(out, b"IEND", &[])?;
         Ok(out.flush()?)
     }

@@ -32,6 +32,17 @@ pub(super) mod tag {
     pub(crate) const VOLUME_DEPTH: u16 = 32997;
     pub(crate) const ICC_PROFILE: u16 = 34675;
     pub(crate) const DNG_VERSION: u16 = 50706;
+
+    /// Whether a field is needed to read the pixels. The others may be most of the file.
+    pub(crate) fn is_needed(tag: u16) -> bool {
+        matches!(
+        tag,
+        WIDTH..=COMPRESSION | PHOTOMETRIC | FILL_ORDER | STRIP_OFFSETS | SAMPLES..=STRIP_BYTES
+        | PLANAR | FAX_OPTIONS | PREDICTOR | WHITE_POINT | PALETTE | TILE_WIDTH..=TILE_BYTES
+        | INK_SET | EXTRA_SAMPLES | SAMPLE_FORMAT | JPEG_TABLES | LUMA_WEIGHTS | SUBSAMPLING
+        | BLACK_AND_WHITE | VOLUME_DEPTH | ICC_PROFILE
+        )
+    }
 }
 
 /// Values of [`tag::PHOTOMETRIC`].

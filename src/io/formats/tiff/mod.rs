@@ -8,6 +8,7 @@ mod chunks;
 mod codec;
 mod fax;
 mod fields;
+mod pages;
 mod pixels;
 mod read;
 mod samples;

@@ -1,12 +1,12 @@
 //! Works out from a TIFF's directory what its pixels are and where they lie.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::BufReader;
 
 use super::chunks::{Chunks, Grid};
 use super::codec::Codec;
 use super::fields::{Predictor, photometric, tag};
+use super::pages::Pages;
 use super::pixels::{Kind, Pixels};
 use super::samples::Samples;
 use super::stream::Source;
@@ -14,18 +14,16 @@ use super::ycbcr::{Coding, Subsampling};
 use crate::io::decoder::{Header, Opened, storage};
 use crate::io::error::{Attempt, Fault};
 use crate::io::ifd::{Directory, Parser};
-use crate::io::metadata::{DESCRIPTION, colorimetry};
+use crate::io::metadata::{DESCRIPTION, PRIMARIES, TRANSFER_FUNCTION, colorimetry};
 use crate::io::stored::{Model, Stored};
 use crate::io::tags::{Standard, Transfer};
 use crate::pixel::{Alpha, Depth};
 
 pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let mut parser = Parser::new(BufReader::new(&file))?;
-    let (pages, others) = pages(&mut parser)?;
-    // Higher tags hold such things as Photoshop's layers, which can be most of the file.
-    let wanted =
-        |t| t <= tag::BLACK_AND_WHITE || [tag::VOLUME_DEPTH, tag::ICC_PROFILE].contains(&t);
-    let (fields, _) = parser.directory(pages[0], wanted)?;
+    let pages = Pages::find(&mut parser)?;
+    let wanted = |t| tag::is_needed(t) || [DESCRIPTION, PRIMARIES, TRANSFER_FUNCTION].contains(&t);
+    let (fields, _) = parser.directory(pages.first, wanted)?;
 
     let codec = Codec::new(&fields)?;
     let samples = samples(&fields, &codec, parser.big_endian)?;
@@ -34,11 +32,11 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
 
     let mut header = describe(&fields, &grid, &samples, &pixels);
     header.storage += &format!(", {codec}{}", if parser.big { ", BigTIFF" } else { "" });
-    header.first_of(pages.len(), "pages");
-    let outcome = header.metadata.read_directory(&mut parser, pages[0], &mut header.hints);
+    header.first_of(pages.count, "pages");
+    let outcome = header.metadata.read_directory(&mut parser, pages.first, &mut header.hints);
     header.after_exif(outcome);
-    if others > 0 {
-        header.metadata.lose("thumbnails, overviews or masks");
+    if let Some(others) = pages.lost {
+        header.metadata.lose(others);
     }
     let as_stored =
         samples.bits == 8 * pixels.stored.depth.bytes() && (samples.float || samples.bits <= 16);
@@ -49,39 +47,7 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     Ok((header, Box::new(Chunks::new(source, codec, grid, samples, pixels))))
 }
 
-/// Where the directories of the full pictures are, and how many others there are. A file with no
-/// full picture gives its first.
-fn pages(parser: &mut Parser<BufReader<&File>>) -> Attempt<(Vec<u64>, usize)> {
-    // Thumbnails and the levels of a pyramid, and masks.
-    const NO_PAGE: u64 = 0b101;
-    let (mut pages, mut seen) = (Vec::new(), HashSet::new());
-    let mut offset = parser.first;
-    while offset != 0 && seen.insert(offset) {
-        let (fields, next) = match parser.directory(offset, |t| t == tag::SUBFILE_TYPE) {
-            Ok(found) => found,
-            Err(fault) if pages.is_empty() => return Err(fault),
-            // A damaged page after the first is still a page that is not read.
-            Err(_) => (Directory::default(), 0),
-        };
-        if fields.integer(tag::SUBFILE_TYPE).unwrap_or(0) & NO_PAGE == 0 {
-            pages.push(offset);
-        }
-        offset = next;
-    }
-    if seen.is_empty() {
-        return Err(Fault::damaged("it has no directory"));
-    } else if pages.is_empty() {
-        let marks = |t| [tag::SUB_DIRECTORIES, tag::DNG_VERSION].contains(&t);
-        if !parser.directory(parser.first, marks)?.0.0.is_empty() {
-            return Err(raw());
-        }
-        pages.push(parser.first);
-    }
-    let others = seen.len() - pages.len();
-    Ok((pages, others))
-}
-
-fn raw() -> Fault {
+pub(super) fn raw() -> Fault {
     Fault::unread("camera raw files", "darktable or RawTherapee")
 }
 

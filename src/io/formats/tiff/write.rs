@@ -10,7 +10,7 @@ use super::samples::Samples;
 use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::Attempt;
 use crate::io::formats::deflate::{Framing, deflate, deflate_floats};
-use crate::io::ifd::{self, Directory, Field, IPTC};
+use crate::io::ifd::{Assembler, Directory, Field, IPTC};
 use crate::io::metadata::{Content, DESCRIPTION, Exif, Metadata, RESOURCES, XMP};
 use crate::io::options::Compression;
 use crate::io::quantise::Quantiser;
@@ -47,12 +47,13 @@ pub(in crate::io::formats) fn create(
         planes: 1,
         subsampling: None,
     };
-    let (exif, carried) = (metadata.take_exif(usize::MAX), carried(metadata));
-
+    let (exif, carried) = (metadata.take_tiff_exif(START), carried(metadata));
     let mut out = BufWriter::new(file);
-    out.write_all(&[0; START as usize])?;
+    let (offset, note) = exif.pinned_bytes().unwrap_or((START, Vec::new()));
+    out.write_all(&[buffer(offset as usize)?, note].concat())?;
+    let start = out.stream_position()?;
     let (picture, is_lab) = (picture.clone(), picture.tags.is_lab());
-    Ok(Box::new(Strips { out, picture, samples, is_lab, exif, carried, sizes: Vec::new() }))
+    Ok(Box::new(Strips { out, picture, samples, is_lab, exif, carried, start, sizes: Vec::new() }))
 }
 
 /// The fields for all that TIFF has room for, but EXIF.
@@ -79,6 +80,8 @@ struct Strips {
     is_lab: bool,
     exif: Exif,
     carried: Directory,
+    /// Where the first strip is.
+    start: u64,
     sizes: Vec<u64>,
 }
 
@@ -110,8 +113,10 @@ impl Strips {
     fn directory(&self) -> Directory {
         let Self { picture, samples, .. } = self;
         let mut fields = self.carried.clone();
-        let offsets =
-            self.sizes.iter().scan(START, |next, size| Some(std::mem::replace(next, *next + size)));
+        let offsets = self
+            .sizes
+            .iter()
+            .scan(self.start, |next, size| Some(std::mem::replace(next, *next + size)));
         fields.set(tag::STRIP_OFFSETS, Field::longs(&offsets.collect::<Vec<_>>()));
         fields.set(tag::STRIP_BYTES, Field::longs(&self.sizes));
         fields.set(tag::WIDTH, Field::longs(&[picture.width as u64]));
@@ -201,12 +206,12 @@ impl Encoder for Strips {
 
     fn finish(&mut self) -> Attempt {
         let fields = self.directory();
-        let Self { out, exif, sizes, .. } = self;
-        let end = START + sizes.iter().sum::<u64>();
+        let Self { out, exif, start, sizes, .. } = self;
+        let end = *start + sizes.iter().sum::<u64>();
         let lay_out = |big| {
-            let mut tail = Vec::new();
-            let first = exif.append_to(&fields, &mut tail, end, big);
-            (ifd::signature(first, big), tail)
+            let mut tail = Assembler::new(end, big, false, 0..0);
+            let first = exif.append_to(&fields, &mut tail);
+            (tail.signature(first), tail.bytes)
         };
         let (mut signature, mut tail) = lay_out(false);
         if end + tail.len() as u64 > u64::from(u32::MAX) {

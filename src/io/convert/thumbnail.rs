@@ -1,6 +1,6 @@
 //! Keeps a few of the pixels that stream past, for the preview.
 
-use tristim::{Format, Image, Space, View};
+use crate::{Format, Image, Space, View};
 
 /// The preview takes no more samples than this along a side.
 const LONGEST_SIDE: usize = 960;
@@ -30,7 +30,7 @@ impl Thumbnail {
     }
 
     /// `format` and `space` are those of the bands.
-    pub(super) fn view(&self, format: Format, space: &Space) -> tristim::Result<View<'_>> {
+    pub(super) fn view(&self, format: Format, space: &Space) -> crate::Result<View<'_>> {
         let (height, stride) = (self.rows_seen.div_ceil(self.step), self.width * format.bytes());
         View::from_bytes(&self.bytes, self.width, height, stride, format, space.clone())
     }

@@ -1,38 +1,33 @@
 //! Reads a colour as people type it, and as pickers print it.
 
-use tristim::Space;
-
-use super::css;
 use super::numbers::{self, Scale};
-use super::value::Color;
+use super::{Color, css};
+use crate::space::Space;
 
 /// The names that CSS has, which mean what they do there even where a picker adds commas.
 const CSS_FUNCTIONS: [&str; 10] =
     ["rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color"];
 
-impl Color {
-    /// `from` is the space of hex and of bare numbers. The error is a cause.
-    pub(crate) fn read(
-        text: &str,
-        from: Option<&Space>,
-        scale: Option<Scale>,
-    ) -> Result<Self, String> {
-        let (text, space) = (tidy(text), from.cloned().unwrap_or(Space::SRGB));
-        if let Some(color) = hex(&text, &space)? {
-            return Ok(color);
-        } else if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            return numbers::read(&text, &space, scale);
-        }
-        let color =
-            css::read(&text).or_else(|why| named(&text, from, scale).unwrap_or(Err(why)))?;
-        if from.is_some_and(|from| *from != color.space) {
-            return Err(format!(
-                "as written it is in {}, not {space}; leave out --from, or give three numbers",
-                color.space
-            ));
-        }
-        Ok(color)
+/// `from` is the space of hex and of bare numbers. The error is a cause.
+pub(super) fn read(
+    text: &str,
+    from: Option<&Space>,
+    scale: Option<Scale>,
+) -> Result<Color, String> {
+    let (text, space) = (tidy(text), from.cloned().unwrap_or(Space::SRGB));
+    if let Some(color) = hex(&text, &space)? {
+        return Ok(color);
+    } else if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return numbers::read(&text, &space, scale);
     }
+    let color = css::read(&text).or_else(|why| named(&text, from, scale).unwrap_or(Err(why)))?;
+    if from.is_some_and(|from| *from != color.space) {
+        return Err(format!(
+            "as written it is in {}, not {space}; leave out --from, or give three numbers",
+            color.space
+        ));
+    }
+    Ok(color)
 }
 
 /// Plain characters for those of word processors, and no quotes around it all.
@@ -66,7 +61,8 @@ fn hex(text: &str, space: &Space) -> Result<Option<Color>, String> {
         (_, None) => return Ok(None),
     };
     let values = numbers::from_codes([0, 1, 2].map(|i| codes[i].into()), space, 255);
-    Ok(Some(Color::new(space.clone(), values, codes.get(3).map(|code| f64::from(*code) / 255.0))))
+    let alpha = codes.get(3).map(|code| f64::from(*code) / 255.0);
+    Ok(Some(Color::new(space.clone(), values).with_alpha(alpha)))
 }
 
 /// Reads numbers that come with their space's name, or gives `None` if there is no such name.
@@ -90,7 +86,7 @@ fn named(text: &str, from: Option<&Space>, scale: Option<Scale>) -> Option<Resul
                 (*from).clone().with_white(color.space.white()).as_ref() == Ok(&color.space)
             };
             Ok(match from.filter(is_alike).filter(|_| color.has_css_white) {
-                Some(from) => Color::new(from.clone(), color.values, color.alpha),
+                Some(from) => Color::new(from.clone(), color.values).with_alpha(color.alpha),
                 None => color,
             })
         }));

@@ -1,7 +1,7 @@
 //! Reads CSS colour strings.
 
+use crate::Space;
 use color::ColorSpaceTag as Tag;
-use tristim::Space;
 
 use super::Color;
 
@@ -34,9 +34,12 @@ pub(super) fn read(text: &str) -> Result<Color, String> {
         Tag::Srgb => [a, b, c].map(exact_code),
         _ => [a, b, c],
     };
-    let space: Space = name.parse().map_err(|error: tristim::Error| error.to_string())?;
+    let space: Space = name.parse().map_err(|error: crate::Error| error.to_string())?;
     let has_css_white = matches!(parsed.cs, Tag::Lab | Tag::Lch);
-    Ok(Color { has_css_white, ..Color::new(space, values, (alpha != 1.0).then_some(alpha)) })
+    Ok(Color {
+        has_css_white,
+        ..Color::new(space, values).with_alpha((alpha != 1.0).then_some(alpha))
+    })
 }
 
 /// Undoes the rounding of an 8-bit code to f32.

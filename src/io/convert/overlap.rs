@@ -1,15 +1,20 @@
-//! Reads, converts and writes at once, on a thread each.
+//! Reads, converts and writes frames at once, on a thread each, since a pipe may keep one waiting.
+
+use std::path::Path;
 
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
-use crate::common::{Failure, Outcome};
+use crate::io::error::{Error, Fault};
+
+type Outcome<T = ()> = Result<T, Error>;
 
 /// Passes each piece that `read` gives through `convert` to `write`. The first two are offered a
 /// piece that is done with, to fill again, so no more than a few are ever made.
 ///
 /// A stage that fails drops its ends of the channels, and that stops the other two.
 pub(super) fn overlap<A: Send, B: Send>(
+    input: &Path,
     mut read: impl FnMut(Option<A>) -> Outcome<Option<A>> + Send,
     mut convert: impl FnMut(&A, Option<B>) -> Outcome<B>,
     mut write: impl FnMut(&B) -> Outcome + Send,
@@ -30,7 +35,7 @@ pub(super) fn overlap<A: Send, B: Send>(
             }
             Ok(())
         };
-        let no_thread = |error| Failure::Failed(format!("no thread could be started: {error}"));
+        let no_thread = |error| Fault::from(error).at("start a thread to convert", input);
         let threads = [
             thread::Builder::new().spawn_scoped(scope, writing).map_err(no_thread)?,
             thread::Builder::new().spawn_scoped(scope, reading).map_err(no_thread)?,

@@ -1,7 +1,9 @@
 //! An input, whatever its kind.
 
-use tristim::io::{Info, Metadata};
-use tristim::{Depth, Format, Space};
+use crate::io::{Info, Metadata};
+use crate::pixel::{Depth, Format};
+use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
 
 /// What the steps and the remarks need of an input, be it a picture or video. See [`Info`].
 pub(super) struct Origin {
@@ -12,15 +14,19 @@ pub(super) struct Origin {
     pub space: Space,
     pub peak: Option<f64>,
     pub metadata: Metadata,
-    pub remarks: Vec<String>,
-    /// The remark on what the input has that is not read.
-    pub unread: Option<String>,
+    pub remarks: Vec<Remark>,
 }
 
 impl Origin {
     /// `info` is a reader's, so it has a space.
     pub(super) fn of(info: &Info) -> Self {
         let Info { width, height, depth, format, .. } = *info;
+        let remark = |(i, text)| {
+            Remark::new(
+                if i < info.omissions { RemarkKind::Loss } else { RemarkKind::Reading },
+                text,
+            )
+        };
         Self {
             width,
             height,
@@ -29,8 +35,7 @@ impl Origin {
             space: info.space.clone().unwrap_or(Space::SRGB),
             peak: info.content_peak.or(info.mastering_peak),
             metadata: info.metadata.clone(),
-            remarks: info.remarks.clone(),
-            unread: info.remarks.first().filter(|_| info.partial).cloned(),
+            remarks: info.remarks.iter().enumerate().map(remark).collect(),
         }
     }
 

@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 
-use tristim::io::FileFormat;
-use tristim::{Format, Space, White};
-
-use super::origin::Origin;
-use crate::common::is_linear;
+use crate::advice::is_linear;
+use crate::io::FileFormat;
+use crate::pixel::Format;
+use crate::plan::Conversion;
+use crate::remark::{Remark, RemarkKind};
+use crate::space::{Space, White};
+use crate::text::list;
 
 /// The RGB spaces that only tristim's own text tag can name.
 const LOG_SPACES: [Space; 7] = [
@@ -22,39 +24,30 @@ const LOG_SPACES: [Space; 7] = [
 /// The most names in one remark.
 const LISTED: usize = 12;
 
-/// Names between commas, of which only the first few are shown.
-pub(super) fn list(names: &[String]) -> String {
-    let shown = names[..names.len().min(LISTED)].join(", ");
-    match names.len().saturating_sub(LISTED) {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
-}
-
 /// What the input has and the output has not. Any of these forbids replacing the input.
 pub(super) fn lost(
     file_format: impl Display,
-    origin: &Origin,
-    keeps_alpha: bool,
+    conversion: &Conversion,
     left_out: &[String],
-) -> Vec<String> {
+) -> Vec<Remark> {
     let mut lost = Vec::new();
-    if origin.format.channels.has_alpha() && !keeps_alpha {
-        lost.push(format!(
-            "{file_format} cannot hold alpha, and gets the picture laid over --background"
-        ));
+    if conversion.options.backdrop.is_some() {
+        let text =
+            format!("{file_format} cannot hold alpha, and gets the picture laid over --background");
+        lost.push(Remark::new(RemarkKind::Loss, text));
     }
     if !left_out.is_empty() {
         let why = format!("having no room in {file_format} or being untrue there");
-        lost.push(format!("some of its metadata is left out, {why}: {}", list(left_out)));
+        let text = format!("some of its metadata is left out, {why}: {}", list(left_out, LISTED));
+        lost.push(Remark::new(RemarkKind::Metadata, text));
     }
     lost
 }
 
 /// How other programs will mistake the output.
-pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> Option<String> {
+pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> Option<Remark> {
     let is_lab = Space::LAB.with_white(to.white()).as_ref() == Ok(to);
-    match file_format {
+    let text = match file_format {
         FileFormat::Exr if to.is_rgb() && !is_linear(to) => {
             Some(format!("other programs take EXR to be linear, and {to} is not"))
         }
@@ -77,5 +70,6 @@ pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> O
                 "no standard tag names {to}, so other programs must be told that it is not sRGB"
             )
         }),
-    }
+    };
+    text.map(|text| Remark::new(RemarkKind::Compatibility, text))
 }

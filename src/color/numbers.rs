@@ -1,19 +1,23 @@
 //! Reads a colour given as three numbers and perhaps alpha, and judges their scale.
 
-use tristim::{Channel, Conversion, Space};
-
 use super::Color;
+use crate::advice::is_linear;
+use crate::name::named;
+use crate::space::{Channel, Space};
 
-/// What three numbers are.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(crate) enum Scale {
-    /// The values themselves, such as 0 to 1 for RGB
+/// What the three numbers of a [`Color`]'s text are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scale {
+    /// `values`: the values themselves, such as 0 to 1 for RGB.
     Values,
-    /// 8-bit codes, 0 to 255
+    /// `u8`: 8-bit codes, 0 to 255.
     U8,
-    /// 16-bit codes, 0 to 65535
+    /// `u16`: 16-bit codes, 0 to 65,535.
     U16,
 }
+
+named!(Scale, "scale", Values = "values", U8 = "u8", U16 = "u16");
 
 pub(super) fn from_codes(codes: [f64; 3], space: &Space, max: u32) -> [f64; 3] {
     std::array::from_fn(|i| {
@@ -25,7 +29,7 @@ pub(super) fn from_codes(codes: [f64; 3], space: &Space, max: u32) -> [f64; 3] {
 pub(super) fn read(text: &str, space: &Space, scale: Option<Scale>) -> Result<Color, String> {
     let (words, alpha) = split(text)?;
     let (values, how) = values(&words, space, scale)?;
-    let mut color = Color::new(space.clone(), values, None);
+    let mut color = Color::new(space.clone(), values);
     color.remarks.extend(how);
     if let Some(word) = alpha {
         let alpha = opacity(&word, space, scale)?;
@@ -142,8 +146,7 @@ fn judge(
 ) -> Result<([f64; 3], Option<String>), String> {
     let channels = space.channels();
     let is_rgb = channels[0].name() == "R";
-    let is_linear = is_rgb
-        && (Conversion::new(space.clone(), Space::XYZ).color([0.5; 3])[1] - 0.5).abs() < 1e-9;
+    let is_linear = is_rgb && is_linear(space);
     let is_video = channels[0].name() == "Y";
     let is_large = is_large(numbers, space, if are_whole { 1.0 } else { 2.0 });
     let fit_codes = numbers.iter().all(|number| (0.0..=255.0).contains(number));

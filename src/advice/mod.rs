@@ -1,0 +1,62 @@
+//! Notices conversions that will run, but seldom give what was meant.
+
+mod inspector;
+
+pub use inspector::Inspector;
+#[cfg(feature = "io")]
+pub(crate) use inspector::places;
+
+use crate::plan::{Conversion, ToneMap, WHITE};
+use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
+
+impl Conversion {
+    /// What a user should hear about these spaces and options, whatever the pixels are.
+    ///
+    /// ```
+    /// use tristim::{Conversion, Space};
+    ///
+    /// let remarks = Conversion::new(Space::REC2100_HLG, Space::REC2100_PQ).remarks();
+    /// assert!(remarks[0].text.contains("rec2100-hlg-display"));
+    /// ```
+    pub fn remarks(&self) -> Vec<Remark> {
+        let options = &self.options;
+        let dim_target = options.target_peak.filter(|peak| *peak < WHITE).map(|peak| {
+            format!(
+                "the target's white stays {WHITE} cd/m², so with --target-peak {peak} nothing gets \
+                 brighter than {:.0}% of it; for an SDR display, leave it out",
+                (100.0 * peak / WHITE).floor()
+            )
+        });
+        let idle_peak = (options.tone_map == Some(ToneMap::Neutral)
+            && options.source_peak.is_some())
+        .then_some("--tone-map neutral has one fixed curve, so --source-peak does nothing");
+        let scene_light = self.depends_on_scene_light().then_some(
+            "rec2100-hlg is the scene's light, as in CSS; players take HLG as a display's light, \
+             which is the space rec2100-hlg-display",
+        );
+        let texts = [dim_target.as_deref(), idle_peak, scene_light];
+        texts.into_iter().flatten().map(|text| Remark::new(RemarkKind::Options, text)).collect()
+    }
+
+    /// Whether the result would differ if HLG were the display's light throughout.
+    fn depends_on_scene_light(&self) -> bool {
+        let mut shown = self.clone();
+        let Self { source, target, options } = &mut shown;
+        let spaces = [source, target].into_iter().chain(&mut options.lut_from);
+        spaces.chain(&mut options.lut_to).for_each(|space| *space = space.display_referred());
+        let probe = Conversion::new(Space::SRGB, self.source.clone()).color([0.6, 0.4, 0.3]);
+        let differs = |(a, b): (f64, f64)| (a - b).abs() > 1e-9;
+        shown != *self && self.color(probe).into_iter().zip(shown.color(probe)).any(differs)
+    }
+}
+
+/// The luminance of an RGB space's grey, which is 1 for SDR's white.
+pub(crate) fn grey_light(space: &Space, value: f64) -> f64 {
+    Conversion::new(space.clone(), Space::XYZ).color([value; 3])[1]
+}
+
+/// Whether an RGB space's values are in proportion to light.
+pub(crate) fn is_linear(space: &Space) -> bool {
+    [0.25, 0.5].iter().all(|value| (grey_light(space, *value) - value).abs() < 1e-3)
+}

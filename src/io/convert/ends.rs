@@ -1,0 +1,137 @@
+//! Where a file conversion reads and writes.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{Cursor, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::io::error::{Error, Fault};
+use crate::io::{FileFormat, ReadOptions, Reader, Stream, y4m};
+use crate::paths::same_file;
+use crate::pixel::Image;
+
+/// What [`convert`](super::convert) reads. A path, a [`Stream`] of any reader and an [`Image`] each
+/// convert to one.
+pub struct Input {
+    name: PathBuf,
+    /// Unless it is a file.
+    contents: Option<Contents>,
+}
+
+enum Contents {
+    Stream(Box<dyn Read + Send>),
+    Image(Image),
+}
+
+/// What [`convert`](super::convert) writes. A path and a [`Stream`] of any writer each convert to
+/// one. A stream needs [`FileOptions::format`](super::FileOptions::format).
+pub struct Output {
+    pub(super) name: PathBuf,
+    pub(super) stream: Option<Box<dyn Write + Send>>,
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self { name: path.as_ref().to_owned(), contents: None }
+    }
+}
+
+impl<T: Read + Send + 'static> From<Stream<T>> for Input {
+    fn from(Stream { name, bytes }: Stream<T>) -> Self {
+        Self { name, contents: Some(Contents::Stream(Box::new(bytes))) }
+    }
+}
+
+impl From<Image> for Input {
+    fn from(image: Image) -> Self {
+        Self { name: "the picture".into(), contents: Some(Contents::Image(image)) }
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Output {
+    fn from(path: P) -> Self {
+        Self { name: path.as_ref().to_owned(), stream: None }
+    }
+}
+
+impl<T: Write + Send + 'static> From<Stream<T>> for Output {
+    fn from(Stream { name, bytes }: Stream<T>) -> Self {
+        Self { name, stream: Some(Box::new(bytes)) }
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Input").field(&self.name).finish()
+    }
+}
+
+impl fmt::Debug for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Output").field(&self.name).finish()
+    }
+}
+
+pub(super) enum Opened {
+    Picture(Box<Reader>),
+    Video(Box<y4m::Reader>),
+}
+
+impl Input {
+    pub(super) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// Whether an output would replace this input.
+    pub(super) fn is(&self, output: &Output) -> bool {
+        self.contents.is_none() && output.stream.is_none() && same_file(&self.name, &output.name)
+    }
+
+    /// Opens the reader that the first bytes call for.
+    pub(super) fn open(self, options: &ReadOptions) -> Result<Opened, Error> {
+        let (Self { name, contents }, mut start) = (self, Vec::new());
+        let length = y4m::SIGNATURE.len() as u64;
+        let mut stream = match contents {
+            Some(Contents::Stream(stream)) => stream,
+            Some(Contents::Image(image)) => {
+                return Reader::of_image(&name, image, options).map(Box::new).map(Opened::Picture);
+            }
+            None => {
+                // The reader of pictures says what is wrong with a file that does not open.
+                if name.is_file() {
+                    _ = File::open(&name)
+                        .and_then(|file| file.take(length).read_to_end(&mut start));
+                }
+                return match start == y4m::SIGNATURE {
+                    true => y4m::Reader::open(name, options).map(Box::new).map(Opened::Video),
+                    false => Reader::open(name, options).map(Box::new).map(Opened::Picture),
+                };
+            }
+        };
+        let outcome = stream.by_ref().take(length).read_to_end(&mut start);
+        outcome.map_err(|error| Fault::from(error).at("read", &name))?;
+        let is_video = start == y4m::SIGNATURE;
+        let stream = Stream { name, bytes: Cursor::new(start).chain(stream) };
+        match is_video {
+            true => y4m::Reader::from_stream(stream, options).map(Box::new).map(Opened::Video),
+            false => Reader::from_stream(stream, options).map(Box::new).map(Opened::Picture),
+        }
+    }
+}
+
+/// What an output holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OutputKind {
+    Picture(FileFormat),
+    Video,
+}
+
+impl OutputKind {
+    /// What a path's extension names, if that can be written.
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        if path.extension().is_some_and(|name| name.eq_ignore_ascii_case("y4m")) {
+            return Some(Self::Video);
+        }
+        FileFormat::from_path(path).filter(|format| !format.depths().is_empty()).map(Self::Picture)
+    }
+}

@@ -1,0 +1,171 @@
+//! One file under way: who hears of it, and how it speaks of its ends.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use super::ends::{Input, Output};
+use super::origin::Origin;
+use super::{Event, FileOptions, FileReport};
+use crate::converter::Converter;
+use crate::io::Stream;
+use crate::io::error::{Error, ErrorKind, Fault};
+use crate::plan::{Backdrop, Conversion, Options};
+use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
+use crate::video::{Source, Target};
+
+pub(super) struct Job<'a> {
+    pub converter: &'a Converter,
+    pub options: &'a FileOptions,
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// Until a writer takes it.
+    stream: Option<Box<dyn Write + Send>>,
+    is_piped: bool,
+    replaces_input: bool,
+    observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
+    is_cancelled: bool,
+    pub report: FileReport,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(
+        converter: &'a Converter,
+        options: &'a FileOptions,
+        input: &Input,
+        output: Output,
+        observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
+    ) -> Self {
+        Self {
+            converter,
+            options,
+            input: input.name().to_owned(),
+            replaces_input: input.is(&output),
+            is_piped: output.stream.is_some(),
+            output: output.name,
+            stream: output.stream,
+            observer,
+            is_cancelled: false,
+            report: FileReport::default(),
+        }
+    }
+
+    /// The stream that the result goes to, if it is no file.
+    pub(super) fn take_stream(&mut self) -> Option<Stream<Box<dyn Write + Send>>> {
+        self.stream.take().map(|bytes| Stream { name: self.output.clone(), bytes })
+    }
+
+    /// The conversion of an input's pixels, which are laid over the background unless they keep alpha.
+    pub(super) fn conversion(&self, origin: &Origin, keeps_alpha: bool) -> Conversion {
+        let FileOptions { to, background, options, .. } = self.options;
+        let mut options = options.clone();
+        if options.tone_map.is_some() {
+            options.source_peak = options.source_peak.or(origin.peak);
+        }
+        if origin.format.channels.has_alpha() && !keeps_alpha {
+            // Alpha weighs the picture's own values, but hues and the like cannot be mixed.
+            let own = if options.maps() { to } else { &origin.space };
+            let space = if own.is_rgb() { own.clone() } else { Space::SRGB };
+            let color =
+                Conversion::new(background.space.clone(), space.clone()).color(background.values);
+            options.backdrop = Some(Backdrop { space, color });
+        }
+        Conversion::new(origin.space.clone(), to.clone()).with_options(options)
+    }
+
+    /// Converts a band or a frame.
+    pub(super) fn convert(
+        &mut self,
+        source: Source,
+        target: Target,
+        options: &Options,
+    ) -> crate::Result<()> {
+        if let Some(fault) = self.converter.convert_frame(source, target, options)?.fallback {
+            self.remark(Remark::new(
+                RemarkKind::Fallback,
+                format_args!("{fault}; the CPU took over"),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Reports progress, and tells `auto` what is to come.
+    pub(super) fn progress(
+        &mut self,
+        done: u64,
+        total: Option<u64>,
+        frames: Option<u64>,
+    ) -> Result<(), Error> {
+        // The longer a pipe has run, the longer it is likely to go on.
+        self.converter
+            .prepare(total.map_or(done.saturating_mul(4), |total| total.saturating_sub(done)));
+        self.tell(Event::Progress { done, total, frames })
+    }
+
+    /// Call it just before a finished file takes its name.
+    pub(super) fn before_commit(&mut self) -> Result<(), Error> {
+        self.tell(Event::Commit)
+    }
+
+    /// Runs the step that puts the output in place. A pipe may take any time over that.
+    pub(super) fn finish(&mut self, step: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
+        if !self.is_piped {
+            self.before_commit()?;
+        }
+        step()
+    }
+
+    fn tell(&mut self, event: Event) -> Result<(), Error> {
+        self.is_cancelled |= (self.observer)(event).is_break();
+        match self.is_cancelled {
+            true => Err(self.failure(Fault::worded(ErrorKind::Cancelled, "it was cancelled"))),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn failure(&self, fault: impl Into<Fault>) -> Error {
+        fault.into().at("convert", &self.input)
+    }
+
+    pub(super) fn misuse(&self, why: impl Display) -> Error {
+        self.failure(Fault::worded(ErrorKind::InvalidOptions, why))
+    }
+
+    /// Refuses to replace the input with an output that has less.
+    pub(super) fn keep_input(&self, origin: &Origin, lost: &[Remark]) -> Result<(), Error> {
+        let unread = origin.remarks.iter().find(|remark| remark.kind == RemarkKind::Loss);
+        match unread.or(lost.first()).filter(|_| self.replaces_input && !self.options.allow_loss) {
+            Some(Remark { text, .. }) => Err(self.failure(Fault::worded(
+                ErrorKind::Loss,
+                format_args!(
+                    "{text}, so it cannot be replaced; name another output, or give --allow-loss"
+                ),
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn remark(&mut self, remark: Remark) {
+        // A cancellation takes effect at the next event, if the work is not over by then.
+        _ = self.tell(Event::Remark(&remark));
+        self.report.remarks.push(remark);
+    }
+
+    pub(super) fn note_input(&mut self, remarks: impl IntoIterator<Item = Remark>) {
+        remarks.into_iter().for_each(|remark| self.remark(remark.about(&self.input)));
+    }
+
+    pub(super) fn note_output(&mut self, remarks: impl IntoIterator<Item = Remark>) {
+        remarks.into_iter().for_each(|remark| self.remark(remark.about(&self.output)));
+    }
+
+    /// Gives the remarks on an input's header, and on the options for it.
+    pub(super) fn note_origin(&mut self, origin: &Origin) {
+        self.note_input(origin.remarks.clone());
+        let conversion = Conversion::new(origin.space.clone(), self.options.to.clone());
+        let remarks = conversion.with_options(self.options.options.clone()).remarks();
+        remarks.into_iter().for_each(|remark| self.remark(remark));
+    }
+}

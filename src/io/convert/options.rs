@@ -1,0 +1,235 @@
+//! The choices for converting a file, and the checks that need no input.
+
+use std::path::{Path, PathBuf};
+
+use super::ends::{Output, OutputKind};
+use crate::color::Color;
+use crate::icc::Profile;
+use crate::io::error::{Error, ErrorKind, Fault};
+use crate::io::{Compression, Intent, ReadOptions, WriteOptions};
+use crate::paths::same_file;
+use crate::pixel::Depth;
+use crate::plan::{Conversion, Options};
+use crate::space::Space;
+use crate::video::{Chroma, Layout, Matrix, Range, Siting};
+
+const EXTENSIONS: &str = "png, jpg, tif, webp, exr, npy or y4m";
+
+/// Choices for converting a file. Each field is the flag of `tristim convert` that has its name.
+///
+/// ```
+/// use tristim::io::FileOptions;
+/// use tristim::{Depth, Options, Space, ToneMap};
+///
+/// let mut for_the_web = FileOptions::to(Space::SRGB);
+/// for_the_web.options = Options::default().with_tone_map(ToneMap::Photo);
+/// for_the_web.depth = Some(Depth::U8);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FileOptions {
+    /// The space to convert to. For Y4M it is the RGB space underneath.
+    pub to: Space,
+    /// A profile of that space, to embed byte for byte. A grey one implies [`FileOptions::gray`].
+    pub to_profile: Option<Profile>,
+    /// The input's space, whatever its colour tags say.
+    pub from: Option<Space>,
+    /// The input's profile, of any kind, if [`FileOptions::from`] is not given.
+    pub from_profile: Option<Profile>,
+    /// The table, the maps and the other choices that change colours. With no source's peak, a tone
+    /// map takes the file's.
+    pub options: Options,
+    /// The output's samples. The default is the format's greatest depth, but integers that go to
+    /// `srgb`, `display-p3` or `a98-rgb` in a picture file keep their own.
+    pub depth: Option<Depth>,
+    /// Whether the output has one channel: the luminance, under the curve of an RGB space.
+    pub gray: bool,
+    /// What lies behind a picture with alpha in a format that has none. It is white by default.
+    pub background: Color,
+    /// The extension that names the format of an output that is a stream, such as `png` or `y4m`.
+    pub format: Option<String>,
+    /// As [`WriteOptions::quality`].
+    pub quality: u8,
+    /// As [`WriteOptions::compression`].
+    pub compression: Compression,
+    /// As [`WriteOptions::clobber`].
+    pub clobber: bool,
+    /// Whether the output may replace the input even if it lacks some of what that holds.
+    pub allow_loss: bool,
+    /// A file for a labelled sheet of the result's channels.
+    pub preview: Option<PathBuf>,
+    /// As [`ReadOptions::intent`].
+    pub intent: Intent,
+    /// As [`ReadOptions::black_point_compensation`].
+    pub black_point_compensation: bool,
+    /// As [`ReadOptions::max_pixels`].
+    pub max_pixels: Option<u64>,
+    /// A Y4M input's matrix. The default is that of [`Coding::assumed`](crate::video::Coding::assumed).
+    pub from_matrix: Option<Matrix>,
+    /// A Y4M input's range. The default is the file's, else limited.
+    pub from_range: Option<Range>,
+    /// A Y4M input's siting. The default is the file's, else left.
+    pub from_siting: Option<Siting>,
+    /// A Y4M output's layout. The default is the input's, else `yuv420p`, and has at least 10 bits
+    /// for PQ and HLG.
+    pub to_layout: Option<Layout>,
+    /// A Y4M output's matrix. The default is that of [`Coding::assumed`](crate::video::Coding::assumed).
+    pub to_matrix: Option<Matrix>,
+    /// A Y4M output's range. The default is the input's, else limited.
+    pub to_range: Option<Range>,
+    /// A Y4M output's siting. The default is the input's, else left.
+    pub to_siting: Option<Siting>,
+    /// How Y4M's subsampled chroma is read and written. The default is linear.
+    pub chroma: Option<Chroma>,
+}
+
+impl FileOptions {
+    /// The defaults, for a conversion to `space`.
+    pub fn to(space: Space) -> Self {
+        let (read, write) = (ReadOptions::default(), WriteOptions::default());
+        Self {
+            to: space,
+            to_profile: None,
+            from: None,
+            from_profile: None,
+            options: Options::default(),
+            depth: None,
+            gray: false,
+            background: Color::new(Space::SRGB, [1.0; 3]),
+            format: None,
+            quality: write.quality,
+            compression: write.compression,
+            clobber: write.clobber,
+            allow_loss: false,
+            preview: None,
+            intent: read.intent,
+            black_point_compensation: read.black_point_compensation,
+            max_pixels: None,
+            from_matrix: None,
+            from_range: None,
+            from_siting: None,
+            to_layout: None,
+            to_matrix: None,
+            to_range: None,
+            to_siting: None,
+            chroma: None,
+        }
+    }
+
+    /// Checks that the options fit each other and an output, so that a batch can be refused before
+    /// any of it is written. A conversion does so first.
+    ///
+    /// # Errors
+    /// [`ErrorKind::InvalidOptions`].
+    pub fn check(&self, output: impl Into<Output>) -> Result<(), Error> {
+        self.output_kind(&output.into()).map(drop)
+    }
+
+    pub(super) fn output_kind(&self, output: &Output) -> Result<OutputKind, Error> {
+        let refuse = |why| Fault::worded(ErrorKind::InvalidOptions, why).at("write", &output.name);
+        let name = output.name.display();
+        let kind = match (&output.stream, &self.format) {
+            (None, None) => OutputKind::of(&output.name)
+                .ok_or_else(|| format!("cannot write {name}: its extension must be {EXTENSIONS}")),
+            (None, Some(_)) => Err(
+                "--format is for an output folder or for -; a file's extension names its format"
+                    .into(),
+            ),
+            (Some(_), format) => {
+                let extension = format.as_deref().unwrap_or_default().trim_start_matches('.');
+                OutputKind::of(format!("out.{extension}").as_ref())
+                    .ok_or_else(|| format!("{name} needs --format, which is {EXTENSIONS}"))
+            }
+        };
+        kind.and_then(|kind| self.suit(kind, &output.name).map(|()| kind)).map_err(refuse)
+    }
+
+    fn suit(&self, kind: OutputKind, output: &Path) -> Result<(), String> {
+        // No option's fitness depends on the source's space, which only the file knows.
+        let conversion = Conversion::new(Space::SRGB, self.to.clone());
+        conversion.with_options(self.options.clone()).check().map_err(|why| why.to_string())?;
+        self.check_frames(true, kind == OutputKind::Video)?;
+        let holds_bytes =
+            |kind| matches!(kind, OutputKind::Picture(it) if it.depths().contains(&Depth::U8));
+        Err(match (kind, self.depth, &self.preview) {
+            _ if self.is_gray() && !self.to.is_rgb() => {
+                format!("--gray needs an RGB space, such as --to srgb, not {}", self.to)
+            }
+            _ if self.background.alpha.is_some_and(|alpha| alpha != 1.0) => {
+                "--background must be opaque".to_owned()
+            }
+            (OutputKind::Video, Some(_), _) => {
+                "--depth is for pictures; Y4M's bits are in its layout, as in --to-layout yuv420p10le".into()
+            }
+            (OutputKind::Video, ..) if self.gray => {
+                "--gray is for pictures; for Y4M, --to-layout gray keeps the luma alone".into()
+            }
+            (OutputKind::Video, _, Some(_)) => "--preview needs a picture as the output, not Y4M".into(),
+            (OutputKind::Video, ..) => return check_rgb("--to", &self.to),
+            (OutputKind::Picture(format), Some(depth), _) if !format.depths().contains(&depth) => {
+                let depths: Vec<_> = format.depths().iter().map(Depth::to_string).collect();
+                format!(
+                    "cannot write {}: {format} holds {}, not {depth}; TIFF and NPY hold every depth",
+                    output.display(),
+                    depths.join(" or ")
+                )
+            }
+            (_, _, Some(preview)) if !OutputKind::of(preview).is_some_and(holds_bytes) => {
+                format!("the preview {} must be png, jpg, tif or webp", preview.display())
+            }
+            (_, _, Some(preview)) => return self.check_preview(preview, output),
+            _ => return Ok(()),
+        })
+    }
+
+    /// Refuses a preview that would replace the input or the output.
+    pub(super) fn check_preview(&self, preview: &Path, other: &Path) -> Result<(), String> {
+        let why = || format!("the preview {} needs a name of its own", preview.display());
+        (!same_file(preview, other)).then_some(()).ok_or_else(why)
+    }
+
+    /// Refuses an option for an end that is not video.
+    pub(super) fn check_frames(&self, reads_video: bool, writes_video: bool) -> Result<(), String> {
+        let flags = [
+            ("--from-matrix", self.from_matrix.is_some() && !reads_video, "input"),
+            ("--from-range", self.from_range.is_some() && !reads_video, "input"),
+            ("--from-siting", self.from_siting.is_some() && !reads_video, "input"),
+            ("--to-layout", self.to_layout.is_some() && !writes_video, "output"),
+            ("--to-matrix", self.to_matrix.is_some() && !writes_video, "output"),
+            ("--to-range", self.to_range.is_some() && !writes_video, "output"),
+            ("--to-siting", self.to_siting.is_some() && !writes_video, "output"),
+            ("--chroma", self.chroma.is_some() && !reads_video && !writes_video, "input or output"),
+        ];
+        match flags.into_iter().find(|(_, is_misplaced, _)| *is_misplaced) {
+            Some((flag, _, end)) => Err(format!("{flag} is only for a Y4M {end}")),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the output has one channel.
+    pub(super) fn is_gray(&self) -> bool {
+        self.gray || self.to_profile.as_ref().is_some_and(Profile::is_gray)
+    }
+
+    pub(super) fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            space: self.from.clone(),
+            max_pixels: self.max_pixels,
+            profile: self.from_profile.clone(),
+            intent: self.intent,
+            black_point_compensation: self.black_point_compensation,
+        }
+    }
+
+    /// What the output and the preview share.
+    pub(super) fn write_options(&self) -> WriteOptions {
+        let options = WriteOptions::default().with_compression(self.compression);
+        options.with_quality(self.quality).with_clobber(self.clobber)
+    }
+}
+
+pub(super) fn check_rgb(flag: &str, space: &Space) -> Result<(), String> {
+    let why =
+        || format!("for Y4M, {flag} is the RGB space underneath, such as rec709, not {space}");
+    space.is_rgb().then_some(()).ok_or_else(why)
+}

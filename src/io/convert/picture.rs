@@ -1,0 +1,210 @@
+//! Writes one picture file, in bands.
+
+use super::FileOptions;
+use super::clipping::{Excess, always_fits};
+use super::job::Job;
+use super::losses;
+use super::origin::Origin;
+use super::thumbnail::Thumbnail;
+use super::video::Clip;
+use crate::advice::Inspector;
+use crate::io::{Error, FileFormat, Reader, Writer};
+use crate::pixel::{Channels, Depth, Format, Image};
+use crate::plan::Conversion;
+use crate::preview;
+use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
+use crate::video::Source;
+
+/// About how many pixels a band has: enough for several threads to compress, and few enough that
+/// the four bands under way stay small.
+const BAND_PIXELS: usize = 1 << 19;
+
+pub(super) fn from_picture(
+    job: &mut Job,
+    mut reader: Reader,
+    file_format: FileFormat,
+) -> Result<(), Error> {
+    let origin = Origin::of(reader.info());
+    let (mut output, mut writer) = Picture::create(job, &origin, file_format)?;
+    let rows = BAND_PIXELS.checked_div(origin.width).unwrap_or(origin.height).max(1);
+    let (mut band, mut done) = (Some(reader.read_rows(rows)?), 0);
+    let (mut converted, mut spare): (Option<Image>, _) = (None, None);
+    while let Some(current) = band.take() {
+        let (mut read, mut written) = (Ok(None), Ok(()));
+        // The next band is read and the last one written while this thread has its own converted.
+        let result = rayon::in_place_scope(|scope| {
+            if reader.rows_left() > 0 {
+                scope.spawn(|_| read = reader.read_rows(rows).map(Some));
+            }
+            if let Some(last) = &converted {
+                scope.spawn(|_| written = writer.write_rows(last.view()));
+            }
+            output.convert(job, current.view().into(), spare.take())
+        });
+        (band, spare) = (written.and(read)?, converted.replace(result?));
+        done += (current.width() * current.height()) as u64;
+        job.progress(done, Some(origin.pixels()), None)?;
+    }
+    // The output may be the input, and Windows replaces no file that is open.
+    drop(reader);
+    converted.map_or(Ok(()), |last| writer.write_rows(last.view()))?;
+    output.finish(job, writer)
+}
+
+pub(super) fn from_video(
+    job: &mut Job,
+    mut clip: Clip,
+    file_format: FileFormat,
+) -> Result<(), Error> {
+    let packet = clip.first_frame(job)?;
+    drop(clip.reader);
+    let (mut output, mut writer) = Picture::create(job, &clip.origin, file_format)?;
+    let frame = clip.frames.frame(&packet).map_err(|why| job.failure(why))?;
+    output.excess.add_frame(&frame);
+    writer.write_rows(output.convert(job, frame.into(), None)?.view())?;
+    job.progress(clip.origin.pixels(), Some(clip.origin.pixels()), None)?;
+    output.finish(job, writer)
+}
+
+/// A picture file under way, apart from its writer, which may be on another thread.
+struct Picture<'a> {
+    origin: &'a Origin,
+    file_format: FileFormat,
+    /// Of the file's pixels.
+    format: Format,
+    /// Of the bands that the writer gets.
+    band_format: Format,
+    conversion: Conversion,
+    thumbnail: Option<Thumbnail>,
+    inspector: Inspector,
+    excess: Excess,
+    lost: Vec<Remark>,
+}
+
+impl<'a> Picture<'a> {
+    fn create(
+        job: &mut Job,
+        origin: &'a Origin,
+        file_format: FileFormat,
+    ) -> Result<(Self, Writer), Error> {
+        let (options, width, height) = (job.options, origin.width, origin.height);
+        if let Some(preview) = &options.preview {
+            options.check_preview(preview, &job.input).map_err(|why| job.misuse(why))?;
+        }
+        let (format, to) = (output_format(options, file_format, origin), options.to.clone());
+        let conversion = job.conversion(origin, format.channels.has_alpha());
+        let metadata = origin.metadata.clone();
+        let metadata =
+            if conversion.options.maps() { metadata.with_colors_changed() } else { metadata };
+        let mut write = options.write_options().with_metadata(metadata);
+        write.profile = options.to_profile.clone();
+        let writer = match job.take_stream() {
+            Some(out) => Writer::to_stream(out, file_format, width, height, format, to, &write),
+            None => Writer::create(&job.output, width, height, format, to, &write),
+        }?;
+        job.report.left_out = writer.left_out().to_vec();
+        let lost = losses::lost(file_format, &conversion, writer.left_out());
+        job.keep_input(origin, &lost)?;
+        job.progress(0, Some(origin.pixels()), None)?;
+
+        // Integers go to the writer as floats if they may not fit, so that it can count what it clips.
+        let mut band_format = format;
+        if format.depth.max_code().is_some() && !always_fits(&conversion, origin.format) {
+            band_format.depth = Depth::F32;
+        }
+        let picture = Self {
+            origin,
+            file_format,
+            format,
+            band_format,
+            thumbnail: options.preview.as_ref().map(|_| Thumbnail::new(width, height)),
+            inspector: Inspector::default(),
+            excess: Excess::new(&conversion),
+            conversion,
+            lost,
+        };
+        Ok((picture, writer))
+    }
+
+    /// Converts a band, into `spare` if that has the right height.
+    fn convert(
+        &mut self,
+        job: &mut Job,
+        band: Source,
+        spare: Option<Image>,
+    ) -> Result<Image, Error> {
+        let may_clip = self.band_format != self.format && matches!(band, Source::Pixels(_));
+        self.inspector.add(band.clone());
+        let convert = || {
+            let (height, space) = (band.shape().height, self.conversion.target.clone());
+            let fresh = || Image::new(self.origin.width, height, self.band_format, space);
+            let mut result =
+                spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)?;
+            job.convert(band, result.view_mut().into(), &self.conversion.options)?;
+            if may_clip {
+                self.excess.add_results(&result.view());
+            }
+            Ok(result)
+        };
+        let result = convert().map_err(|why: crate::Error| job.failure(why))?;
+        if let Some(thumbnail) = &mut self.thumbnail {
+            thumbnail.add(&result);
+        }
+        Ok(result)
+    }
+
+    fn finish(self, job: &mut Job, writer: Writer) -> Result<(), Error> {
+        let Self { origin, file_format, format, .. } = self;
+        let (options, clipped, pixels) = (job.options, writer.clipped(), origin.pixels());
+        let to = &options.to;
+        if let (Some(path), Some(thumbnail)) = (&options.preview, self.thumbnail) {
+            let sheet =
+                thumbnail.view(self.band_format, to).and_then(|view| preview::sheet(&[view]));
+            let sheet = sheet.map_err(|why| job.failure(why))?;
+            let (width, height, write) = (sheet.width(), sheet.height(), options.write_options());
+            let mut writer =
+                Writer::create(path, width, height, sheet.format(), Space::SRGB, &write)?;
+            writer.write_rows(sheet.view())?;
+            // Before the output, so that a run that fails on the preview leaves that as it was.
+            job.before_commit()?;
+            writer.finish()?;
+            job.progress(pixels, Some(pixels), None)?;
+        }
+        job.finish(|| writer.finish())?;
+
+        job.note_origin(origin);
+        job.note_input(self.inspector.remarks(&self.conversion.options));
+        job.note_output(self.lost);
+        job.note_output(losses::surprise(to, file_format, format));
+        job.report.clipped = clipped;
+        if clipped > 0 {
+            let way = self.excess.advice().map_or(String::new(), |way| way + ", and ");
+            let text = format!(
+                "{clipped} of {pixels} pixels were clipped to the range of {} in {to}; \
+                 {way}TIFF, EXR and NPY keep such values with --depth f32",
+                format.depth
+            );
+            job.note_output([Remark::new(RemarkKind::Clipping, text)]);
+        }
+        Ok(())
+    }
+}
+
+fn output_format(options: &FileOptions, file_format: FileFormat, origin: &Origin) -> Format {
+    let depths = file_format.depths();
+    let keeps_depth = origin.depth.max_code().is_some()
+        && [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(&options.to)
+        && file_format != FileFormat::Npy
+        && depths.contains(&origin.depth);
+    let depth =
+        options.depth.unwrap_or(if keeps_depth { origin.depth } else { depths[depths.len() - 1] });
+    let [opaque, with_alpha] = match options.is_gray() {
+        true => [Channels::Gray, Channels::GrayAlpha],
+        false => [Channels::Rgb, Channels::Rgba],
+    };
+    match file_format.alphas().first().filter(|_| origin.format.channels.has_alpha()) {
+        Some(alpha) => Format::new(depth, with_alpha).with_alpha(*alpha),
+        None => Format::new(depth, opaque),
+    }
+}

@@ -1,0 +1,158 @@
+//! Y4M in, Y4M out, or both.
+
+use super::clipping::Excess;
+use super::coding::Frames;
+use super::job::Job;
+use super::losses;
+use super::options::check_rgb;
+use super::origin::Origin;
+use super::overlap::overlap;
+use crate::advice::Inspector;
+use crate::io::Reader;
+use crate::io::error::{Error, ErrorKind, Fault};
+use crate::io::y4m::{self, Packet};
+use crate::pixel::{Channels, Depth, Format};
+use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
+
+/// Of so many frames, one is searched for colours that the target cannot show.
+const SEARCHED: u64 = 25;
+
+/// A Y4M input.
+pub(super) struct Clip {
+    pub reader: y4m::Reader,
+    pub frames: Frames,
+    pub origin: Origin,
+}
+
+impl Clip {
+    pub(super) fn new(job: &Job, reader: y4m::Reader) -> Result<Self, Error> {
+        let (options, header) = (job.options, reader.header());
+        let of_profile = options.from_profile.as_ref().map(|profile| {
+            let why = "Y4M's space is RGB, so its profile must be one of a matrix and curves";
+            profile.space().map_err(|_| job.failure(Fault::invalid(why)))
+        });
+        let named = options.from.clone().map(Ok).or(of_profile).transpose()?;
+        let (names_space, bits) = (named.is_some(), header.layout.bits());
+        let space = named.or((bits == 8).then_some(Space::SRGB)).ok_or_else(|| {
+            let why = format_args!("does not say which colour space it is in, and with {bits} bits it may be HDR");
+            let way = "; name it with --from, for example --from rec2100-pq, rec2100-hlg-display or rec709";
+            job.failure(Fault::worded(ErrorKind::UnknownSpace, why)).with_way_out(way)
+        })?;
+        check_rgb("--from", &space).map_err(|why| job.misuse(why))?;
+
+        let frames = Frames::input(options, header, space.clone());
+        let mut remarks = Vec::from_iter(frames.assumed(options, names_space));
+        remarks.extend(reader.remarks().iter().map(|text| Remark::new(RemarkKind::Loss, text)));
+        if header.is_interlaced() {
+            let text = "its frames are interlaced, and are treated as progressive";
+            remarks.push(Remark::new(RemarkKind::Reading, text));
+        }
+        let origin = Origin {
+            width: header.width,
+            height: header.height,
+            depth: if bits == 8 { Depth::U8 } else { Depth::U16 },
+            // Its RGB is no integers, and may lie out of range.
+            format: Format::new(Depth::F32, Channels::Rgb),
+            space,
+            peak: None,
+            metadata: header.metadata(),
+            remarks,
+        };
+        Ok(Self { reader, frames, origin })
+    }
+
+    /// The first frame, for a picture file. The origin learns whether there are more.
+    pub(super) fn first_frame(&mut self, job: &Job) -> Result<Packet, Error> {
+        let mut packet = Packet::default();
+        if !self.reader.read(&mut packet)? {
+            return Err(job.failure(Fault::new(ErrorKind::Damaged, "it has no frames")));
+        } else if !self.reader.is_at_end()? {
+            let text = "only the first of its frames is read; a .y4m output gets all";
+            self.origin.remarks.push(Remark::new(RemarkKind::Loss, text));
+        }
+        Ok(packet)
+    }
+}
+
+/// Converts each frame as it arrives.
+pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
+    let Clip { mut reader, frames: from, origin } = clip;
+    job.keep_input(&origin, &[])?;
+    let (to, conversion) = (from.output(job.options), job.conversion(&origin, false));
+    let total = reader.count_frames()?.map(|frames| frames.saturating_mul(origin.pixels()));
+    let (mut count, mut excess) = (0, Excess::new(&conversion));
+    let mut writer = create(job, &to)?;
+    // A stream may be long, so what it needs to be understood is said now.
+    job.note_origin(&origin);
+    job.note_output(to.for_ffmpeg());
+    job.progress(0, total, Some(0))?;
+
+    // This closes the input in the end: it may be the output, and Windows replaces no open file.
+    let read = move |spare: Option<Packet>| {
+        let mut packet = spare.unwrap_or_default();
+        Ok(reader.read(&mut packet)?.then_some(packet))
+    };
+    let name = job.input.clone();
+    let convert = |packet: &Packet, spare: Option<Packet>| {
+        let mut result = spare.unwrap_or_default();
+        result.tags.clone_from(&packet.tags);
+        let mut convert = || -> crate::Result<()> {
+            let frame = from.frame(packet)?;
+            if count % SEARCHED == 0 {
+                excess.add_frame(&frame);
+            }
+            if count == 0 {
+                let mut inspector = Inspector::default();
+                inspector.add(frame.clone());
+                job.note_input(inspector.remarks(&conversion.options));
+            }
+            job.convert(frame.into(), to.frame_mut(&mut result)?.into(), &conversion.options)
+        };
+        convert().map_err(|why| job.failure(why))?;
+        count += 1;
+        job.progress(count.saturating_mul(origin.pixels()), total, Some(count))?;
+        Ok(result)
+    };
+    overlap(&name, read, convert, |packet| writer.write(packet))?;
+    job.finish(|| writer.finish())?;
+    job.note_output(excess.remark());
+    Ok(())
+}
+
+/// Makes one frame of a picture.
+pub(super) fn from_picture(job: &mut Job, mut reader: Reader) -> Result<(), Error> {
+    let origin = Origin::of(reader.info());
+    let (to, conversion) =
+        (Frames::of_picture(&origin).output(job.options), job.conversion(&origin, false));
+    job.report.left_out = origin.metadata.contents();
+    let lost = losses::lost("Y4M", &conversion, &job.report.left_out);
+    job.keep_input(&origin, &lost)?;
+    job.progress(0, Some(origin.pixels()), None)?;
+    let picture = reader.read_rows(usize::MAX)?;
+    drop(reader);
+    let mut packet = Packet::default();
+    let frame = to.frame_mut(&mut packet);
+    let outcome = frame
+        .and_then(|frame| job.convert(picture.view().into(), frame.into(), &conversion.options));
+    outcome.map_err(|why| job.failure(why))?;
+    job.progress(origin.pixels(), Some(origin.pixels()), None)?;
+    let mut writer = create(job, &to)?;
+    writer.write(&packet)?;
+    job.finish(|| writer.finish())?;
+
+    let (mut inspector, mut excess) = (Inspector::default(), Excess::new(&conversion));
+    inspector.add(picture.view());
+    excess.add_picture(&picture.view());
+    job.note_origin(&origin);
+    job.note_input(inspector.remarks(&conversion.options));
+    job.note_output(lost.into_iter().chain(excess.remark()).chain(to.for_ffmpeg()));
+    Ok(())
+}
+
+fn create(job: &mut Job, to: &Frames) -> Result<y4m::Writer, Error> {
+    match job.take_stream() {
+        Some(stream) => y4m::Writer::to_stream(stream, &to.header),
+        None => y4m::Writer::create(&job.output, &to.header, &job.options.write_options()),
+    }
+}

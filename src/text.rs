@@ -1,0 +1,29 @@
+//! Text from outside, made safe to print. The command compiles this file too.
+
+use std::fmt::Display;
+
+/// Whether a character can move a terminal's cursor, end a line or change the direction of text.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}')
+        || matches!(c, '\u{2066}'..='\u{206f}')
+}
+
+/// The text with each such character written as an escape, such as `\n` or `\u{1b}`.
+pub(crate) fn escaped(text: impl Display) -> String {
+    let mut safe = String::new();
+    for c in text.to_string().chars() {
+        if is_unprintable(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    safe
+}
+
+/// Names between commas, of which only the first `most` are shown.
+#[cfg(feature = "io")]
+pub(crate) fn list(names: &[String], most: usize) -> String {
+    let shown = names[..names.len().min(most)].join(", ");
+    match names.len().saturating_sub(most) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
