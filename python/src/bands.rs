@@ -37,6 +37,9 @@ pub(crate) struct Job<'a> {
     pub source: End<'a>,
     pub target: End<'a>,
     pub options: &'a Options,
+    /// What must be added to the source's addresses to see how it overlaps the target. It is not 0
+    /// where the two are separate memory maps of one file.
+    pub shift: i64,
 }
 
 /// Buffers for a band's source and target.
@@ -44,7 +47,7 @@ type Staging = [Vec<u8>; 2];
 
 impl Job<'_> {
     pub(crate) fn run(&self) -> Result<Report> {
-        let (from, to) = (self.source.array.layout(), self.target.array.layout());
+        let (from, to) = (&self.source_layout(), self.target.array.layout());
         let pixels = from.pixels();
         if pixels == 0 {
             return self.convert(&[], &mut []);
@@ -83,9 +86,15 @@ impl Job<'_> {
         indices[1..].iter().try_fold(first, |report, &index| join(Ok(report), convert(index)))
     }
 
+    /// The source's layout, for comparing with the target's.
+    fn source_layout(&self) -> Layout {
+        let layout = self.source.array.layout();
+        Layout { start: layout.start + self.shift, ..layout.clone() }
+    }
+
     fn reads_directly(&self) -> bool {
-        let (source, target) = (self.source.array, self.target.array);
-        source.is_plain() && !source.layout().may_overlap(target.layout())
+        self.source.array.is_plain()
+            && !self.source_layout().may_overlap(self.target.array.layout())
     }
 
     /// Converts some pixels. Where the arrays overlap, it reads them all before it writes any.

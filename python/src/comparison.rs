@@ -6,33 +6,44 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use tristim::{Backend, Converter, Depth, Formula, Report, Result, View};
+use tristim::{Backend, Converter, Depth, Difference, Options, Report, Result, View};
 
 use crate::array::Array;
 use crate::bands::{End, NARROW, WIDE, join, resize};
 use crate::error::parse;
 use crate::process::{Outcome, Threads, launch};
-use crate::scale::holds_codes;
+use crate::sample::inspect;
 use crate::side::{Names, Side};
 
 /// A comparison with all its names looked up. Making one opens no device.
 #[pyclass(frozen, module = "tristim._native")]
 pub(crate) struct Comparison {
     sides: [Side; 2],
-    formula: Formula,
+    difference: Difference,
     backend: Backend,
 }
 
 #[pymethods]
 impl Comparison {
     #[new]
-    fn new(first: Names, second: Names, formula: &str, backend: &str) -> PyResult<Self> {
+    fn new(
+        first: Names,
+        second: Names,
+        formula: &str,
+        count_alpha: bool,
+        backend: &str,
+    ) -> PyResult<Self> {
         let sides = [Side::new(first)?, Side::new(second)?];
-        Ok(Self { sides, formula: parse(formula)?, backend: parse(backend)? })
+        let difference =
+            Difference::new(sides[0].space.clone(), sides[1].space.clone(), parse(formula)?);
+        Ok(Self {
+            sides,
+            difference: difference.with_count_alpha(count_alpha),
+            backend: parse(backend)?,
+        })
     }
 
-    /// Fills `out`, a new f32 array of one channel. It also says whether either input
-    /// [`holds_codes`].
+    /// Fills `out`, a new f32 array of one channel.
     fn run(
         &self,
         py: Python,
@@ -40,7 +51,7 @@ impl Comparison {
         b: &Bound<PyAny>,
         out: &Bound<PyAny>,
         serial: bool,
-    ) -> PyResult<(Outcome, bool)> {
+    ) -> PyResult<Outcome> {
         let (a, b, out) = (Array::in_order(a)?, Array::in_order(b)?, Array::in_order(out)?);
         let ends = [self.sides[0].of(&a)?, self.sides[1].of(&b)?];
         let pixels = out.layout().pixels();
@@ -58,11 +69,12 @@ impl Comparison {
         } else {
             return Err(unfit());
         };
-        let has_codes = ends.iter().any(holds_codes);
-        let outcome = launch(py, self.backend, pixels, Threads::pool(serial), |converter| {
+        let plain = Options::default();
+        let mut remarks = [inspect(&ends[0], &plain)?, inspect(&ends[1], &plain)?].concat();
+        remarks.dedup();
+        launch(py, self.backend, pixels, Threads::pool(serial), remarks, |converter| {
             self.compare(converter, &ends, differences)
-        });
-        Ok((outcome?, has_codes))
+        })
     }
 }
 
@@ -71,7 +83,7 @@ impl Comparison {
         let band = |[a, b]: &mut [Vec<u8>; 2], first: usize, out: &mut [f32]| {
             let (a, b) =
                 (read(&ends[0], first, out.len(), a)?, read(&ends[1], first, out.len(), b)?);
-            converter.difference(a, b, self.formula, out)
+            converter.difference_with(a, b, &self.difference, out)
         };
         if out.len() <= NARROW || ends.iter().all(|end| end.array.is_plain()) {
             return band(&mut Default::default(), 0, out);

@@ -4,7 +4,7 @@
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use tristim::video::{self, Coding, Frame, FrameMut, Layout, Matrix, Source, Target};
+use tristim::video::{self, Coding, Frame, FrameMut, Layout, Matrix, Range, Source, Target};
 use tristim::{View, ViewMut};
 
 use crate::array::Array;
@@ -29,13 +29,22 @@ impl Framing {
     fn new(
         layout: &str,
         matrix: Option<&str>,
-        range: &str,
+        range: Option<&str>,
         siting: &str,
         chroma: &str,
     ) -> PyResult<Self> {
-        let coding = Coding::HD.with_range(parse(range)?).with_siting(parse(siting)?);
+        let (parsed, named) = Layout::parse_with_range(layout).map_err(raise)?;
+        let range = match (range.map(parse).transpose()?, named) {
+            (Some(given), Some(named)) if given != named => {
+                let fault =
+                    format!("{layout} is {named} range, not {given}; name the layout {parsed}");
+                return Err(PyValueError::new_err(fault));
+            }
+            (given, named) => given.or(named).unwrap_or(Range::Limited),
+        };
+        let coding = Coding::HD.with_range(range).with_siting(parse(siting)?);
         Ok(Self {
-            layout: parse(layout)?,
+            layout: parsed,
             matrix: matrix.map(parse).transpose()?,
             coding: coding.with_chroma(parse(chroma)?),
         })
@@ -100,7 +109,7 @@ impl<'py> Picture<'py> {
     }
 
     /// The pixels, unless this is a frame.
-    pub(crate) fn pixels<'a>(&'a self, side: &'a Side) -> PyResult<Option<End<'a>>> {
+    fn pixels<'a>(&'a self, side: &'a Side) -> PyResult<Option<End<'a>>> {
         let array = self.arrays.first().filter(|_| self.framing.is_none());
         array.map(|array| side.of(array)).transpose()
     }

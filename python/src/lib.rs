@@ -4,12 +4,14 @@ mod array;
 mod bands;
 mod comparison;
 mod error;
+mod files;
 mod frame;
+mod keywords;
 mod layout;
 mod lut;
 mod process;
 mod request;
-mod scale;
+mod sample;
 mod side;
 mod space;
 
@@ -50,6 +52,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<request::Request>()?;
     module.add_class::<space::Curve>()?;
     module.add_class::<space::Space>()?;
+    module.add_function(wrap_pyfunction!(files::convert_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::read, module)?)?;
     module.add_function(wrap_pyfunction!(frame::from_h273, module)?)?;
     module.add_function(wrap_pyfunction!(frame::is_distinct, module)?)?;
     module.add_function(wrap_pyfunction!(side::channel_count, module)?)?;

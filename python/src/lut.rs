@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use tristim::{Channels, Depth, Format, Space, View};
+use tristim::{Channels, Depth, Format, Remark, Space, View};
 
-use crate::error::{parse, raise};
+use crate::error::{parse, raise, raise_for_file};
+use crate::keywords::{Warning, warnings};
+use crate::process::{Process, Threads};
 
 #[pyclass(frozen, eq, hash, module = "tristim._native")]
 #[derive(PartialEq, Eq, Hash)]
@@ -31,17 +33,35 @@ impl Lut {
     }
 
     #[staticmethod]
-    fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| tristim::Lut::open(path)).map(Self).map_err(raise)
+    fn open(py: Python, path: PathBuf, layout: Option<&str>) -> PyResult<(Self, Vec<Warning>)> {
+        let (layout, process) = (layout.map(parse).transpose()?, Process::current(py));
+        let read = || process.install(Threads::All, || Ok(tristim::io::read_lut(path, layout)));
+        py.detach(read).map_err(raise)?.map(with_warnings).map_err(raise_for_file)
     }
 
     /// From the bytes of packed pixels.
     #[staticmethod]
-    fn from_hald(bytes: &[u8], size: [usize; 2], depth: &str, channels: &str) -> PyResult<Self> {
+    fn from_picture(
+        bytes: &[u8],
+        size: [usize; 2],
+        depth: &str,
+        channels: &str,
+        layout: Option<&str>,
+    ) -> PyResult<(Self, Vec<Warning>)> {
         let format = Format::new(parse::<Depth>(depth)?, parse::<Channels>(channels)?);
-        let stride = size[0].saturating_mul(format.bytes());
+        let (stride, layout) =
+            (size[0].saturating_mul(format.bytes()), layout.map(parse).transpose()?);
         let picture = View::from_bytes(bytes, size[0], size[1], stride, format, Space::SRGB);
-        picture.and_then(tristim::Lut::from_hald).map(Self).map_err(raise)
+        picture
+            .and_then(|picture| tristim::Lut::from_picture(picture, layout))
+            .map(with_warnings)
+            .map_err(raise)
+    }
+
+    /// The bytes of packed f32 pixels, and their width.
+    fn to_picture(&self, layout: &str) -> PyResult<(Vec<u8>, usize)> {
+        let picture = self.0.to_picture(parse(layout)?).map_err(raise)?;
+        Ok((picture.bytes().to_vec(), picture.width()))
     }
 
     fn with_title(&self, title: &str) -> Self {
@@ -63,4 +83,8 @@ impl Lut {
     fn sizes(&self) -> (Option<usize>, Option<usize>) {
         (self.0.size_1d(), self.0.size_3d())
     }
+}
+
+fn with_warnings((lut, remarks): (tristim::Lut, Vec<Remark>)) -> (Lut, Vec<Warning>) {
+    (Lut(lut), warnings(remarks))
 }

@@ -11,9 +11,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pyo3::{PyResult, Python};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tristim::wgpu::AdapterInfo;
-use tristim::{Backend, Converter, Error, Report, Result};
+use tristim::{Backend, Converter, Error, Remark, Report, Result};
 
 use crate::error::raise;
+use crate::keywords::{Warning, warnings};
 
 /// Arrays of up to this many pixels stay on the caller's thread, since waking another takes as
 /// long as converting them. The engine does not split them, so it starts no pool of its own.
@@ -40,8 +41,8 @@ impl Threads {
     }
 }
 
-/// The back end that ran, and the fault that made it leave the GPU.
-pub(crate) type Outcome = (String, Option<String>);
+/// The back end that ran, and what the caller should hear.
+pub(crate) type Outcome = (String, Vec<Warning>);
 
 /// Does some work on `pixels` pixels with a back end's converter, and without the GIL.
 pub(crate) fn launch(
@@ -49,6 +50,7 @@ pub(crate) fn launch(
     backend: Backend,
     pixels: usize,
     threads: Threads,
+    remarks: Vec<Remark>,
     work: impl FnOnce(&Converter) -> Result<Report> + Send,
 ) -> PyResult<Outcome> {
     let process = Process::current(py);
@@ -61,7 +63,13 @@ pub(crate) fn launch(
         report
     });
     let report = report.map_err(raise)?;
-    Ok((report.backend.to_string(), report.fallback.map(|fault| fault.to_string())))
+    let fallback = report.fallback.map(|fault| {
+        (
+            format!("{fault}; the CPU finished the conversion, and backend='auto' now stays on it"),
+            true,
+        )
+    });
+    Ok((report.backend.to_string(), fallback.into_iter().chain(warnings(remarks)).collect()))
 }
 
 #[derive(Default)]
@@ -146,7 +154,7 @@ impl Process {
     }
 
     /// The converter for a back end, ready for an array of `pixels` pixels.
-    fn converter(&self, backend: Backend, pixels: usize) -> Result<Arc<Converter>> {
+    pub(crate) fn converter(&self, backend: Backend, pixels: usize) -> Result<Arc<Converter>> {
         let backend = match backend {
             // Not every driver can start again after a fork, so `auto` does not try.
             Backend::Auto if self.inherited_driver || self.inherited_device => Backend::Cpu,
@@ -166,7 +174,7 @@ impl Process {
     }
 
     /// Makes the next call for the GPU open its device again. A lost one never recovers.
-    fn forget_device(&self) {
+    pub(crate) fn forget_device(&self) {
         lock(&self.converters).remove(&Backend::Gpu);
     }
 

@@ -1,7 +1,7 @@
 //! A conversion with all its names looked up, and the calls that run it.
 
 use pyo3::prelude::*;
-use tristim::{Backend, Conversion, Options};
+use tristim::{Backend, Conversion, Inspector, Options};
 
 use crate::array::Array;
 use crate::bands::Job;
@@ -9,7 +9,7 @@ use crate::error::{parse, raise};
 use crate::frame::{Lent, Picture};
 use crate::lut::Lut;
 use crate::process::{Outcome, Process, Threads, launch};
-use crate::scale::holds_codes;
+use crate::sample::inspect;
 use crate::side::{Names, Side};
 use crate::space::Space;
 
@@ -42,10 +42,10 @@ impl Look<'_> {
 /// Making one opens no device, so a Dask client can check a call that only its workers can run.
 #[pyclass(frozen, module = "tristim._native")]
 pub(crate) struct Request {
-    source: Side,
-    target: Side,
-    backend: Backend,
-    options: Options,
+    pub source: Side,
+    pub target: Side,
+    pub backend: Backend,
+    pub options: Options,
 }
 
 impl Request {
@@ -85,22 +85,26 @@ impl Request {
         self.target.channels.count()
     }
 
-    /// Converts one array into another. It also says whether the source [`holds_codes`].
+    /// Converts one array into another. With `shift` added, the addresses of `array` are those that
+    /// its bytes have in the memory map of `out`.
     fn run(
         &self,
-        py: Python,
         array: &Bound<PyAny>,
         out: &Bound<PyAny>,
         serial: bool,
-    ) -> PyResult<(Outcome, bool)> {
-        let (array, out) = Array::pair(array, out)?;
+        shift: i64,
+    ) -> PyResult<Outcome> {
+        let (py, (array, out)) = (array.py(), Array::pair(array, out)?);
         let (source, target) = (self.source.of(&array)?, self.target.of(&out)?);
-        let (has_codes, pixels) = (holds_codes(&source), array.layout().pixels());
-        let outcome =
-            launch(py, self.backend, pixels, Threads::for_pixels(pixels, serial), |converter| {
-                Job { converter, source, target, options: &self.options }.run()
-            });
-        Ok((outcome?, has_codes))
+        let (remarks, pixels) = (inspect(&source, &self.options)?, array.layout().pixels());
+        launch(
+            py,
+            self.backend,
+            pixels,
+            Threads::for_pixels(pixels, serial),
+            remarks,
+            |converter| Job { converter, source, target, options: &self.options, shift }.run(),
+        )
     }
 
     /// As `run`, where either end or both is a frame.
@@ -110,15 +114,17 @@ impl Request {
         source: Lent,
         target: Lent,
         size: [usize; 2],
-    ) -> PyResult<(Outcome, bool)> {
+    ) -> PyResult<Outcome> {
         let (source, target) = (Picture::new(source, size)?, Picture::new(target, size)?);
-        let has_codes = source.pixels(&self.source)?.is_some_and(|end| holds_codes(&end));
-        let outcome = source.lend(&self.source, target, &self.target, |source, target| {
-            launch(py, self.backend, size[0].saturating_mul(size[1]), Threads::All, |converter| {
+        source.lend(&self.source, target, &self.target, |source, target| {
+            let mut inspector = Inspector::default();
+            inspector.add(source.clone());
+            let (pixels, remarks) =
+                (size[0].saturating_mul(size[1]), inspector.remarks(&self.options));
+            launch(py, self.backend, pixels, Threads::All, remarks, |converter| {
                 converter.convert_frame(source, target, &self.options)
             })
-        });
-        Ok((outcome?, has_codes))
+        })
     }
 
     /// The cube that stands for this conversion.

@@ -50,6 +50,27 @@ impl Space {
     }
 
     #[staticmethod]
+    fn from_tag(tag: &str) -> PyResult<Self> {
+        tristim::Space::from_tag(tag).map(Self).map_err(raise)
+    }
+
+    fn to_tag(&self) -> String {
+        self.0.to_tag()
+    }
+
+    /// For a space that a standard tag names: with HLG as the scene's light, as release 0.2 took it.
+    fn as_in_old_pickles(&self) -> PyResult<Self> {
+        match (self.0.primaries(), self.0.curves()) {
+            (Some(primaries), None) => {
+                tristim::Space::rgb(primaries, self.0.white(), tristim::Curve::HLG)
+                    .map(Self)
+                    .map_err(raise)
+            }
+            _ => Ok(Self(self.0.clone())),
+        }
+    }
+
+    #[staticmethod]
     fn names() -> Vec<String> {
         tristim::Space::all().map(|space| space.to_string()).collect()
     }

@@ -34,6 +34,7 @@ def test_chunks_of_unknown_size():
     assert_same(lazy.compute(), convert(pixels[pixels[:, 3] > 99], "srgb", "hsv"))
 
 
+@pytest.mark.filterwarnings("ignore:the picture is SDR")
 def test_each_option_reaches_the_chunks_and_their_names():
     def cinema(gamma):
         return Space.rgb([(0.68, 0.32), (0.265, 0.69), (0.15, 0.06)], "c", Curve.table(gamma))

@@ -119,3 +119,18 @@ def test_images_are_read_by_their_mode():
 def test_bad_arguments(change, error, message):
     with pytest.raises(error, match=message):
         difference(**{"a": A, "b": B, "space": "srgb"} | change)
+
+
+def test_alpha_counts_on_request(backend):
+    clear, others = np.uint8([0, 0, 0, 0]), np.uint8([[0, 0, 0, 255], [255, 255, 255, 0]])
+    for count_alpha, wanted in [(False, [0, 100]), (True, [100, 0])]:
+        options = {"formula": "76", "backend": backend, "count_alpha": count_alpha}
+        assert largest_error(difference(others, clear, "srgb", **options), wanted) < 1e-3
+
+
+def test_the_channels_may_be_on_any_axis():
+    a, b = noise((5, 7, 3)), noise((5, 7, 3), seed=1)
+    first, second = (np.moveaxis(each, -1, 0) for each in (a, b))
+    for other, same in [(second, b), (da.from_array(second), b), (b[0, 0], b[0, 0])]:
+        got = np.asarray(difference(first, other, "srgb", channel_axis=0))
+        assert largest_error(got, difference(a, same, "srgb")) == 0

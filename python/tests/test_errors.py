@@ -64,7 +64,7 @@ RGB = np.full((2, 5, 3), 0.5, np.float32)
         ({"lut_to": "srgb"}, ValueError, "there is no table"),
         ({"dtype": np.int32, "out": None}, TypeError, "dtype must be uint8.*not int32"),
         ({"dtype": np.uint8}, TypeError, "dtype is uint8, but out holds float32"),
-        ({"out": [0.0] * 3}, TypeError, "out must be a NumPy array or a Frame, not list"),
+        ({"out": [0.0] * 3}, TypeError, "out must be a NumPy array, .* not list"),
         ({"out": np.zeros(RGB.shape, np.int16)}, TypeError, "out holds int16"),
         ({"out": np.zeros((5, 2, 3))}, ValueError, r"\(5, 2, 3\), but the result has \(2, 5, 3\)$"),
         ({"out": np.zeros((2, 5, 4))}, ValueError, "give target_channels"),

@@ -144,7 +144,7 @@ def test_the_warning_leaves_the_result():
     [
         (RGB * 255, "srgb-linear"),
         (np.rint(RGB * 255), "acescg"),
-        (RGB * 100, "xyz"),
+        (RGB * 4, "xyz"),
         (RGB * 100, "lab"),
         (RGB * 255, "hsv"),
         # 10,000 cd/m², and the sun.
@@ -158,3 +158,15 @@ def test_the_warning_leaves_the_result():
 def test_other_values_get_no_warning(array, space):
     with warnings.catch_warnings(action="error"):
         convert(array, space, "oklab")
+
+
+@pytest.mark.parametrize(
+    ("color", "source", "options", "words"),
+    [
+        ([41.2, 21.3, 1.9], "xyz", {}, "divide it by 100"),
+        ([1.0, 1.0, 1.0], "srgb", {"tone_map": "photo"}, "is SDR, and tone_map"),
+    ],
+)
+def test_what_is_seldom_meant_gets_a_warning(color, source, options, words):
+    with pytest.warns(UserWarning, match=words):
+        convert(color, source, "display-p3", **options)

@@ -64,7 +64,7 @@ def test_last_backend_belongs_to_the_thread():
 
 def test_a_fallback_warns_at_the_line_of_the_call(monkeypatch):
     # `auto` never takes a software adapter, so a report of the engine's stands in for a fault.
-    outcome = ("cpu", "the GPU failed: x"), False
+    outcome = "cpu", [("the GPU failed: x; the CPU finished", True)]
     failing = SimpleNamespace(channels=lambda: 3, run=lambda *_: outcome)
     monkeypatch.setattr(_request.Request, "resolve", lambda _: failing)
     with pytest.warns(RuntimeWarning, match="the GPU failed: x; the CPU finished") as caught:

@@ -136,6 +136,7 @@ def test_the_spaces_of_a_table():
     assert largest_error(convert(white, "srgb", "srgb-linear", lut=halve), [0.214041] * 3) < 1e-5
 
 
+@pytest.mark.filterwarnings("ignore:.*read as a Hald picture")
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 def test_a_hald_picture_gives_what_ffmpeg_gives(dtype, tmp_path):
     hald, path = noise((8, 8, 3), dtype), tmp_path / "hald.png"
@@ -152,10 +153,28 @@ def test_a_hald_picture_gives_what_ffmpeg_gives(dtype, tmp_path):
     assert largest_error(ours, np.frombuffer(theirs, "<u2").reshape(pixels.shape)) <= 1
 
 
-def test_bits_that_pillow_would_drop_are_not_lost_in_silence(tmp_path):
-    cv2.imwrite(str(tmp_path / "hald.tif"), noise((8, 8, 3), np.uint16))
-    with pytest.raises(ValueError, match=r"hald\.tif: Pillow reads only 8"):
-        Lut.open(tmp_path / "hald.tif")
+def test_a_picture_keeps_all_its_bits(tmp_path):
+    hald = noise((8, 8, 3), np.uint16)
+    cv2.imwrite(str(tmp_path / "hald.tif"), hald[..., ::-1])
+    assert Lut.open(tmp_path / "hald.tif", "hald") == Lut.from_hald(hald)
+
+
+def test_tiles_are_told_from_a_hald_picture(tmp_path):
+    y, x = np.indices((64, 64))
+    tiles = np.uint8(17 * np.stack([x % 16, y % 16, y // 16 * 4 + x // 16], axis=-1))
+    Image.fromarray(tiles).save(path := tmp_path / "tiles.png")
+    with pytest.warns(UserWarning, match="read as tiles.*lut_layout"):
+        assert largest_error(apply(path, INPUTS[:1000]), INPUTS[:1000]) < 1e-6
+    assert largest_error(Lut.from_picture(tiles, "tiles").to_picture("tiles"), tiles / 255) < 1e-7
+    assert largest_error(apply(path, INPUTS[:1000], lut_layout="hald"), INPUTS[:1000]) > 0.5
+
+
+@pytest.mark.parametrize("white", [1023, 4095, 65535])
+@pytest.mark.parametrize("inputs", ["0 256 512 768 1023", "0 400 700 900 1023"])
+def test_3dl_gives_what_opencolorio_gives(inputs, white, tmp_path):
+    lines = [" ".join(map(str, row)) for row in np.int32(noise((125, 3)) * white)]
+    (path := tmp_path / "look.3dl").write_text("\n".join([inputs, *lines, ""]))
+    assert largest_error(apply(path, INPUTS), opencolorio(path, INPUTS)) < 1e-5
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -8,6 +8,7 @@
 from ._convert import convert
 from ._devices import Device, devices
 from ._difference import difference
+from ._files import convert_file, read, write
 from ._frame import Frame, from_h273
 from ._lut import Lut
 from ._native import __version__
@@ -23,11 +24,14 @@ __all__ = [
     "Space",
     "__version__",
     "convert",
+    "convert_file",
     "devices",
     "difference",
     "from_h273",
     "last_backend",
+    "read",
     "spaces",
+    "write",
 ]
 
 # Pickles name a class by its module, and this is the only one whose name is promised.

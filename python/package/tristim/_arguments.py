@@ -2,24 +2,28 @@
 
 from functools import lru_cache
 from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from . import _native
 from ._space import Space, SpaceLike, is_profile
-
-if TYPE_CHECKING:
-    from ._lut import Lut
 
 # Looking up a name takes as long as converting a small tile.
 _named_space = lru_cache(maxsize=256)(Space)
 _UNSET = (None,) * 7
 
 
+class Table(Protocol):
+    """What a request needs of a `Lut`, which is made from requests too."""
+
+    _native: _native.Lut
+
+
 class Look(NamedTuple):
     """The options that change colours on purpose."""
 
-    lut: "Lut | None"
+    lut: Table | None
     lut_from: Space | None
     lut_to: Space | None
     tone_map: str | None
@@ -29,7 +33,7 @@ class Look(NamedTuple):
 
 
 def as_look(
-    lut: "Lut | None",
+    lut: Table | None,
     lut_from: SpaceLike | None,
     lut_to: SpaceLike | None,
     tone_map: str | None,

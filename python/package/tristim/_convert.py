@@ -10,6 +10,7 @@ from ._dask import convert_lazily, is_dask
 from ._frame import Frame, convert_frames
 from ._lut import LutLike, as_lut
 from ._native import channel_count
+from ._overlap import locate
 from ._pillow import is_image, read_image
 from ._pixels import (
     as_numpy,
@@ -33,7 +34,13 @@ if TYPE_CHECKING:
         @property
         def chunks(self) -> Any: ...
 
+    class _Tensor(Protocol):
+        """An array that offers DLPack."""
+
+        def __dlpack_device__(self) -> Any: ...
+
     Kept = TypeVar("Kept", bound=_Collection)
+    Filled = TypeVar("Filled", bound=_Tensor | Frame)
 
     class _Options(TypedDict, total=False):
         dtype: DTypeLike | None
@@ -46,6 +53,7 @@ if TYPE_CHECKING:
         source_alpha: str
         target_alpha: str
         lut: LutLike | None
+        lut_layout: str | None
         lut_from: SpaceLike | None
         lut_to: SpaceLike | None
         tone_map: str | None
@@ -60,7 +68,7 @@ def convert(
 ) -> "Kept": ...
 @overload
 def convert(
-    array: ArrayLike | Frame,
+    array: "ArrayLike | _Tensor | Frame",
     source: SpaceLike,
     target: SpaceLike,
     *,
@@ -69,20 +77,20 @@ def convert(
 ) -> NDArray[Any]: ...
 @overload
 def convert(
-    array: ArrayLike | Frame,
+    array: "ArrayLike | _Tensor | Frame",
     source: SpaceLike,
     target: SpaceLike,
     *,
-    out: Frame,
+    out: "Filled",
     **options: "Unpack[_Options]",
-) -> Frame: ...
+) -> "Filled": ...
 def convert(
     array: Any,
     source: SpaceLike,
     target: SpaceLike,
     *,
     dtype: DTypeLike | None = None,
-    out: NDArray[Any] | Frame | None = None,
+    out: Any = None,
     backend: str = "auto",
     channel_axis: Any = -1,
     adaptation: str = "bradford",
@@ -92,6 +100,7 @@ def convert(
     source_alpha: str = "straight",
     target_alpha: str = "straight",
     lut: LutLike | None = None,
+    lut_layout: str | None = None,
     lut_from: SpaceLike | None = None,
     lut_to: SpaceLike | None = None,
     tone_map: str | None = None,
@@ -113,7 +122,8 @@ def convert(
             path of a matrix or grey ICC profile. `spaces` lists the names.
         target: The result's space.
         dtype: The result's type. The default is float32, or that of `out`.
-        out: A NumPy array or a `Frame` to fill and return. It may be `array`, or overlap it.
+        out: A NumPy array, a CPU array that offers DLPack, or a `Frame`, to fill and return. It
+            may be `array`, or overlap it.
         backend: ``"auto"``, ``"gpu"``, ``"cpu"`` or ``"reference"``. `last_backend` says which
             one ran.
         channel_axis: The axis of the channels, in `array` and in the result. For a DataArray, it
@@ -130,7 +140,8 @@ def convert(
         source_alpha: ``"straight"``, or ``"premultiplied"`` if the stored values have been
             multiplied by alpha.
         target_alpha: The same for the result.
-        lut: A `Lut` to apply, or the path of a .cube file or a Hald picture.
+        lut: A `Lut` to apply, or the path of a .cube or .3dl file or of a table's picture.
+        lut_layout: That picture's layout, ``"hald"`` or ``"tiles"``; see `Lut.from_picture`.
         lut_from: The space whose values the table is given. The default is `source`.
         lut_to: The space that its results are in. The default is `lut_from`.
         tone_map: How light above the target's peak is brought down: ``"photo"``, ``"bt2390"`` or
@@ -146,7 +157,8 @@ def convert(
 
     Warns:
         RuntimeWarning: `backend` is ``"auto"``, and the CPU took over from a GPU that failed.
-        UserWarning: Floats in an RGB space with a curve seem to run from 0 to 255.
+        UserWarning: Floats seem to run from 0 to 255, or XYZ to 100; a frame's samples seem to lie
+            at the wrong end of their words; or a tone map dims an SDR picture.
 
     >>> convert(np.array([255, 0, 0], np.uint8), "srgb", "hsl").tolist()
     [0.0, 1.0, 0.5]
@@ -175,13 +187,14 @@ def convert(
         as_name("target_channels", target_channels),
         as_name("target_alpha", target_alpha),
     )
+    table = as_lut(lut, lut_layout)
     request = Request(
         read,
         written,
         as_name("backend", backend),
         as_name("adaptation", adaptation),
         as_flag("undefined_hue", undefined_hue),
-        as_look(as_lut(lut), lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+        as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
     )
     resolved = request.resolve()
 
@@ -198,7 +211,13 @@ def convert(
         if isinstance(array, Frame):
             convert_frames(resolved, array, pixels)
         else:
-            report(resolved.run(array, pixels, False))
+            shift: int | None = 0
+            if out is not None and array.base is not None:
+                here, there = locate(array, pixels)
+                shift = here.shift_to(there)
+            report(
+                resolved.run(array.copy() if shift is None else array, pixels, False, shift or 0)
+            )
     if labelled is None or out is not None:
         return result
     return relabel(labelled, result, dimension, axis, written)

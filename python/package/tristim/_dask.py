@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arguments import Table
 from ._pixels import as_numpy, refuse_mask
 from ._request import Request, report
 
 if TYPE_CHECKING:
     from dask.array import Array
-
-    from ._lut import Lut
 
 
 def is_dask(array: object) -> TypeGuard["Array"]:
@@ -44,14 +43,14 @@ def convert_lazily(array: Any, request: Request, dtype: np.dtype[Any], channels:
 
 
 def convert_chunk(
-    request: Request, dtype: np.dtype[Any], chunk: ArrayLike, lut: "Lut | None" = None
+    request: Request, dtype: np.dtype[Any], chunk: ArrayLike, lut: Table | None = None
 ) -> NDArray[Any]:
     if request.look is not None:
         request = request._replace(look=request.look._replace(lut=lut))
     array, resolved = as_numpy(chunk), request.resolve()
     out = np.empty((*array.shape[:-1], resolved.channels()), dtype)
     # Dask gives each core a task, so more threads in a task would only compete.
-    report(resolved.run(array, out, True))
+    report(resolved.run(array, out, True, 0))
     return out
 
 

@@ -1,22 +1,28 @@
 """How different two pictures or colours look."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import as_name, as_space
+from ._arguments import as_flag, as_integer, as_name, as_space
 from ._dask import compare_lazily, is_dask
 from ._pillow import is_image, read_image
-from ._pixels import as_numpy, check_samples
+from ._pixels import as_numpy, check_samples, place
 from ._request import Side, report
 from ._space import Space, SpaceLike
-from ._xarray import is_labelled, without
+from ._xarray import find_channels, is_labelled, without
 
 if TYPE_CHECKING:
     from ._convert import Kept
+
+    class _Options(TypedDict, total=False):
+        formula: str
+        backend: str
+        count_alpha: bool
+        channel_axis: int | str
 
 
 class Comparison(NamedTuple):
@@ -26,10 +32,11 @@ class Comparison(NamedTuple):
     second: Side
     formula: str
     backend: str
+    count_alpha: bool = False
 
     def resolve(self) -> _native.Comparison:
         first, second = self.first.resolve(), self.second.resolve()
-        return _native.Comparison(first, second, self.formula, self.backend)
+        return _native.Comparison(first, second, self.formula, self.count_alpha, self.backend)
 
 
 @overload
@@ -38,9 +45,7 @@ def difference(
     b: ArrayLike,
     space: SpaceLike,
     space_b: SpaceLike | None = None,
-    *,
-    formula: str = "2000",
-    backend: str = "auto",
+    **options: "Unpack[_Options]",
 ) -> "Kept": ...
 @overload
 def difference(
@@ -48,9 +53,7 @@ def difference(
     b: "Kept",
     space: SpaceLike,
     space_b: SpaceLike | None = None,
-    *,
-    formula: str = "2000",
-    backend: str = "auto",
+    **options: "Unpack[_Options]",
 ) -> "Kept": ...
 @overload
 def difference(
@@ -58,9 +61,7 @@ def difference(
     b: ArrayLike,
     space: SpaceLike,
     space_b: SpaceLike | None = None,
-    *,
-    formula: str = "2000",
-    backend: str = "auto",
+    **options: "Unpack[_Options]",
 ) -> NDArray[np.float32]: ...
 def difference(
     a: Any,
@@ -70,20 +71,26 @@ def difference(
     *,
     formula: str = "2000",
     backend: str = "auto",
+    count_alpha: bool = False,
+    channel_axis: Any = -1,
 ) -> Any:
     """Measures how different two pictures or colours look, at each pixel.
 
-    The result is float32, without the channel axis. Alpha does not count, and a colour that is not
-    finite gives NaN. If either input is a Dask array, the result is lazy.
+    The result is float32, without the channel axis. A colour that is not finite gives NaN. If
+    either input is a Dask array, the result is lazy.
 
     Args:
-        a: Pixels as `convert` takes them, with 3 or 4 channels on the last axis, or a PIL image.
+        a: Pixels as `convert` takes them, with 3 or 4 channels, or a PIL image.
         b: Pixels of the same size, in any type. Either may also be a single colour.
         space: The space of `a`.
         space_b: The space of `b`. The default is `space`.
         formula: ``"2000"`` (CIEDE2000), ``"76"`` (the distance in Lab), ``"ok"`` (that in Oklab) or
             ``"itp"`` (ITU-R BT.2124, for HDR).
         backend: As for `convert`.
+        count_alpha: Take the larger of a pixel's differences over black and over white. Otherwise
+            alpha does not count.
+        channel_axis: The axis of the channels in both arrays, or a DataArray's dimension. A single
+            colour and a PIL image have their own.
 
     Raises:
         TypeError: An argument, or an array's samples, have the wrong type.
@@ -93,6 +100,7 @@ def difference(
     5.0
     """
     space = as_space("space", space)
+    a, b = (_with_channels_last(each, channel_axis) for each in (a, b))
     first, first_side = _read("a", a, space)
     second, second_side = _read("b", b, space if space_b is None else as_space("space_b", space_b))
     _check_sizes(first.shape, second.shape)
@@ -100,7 +108,11 @@ def difference(
     if len(labelled) == 2:
         _check_labels(*labelled)
     comparison = Comparison(
-        first_side, second_side, as_name("formula", formula), as_name("backend", backend)
+        first_side,
+        second_side,
+        as_name("formula", formula),
+        as_name("backend", backend),
+        as_flag("count_alpha", count_alpha),
     )
     if is_dask(first) or is_dask(second):
         comparison.resolve()
@@ -128,6 +140,19 @@ def compare(
     return out
 
 
+def _with_channels_last(array: Any, axis: Any) -> Any:
+    if is_image(array) or (type(axis) is int and axis == -1):
+        return array
+    if is_labelled(array):
+        if array.ndim == 1:
+            return array
+        return array.transpose(..., find_channels(array, axis, False)[1])
+    array = array if is_dask(array) else as_numpy(array)
+    if array.ndim < 2:
+        return array
+    return np.moveaxis(array, place(as_integer("channel_axis", axis), array.ndim), -1)
+
+
 def _read(role: str, array: Any, space: Space) -> tuple[Any, Side]:
     if is_image(array):
         return read_image(array, space)
@@ -138,6 +163,8 @@ def _read(role: str, array: Any, space: Space) -> tuple[Any, Side]:
     check_samples(array, role)
     if array.shape[-1:] not in ((3,), (4,)):
         hint = '; for grey, convert it first with source_channels="gray"' if array.ndim == 2 else ""
+        if array.ndim > 2 and array.shape[0] in (3, 4):
+            hint = "; if axis 0 holds the channels, pass channel_axis=0"
         raise ValueError(
             f"the last axis of {role} must have 3 or 4 channels, "
             f"but the shape is {array.shape}{hint}"

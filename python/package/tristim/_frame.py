@@ -1,19 +1,33 @@
 """Video frames: planes of luma and chroma, as decoders and cameras give them."""
 
 from collections.abc import Sequence
-from functools import partial
-from itertools import combinations
+from contextlib import suppress
+from functools import cache, partial
+from itertools import combinations, product
 from typing import Any, TypedDict, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import as_flag, as_integer, as_name
+from ._arguments import as_flag, as_integer, as_name, as_space
 from ._dask import is_dask
+from ._overlap import locate
 from ._pixels import as_numpy
 from ._request import report
-from ._space import Recipe, Space
+from ._space import Recipe, Space, SpaceLike
+
+# H.273's code for what a stream leaves out.
+_UNSPECIFIED = 2
+
+
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+    __slots__ = ()
+
+
+_LIMITED = _Default("limited")
 
 
 @final
@@ -28,6 +42,7 @@ class Frame:
             odd size round up. Pairs may be (H, W, 2) or (H, 2W). A 4:2:0 frame may also be the one
             array of 3H/2 rows that OpenCV uses.
         layout: FFmpeg's name, such as ``"yuv420p"``, ``"nv12"``, ``"p010"`` or ``"yuyv422"``.
+            A ``yuvj`` name is the layout without the ``j``, in full range.
         matrix: ``"bt601"``, ``"bt709"`` or ``"bt2020"``. The default is what players assume:
             ``"bt2020"`` in a space with those primaries, else ``"bt709"`` from 1280 wide or over
             576 high, else ``"bt601"``.
@@ -56,14 +71,14 @@ class Frame:
         layout: str,
         *,
         matrix: str | None = None,
-        range: str = "limited",
+        range: str = _LIMITED,
         siting: str = "left",
         chroma: str = "linear",
     ) -> None:
         self._native = _native.Framing(
             as_name("layout", layout),
             None if matrix is None else as_name("matrix", matrix),
-            as_name("range", range),
+            None if range is _LIMITED else as_name("range", range),
             as_name("siting", siting),
             as_name("chroma", chroma),
         )
@@ -179,33 +194,66 @@ class Frame:
 class Coding(TypedDict):
     """Keywords for `Frame`."""
 
-    matrix: str
+    matrix: str | None
     range: str
 
 
-def from_h273(primaries: int, transfer: int, matrix: int, full_range: bool) -> tuple[Space, Coding]:
+def from_h273(
+    primaries: int, transfer: int, matrix: int, full_range: bool, default: SpaceLike | None = None
+) -> tuple[Space, Coding]:
     """The space, and the keywords for `Frame`, that a decoder's code points of ITU-T H.273 name.
 
+    HLG is the display's light, as in players.
+
+    Args:
+        default: The space whose primaries and curve stand in for those that the stream leaves
+            unspecified, such as ``"srgb"`` or ``"rec709"``. A stream that says PQ, HLG or BT.2020's
+            matrix gets BT.2020's primaries. An unspecified matrix is left for `Frame` to assume.
+
     Raises:
-        ValueError: It names the code point that is unspecified or not supported.
+        ValueError: It names the code point that is not supported, or is unspecified with no
+            `default`.
 
     >>> from_h273(9, 16, 9, False)
     (Space('rec2100-pq'), {'matrix': 'bt2020', 'range': 'limited'})
+    >>> from_h273(2, 2, 2, True, default="srgb")
+    (Space('srgb'), {'matrix': None, 'range': 'full'})
     """
     codes = {"primaries": primaries, "transfer": transfer, "matrix": matrix}
     for name, code in codes.items():
         if not 0 <= as_integer(name, code) <= 255:
             raise ValueError(f"H.273 {name} must be 0 to 255, not {code}")
-    native, *names = _native.from_h273(
-        primaries, transfer, matrix, as_flag("full_range", full_range)
+        if code == _UNSPECIFIED and default is None:
+            raise ValueError(
+                f'H.273 {name} 2 is "unspecified"; say what to assume, as in default="srgb"'
+            )
+    if default is not None:
+        gamut, curve = _code_points(as_space("default", default))
+        # Some encoders write the reserved 0 for these two.
+        if primaries in (0, _UNSPECIFIED):
+            primaries = 9 if matrix == 9 or transfer in (16, 18) else gamut
+        transfer = curve if transfer in (0, _UNSPECIFIED) else transfer
+    has_matrix = matrix != _UNSPECIFIED
+    native, weights, span = _native.from_h273(
+        primaries, transfer, matrix if has_matrix else 1, as_flag("full_range", full_range)
     )
-    space = object.__new__(Space)
-    space._native, space._recipe = native, (_h273_space, (int(primaries), int(transfer)))
-    return space, Coding(matrix=names[0], range=names[1])
+    space = Space._of(native, (_h273_space, (int(primaries), int(transfer))))
+    return space, Coding(matrix=weights if has_matrix else None, range=span)
+
+
+@cache
+def _code_points(space: Space) -> tuple[int, int]:
+    for codes in product(range(23), range(19)):
+        with suppress(ValueError):
+            native = _native.from_h273(*codes, 1, False)[0]
+            if space._native in (native, native.as_in_old_pickles()):
+                return codes
+    raise ValueError(f'H.273 has no code points for {space}; default is a space such as "rec709"')
 
 
 def _h273_space(primaries: int, transfer: int) -> Space:
-    return from_h273(primaries, transfer, 1, False)[0]
+    native = _native.from_h273(primaries, transfer, 1, False)[0].as_in_old_pickles()
+    return Space._of(native, (_h273_space, (primaries, transfer)))
 
 
 def convert_frames(
@@ -226,9 +274,11 @@ def convert_frames(
     with np.errstate(over="ignore"):
         inputs = [each if _is_rows(each) else each.astype(_plain(each), "C") for each in inputs]
     buffers: list[NDArray[Any]] = []
-    for output in outputs:
+    places = locate(*inputs, *outputs)
+    for output, place in zip(outputs, places[len(inputs) :], strict=True):
         is_apart = not any(np.may_share_memory(output, other) for other in inputs + buffers)
-        is_direct = is_apart and _is_rows(output)
+        is_mapped_apart = all(each.shift_to(place) == 0 for each in places[: len(inputs)])
+        is_direct = is_apart and is_mapped_apart and _is_rows(output)
         buffers.append(output if is_direct else np.empty(output.shape, _plain(output)))
     size = source._size if isinstance(source, Frame) else (source.shape[1], source.shape[0])
     outcome = request.run_frames((read, inputs), (written, buffers), size)

@@ -1,4 +1,4 @@
-"""Look-up tables, and the .cube files in which they are exchanged."""
+"""Look-up tables, and the files in which they are exchanged."""
 
 import hashlib
 import os
@@ -10,15 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import as_flag, as_integer, as_look, as_name, as_space
-from ._pillow import is_image, open_exactly, read_image
-from ._pixels import as_numpy, check_samples
-from ._request import Request, Side
+from ._pillow import is_image, read_image
+from ._pixels import CHANNELS, as_numpy, check_samples
+from ._request import Request, Side, warn_of
 from ._space import Recipe, Space, SpaceLike, as_numbers
 
-# How PNG, TIFF, JPEG and WebP start.
-_PICTURES = (b"\x89PNG", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\xff\xd8\xff", b"RIFF")
 _DEPTHS: dict[Any, str] = {np.uint8: "u8", np.uint16: "u16"}
-_CHANNELS = {(): "gray", (1,): "gray", (2,): "gray-alpha", (3,): "rgb", (4,): "rgba"}
 
 
 @final
@@ -47,23 +44,19 @@ class Lut:
         return lut
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> "Lut":
-        """Reads a .cube file, or a Hald picture if Pillow is installed.
+    def open(cls, path: str | os.PathLike[str], layout: str | None = None) -> "Lut":
+        """Reads a .cube or .3dl file, or a picture as `from_picture` does.
 
         Raises:
             OSError: The file cannot be read.
             ValueError: It holds no table. The message names the file, and the line.
         """
-        # A pipe can be read only once.
+        # A pipe can be opened only once.
         if not Path(path).is_fifo():
-            with Path(path).open("rb") as file:
-                is_picture = file.read(4).startswith(_PICTURES)
-            if is_picture:
-                try:
-                    return cls.from_hald(open_exactly(os.fspath(path), Space("srgb"))[0])
-                except ValueError as error:
-                    raise ValueError(f"{os.fspath(path)}: {error}") from None
-        return cls._new(_native.Lut.open(os.fspath(path)))
+            Path(path).open("rb").close()
+        native, remarks = _native.Lut.open(os.fspath(path), _layout(layout))
+        warn_of(remarks)
+        return cls._new(native)
 
     @classmethod
     def from_cube(cls, text: str | bytes) -> "Lut":
@@ -75,14 +68,27 @@ class Lut:
     @classmethod
     def from_hald(cls, picture: ArrayLike) -> "Lut":
         """The cube of size L² in a Hald picture, an RGB array or a PIL image L³ pixels square."""
+        return cls.from_picture(picture, "hald")
+
+    @classmethod
+    def from_picture(cls, picture: ArrayLike, layout: str | None = None) -> "Lut":
+        """The cube in a picture, which is an RGB array or a PIL image.
+
+        Args:
+            layout: ``"hald"``, or ``"tiles"`` for a square for each blue, as in OBS and game
+                engines. Where the picture's size allows both, the default is the one under which
+                the table is smooth, with a warning unless that is clearly Hald's.
+        """
         array = read_image(picture, Space("srgb"))[0] if is_image(picture) else as_numpy(picture)
         check_samples(array, "the picture")
-        if array.ndim < 2 or array.shape[2:] not in _CHANNELS:
-            raise ValueError(f"a Hald picture has shape (L³, L³, 3), not {array.shape}")
+        if array.ndim < 2 or array.shape[2:] not in CHANNELS:
+            raise ValueError(f"a table's picture has shape (H, W, 3), not {array.shape}")
         dtype = array.dtype.type if array.dtype.type in _DEPTHS else np.float32
         samples, size = _bytes(array, dtype), (array.shape[1], array.shape[0])
-        depth, channels = _DEPTHS.get(dtype, "f32"), _CHANNELS[array.shape[2:]]
-        return cls._new(_native.Lut.from_hald(samples, size, depth, channels))
+        depth, channels = _DEPTHS.get(dtype, "f32"), CHANNELS[array.shape[2:]]
+        native, remarks = _native.Lut.from_picture(samples, size, depth, channels, _layout(layout))
+        warn_of(remarks)
+        return cls._new(native)
 
     @classmethod
     def from_array(
@@ -122,6 +128,7 @@ class Lut:
         adaptation: str = "bradford",
         undefined_hue: bool = False,
         lut: "LutLike | None" = None,
+        lut_layout: str | None = None,
         lut_from: SpaceLike | None = None,
         lut_to: SpaceLike | None = None,
         tone_map: str | None = None,
@@ -135,19 +142,29 @@ class Lut:
         """
         if not 2 <= as_integer("size", size) <= 256:
             raise ValueError(f"size must be 2 to 256, not {size}")
+        table = as_lut(lut, lut_layout)
         request = Request(
             Side(as_space("source", source)),
             Side(as_space("target", target)),
             "reference",
             as_name("adaptation", adaptation),
             as_flag("undefined_hue", undefined_hue),
-            as_look(as_lut(lut), lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+            as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
         )
         return cls._new(request.resolve().bake(size))
 
     def to_cube(self) -> str:
         """.cube text that reads back exactly: Adobe's form, or Resolve's if there is a shaper."""
         return self._native.to_cube() if self._text is None else self._text
+
+    def to_picture(self, layout: str) -> NDArray[np.float32]:
+        """The cube as a picture for `write`, in the layout ``"hald"`` or ``"tiles"``.
+
+        Tiles make a square if the cube's size is a square number, as Hald's must be, and else a
+        strip of one row.
+        """
+        samples, width = self._native.to_picture(as_name("layout", layout))
+        return np.frombuffer(bytearray(samples), np.float32).reshape(-1, width, 3)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes `to_cube` to a file, in UTF-8."""
@@ -198,12 +215,18 @@ class Lut:
 LutLike = Lut | str | os.PathLike[str]
 
 
-def as_lut(lut: LutLike | None) -> Lut | None:
+def as_lut(lut: LutLike | None, layout: str | None) -> Lut | None:
+    if isinstance(lut, str | os.PathLike):
+        return Lut.open(lut, layout)
+    if layout is not None:
+        raise ValueError("lut_layout is for a picture's path in lut; see Lut.from_picture")
     if lut is None or isinstance(lut, Lut):
         return lut
-    if isinstance(lut, str | os.PathLike):
-        return Lut.open(lut)
     raise TypeError(f"lut must be a Lut or a path, not {type(lut).__name__}; see Lut.from_array")
+
+
+def _layout(layout: str | None) -> str | None:
+    return None if layout is None else as_name("layout", layout)
 
 
 def _bytes(array: NDArray[Any], dtype: type) -> bytes:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
+from ._pixels import CHANNELS
 from ._request import Side
 from ._space import Space
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_CHANNELS = {1: "gray", 2: "gray-alpha", 3: "rgb", 4: "rgba"}
 # The modes whose samples are not RGB, and their spaces.
 _SPACES = {"LAB": "lab@d50", "YCbCr": "ycbcr", "HSV": "hsv"}
 _PLAIN = {"L", "LA", "La", "F", "I;16", "I;16L", "I;16B", "I;16N", "RGB", "RGBA", "RGBa", "RGBX"}
@@ -51,28 +51,4 @@ def read_image(image: "Image", space: Space) -> tuple[NDArray[Any], Side]:
         opaque = array != image.info["transparency"]
         array = np.dstack([array, opaque * np.uint16(65535)])
     alpha = "premultiplied" if mode.endswith("a") else "straight"
-    return array, Side(space, _CHANNELS[array.shape[-1]], alpha)
-
-
-def open_exactly(path: str, space: Space) -> tuple[NDArray[Any], Side]:
-    """As `read_image` for a file, with all its bits. Pillow keeps 8 of 16-bit colour."""
-    try:
-        from PIL import Image
-    except ImportError:
-        raise ImportError(f"{path} is a picture, and reading one needs Pillow") from None
-
-    with Image.open(path) as image:
-        is_deep = not image.mode.startswith("I") and ";16" in str([tile[3] for tile in image.tile])
-        is_png = image.format == "PNG" and image.mode == image.tile[0][3].partition(";")[0]
-        array, side = read_image(image, space)
-    if not is_deep:
-        return array, side
-    if not is_png:
-        raise ValueError(
-            "Pillow reads only 8 of its 16 bits; save it as an RGB PNG, or read it with another "
-            "library and pass the array to Lut.from_hald"
-        )
-    with Image.open(path) as image:
-        # Told that the words are little-endian, the decoder keeps their other byte.
-        image.tile = [type(tile)(*tile[:3], f"{image.mode};16L") for tile in image.tile]
-        return array.astype(np.uint16) << 8 | np.asarray(image), side
+    return array, Side(space, CHANNELS[array.shape[2:]], alpha)

@@ -1,6 +1,6 @@
 """Arrays of pixels: their types, and where their channels are."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -11,6 +11,12 @@ _SAMPLES = frozenset([np.uint8, np.uint16, np.float16, np.float32, np.float64])
 _SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
 
 
+# What the channels of a picture are, by its shape after the height and the width.
+CHANNELS = {(): "gray", (1,): "gray", (2,): "gray-alpha", (3,): "rgb", (4,): "rgba"}
+# DLPack's numbers for main memory: plain, pinned for CUDA or ROCm, and managed by CUDA.
+_HOST_DEVICES = (1, 3, 11, 13)
+
+
 def refuse_mask(array: object, role: str) -> None:
     # The first test keeps `numpy.ma` from being imported for a plain array.
     if type(array) is not np.ndarray and isinstance(array, np.ma.MaskedArray):
@@ -19,7 +25,31 @@ def refuse_mask(array: object, role: str) -> None:
 
 def as_numpy(array: ArrayLike, role: str = "the array") -> NDArray[Any]:
     refuse_mask(array, role)
-    return np.asarray(array)
+    if hasattr(array, "__array__") or not hasattr(array, "__dlpack__"):
+        return np.asarray(array)
+    return _borrow(array, role)
+
+
+def _borrow(array: Any, role: str) -> NDArray[Any]:
+    """A view of an array that offers DLPack."""
+    if array.__dlpack_device__()[0] not in _HOST_DEVICES:
+        raise TypeError(f"{role} is not in main memory; move it to the CPU first")
+    return np.from_dlpack(array)
+
+
+def as_output(out: object) -> NDArray[Any]:
+    """`out` as a NumPy array that shares its memory."""
+    if isinstance(out, np.ndarray):
+        return out
+    if not hasattr(out, "__dlpack__"):
+        kind = type(out).__name__
+        raise TypeError(f"out must be a NumPy array, one that offers DLPack or a Frame, not {kind}")
+    view = _borrow(out, "out")
+    # NumPy takes the older form of DLPack, which does not say, to be read-only.
+    if not view.flags.writeable and hasattr(out, "__array__"):
+        other = np.asarray(out)
+        return other if np.may_share_memory(view, other) else view
+    return view
 
 
 def check_samples(array: NDArray[Any], role: str = "the array") -> None:
@@ -93,23 +123,22 @@ def channels_at(array: Any, axis: int) -> Any:
 
 def destination(
     out: object, pixels: tuple[int, ...], count: int, axis: int, dtype: DTypeLike | None
-) -> tuple[NDArray[Any], NDArray[Any]]:
+) -> tuple[Any, NDArray[Any]]:
     """`out` once it is checked, or a new array; and a view of that with the channels last."""
     shape = (*pixels, count) if axis == -1 else (*pixels[: axis + 1], count, *pixels[axis + 1 :])
     if out is None:
-        out = np.empty(pixels if count == 1 else shape, result_type(dtype))
-    elif not isinstance(out, np.ndarray):
-        raise TypeError(f"out must be a NumPy array or a Frame, not {type(out).__name__}")
+        result = out = np.empty(pixels if count == 1 else shape, result_type(dtype))
     else:
+        result, out = cast(Any, out), as_output(out)
         refuse_mask(out, "out")
         if out.dtype.type not in _SAMPLES:
             raise TypeError(f"out holds {out.dtype}, not {_SAMPLE_NAMES}")
         if dtype is not None and np.dtype(dtype) != out.dtype:
             raise TypeError(f"dtype is {np.dtype(dtype)}, but out holds {out.dtype}")
     if out.shape == shape:
-        return out, out if axis == -1 else np.moveaxis(out, axis, -1)
+        return result, out if axis == -1 else np.moveaxis(out, axis, -1)
     if count == 1 and out.shape == pixels:
-        return out, np.asarray(out)[..., np.newaxis]
+        return result, np.asarray(out)[..., np.newaxis]
     hint = ""
     if out.shape == pixels:
         hint = '; for grey, pass target_channels="gray"'

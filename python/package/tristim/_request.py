@@ -50,18 +50,16 @@ class Request(NamedTuple):
         )
 
 
-def report(outcome: tuple[tuple[str, str | None], bool]) -> None:
+def report(outcome: tuple[str, list[tuple[str, bool]]]) -> None:
     """Notes the back end of a native run, and gives its warnings."""
-    (_latest.backend, fault), holds_codes = outcome
-    if fault is not None:
-        message = f"{fault}; the CPU finished the conversion, and backend='auto' now stays on it"
-        _warn(message, RuntimeWarning)
-    if holds_codes:
-        message = (
-            "the floats seem to run from 0 to 255, but white is 1.0 in floats; "
-            "divide them by 255, or pass them as uint8"
-        )
-        _warn(message, UserWarning)
+    _latest.backend, remarks = outcome
+    warn_of(remarks)
+
+
+def warn_of(remarks: list[tuple[str, bool]]) -> None:
+    """Each remark has its text, and whether it tells of a fault."""
+    for message, is_fault in remarks:
+        _warn(message, RuntimeWarning if is_fault else UserWarning)
 
 
 def _warn(message: str, category: type[Warning]) -> None:

@@ -25,6 +25,16 @@ def is_profile(name: object) -> bool:
     return isinstance(name, os.PathLike)
 
 
+def read_profile(path: str | os.PathLike[str]) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.read(_PROFILE_BYTES)
+
+
+def printable(path: str | os.PathLike[str]) -> str:
+    """A file's name for a message, with escapes for what could speak to a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in os.fsdecode(path))
+
+
 def as_numbers(value: ArrayLike, shape: tuple[int, ...], wanted: str) -> Any:
     """`value` as nested lists of floats. The shape (-1,) is a row of any length."""
     try:
@@ -128,31 +138,47 @@ class Space:
     grey ICC profile, and `Space.rgb` defines one. Spaces can be compared, hashed and pickled.
     """
 
-    __slots__ = ("_native", "_recipe")
+    __slots__ = ("_native", "_profile", "_recipe")
     _native: _native.Space
+    # The ICC profile that it was read from, for a file to embed.
+    _profile: bytes | None
     _recipe: Recipe
 
     def __init__(self, name: str | os.PathLike[str]) -> None:
         if is_profile(name):
-            with Path(name).open("rb") as file:
-                profile = file.read(_PROFILE_BYTES)
+            profile = read_profile(name)
             try:
-                space = Space._from_profile(profile)
+                native = _native.Space.icc(profile)
             except ValueError as error:
-                raise ValueError(f"{os.fspath(name)}: {error}") from None
-            self._native, self._recipe = space._native, space._recipe
+                raise ValueError(f"{printable(name)}: {error}") from None
+            space = Space._of(native, (Space._from_profile, (profile,)))
+            self._native, self._profile, self._recipe = native, profile, space._recipe
             return
         if not isinstance(name, str):
             raise TypeError(f'a space is named by a str such as "srgb", not {type(name).__name__}')
-        self._native = _native.Space(name)
+        self._native, self._profile = _native.Space(name), None
         self._recipe = Space, (self.name,)
+
+    @classmethod
+    def _of(cls, native: Any, recipe: Recipe | None = None) -> "Space":
+        """A space that pickles by its text tag, or by `recipe` if that gives it back."""
+        space = object.__new__(cls)
+        space._native, space._profile = native, None
+        # The recipes for profiles and code points are older than HLG's reading as display light.
+        is_kept = recipe is not None and native == native.as_in_old_pickles()
+        space._recipe = recipe if recipe and is_kept else (Space._from_tag, (native.to_tag(),))
+        return space
+
+    @classmethod
+    def _from_tag(cls, tag: str) -> "Space":
+        return cls._of(_native.Space.from_tag(tag))
 
     @classmethod
     def _from_profile(cls, profile: bytes) -> "Space":
         """A pickle holds the profile itself, since another machine may not have the file."""
-        space = object.__new__(cls)
-        space._native = _native.Space.icc(profile)
-        space._recipe = Space._from_profile, (profile,)
+        native = _native.Space.icc(profile).as_in_old_pickles()
+        space = cls._of(native, (Space._from_profile, (profile,)))
+        space._profile = profile
         return space
 
     @classmethod
@@ -181,10 +207,8 @@ class Space:
         curves = tuple(curve) if isinstance(curve, Sequence) else (curve,) * 3
         if len(curves) != 3 or not all(isinstance(each, Curve) for each in curves):
             raise TypeError(f"curve must be a tristim.Curve or three of them, not {curve!r}")
-        space = object.__new__(cls)
-        space._native = _native.Space.rgb(points, white, [each._native for each in curves])
-        space._recipe = Space.rgb, (points, white, curves)
-        return space
+        native = _native.Space.rgb(points, white, [each._native for each in curves])
+        return cls._of(native, (Space.rgb, (points, white, curves)))
 
     @property
     def name(self) -> str:
@@ -221,6 +245,8 @@ class Space:
         maker, arguments = self._recipe
         if maker == Space.rgb:
             return f"Space.rgb{arguments}"
+        if maker == Space._from_tag:
+            return f"<Space {self.name}>"
         origin = "an ICC profile" if maker == Space._from_profile else f"H.273's {arguments}"
         return f"<Space {self.name} from {origin}>"
 

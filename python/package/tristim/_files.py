@@ -1,0 +1,204 @@
+"""Picture files and Y4M."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _native
+from ._arguments import as_flag, as_integer, as_look, as_name, as_space
+from ._lut import LutLike, as_lut
+from ._pillow import is_image, read_image
+from ._pixels import CHANNELS, as_numpy, check_samples
+from ._request import Request, Side, warn_of
+from ._space import Space, SpaceLike, is_profile, printable, read_profile
+
+PathLike = str | os.PathLike[str]
+
+_TYPES = {"u8": np.uint8, "u16": np.uint16, "f16": np.float16, "f32": np.float32}
+_FRAMES = ("from_matrix", "from_range", "from_siting", "to_layout", "to_matrix", "to_range")
+
+
+def convert_file(
+    input: PathLike,
+    output: PathLike,
+    target: SpaceLike,
+    *,
+    source: SpaceLike | None = None,
+    depth: DTypeLike | None = None,
+    gray: bool = False,
+    background: str = "white",
+    quality: int = 95,
+    compression: str = "fast",
+    clobber: bool = True,
+    allow_loss: bool = False,
+    preview: PathLike | None = None,
+    intent: str = "relative",
+    black_point_compensation: bool = True,
+    max_pixels: int | None = None,
+    backend: str = "auto",
+    adaptation: str = "bradford",
+    undefined_hue: bool = False,
+    lut: LutLike | None = None,
+    lut_layout: str | None = None,
+    lut_from: SpaceLike | None = None,
+    lut_to: SpaceLike | None = None,
+    tone_map: str | None = None,
+    source_peak: float | None = None,
+    target_peak: float | None = None,
+    gamut_map: str | None = None,
+    from_matrix: str | None = None,
+    from_range: str | None = None,
+    from_siting: str | None = None,
+    to_layout: str | None = None,
+    to_matrix: str | None = None,
+    to_range: str | None = None,
+    to_siting: str | None = None,
+    chroma: str | None = None,
+) -> None:
+    """Converts a picture file or a Y4M file, as ``tristim convert`` does.
+
+    The pixels stream through in bands, and the metadata goes along. `output` is replaced only if
+    all goes well, so an error or Ctrl-C leaves it as it was.
+
+    Each keyword is the command's flag of that name. `target` is ``--to``, `source` is ``--from``,
+    and ``clobber=False`` is ``--no-clobber``. `depth` is ``"u8"``, ``"u16"``, ``"f16"`` or
+    ``"f32"``, or the NumPy type. The keywords that change colours are those of `convert`.
+
+    Raises:
+        OSError: The system refuses to read or write a file.
+        ValueError: The input is damaged or names no space, or a keyword does not fit.
+        RuntimeError: `backend` is ``"gpu"``, and there is no adapter or the device fails.
+
+    Warns:
+        UserWarning: For each of the command's remarks, such as what the output cannot hold.
+    """
+    space = as_space("target", target)
+    table = as_lut(lut, lut_layout)
+    request = Request(
+        Side(space),
+        Side(space),
+        as_name("backend", backend),
+        as_name("adaptation", adaptation),
+        as_flag("undefined_hue", undefined_hue),
+        as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+    )
+    frames = (from_matrix, from_range, from_siting, to_layout, to_matrix, to_range)
+    names = dict(zip(_FRAMES, frames, strict=True), to_siting=to_siting, chroma=chroma)
+    writing = _writing(space, depth, gray, background, quality, compression, clobber)
+    writing |= {key: value and as_name(key, value) for key, value in names.items()}
+    writing["allow_loss"] = as_flag("allow_loss", allow_loss)
+    writing["preview"] = None if preview is None else os.fspath(preview)
+    reading = _reading(source, intent, black_point_compensation, max_pixels)
+    paths = os.fsdecode(input), os.fsdecode(output)
+    warn_of(_native.convert_file(*paths, request.resolve(), reading, writing))
+
+
+def read(
+    path: PathLike,
+    *,
+    source: SpaceLike | None = None,
+    intent: str = "relative",
+    black_point_compensation: bool = True,
+    max_pixels: int | None = None,
+) -> tuple[NDArray[Any], Space]:
+    """Reads a picture file, and gives its pixels and their space.
+
+    The pixels are upright, of shape (H, W, 3) or (H, W, 4), and have the file's own depth. Grey
+    and palettes are given as three channels. Alpha is straight, so a premultiplied file, as every
+    EXR is, gives float32. The keywords, errors and warnings are those of `convert_file`.
+    """
+    reading = _reading(source, intent, black_point_compensation, max_pixels)
+    samples, shape, depth, space, remarks = _native.read(os.fsdecode(path), reading)
+    warn_of([(f"{printable(path)}: {text}", is_fault) for text, is_fault in remarks])
+    return np.frombuffer(samples, _TYPES[depth]).reshape(shape), Space._of(space)
+
+
+def write(
+    path: PathLike,
+    pixels: ArrayLike,
+    space: SpaceLike,
+    *,
+    depth: DTypeLike | None = None,
+    background: str = "white",
+    quality: int = 95,
+    compression: str = "fast",
+    clobber: bool = True,
+) -> None:
+    """Writes pixels to a picture file, and tags it with their space.
+
+    The extension names the format. The file has the pixels' own depth if its format has that, and
+    else the format's greatest. The keywords, errors and warnings are those of `convert_file`.
+
+    Args:
+        pixels: An array of shape (H, W, 3) or (H, W, 4), with straight alpha; (H, W) or (H, W, 2)
+            for grey; or a PIL image.
+    """
+    space = as_space("space", space)
+    if is_image(pixels):
+        array, side = read_image(pixels, space)
+    else:
+        array = as_numpy(pixels, "pixels")
+        check_samples(array, "pixels")
+        if array.ndim < 2 or array.shape[2:] not in CHANNELS:
+            raise ValueError(f"pixels must have shape (H, W, 3) or (H, W, 4), not {array.shape}")
+        array, side = np.atleast_3d(array), Side(space, CHANNELS[array.shape[2:]])
+    request = Request(side, Side(space), "cpu", "bradford", False, None)
+    is_gray = array.shape[-1] < 3 and not os.fsdecode(path).lower().endswith(".y4m")
+    writing = _writing(space, depth, is_gray, background, quality, compression, clobber)
+    reading = _reading(None, "relative", True, None)
+    warn_of(_native.convert_file(array, os.fsdecode(path), request.resolve(), reading, writing))
+
+
+def _reading(
+    source: SpaceLike | None, intent: str, black_point_compensation: bool, max_pixels: int | None
+) -> dict[str, Any]:
+    if max_pixels is not None and not 0 <= as_integer("max_pixels", max_pixels) < 2**64:
+        raise ValueError(f"max_pixels must be a number of pixels, not {max_pixels}")
+    space, profile = None, None
+    # A profile of tables is no space, but a reader can apply it.
+    if isinstance(source, str | os.PathLike) and is_profile(source):
+        profile = read_profile(source)
+    elif source is not None:
+        space = as_space("source", source)._native
+    return {
+        "source": space,
+        "source_profile": profile,
+        "intent": as_name("intent", intent),
+        "black_point_compensation": as_flag("black_point_compensation", black_point_compensation),
+        "max_pixels": max_pixels,
+    }
+
+
+def _writing(
+    space: Space,
+    depth: DTypeLike | None,
+    gray: bool,
+    background: str,
+    quality: int,
+    compression: str,
+    clobber: bool,
+) -> dict[str, Any]:
+    if not 1 <= as_integer("quality", quality) <= 100:
+        raise ValueError(f"quality must be 1 to 100, not {quality}")
+    return dict.fromkeys((*_FRAMES, "to_siting", "chroma", "preview")) | {
+        "target_profile": space._profile,
+        "depth": None if depth is None else _depth(depth),
+        "gray": as_flag("gray", gray),
+        "background": as_name("background", background),
+        "quality": int(quality),
+        "compression": as_name("compression", compression),
+        "clobber": as_flag("clobber", clobber),
+        "allow_loss": False,
+    }
+
+
+def _depth(depth: DTypeLike) -> str:
+    # To NumPy, "u8" and "f16" count bytes.
+    if isinstance(depth, str) and depth.lower() in _TYPES:
+        return depth
+    for name, kind in _TYPES.items():
+        if depth in (kind, np.dtype(kind), kind.__name__):
+            return name
+    raise ValueError(f'depth must be "u8", "u16", "f16" or "f32", or that type, not {depth!r}')

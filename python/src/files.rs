@@ -1,0 +1,237 @@
+//! Picture files and Y4M.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyBytes};
+use tristim::io::{ErrorKind, FileFormat, FileOptions, Input, ReadOptions, Reader};
+use tristim::video::Layout;
+use tristim::{Alpha, Backend, Converter, Depth, Format, Image, Profile, ViewMut};
+
+use crate::array::Array;
+use crate::error::{parse, raise, raise_for_file};
+use crate::keywords::{Warning, reworded, warnings};
+use crate::process::{Process, Threads};
+use crate::request::Request;
+use crate::space::Space;
+
+/// How often a long conversion looks for Ctrl-C.
+const HEARTBEAT: Duration = Duration::from_millis(50);
+
+/// About how many pixels are read at a time.
+const BAND_PIXELS: usize = 1 << 20;
+
+/// The keywords that say how a file is read.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Reading<'py> {
+    source: Option<Bound<'py, Space>>,
+    source_profile: Option<Bound<'py, PyBytes>>,
+    intent: String,
+    black_point_compensation: bool,
+    max_pixels: Option<u64>,
+}
+
+/// The others, but for those of a [`Request`].
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Writing<'py> {
+    target_profile: Option<Bound<'py, PyBytes>>,
+    depth: Option<String>,
+    gray: bool,
+    background: String,
+    quality: u8,
+    compression: String,
+    clobber: bool,
+    allow_loss: bool,
+    preview: Option<PathBuf>,
+    from_matrix: Option<String>,
+    from_range: Option<String>,
+    from_siting: Option<String>,
+    to_layout: Option<String>,
+    to_matrix: Option<String>,
+    to_range: Option<String>,
+    to_siting: Option<String>,
+    chroma: Option<String>,
+}
+
+fn profile(bytes: &Option<Bound<PyBytes>>) -> PyResult<Option<Profile>> {
+    bytes.as_ref().map(|bytes| Profile::from_bytes(bytes.as_bytes())).transpose().map_err(raise)
+}
+
+fn named<T: std::str::FromStr<Err = tristim::Error>>(name: &Option<String>) -> PyResult<Option<T>> {
+    name.as_deref().map(parse).transpose()
+}
+
+impl Reading<'_> {
+    fn options(&self) -> PyResult<ReadOptions> {
+        let mut options = ReadOptions::default().with_intent(parse(&self.intent)?);
+        options.space = self.source.as_ref().map(|space| space.get().0.clone());
+        (options.profile, options.max_pixels) = (profile(&self.source_profile)?, self.max_pixels);
+        Ok(options.with_black_point_compensation(self.black_point_compensation))
+    }
+}
+
+impl Writing<'_> {
+    fn options(&self, request: &Request, read: ReadOptions) -> PyResult<FileOptions> {
+        let mut file = FileOptions::to(request.target.space.clone());
+        (file.options, file.to_profile) = (request.options.clone(), profile(&self.target_profile)?);
+        (file.from, file.from_profile, file.max_pixels) =
+            (read.space, read.profile, read.max_pixels);
+        (file.intent, file.black_point_compensation) = (read.intent, read.black_point_compensation);
+        (file.depth, file.gray, file.background) =
+            (named(&self.depth)?, self.gray, parse(&self.background)?);
+        (file.quality, file.compression) = (self.quality, parse(&self.compression)?);
+        (file.clobber, file.allow_loss, file.preview) =
+            (self.clobber, self.allow_loss, self.preview.clone());
+        (file.from_matrix, file.to_matrix) = (named(&self.from_matrix)?, named(&self.to_matrix)?);
+        (file.from_range, file.to_range) = (named(&self.from_range)?, named(&self.to_range)?);
+        (file.from_siting, file.to_siting) = (named(&self.from_siting)?, named(&self.to_siting)?);
+        file.chroma = named(&self.chroma)?;
+        if let Some(name) = &self.to_layout {
+            let (layout, range) = Layout::parse_with_range(name).map_err(raise)?;
+            if range.zip(file.to_range).is_some_and(|(named, given)| named != given) {
+                return Err(PyValueError::new_err(
+                    "a yuvj layout is full range; leave out to_range",
+                ));
+            }
+            (file.to_layout, file.to_range) = (Some(layout), file.to_range.or(range));
+        }
+        Ok(file)
+    }
+}
+
+/// Converts a file, or writes an array whose samples the request's source describes.
+#[pyfunction]
+pub(crate) fn convert_file(
+    input: &Bound<PyAny>,
+    output: PathBuf,
+    request: &Request,
+    reading: Reading,
+    writing: Writing,
+) -> PyResult<Vec<Warning>> {
+    let (py, mut options) = (input.py(), writing.options(request, reading.options()?)?);
+    let (process, backend) = (Process::current(py), request.backend);
+    let input = match input.extract::<PathBuf>() {
+        Ok(path) => Input::from(path),
+        Err(_) => {
+            let image = copied(input, request)?;
+            let (depth, format) = (image.format().depth, FileFormat::from_path(&output));
+            let is_held = format.is_some_and(|format| format.depths().contains(&depth));
+            options.depth = options.depth.or(is_held.then_some(depth));
+            image.into()
+        }
+    };
+    let outcome = interruptibly(py, |is_cancelled| {
+        let converter = process.converter(backend, 0)?;
+        let observer = |_: tristim::io::Event| match is_cancelled.load(Relaxed) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        process
+            .install(Threads::All, || Ok(converter.convert_file(input, output, &options, observer)))
+    });
+    let report = outcome?.map_err(raise)?.inspect_err(|error| {
+        if error.kind() == ErrorKind::Backend {
+            process.forget_device();
+        }
+    });
+    Ok(warnings(report.map_err(raise_for_file)?.remarks))
+}
+
+/// Runs `work` on another thread. If this one gets a signal meanwhile, it sets the flag and waits.
+fn interruptibly<T: Send>(py: Python, work: impl FnOnce(&AtomicBool) -> T + Send) -> PyResult<T> {
+    let is_cancelled = &AtomicBool::new(false);
+    py.detach(|| {
+        std::thread::scope(|scope| {
+            let (sender, result) = mpsc::channel();
+            let worker = std::thread::Builder::new()
+                .spawn_scoped(scope, move || _ = sender.send(work(is_cancelled)))?;
+            loop {
+                match result.recv_timeout(HEARTBEAT) {
+                    Ok(result) => return Ok(result),
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals())
+                            .inspect_err(|_| is_cancelled.store(true, Relaxed))?;
+                    }
+                    Err(RecvTimeoutError::Disconnected) => {
+                        std::panic::resume_unwind(worker.join().expect_err("it sent no result"))
+                    }
+                }
+            }
+        })
+    })
+}
+
+/// An array of shape (height, width, channels) as an image.
+#[expect(unsafe_code, reason = "the samples are Python's memory")]
+fn copied(array: &Bound<PyAny>, request: &Request) -> PyResult<Image> {
+    let (height, width, _): (usize, usize, usize) = array.getattr("shape")?.extract()?;
+    let array = Array::in_order(array)?;
+    let end = request.source.of(&array)?;
+    let mut image = Image::new(width, height, end.format, end.space.clone()).map_err(raise)?;
+    let bytes: &mut [u8] = match end.format.depth {
+        Depth::U8 => image.samples_mut().map_err(raise)?,
+        Depth::U16 => bytemuck::cast_slice_mut::<u16, _>(image.samples_mut().map_err(raise)?),
+        Depth::F16 => {
+            bytemuck::cast_slice_mut::<tristim::f16, _>(image.samples_mut().map_err(raise)?)
+        }
+        _ => bytemuck::cast_slice_mut::<f32, _>(image.samples_mut().map_err(raise)?),
+    };
+    // SAFETY: nothing here writes the array.
+    unsafe { array.gather(0, bytes) };
+    Ok(image)
+}
+
+/// A picture's samples, their shape and depth, their space, and the warnings.
+type Read<'py> = (Bound<'py, PyByteArray>, [usize; 3], String, Space, Vec<Warning>);
+
+/// Reads a whole picture, with straight alpha.
+#[pyfunction]
+pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyResult<Read<'py>> {
+    let (options, process) = (reading.options()?, Process::current(py));
+    let mut reader = py.detach(|| Reader::open(&path, &options)).map_err(raise_for_file)?;
+    let info = reader.info().clone();
+    let is_premultiplied =
+        info.format.channels.has_alpha() && info.format.alpha == Alpha::Premultiplied;
+    // Dividing by alpha would round integers and halves a second time.
+    let format = Format::new(
+        if is_premultiplied { Depth::F32 } else { info.format.depth },
+        info.format.channels,
+    );
+    let (row, rows) = (info.width * format.bytes(), (BAND_PIXELS / info.width.max(1)).max(1));
+    let converter = Converter::new(Backend::Cpu).map_err(raise)?;
+    let samples = PyByteArray::new_with(py, row.saturating_mul(info.height), |samples| {
+        for band in samples.chunks_mut((row * rows).max(1)) {
+            let fill = || {
+                let image = match reader.read_rows(rows) {
+                    Ok(image) => image,
+                    Err(error) => return Ok(Err(error)),
+                };
+                if is_premultiplied {
+                    let space = image.space().clone();
+                    let straight =
+                        ViewMut::from_bytes(band, info.width, image.height(), row, format, space)?;
+                    converter.convert(image.view(), straight)?;
+                } else {
+                    band.copy_from_slice(image.bytes());
+                }
+                Ok(Ok(()))
+            };
+            py.detach(|| process.install(Threads::All, fill))
+                .map_err(raise)?
+                .map_err(raise_for_file)?;
+            py.check_signals()?;
+        }
+        Ok(())
+    })?;
+    let shape = [info.height, info.width, format.channels.count()];
+    let remarks = info.remarks.iter().map(|text| (reworded(text), false)).collect();
+    let space = Space(info.space.unwrap_or(tristim::Space::SRGB));
+    Ok((samples, shape, format.depth.to_string(), space, remarks))
+}
