@@ -19,7 +19,16 @@ pub(crate) enum Want {
 /// integrated GPU before a discrete one.
 #[cfg(not(target_family = "wasm"))]
 pub fn adapters() -> Vec<AdapterInfo> {
-    pollster::block_on(candidates()).iter().map(Adapter::get_info).collect()
+    alone(async { candidates().await.iter().map(Adapter::get_info).collect() })
+}
+
+/// To open a device, Vulkan's loader walks its list of instances from the newest, with no lock. It
+/// crashes if another thread's newer instance changes meanwhile, so ours are made one at a time.
+#[cfg(not(target_family = "wasm"))]
+fn alone<T>(work: impl Future<Output = T>) -> T {
+    static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    pollster::block_on(work)
 }
 
 async fn candidates() -> Vec<Adapter> {
@@ -83,11 +92,19 @@ fn may_have_hardware(devices: &Path) -> bool {
 }
 
 /// Opens the preferred adapter's device.
+#[cfg_attr(not(target_family = "wasm"), allow(clippy::unused_async, reason = "a browser waits"))]
 pub(super) async fn open(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
     if cfg!(target_os = "linux") && want == Want::Hardware && !may_have_hardware(Path::new("/dev"))
     {
         return Err(no_adapter());
     }
+    #[cfg(target_family = "wasm")]
+    return request(want).await;
+    #[cfg(not(target_family = "wasm"))]
+    alone(request(want))
+}
+
+async fn request(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
     let adapter = candidates().await.into_iter().find(|adapter| want.accepts(&adapter.get_info()));
     let adapter = adapter.ok_or_else(no_adapter)?;
     let info = adapter.get_info();

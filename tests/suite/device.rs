@@ -22,8 +22,19 @@ impl App {
     }
 }
 
+/// Runs work that makes a wgpu instance while no other test does, as docs/rendering.md advises.
+pub fn alone<T>(work: impl FnOnce() -> T) -> T {
+    static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    work()
+}
+
 /// The tests' adapter.
 pub fn adapter() -> wgpu::Adapter {
+    alone(find_adapter)
+}
+
+fn find_adapter() -> wgpu::Adapter {
     let wanted = crate::harness::gpu().device().unwrap().adapter_info();
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     // As docs/rendering.md tells an app that opens devices on several threads.
@@ -40,15 +51,17 @@ pub fn open_with(limits: wgpu::Limits) -> App {
 
 /// A new device with those of the features that the adapter has.
 pub fn open_wanting(features: wgpu::Features, required_limits: wgpu::Limits) -> App {
-    let adapter = adapter();
-    let descriptor = wgpu::DeviceDescriptor {
-        required_features: features & adapter.features(),
-        required_limits,
-        memory_hints: wgpu::MemoryHints::MemoryUsage,
-        ..Default::default()
-    };
-    let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();
-    App(device, queue)
+    alone(|| {
+        let adapter = find_adapter();
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: features & adapter.features(),
+            required_limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();
+        App(device, queue)
+    })
 }
 
 pub fn open() -> App {

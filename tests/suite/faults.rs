@@ -23,7 +23,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(a_device_destroyed_midway_is_an_error);
     suite.gpu(auto_finishes_on_the_cpu_and_says_so);
     suite.gpu(a_destroyed_device_refuses_new_work);
-    suite.gpu(converters_come_and_go_on_several_threads);
+    suite.gpu_alone(converters_come_and_go_on_several_threads);
     suite.test(a_dropped_dispatch_is_an_error);
     suite.gpu(a_pixel_that_equals_its_stamp_is_no_fault);
     if cfg!(target_os = "linux") {
@@ -33,7 +33,8 @@ pub fn add(suite: &mut Suite) {
     }
 }
 
-/// Vulkan's loader crashes if one thread names an object while another opens or drops a device.
+/// Vulkan's loader crashes if one thread opens a device or names an object while another does the
+/// first or drops a device.
 fn converters_come_and_go_on_several_threads() {
     let work = || {
         for _ in 0..12 {

@@ -18,7 +18,7 @@ use crate::helpers::{assert_near, colors, convert};
 use crate::rendering::RGBA8;
 
 pub fn add(suite: &mut Suite) {
-    suite.gpu(the_offscreen_example_converts_its_frame);
+    suite.gpu_alone(the_offscreen_example_converts_its_frame);
     suite.test(a_pass_only_records_after_the_first_frame);
     suite.test(a_prepared_pass_builds_nothing_in_its_first_frame);
     suite.gpu(a_converter_does_not_block_in_an_apps_device);

@@ -41,6 +41,12 @@ impl Suite {
         self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), test);
     }
 
+    /// Adds a test that opens devices other than through [`device::open`](crate::device::open).
+    #[cfg(feature = "gpu")]
+    pub fn gpu_alone(&mut self, test: impl Fn() + Send + 'static) {
+        self.add(format!("{}::gpu", name(&test)), self.skips_gpu(), || crate::device::alone(test));
+    }
+
     /// Adds a test that needs an adapter with optional features, and is ignored on one without.
     #[cfg(feature = "gpu")]
     pub fn gpu_with(&mut self, features: wgpu::Features, test: impl Fn() + Send + 'static) {

@@ -17,7 +17,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(an_image_larger_than_a_binding);
     suite.gpu(large_strided_images_are_copied_in_pieces);
     suite.fast_paths(eight_threads_share_a_converter);
-    suite.gpu(async_calls_give_the_same_pixels);
+    suite.gpu_alone(async_calls_give_the_same_pixels);
 }
 
 pub const BYTES: Format = Format::new(Depth::U8, Channels::Rgb);

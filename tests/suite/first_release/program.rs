@@ -21,7 +21,7 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 pub fn add(suite: &mut Suite) {
     suite.test(it_runs_on_the_processor);
-    suite.gpu(it_runs_on_a_device);
+    suite.gpu_alone(it_runs_on_a_device);
 }
 
 fn it_runs_on_the_processor() {
