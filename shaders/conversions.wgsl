@@ -60,16 +60,16 @@ fn wrap(hue: f32, turn: f32) -> f32 {
 }
 
 // Whether a channel is NaN or infinite. A compiler may assume that no float is, so this tests bits.
-fn is_spoiled(bits: vec3u) -> bool {
+fn is_non_finite(bits: vec3u) -> bool {
     return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
 }
 
-fn black_if(spoiled: bool, bits: vec3u) -> vec3f {
-    return bitcast<vec3f>(select(bits, vec3u(0u), spoiled));
+fn black_if(non_finite: bool, bits: vec3u) -> vec3f {
+    return bitcast<vec3f>(select(bits, vec3u(0u), non_finite));
 }
 
-fn nan_if(spoiled: bool, c: vec3f) -> vec3u {
-    return select(bitcast<vec3u>(c), vec3u(0x7fc00000u), spoiled);
+fn nan_if(non_finite: bool, c: vec3f) -> vec3u {
+    return select(bitcast<vec3u>(c), vec3u(0x7fc00000u), non_finite);
 }
 
 // Green, and how far red and blue lie from it. A matrix on these keeps a grey exactly grey.
@@ -189,10 +189,10 @@ fn hsv_decode(hsv: vec3f) -> vec3f {
 
 // Converts one colour from srgb (R, G, B) to hsv (H, S, V).
 fn convert_srgb_to_hsv(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = hsv_encode(c, 0.0);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -208,10 +208,10 @@ fn srgb_to_hsv(
 
 // Converts one colour from hsv (H, S, V) to srgb (R, G, B).
 fn convert_hsv_to_srgb(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = hsv_decode(c);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -227,14 +227,14 @@ fn hsv_to_srgb(
 
 // Converts one colour from srgb (R, G, B) to yiq (Y, I, Q).
 fn convert_srgb_to_yiq(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = from_grey(c) * mat3x3f(
         0.299, 1.0, 0.114,
         0.596, 0.0, -0.321,
         0.212, 0.0, 0.311,
     );
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -250,14 +250,14 @@ fn srgb_to_yiq(
 
 // Converts one colour from yiq (Y, I, Q) to srgb (R, G, B).
 fn convert_yiq_to_srgb(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * mat3x3f(
         1.0, 0.95568806, 0.6198581,
         1.0, -0.2715818, -0.64687383,
         1.0, -1.1081773, 1.7050645,
     );
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -273,15 +273,15 @@ fn yiq_to_srgb(
 
 // Converts one colour from srgb (R, G, B) to xyz (X, Y, Z).
 fn convert_srgb_to_xyz(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = srgb_decode(c);
     c = c * mat3x3f(
         0.4123908, 0.35758433, 0.1804808,
         0.212639, 0.71516865, 0.07219232,
         0.019330818, 0.11919478, 0.95053214,
     );
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -297,15 +297,15 @@ fn srgb_to_xyz(
 
 // Converts one colour from xyz (X, Y, Z) to srgb (R, G, B).
 fn convert_xyz_to_srgb(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * mat3x3f(
         3.24097, -1.5373832, -0.49861076,
         -0.96924365, 1.8759675, 0.04155506,
         0.05563008, -0.20397696, 1.0569715,
     );
     c = srgb_encode(c);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -321,11 +321,11 @@ fn xyz_to_srgb(
 
 // Converts one colour from xyz (X, Y, Z) to lab (L, a, b).
 fn convert_xyz_to_lab(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * vec3f(1.0521266, 1.0, 0.91822493);
     c = lab_encode(c);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -341,11 +341,11 @@ fn xyz_to_lab(
 
 // Converts one colour from lab (L, a, b) to xyz (X, Y, Z).
 fn convert_lab_to_xyz(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = lab_decode(c);
     c = c * vec3f(0.9504559, 1.0, 1.0890578);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -361,11 +361,11 @@ fn lab_to_xyz(
 
 // Converts one colour from xyz (X, Y, Z) to luv (L, u, v).
 fn convert_xyz_to_luv(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * vec3f(1.0521266, 1.0, 0.91822493);
     c = luv_encode(c, vec4f(2.57179, 6.08816, 0.0494575, 0.17000917));
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -381,11 +381,11 @@ fn xyz_to_luv(
 
 // Converts one colour from luv (L, u, v) to xyz (X, Y, Z).
 fn convert_luv_to_xyz(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = luv_decode(c, vec4f(2.57179, 6.08816, 0.0494575, 0.17000917));
     c = c * vec3f(0.9504559, 1.0, 1.0890578);
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -401,14 +401,14 @@ fn luv_to_xyz(
 
 // Converts one colour from rec709-classic (R, G, B) to xyz@d65-classic (X, Y, Z).
 fn convert_rec709_classic_to_xyz_d65_classic(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * mat3x3f(
         0.41245335, 0.3575798, 0.18042284,
         0.21267127, 0.7151596, 0.07216914,
         0.019333752, 0.11919326, 0.95022696,
     );
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -424,14 +424,14 @@ fn rec709_classic_to_xyz_d65_classic(
 
 // Converts one colour from xyz@d65-classic (X, Y, Z) to rec709-classic (R, G, B).
 fn convert_xyz_d65_classic_to_rec709_classic(color: vec3f) -> vec3f {
-    let spoiled = is_spoiled(bitcast<vec3u>(color));
-    var c = black_if(spoiled, bitcast<vec3u>(color));
+    let non_finite = is_non_finite(bitcast<vec3u>(color));
+    var c = black_if(non_finite, bitcast<vec3u>(color));
     c = c * mat3x3f(
         3.2404783, -1.53715, -0.49853513,
         -0.9692559, 1.8759913, 0.041555583,
         0.055647947, -0.20404246, 1.0573109,
     );
-    return bitcast<vec3f>(nan_if(spoiled, c));
+    return bitcast<vec3f>(nan_if(non_finite, c));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)

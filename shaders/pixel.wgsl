@@ -4,8 +4,8 @@ fn unpremultiply(c: vec3f, alpha: f32) -> vec3f {
     return c / select(alpha, 1.0, is_zero(alpha));
 }
 
-// What a premultiplied colour is multiplied by again: its alpha, or 1 for a glow.
-fn glow_weight(c: vec3f, alpha: f32) -> f32 {
+// What a premultiplied colour is multiplied by again: its alpha, or 1 for an emissive pixel.
+fn emission_weight(c: vec3f, alpha: f32) -> f32 {
     return select(alpha, 1.0, is_zero(alpha) && any(abs(c) >= vec3f(TINY)));
 }
 

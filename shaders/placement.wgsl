@@ -1,16 +1,17 @@
 // Where a kernel's pixels lie.
 
-// `size` is a width and a height, and `frame` that of the whole input. The others are a texture's
-// corner, or a buffer's start and stride: in elements, or for planes in bytes. For a frame, `input`
-// is the corner of the part that is converted.
+// `numbers` are those of the plan that may change from frame to frame. `size` is a width and a
+// height, and `frame` that of the whole input. The others are a texture's corner, or a buffer's
+// start and stride: in elements, or for planes in bytes. Each of `planes` has the input's pair and
+// then the output's. For a frame, `input` is the corner of the part that is converted.
 struct Placement {
+    numbers: array<vec4f, 2>,
+    planes: array<vec4u, 4>,
     size: vec2u,
     frame: vec2u,
     input: vec2u,
     second_input: vec2u,
     output: vec2u,
-    input_planes: array<vec4u, 3>,
-    output_planes: array<vec4u, 3>,
 }
 
 @group(0) @binding(2) var<uniform> placement: Placement;

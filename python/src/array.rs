@@ -123,6 +123,31 @@ impl Array {
         !self.swapped && self.layout.size == self.depth.bytes()
     }
 
+    /// Whether each row has a plane for each channel, which the engine can work on as it is.
+    pub(crate) fn is_planar(&self) -> bool {
+        let Layout { channels, size, .. } = self.layout;
+        self.has_plain_samples() && channels.len > 1 && self.layout.row().stride == size as i64
+    }
+
+    /// Whether the engine can work on each row as it is.
+    pub(crate) fn has_plain_rows(&self) -> bool {
+        self.is_planar() || (self.has_plain_samples() && self.layout.has_packed_rows())
+    }
+
+    /// The memory of some pixels within one such row: one run, or one for each plane.
+    pub(crate) fn planes(&self, pixels: &Range<usize>) -> impl Iterator<Item = *mut [u8]> + use<> {
+        let (Layout { channels, size, .. }, width) = (self.layout.clone(), self.layout.row().len);
+        let is_within =
+            pixels.end <= self.layout.pixels() && pixels.start % width + pixels.len() <= width;
+        assert!(self.has_plain_rows() && is_within);
+        let (count, step) =
+            if self.is_planar() { (channels.len, size) } else { (1, self.pixel_bytes()) };
+        let (start, bytes) = (self.layout.address(pixels.start), pixels.len() * step);
+        (0..count as i64).map(move |i| {
+            ptr::slice_from_raw_parts_mut(pointer(start + i * channels.stride), bytes)
+        })
+    }
+
     pub(crate) fn is_writable(&self) -> bool {
         !self.buffer.readonly()
     }

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use tristim::video::{self, Coding, Frame, FrameMut, Source, Target};
 use tristim::{Converter, Error, Format, Options, Report, Result, Space, View, ViewMut};
 
 use crate::array::Array;
@@ -15,6 +16,9 @@ use crate::layout::{Layout, Order};
 pub(crate) const NARROW: usize = 1 << 14;
 /// The most pixels in a band that all threads share, or that goes to a GPU.
 pub(crate) const WIDE: usize = 1 << 21;
+
+/// The fewest pixels in a row of planes that is worth a call of its own.
+const SHORTEST_ROW: usize = 1 << 10;
 
 /// An array, and what its samples mean.
 pub(crate) struct End<'a> {
@@ -28,6 +32,11 @@ impl End<'_> {
     pub(crate) fn view<'a>(&self, bytes: &'a [u8]) -> Result<View<'a>> {
         let width = bytes.len() / self.format.bytes();
         View::from_bytes(bytes, width, 1, bytes.len(), self.format, self.space.clone())
+    }
+
+    fn view_mut<'a>(&self, bytes: &'a mut [u8]) -> Result<ViewMut<'a>> {
+        let (width, stride) = (bytes.len() / self.format.bytes(), bytes.len());
+        ViewMut::from_bytes(bytes, width, 1, stride, self.format, self.space.clone())
     }
 }
 
@@ -51,6 +60,17 @@ impl Job<'_> {
         let pixels = from.pixels();
         if pixels == 0 {
             return self.convert(&[], &mut []);
+        }
+        if let Some(width) = self.planar_width() {
+            // SAFETY: the arrays lie apart, and the target's samples are distinct.
+            let row = |index: usize| unsafe { self.row(index * width..(index + 1) * width) };
+            return match pixels / width {
+                1 => row(0),
+                rows if self.converter.device().is_some() => (1..rows).map(row).fold(row(0), join),
+                rows => {
+                    (0..rows).into_par_iter().map(row).reduce_with(join).unwrap_or_else(|| row(0))
+                }
+            };
         }
         // SAFETY: a band that is alone has no other to disturb.
         let whole = || unsafe { self.band(0..pixels, &mut Staging::default()) };
@@ -84,6 +104,47 @@ impl Job<'_> {
         let mut convert = |index| unsafe { self.band(band(index), &mut staging) };
         let first = convert(indices[0])?;
         indices[1..].iter().try_fold(first, |report, &index| join(Ok(report), convert(index)))
+    }
+
+    /// The pixels in the runs in which channels-first arrays can be converted where they lie.
+    fn planar_width(&self) -> Option<usize> {
+        let (source, target) = (self.source.array, self.target.array);
+        let [from, to] = [source, target].map(Array::layout);
+        // The arrays' axes are joined from the same ones, so the shorter row divides the longer.
+        let width = from.row().len.min(to.row().len);
+        let shortest = if self.converter.device().is_some() { WIDE / 16 } else { SHORTEST_ROW };
+        let suits = (source.is_planar() || target.is_planar())
+            && source.has_plain_rows()
+            && target.has_plain_rows()
+            && (width == from.pixels() || (width >= shortest && from.pixels() > NARROW))
+            && !self.source_layout().may_overlap(to);
+        suits.then_some(width)
+    }
+
+    /// Converts one such run.
+    ///
+    /// # Safety
+    /// Nothing else may use these pixels of the target meanwhile, or write the source.
+    unsafe fn row(&self, pixels: Range<usize>) -> Result<Report> {
+        let (from, to, width) = (&self.source, &self.target, pixels.len());
+        // SAFETY: the planes lie in the arrays, and the caller answers for their other users.
+        let mut read = from.array.planes(&pixels).map(|plane| (unsafe { &*plane }, plane.len()));
+        // SAFETY: as above, and a target is writable.
+        let mut written =
+            to.array.planes(&pixels).map(|plane| (unsafe { &mut *plane }, plane.len()));
+        let (planar, unused) = (video::Layout::planar, Coding::JPEG);
+        let source: Source = match from.array.is_planar() {
+            true => {
+                Frame::new(read, width, 1, planar(from.format), unused, from.space.clone())?.into()
+            }
+            false => from.view(read.next().unwrap_or_default().0)?.into(),
+        };
+        let target: Target = match to.array.is_planar() {
+            true => FrameMut::new(written, width, 1, planar(to.format), unused, to.space.clone())?
+                .into(),
+            false => to.view_mut(written.next().unwrap_or_default().0)?.into(),
+        };
+        self.converter.convert_frame(source, target, self.options)
     }
 
     /// The source's layout, for comparing with the target's.
@@ -129,10 +190,11 @@ impl Job<'_> {
     }
 
     fn convert(&self, input: &[u8], output: &mut [u8]) -> Result<Report> {
-        let (source, to) = (self.source.view(input)?, &self.target);
-        let (width, stride) = (source.width(), output.len());
-        let target = ViewMut::from_bytes(output, width, 1, stride, to.format, to.space.clone())?;
-        self.converter.convert_with(source, target, self.options)
+        self.converter.convert_with(
+            self.source.view(input)?,
+            self.target.view_mut(output)?,
+            self.options,
+        )
     }
 }
 

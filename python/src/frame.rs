@@ -32,6 +32,7 @@ impl Framing {
         range: Option<&str>,
         siting: &str,
         chroma: &str,
+        interlaced: bool,
     ) -> PyResult<Self> {
         let (parsed, named) = Layout::parse_with_range(layout).map_err(raise)?;
         let range = match (range.map(parse).transpose()?, named) {
@@ -46,7 +47,7 @@ impl Framing {
         Ok(Self {
             layout: parsed,
             matrix: matrix.map(parse).transpose()?,
-            coding: coding.with_chroma(parse(chroma)?),
+            coding: coding.with_chroma(parse(chroma)?).with_interlaced(interlaced),
         })
     }
 
@@ -55,6 +56,10 @@ impl Framing {
         let Coding { range, siting, chroma, .. } = self.coding;
         let matrix = self.matrix.map(|matrix| matrix.to_string());
         (self.layout.to_string(), matrix, range.to_string(), siting.to_string(), chroma.to_string())
+    }
+
+    fn interlaced(&self) -> bool {
+        self.coding.interlaced
     }
 
     fn bits(&self) -> u32 {

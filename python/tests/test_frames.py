@@ -211,3 +211,32 @@ def test_a_bad_call_leaves_the_frame_as_it_was(change, error, message):
         convert(**call, out=frame)
     assert not y.any()
     assert not cb.any()
+
+
+@pytest.mark.parametrize(
+    ("layout", "packed", "count", "dtype"),
+    [("gbrp", "rgb24", 3, np.uint8), ("gbrap16le", "rgba64le", 4, np.uint16)],
+)
+def test_planar_rgb_is_ffmpegs(layout, packed, count, dtype, backend):
+    pixels = noise((6, 10, count), dtype)
+    theirs = np.frombuffer(ffmpeg(pixels.tobytes(), packed, (10, 6), "null", layout), dtype)
+    frame = Frame(theirs.reshape(count, 6, 10), layout)
+    assert_same(read(frame, dtype=dtype, backend=backend), pixels)
+    written = read(pixels, out=Frame(np.empty((count, 6, 10), dtype), layout), backend=backend)
+    assert_same(np.array(written.planes), np.array(frame.planes))
+
+
+def test_planar_floats_are_green_blue_and_red(backend):
+    planes = noise((3, 6, 10))
+    assert_same(read(Frame(planes, "gbrpf32le"), backend=backend), np.dstack(planes[[2, 0, 1]]))
+
+
+def test_fields_are_read_as_ffmpeg_reads_them(backend):
+    luma, chroma = np.full((32, 8), 128, np.uint8), noise((2, 16, 1), np.uint8) // 4 + 96
+    planes = [luma, *np.repeat(chroma, 4, axis=2)]
+    graph = "scale=interl=1:flags=bilinear+accurate_rnd+full_chroma_int"
+    data = b"".join(plane.tobytes() for plane in planes)
+    theirs = np.frombuffer(ffmpeg(data, "yuv420p", (8, 32), graph, "yuv444p"), np.uint8)
+    frame = pickle.loads(pickle.dumps(Frame(planes, "yuv420p", interlaced=True)))
+    ours = read(frame, out=Frame(np.empty((3, 32, 8), np.uint8), "yuv444p"), backend=backend)
+    assert largest_error(ours.planes, theirs.reshape(3, 32, 8)) <= 1

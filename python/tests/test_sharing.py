@@ -1,13 +1,14 @@
 """Memory that NumPy does not own: maps of files, and arrays that offer DLPack."""
 
 import mmap
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tristim
-from helpers import assert_same, noise
+from helpers import DTYPES, assert_same, largest_error, noise
 from tristim import Frame, convert
 
 SHAPE = (300, 400, 3)
@@ -70,3 +71,25 @@ def test_dlpack_in_and_out(backend):
     assert not tristim.difference(Tensor(pixels), pixels, "srgb", **options).any()
     with pytest.raises(TypeError, match="move it to the CPU"):
         convert(Tensor(pixels, device=2), "srgb", "lab", **options)
+
+
+@pytest.mark.parametrize("shape", [(3, 9, 11), (4, 200, 300), (5, 3, 70, 80), (2, 3, 400, 400)])
+def test_channels_first_gives_what_channels_last_gives(shape, backend):
+    axis, pixels = len(shape) - 3, noise(shape, np.uint16)
+    last = np.ascontiguousarray(np.moveaxis(pixels, axis, -1))
+    wanted = np.moveaxis(convert(last, "srgb", "oklab", backend="reference"), -1, axis)
+    interleaved = np.moveaxis(np.empty_like(last, np.float32), -1, axis)
+    for source, out in [(pixels, None), (pixels, interleaved), (np.moveaxis(last, -1, axis), None)]:
+        got = convert(source, "srgb", "oklab", out=out, channel_axis=axis, backend=backend)
+        assert largest_error(got, wanted) < 2e-6
+
+
+@pytest.mark.parametrize("given", DTYPES[:4])
+@pytest.mark.parametrize("wanted", DTYPES[:4])
+def test_planes_get_the_very_bytes_that_packed_pixels_get(given, wanted):
+    for count, target in product((3, 4), ("lab", "ycbcr", "hsv", "display-p3")):
+        first = noise((count, 30, 41), given)
+        last = np.ascontiguousarray(np.moveaxis(first, 0, -1))
+        got = convert(first, "srgb", target, dtype=wanted, channel_axis=0, backend="cpu")
+        same = convert(last, "srgb", target, dtype=wanted, backend="cpu")
+        assert_same(np.moveaxis(got, 0, -1), same)

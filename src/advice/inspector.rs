@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::is_linear;
-use crate::pixel::{Format, View};
+use crate::pixel::{Alpha, Depth};
 use crate::plan::{Codes, Conversion, Options, WHITE};
-use crate::reference::load;
+use crate::reference::load_planes;
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
-use crate::video::{Component, Layout, Source};
+use crate::video::{Component, Layout, Raster, Source, Storage};
 
 /// The most pixels that are taken at a time.
 const TAKEN: usize = 1024;
@@ -69,17 +69,17 @@ impl Inspector {
     /// Takes the picture, or one more of its bands or frames.
     pub fn add<'a>(&mut self, source: impl Into<Source<'a>>) {
         let source = source.into();
-        match &source {
-            Source::Pixels(view) if view.format().depth.max_code().is_none() => {
-                self.floats.get_or_insert_default().add(view);
-            }
-            Source::Frame(frame) if frame.layout().bits() > 8 => {
-                let none = Words { layout: frame.layout(), count: 0, overflowing: 0, bits: 0 };
+        let (space, source) = (source.space().clone(), source.into_raster());
+        let layout = source.storage.layout;
+        match layout.format().depth {
+            Depth::F16 | Depth::F32 => self.floats.get_or_insert_default().add(&space, &source),
+            Depth::U16 if !layout.is_packed() => {
+                let none = Words { layout, count: 0, overflowing: 0, bits: 0 };
                 self.words.get_or_insert(none).add(&source);
             }
             _ => {}
         }
-        self.space = Some(source.space().clone());
+        self.space = Some(space);
     }
 
     /// What a user should hear, if what was added is converted with these options.
@@ -127,14 +127,16 @@ fn luminance_channels(space: &Space) -> Option<usize> {
 }
 
 impl Floats {
-    fn add(&mut self, view: &View) {
-        let channels = luminance_channels(view.space());
-        let Some(channels) = channels.or(view.space().is_rgb().then_some(3)) else { return };
+    fn add(&mut self, space: &Space, source: &Raster<&[u8]>) {
+        let Some(channels) = luminance_channels(space).or(space.is_rgb().then_some(3)) else {
+            return;
+        };
         // The samples are read as they are stored.
-        let format = Format::new(view.format().depth, view.format().channels);
-        let codes = Codes::new(view.space(), format);
-        for at in places(view.layout.pixels()) {
-            let (color, _) = load(&codes, &view.bytes[view.layout.offset(at)..]);
+        let Storage { layout, coding } = source.storage;
+        let layout = layout.with_samples(layout.format().depth, Alpha::Straight);
+        let (codes, width) = (Codes::of(space, Storage { layout, coding }), source.width);
+        for at in places(width * source.height) {
+            let (color, _) = load_planes(&codes, &source.at([at % width, at / width]));
             for value in color[3 - channels..].iter().filter(|value| value.is_finite()) {
                 (self.count, self.sum) = (self.count + 1.0, self.sum + value);
                 self.largest = self.largest.max(*value);
@@ -161,11 +163,12 @@ impl Floats {
 }
 
 impl Words {
-    fn add(&mut self, source: &Source) {
-        let shape = source.shape();
-        for Component { plane, word, shift, bits, subsampling } in self.layout.components() {
-            let width = shape.width.div_ceil(subsampling[0]);
-            for at in places(width * shape.height.div_ceil(subsampling[1])) {
+    fn add(&mut self, source: &Raster<&[u8]>) {
+        for Component { plane, word, shift, bits, subsampling, .. } in
+            source.storage.layout.components()
+        {
+            let width = source.width.div_ceil(subsampling[0]);
+            for at in places(width * source.height.div_ceil(subsampling[1])) {
                 let bytes =
                     &source.row(plane, at / width)[at % width * word + shift as usize / 16 * 2..];
                 let value = u16::from_le_bytes([bytes[0], bytes[1]]);

@@ -11,7 +11,7 @@ use crate::plan::Work;
 /// The pixels from which a device is opened.
 const WORTH_OPENING: usize = 1 << 26;
 /// The pixels from which a device that is open is used.
-const WORTH_A_TRIP: usize = 1 << 19;
+const WORTH_UPLOADING: usize = 1 << 19;
 
 #[derive(Debug, Default)]
 pub(super) struct Auto {
@@ -27,12 +27,12 @@ impl Auto {
 
 impl Converter {
     pub(super) async fn run_auto(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
-        let least = if self.device().is_some() { WORTH_A_TRIP } else { WORTH_OPENING };
+        let least = if self.device().is_some() { WORTH_UPLOADING } else { WORTH_OPENING };
         if work.pixels() < least || wait.check().is_err() || self.auto.is_abandoned.load(Relaxed) {
-            return Ok(self.run_on_processor(work));
+            return Ok(self.run_whole_on_processor(work));
         }
         let outcome = match self.gpu.open_async(Backend::Auto, wait).await {
-            Ok(()) => self.gpu.gpu()?.run(work, wait).await,
+            Ok(()) => self.gpu.gpu()?.run(work, &work.region(), wait).await,
             Err(fault) => Err(fault),
         };
         let Err(fault) = outcome else {
@@ -40,6 +40,6 @@ impl Converter {
         };
         self.auto.is_abandoned.store(true, Relaxed);
         let fallback = Some(fault).filter(|fault| !matches!(fault, Error::Unavailable(_)));
-        Ok(Report { fallback, ..self.run_on_processor(work) })
+        Ok(Report { fallback, ..self.run_whole_on_processor(work) })
     }
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::gpu::{self, Gpu, Wait, Want};
 use crate::pixel::{View, ViewMut};
 use crate::plan::{Options, Work};
+use crate::video::{Source, Target};
 
 #[derive(Debug, Default)]
 pub(super) struct State {
@@ -77,6 +78,16 @@ impl Converter {
         target: ViewMut<'_>,
         options: &Options,
     ) -> Result<Report> {
+        self.convert_frame_async(source, target, options).await
+    }
+
+    /// As [`Converter::convert_async`], where either end or both may be a [video frame](crate::video).
+    pub async fn convert_frame_async<'a, 'b>(
+        &self,
+        source: impl Into<Source<'a>>,
+        target: impl Into<Target<'b>>,
+        options: &Options,
+    ) -> Result<Report> {
         let mut work = Work::conversion(source.into(), target.into(), options)?;
         self.run(&mut work, Wait::Elsewhere).await
     }
@@ -86,10 +97,10 @@ impl Converter {
             Backend::Auto => self.run_auto(work, wait).await,
             Backend::Gpu => {
                 wait.check()?;
-                self.gpu.gpu()?.run(work, wait).await?;
+                self.gpu.gpu()?.run(work, &work.region(), wait).await?;
                 Ok(Report { backend: Backend::Gpu, fallback: None })
             }
-            Backend::Cpu | Backend::Reference => Ok(self.run_on_processor(work)),
+            Backend::Cpu | Backend::Reference => Ok(self.run_whole_on_processor(work)),
         }
     }
 }

@@ -5,15 +5,17 @@
 mod auto;
 #[cfg(feature = "gpu")]
 mod device;
+#[cfg(test)]
+mod seams;
 
 use crate::cpu::{Cpu, Vectors};
 use crate::error::{Error, Result};
 use crate::name::named;
-use crate::pixel::{Channels, Sample, View, ViewMut, zeroed};
-use crate::plan::{Difference, Formula, Job, Options, Plan, Task, Work};
+use crate::pixel::{Channels, Format, Image, Sample, View, ViewMut, zeroed};
+use crate::plan::{Conversion, Difference, Formula, Options, Work};
 use crate::reference;
 use crate::space::Space;
-use crate::video::{Source, Target};
+use crate::video::{Region, Source, Target};
 
 /// What runs a conversion.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -157,6 +159,39 @@ impl Converter {
         self.run_blocking(Work::conversion(source.into(), target.into(), options)?)
     }
 
+    /// Converts pixels or a frame into a new image of `format`.
+    ///
+    /// ```
+    /// use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Space, View};
+    ///
+    /// let white = View::new(&[255u8; 3], 1, 1, Channels::Rgb, Space::SRGB)?;
+    /// let (to_lab, floats) = (Conversion::new(Space::SRGB, Space::LAB), Format::new(Depth::F32, Channels::Rgb));
+    /// let lab = Converter::new(Backend::Auto)?.convert_to_image(white, &to_lab, floats)?;
+    /// assert_eq!(lab.samples::<f32>()?, [100.0, 0.0, 0.0]);
+    /// # Ok::<(), tristim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Converter::convert_with`] and [`Image::new`], and [`Error::InvalidImage`] unless the
+    /// conversion starts from the source's space.
+    pub fn convert_to_image<'a>(
+        &self,
+        source: impl Into<Source<'a>>,
+        conversion: &Conversion,
+        format: Format,
+    ) -> Result<Image> {
+        let (source, Conversion { source: from, target: to, options }) =
+            (source.into(), conversion);
+        if source.space() != from {
+            let fault =
+                format!("the conversion is from {from}, but the source is in {}", source.space());
+            return Err(Error::InvalidImage(fault));
+        }
+        let [width, height] = source.clone().into_raster().size();
+        let mut image = Image::new(width, height, format, to.clone())?;
+        self.convert_frame(source, image.view_mut(), options).map(|_| image)
+    }
+
     /// Measures how different two pictures look at each pixel, row by row. Each has its own space
     /// and format. Alpha does not count, and a colour that is not finite gives NaN.
     ///
@@ -203,35 +238,22 @@ impl Converter {
         #[cfg(feature = "gpu")]
         return pollster::block_on(self.run(&mut work, crate::gpu::Wait::Here));
         #[cfg(not(feature = "gpu"))]
-        Ok(self.run_on_processor(&mut work))
+        Ok(self.run_whole_on_processor(&mut work))
     }
 
-    fn run_on_processor(&self, work: &mut Work) -> Report {
-        let (is_reference, pixels) = (self.backend == Backend::Reference, work.pixels());
-        match (&work.task, &work.inputs[..], &mut work.output) {
-            _ if pixels == 0 => {}
+    fn run_whole_on_processor(&self, work: &mut Work) -> Report {
+        self.run_on_processor(work, &work.region())
+    }
+
+    fn run_on_processor(&self, work: &mut Work, region: &Region) -> Report {
+        let is_reference = self.backend == Backend::Reference;
+        match is_reference {
+            _ if region.pixels.is_empty() => {}
             #[cfg(fast_math)]
-            _ if !is_reference => crate::fast_math::run(work),
-            (Task::Convert(conversion), [source], target) => {
-                let [from, to] = [source.shape().storage, target.shape().storage];
-                let job = Job { conversion: conversion.clone(), source: from, target: to };
-                match is_reference {
-                    true => reference::convert(&Plan::new(&job), source, target),
-                    false => self.cpu.convert(&job, source, target),
-                }
-            }
-            (
-                Task::Compare(difference),
-                [Source::Pixels(a), Source::Pixels(b)],
-                Target::Pixels(to),
-            ) => {
-                let differences = bytemuck::cast_slice_mut(to.bytes);
-                match is_reference {
-                    true => reference::compare(difference, [a, b], differences),
-                    false => self.cpu.compare(difference, [a, b], differences),
-                }
-            }
-            _ => unreachable!("work is made with the ends that its task needs"),
+            false => crate::fast_math::run(work),
+            #[cfg(not(fast_math))]
+            false => self.cpu.perform(work, region),
+            true => reference::perform(work, region),
         }
         let backend = if is_reference { Backend::Reference } else { Backend::Cpu };
         Report { backend, fallback: None }

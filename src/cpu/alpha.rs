@@ -6,7 +6,7 @@ use super::math::is_zero;
 use super::tile::{Row, Tile, vectorized};
 use super::wide::Floats;
 
-/// Divides by alpha where that is not 0, and sets the weight that undoes it: alpha, or 1 for a glow.
+/// Divides by alpha where that is not 0, and sets the weight that undoes it: alpha, or 1 for an emissive pixel.
 pub(super) fn unpremultiply<S: Simd>(simd: S, tile: &mut Tile) {
     vectorized!(simd, {
         for at in Row::blocks::<S>(0, tile.count) {
@@ -49,20 +49,20 @@ pub(super) fn lay_over<S: Simd>(simd: S, tile: &mut Tile, behind: [f32; 3], is_w
     });
 }
 
-/// Sets the tile's `spoiled`.
-pub(super) fn find_spoiled(tile: &mut Tile, uses_alpha: bool) {
-    let Tile { count, color, alpha, spoiled, .. } = tile;
-    for (i, is_spoiled) in spoiled[..*count].iter_mut().enumerate() {
+/// Sets the tile's `non_finite`.
+pub(super) fn find_non_finite(tile: &mut Tile, uses_alpha: bool) {
+    let Tile { count, color, alpha, non_finite, .. } = tile;
+    for (i, is_non_finite) in non_finite[..*count].iter_mut().enumerate() {
         let mut rows = color.iter().chain(uses_alpha.then_some(&*alpha));
-        *is_spoiled = rows.any(|row| !row.0[i].is_finite());
+        *is_non_finite = rows.any(|row| !row.0[i].is_finite());
     }
 }
 
-/// Gives the pixels that [`find_spoiled`] found the values of `mark`.
-pub(super) fn mark_spoiled(tile: &mut Tile, mark: [f32; 3]) {
+/// Gives the pixels that [`find_non_finite`] found the values of `mark`.
+pub(super) fn mark_non_finite(tile: &mut Tile, mark: [f32; 3]) {
     for (row, mark) in tile.color.iter_mut().zip(mark) {
-        for (v, is_spoiled) in row.0.iter_mut().zip(&tile.spoiled[..tile.count]) {
-            *v = if *is_spoiled { mark } else { *v };
+        for (v, is_non_finite) in row.0.iter_mut().zip(&tile.non_finite[..tile.count]) {
+            *v = if *is_non_finite { mark } else { *v };
         }
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn compare<S: Simd>(
     formula: Formula,
     pairs: &[[Arc<Program>; 2]],
     sides: [&[u8]; 2],
-    differences: &mut [f32],
+    differences: &mut [[u8; 4]],
 ) {
     Tile::with(|first, second| {
         for (i, differences) in differences.chunks_mut(TILE).enumerate() {
@@ -27,7 +27,7 @@ pub(super) fn compare<S: Simd>(
                     programs.iter().zip(sides).zip([&mut *first, &mut *second])
                 {
                     tile.count = differences.len();
-                    program.read(simd, &bytes[i * TILE * program.source.format.bytes()..], tile);
+                    program.read(simd, &[&bytes[i * TILE * program.source.format.bytes()..]], tile);
                 }
                 let Tile { count, color: a, spare: [results, _], .. } = first;
                 let (count, b) = (*count, &second.color);
@@ -44,12 +44,11 @@ pub(super) fn compare<S: Simd>(
                 );
                 let results = &first.spare[0].0[..count];
                 if turn == 0 {
-                    differences.copy_from_slice(results);
+                    differences.copy_from_slice(bytemuck::cast_slice(results));
                 } else {
-                    differences
-                        .iter_mut()
-                        .zip(results)
-                        .for_each(|(kept, new)| *kept = kept.max(*new));
+                    for (kept, new) in differences.iter_mut().zip(results) {
+                        *kept = f32::from_ne_bytes(*kept).max(*new).to_ne_bytes();
+                    }
                 }
             }
         }

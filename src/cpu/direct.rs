@@ -1,4 +1,4 @@
-//! Runs a plan of one light step from memory to memory, in registers. A trip through a tile would
+//! Runs a plan of one cheap step from memory to memory, in registers. Going through a tile would
 //! cost such a plan more than its arithmetic.
 
 use fearless_simd::Simd;
@@ -7,7 +7,7 @@ use super::hexcone;
 use super::math::wrap;
 use super::matrix::{Affine, from_grey, multiply};
 use super::packing::Packing;
-use super::pixel::End;
+use super::pixel::Packer;
 use super::prefetch::prefetch;
 use super::shuffle::OVERRUN;
 use super::step::Op;
@@ -17,10 +17,10 @@ use crate::pixel::{Depth, Stream};
 use crate::plan::Product;
 
 /// Converts whole blocks from the start of a run, as far as they are finite, and gives the number
-/// of pixels. That is 0 for a program that is not light. If `streams`, `target` starts a line.
+/// of pixels. That is 0 for a program that is not so cheap. If `streams`, `target` starts a line.
 pub(super) fn run<S: Simd>(
     simd: S,
-    ends: [End; 2],
+    ends: [Packer; 2],
     ops: &[Op],
     source: &[u8],
     target: &mut [u8],
@@ -42,7 +42,7 @@ pub(super) fn run<S: Simd>(
 }
 
 struct Run<'a> {
-    ends: [End; 2],
+    ends: [Packer; 2],
     /// The hue from which the first channel would be stored as a full turn.
     turn: Option<f32>,
     source: &'a [u8],

@@ -1,62 +1,106 @@
-//! Runs a program where either end is a frame: in bands of rows, and along each row tile by tile.
+//! Runs a program where either end has planes: along each row of a band, tile by tile.
 
 use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::band::Band;
 use super::fixed::Fixed;
 use super::plane;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
-use crate::plan::{Filter, Sampling};
-use crate::video::{Component, Source};
+use crate::video::{Band, Component, Filter, Raster, Storage};
 
-pub(super) fn convert<S: Simd>(simd: S, program: &Program, source: &Source, mut band: Band) {
+pub(super) fn convert<S: Simd>(
+    simd: S,
+    program: &Program,
+    source: &Raster<&[u8]>,
+    mut band: Band,
+    is_gapless: bool,
+) {
     match &program.fixed {
         Some(Fixed::Decode(decoder)) => return decoder.run(simd, source, band),
         Some(Fixed::Encode(encoder)) => return encoder.run(simd, source, band),
-        _ => {}
+        Some(Fixed::Packed(_)) => return interleaved(simd, program, source, band, is_gapless),
+        None => {}
     }
-    let (width, height) = (source.shape().width, source.shape().height);
-    let mut writer = program.target.frame.map(|frame| Writer::new(frame, width));
-    let rows = writer.as_ref().map_or(band.rows.clone(), |writer| writer.rows(&band.rows, height));
-    let [from, to] = [&program.source, &program.target].map(|codes| codes.format.bytes());
+    let (read, step) = (program.source.frame(), program.target.storage.layout.step());
+    let mut writer =
+        program.target.frame().map(|frame| Writer::new(frame, source.size(), band.region.rows()));
+    let runs = match &writer {
+        Some(writer) => Vec::from_iter(writer.rows_needed().map(|y| (y, 0..source.width))),
+        None => band.region.runs(is_gapless).collect(),
+    };
     Tile::with(|tile, _| {
-        for y in rows {
-            for x in (0..width).step_by(CAPACITY) {
-                tile.count = CAPACITY.min(width - x);
-                if let Some(frame) = &program.source.frame {
+        for (y, columns) in runs {
+            for x in columns.clone().step_by(CAPACITY) {
+                tile.count = CAPACITY.min(columns.end - x);
+                if let Some(frame) = &read {
                     load(simd, frame, program.source.offset[1] as f32, source, [x, y], tile);
                     program.convert(simd, tile);
                 } else {
-                    program.read(simd, &source.row(0, y)[x * from..], tile);
+                    program.read(simd, &source.at([x, y]), tile);
                 }
                 if let Some(writer) = &mut writer {
                     writer.store(simd, tile, [x, y], &mut band);
                 } else {
-                    let row = &mut band.row(0, y - band.rows.start)[..width * to];
-                    program.output.store(simd, tile, &mut row[x * to..]);
+                    let mut planes = band.at([x, y]);
+                    planes[0] = &mut std::mem::take(&mut planes[0])[..(columns.end - x) * step];
+                    program.write(simd, tile, &mut planes);
                 }
             }
             if let Some(writer) = &mut writer {
-                writer.finish_row(simd, y, height, &mut band);
+                writer.finish_row(simd, y, &mut band);
             }
         }
     });
 }
 
+/// Takes planes of bytes through the integer matrix of packed pixels, a few at a time.
+fn interleaved<S: Simd>(
+    simd: S,
+    program: &Program,
+    source: &Raster<&[u8]>,
+    mut band: Band,
+    is_gapless: bool,
+) {
+    let (mut input, mut output) = ([0; 4 * CAPACITY], [0; 4 * CAPACITY]);
+    let [read, written] = [&program.source, &program.target].map(|codes| &codes.components);
+    for (y, columns) in band.region.runs(is_gapless) {
+        for x in columns.clone().step_by(CAPACITY) {
+            let (count, planes) = (CAPACITY.min(columns.end - x), source.at([x, y]));
+            let (input, output) =
+                (&mut input[..count * read.len()], &mut output[..count * written.len()]);
+            for (i, Component { plane, word, shift, .. }) in read.iter().enumerate() {
+                let samples = planes[*plane][*shift as usize / 8..].iter().step_by(*word);
+                input
+                    .chunks_exact_mut(read.len())
+                    .zip(samples)
+                    .for_each(|(pixel, v)| pixel[i] = *v);
+            }
+            program.run(simd, input, output, false);
+            let planes = band.at([x, y]);
+            for (i, Component { plane, word, shift, .. }) in written.iter().enumerate() {
+                let samples = planes[*plane][*shift as usize / 8..].iter_mut().step_by(*word);
+                output
+                    .chunks_exact(written.len())
+                    .zip(samples)
+                    .for_each(|(pixel, v)| *v = pixel[i]);
+            }
+        }
+    }
+}
+
 /// Fills a tile with codes, from an even `x` on. `neutral` is the code of no chroma.
 fn load<S: Simd>(
     simd: S,
-    frame: &Sampling,
+    frame: &Storage,
     neutral: f32,
-    source: &Source,
+    source: &Raster<&[u8]>,
     [x, y]: [usize; 2],
     tile: &mut Tile,
 ) {
-    let (shape, [across, down]) = (source.shape(), frame.filters());
+    let (across, chroma_rows) = (frame.filters(0)[0], frame.rows_read(y, source.height));
     let Tile { count, color, spare: [halves, _], .. } = tile;
     let mut components = frame.layout.components();
     for row in color {
@@ -65,8 +109,7 @@ fn load<S: Simd>(
             codes.fill(neutral);
             continue;
         };
-        let filter = if subsampling[1] == 2 { down } else { Filter::Whole };
-        let (rows, weight) = filter.rows_read(y, shape.height);
+        let (rows, weight) = if subsampling[1] == 2 { chroma_rows } else { ([y; 2], 0.0) };
         let read = |first: usize, codes: &mut [f32]| {
             let rows = rows.map(|row| &source.row(plane, row)[first * word..]);
             plane::read(simd, component, rows, weight, codes);
@@ -80,7 +123,7 @@ fn load<S: Simd>(
         read(first, &mut samples[1..=count]);
         if across != Filter::Nearest {
             read(first.saturating_sub(1), &mut samples[..1]);
-            read((first + count).min((shape.width - 1) / 2), &mut samples[count + 1..][..1]);
+            read((first + count).min((source.width - 1) / 2), &mut samples[count + 1..][..1]);
         }
         plane::double(simd, across, count, samples, &mut row.0);
     }
@@ -88,40 +131,39 @@ fn load<S: Simd>(
 
 /// Writes a frame's rows as they come, and gathers chroma until a row of it is whole.
 struct Writer {
-    frame: Sampling,
+    frame: Storage,
     width: usize,
+    height: usize,
+    /// The band's.
+    rows: Range<usize>,
     /// Cb and Cr of the row under way, filtered across.
     current: [Vec<f32>; 2],
     /// Cb and Cr of the last pixel that was stored.
     last: [f32; 2],
-    /// Cb and Cr of the even and of the odd row of chroma that are being summed.
-    sums: [[Vec<f32>; 2]; 2],
+    /// Cb and Cr of the rows of chroma that are being summed, two for each field.
+    sums: Vec<[Vec<f32>; 2]>,
 }
 
 impl Writer {
-    fn new(frame: Sampling, width: usize) -> Self {
+    fn new(frame: Storage, [width, height]: [usize; 2], rows: Range<usize>) -> Self {
         let [across, down] = frame.layout.subsampling();
-        let rows = |is_used| {
-            [(); 2].map(|()| vec![0.0; if is_used { width / 2 + LARGEST_BLOCK } else { 0 }])
-        };
-        Self {
-            frame,
-            width,
-            current: rows(across == 2),
-            last: [0.0; 2],
-            sums: [rows(down == 2), rows(down == 2)],
-        }
+        let room =
+            [(); 2].map(|()| vec![0.0; if across == 2 { width / 2 + LARGEST_BLOCK } else { 0 }]);
+        let sums = vec![room.clone(); if down == 2 { 2 * frame.fields() } else { 0 }];
+        Self { frame, width, height, rows, current: room, last: [0.0; 2], sums }
     }
 
-    /// The rows of pixels on which a band's samples depend.
-    fn rows(&self, band: &Range<usize>, height: usize) -> Range<usize> {
-        let [above, .., below] =
-            self.frame.filters()[1].writing().map(|weight| usize::from(weight > 0.0));
-        band.start.saturating_sub(above)..height.min(band.end + below)
+    /// The rows of pixels on which the band's samples depend.
+    fn rows_needed(&self) -> Range<usize> {
+        let fields = self.frame.fields();
+        let [above, .., below] = self.frame.filters(fields - 1)[1]
+            .writing()
+            .map(|weight| fields * usize::from(weight > 0.0));
+        self.rows.start.saturating_sub(above)..self.height.min(self.rows.end + below)
     }
 
     fn store<S: Simd>(&mut self, simd: S, tile: &mut Tile, [x, y]: [usize; 2], band: &mut Band) {
-        let (count, across) = (tile.count, self.frame.filters()[0]);
+        let (count, across) = (tile.count, self.frame.filters(0)[0]);
         for (i, component) in self.frame.layout.components().enumerate() {
             // The row's edge repeats, and so for now does the tile's.
             let codes = &mut tile.color[i].0;
@@ -135,40 +177,44 @@ impl Writer {
                 }
                 plane::halve(simd, across, count.div_ceil(2), before, codes, &mut samples[x / 2..]);
                 *last = edge;
-            } else if band.rows.contains(&y) {
+            } else if self.rows.contains(&y) {
                 // Where luma shares its plane, it comes in whole pairs.
                 let is_paired = self.frame.layout.is_interleaved();
                 let codes = &codes[..if is_paired { count.next_multiple_of(2) } else { count }];
-                let row = &mut band.row(component.plane, y - band.rows.start)[x * component.word..];
+                let row = &mut band.row(component.plane, y - self.rows.start)[x * component.word..];
                 plane::write(simd, component, true, codes, row);
             }
         }
     }
 
-    fn finish_row<S: Simd>(&mut self, simd: S, y: usize, height: usize, band: &mut Band) {
-        let [across, down] = self.frame.filters();
+    fn finish_row<S: Simd>(&mut self, simd: S, y: usize, band: &mut Band) {
+        let [across, down] = self.frame.filters(0);
         if down == Filter::Whole {
             if across != Filter::Whole {
-                self.write_chroma(simd, &self.current, y - band.rows.start, band);
+                self.write_chroma(simd, &self.current, y - self.rows.start, band);
             }
             return;
         }
-        let (weights, rows) = (down.writing(), band.rows.start / 2..band.rows.end.div_ceil(2));
-        for row in (y.saturating_sub(1) / 2..=y.div_ceil(2)).filter(|row| rows.contains(row)) {
-            let taps = (0..4).filter(|tap| weights[*tap] > 0.0);
-            let taps =
-                taps.map(|tap| ((2 * row + tap).saturating_sub(1).min(height - 1), weights[tap]));
+        let (rows, ring) = (self.rows.start / 2..self.rows.end.div_ceil(2), self.sums.len());
+        for row in (y.saturating_sub(ring - 1) / 2..(y + ring).div_ceil(2))
+            .filter(|row| rows.contains(row))
+        {
+            let taps = self
+                .frame
+                .rows_written(row, self.height)
+                .into_iter()
+                .filter(|(_, weight)| *weight > 0.0);
             let weight: f32 =
                 taps.clone().filter(|(at, _)| *at == y).map(|(_, weight)| weight).sum();
             if weight == 0.0 {
                 continue;
             }
             let is_first = taps.clone().all(|(at, _)| at >= y);
-            for (samples, sums) in self.current.iter().zip(&mut self.sums[row % 2]) {
+            for (samples, sums) in self.current.iter().zip(&mut self.sums[row % ring]) {
                 plane::add(simd, is_first, weight, samples, sums);
             }
             if taps.clone().all(|(at, _)| at <= y) {
-                self.write_chroma(simd, &self.sums[row % 2], row - rows.start, band);
+                self.write_chroma(simd, &self.sums[row % ring], row - rows.start, band);
             }
         }
     }

@@ -8,8 +8,7 @@ use super::prefetch::prefetch;
 use super::shuffle::{pattern, read};
 use super::tile::{Row, vectorized};
 use super::wide::{Floats, block, parts};
-use crate::pixel::Depth;
-use crate::plan::{Codes, Model, Plan, Step};
+use crate::plan::Plan;
 use crate::reference;
 
 /// What each code becomes, for each sample in the stored order and with alpha last.
@@ -23,29 +22,22 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    /// Takes over the plan's first step, if that is a curve on packed bytes.
-    pub(super) fn new(plan: &mut Plan) -> Option<Box<Self>> {
-        let Codes { format, scale, offset, .. } = plan.source;
-        let is_bytes =
-            format.depth == Depth::U8 && !format.is_premultiplied() && !format.channels.is_gray();
-        if !is_bytes
-            || !matches!(plan.steps.first()?, Step::Decode(Model::Curves(_) | Model::Log(_)))
-        {
-            return None;
-        }
-        let (curve, mut values) = ([plan.steps.remove(0)], [[0.0; 256]; 4]);
-        for code in 0..=u8::MAX {
-            let [a, b, c] =
-                reference::run(&curve, from_fn(|i| (f64::from(code) - offset[i]) / scale[i]));
-            let alpha = f64::from(code) / 255.0;
-            let stored =
-                if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] };
-            for (table, value) in values.iter_mut().zip(stored) {
-                table[usize::from(code)] = value as f32;
-            }
-        }
+    /// Does the plan's first step, if that is a curve on bytes of colour.
+    pub(super) fn new(plan: &Plan) -> Option<Box<Self>> {
+        let format = plan.source.format;
+        let [a, b, c] = super::pixel::has_three_channels(&plan.source)
+            .then(|| reference::byte_table(plan))??;
+        let alpha = from_fn(|code| (code as f64 / 255.0) as f32);
+        let values =
+            if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] };
         let bytes = values.map(|table| from_fn(|byte| table.map(|v| v.to_le_bytes()[byte])));
         Some(Box::new(Self { values, bytes, has_alpha: format.channels.has_alpha() }))
+    }
+
+    /// Fills `values` from a plane of sample `i`.
+    pub(super) fn load_plane(&self, i: usize, codes: &[u8], values: &mut [f32]) {
+        let table = &self.values[i];
+        values.iter_mut().zip(codes).for_each(|(value, code)| *value = table[usize::from(*code)]);
     }
 
     /// Fills whole blocks of `rows`. `bytes` starts at the pixel `start`.

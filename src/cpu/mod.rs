@@ -6,7 +6,6 @@
 //! its instructions. A build without optimisation inlines nothing, to spare the stack.
 
 mod alpha;
-mod band;
 mod chromaticity;
 mod coarse;
 mod curve;
@@ -15,7 +14,6 @@ mod direct;
 mod fixed;
 mod frame;
 mod gamut;
-mod gray;
 mod half;
 mod hexcone;
 mod lab;
@@ -45,15 +43,17 @@ mod x86;
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
 
 pub use level::Vectors;
 use program::Program;
 
 use crate::error::Result;
-use crate::pixel::{Channels, Depth, Format, Stream, TASK, View, for_each_run};
-use crate::plan::{Cache, Difference, Job, Plan};
-use crate::video::{Source, Storage, Target};
+use crate::pixel::{Channels, Depth, Format, Stream};
+use crate::plan::{Cache, Difference, Job, Plan, Task, Work};
+use crate::video::{Layout, Raster, Region, Storage};
+
+/// The pixels that a thread takes at a time. An image of no more stays on the caller's thread.
+const BAND: usize = 1 << 15;
 
 #[derive(Debug)]
 pub(crate) struct Cpu {
@@ -68,7 +68,7 @@ impl Cpu {
     }
 
     fn program(&self, job: &Job) -> Arc<Program> {
-        let build = || Program::new(Plan::new(job).optimised());
+        let build = || Program::new(&Plan::new(job).optimised());
         // A cache would keep tables alive, and they can be large.
         if job.conversion.options.lut.is_some() {
             return Arc::new(build());
@@ -76,49 +76,61 @@ impl Cpu {
         self.programs.get(job).unwrap_or_else(|| self.programs.insert(job, build()))
     }
 
-    /// Converts an image or a frame that has pixels.
-    pub(crate) fn convert(&self, job: &Job, source: &Source, target: &mut Target) {
-        let program = self.program(job);
-        if let (Source::Pixels(source), Target::Pixels(target)) = (source, &mut *target) {
-            // With narrower samples on either side, memory is not what holds a conversion back.
-            let is_wide = [source.format(), target.format()].iter().all(|f| f.depth == Depth::F32);
-            let streams = is_wide && Stream::suits(target.bytes);
-            return for_each_run(source, target, |source, target| {
-                dispatch!(self.level, simd => program.run(simd, source, target, streams));
+    /// Does a region of some work that has pixels.
+    pub(crate) fn perform(&self, work: &mut Work, region: &Region) {
+        let is_gapless = work.is_gapless();
+        let Work { task, inputs, output } = work;
+        let conversion = match task {
+            Task::Convert(conversion) => conversion.clone(),
+            Task::Compare(it) => return self.compare(it, inputs, output, region, is_gapless),
+        };
+        let source = &inputs[0];
+        let program =
+            self.program(&Job { conversion, source: source.storage, target: output.storage });
+        let layouts = [source.storage.layout, output.storage.layout];
+        if !layouts.iter().all(|layout| layout.is_packed()) {
+            // A band converts a few rows of its neighbours again, so it should not be thin.
+            let rows = || (source.height / (4 * rayon::current_num_threads())).clamp(16, 64);
+            let pixels = if region.is_rows() { BAND.max(rows() * source.width) } else { BAND };
+            return output.for_each_band(region, pixels, |band| {
+                dispatch!(self.level, simd => frame::convert(simd, &program, source, band, is_gapless));
             });
         }
-        band::bands(target).into_par_iter().for_each(|band| {
-            dispatch!(self.level, simd => frame::convert(simd, &program, source, band));
+        // With narrower samples on either side, memory is not what holds a conversion back.
+        let is_wide = layouts.iter().all(|layout| layout.format().depth == Depth::F32);
+        let streams = is_wide && Stream::suits(output.planes[0].0);
+        let [from, to] = layouts.map(Layout::step);
+        output.for_each_band(region, BAND, |mut band| {
+            for (y, columns) in band.region.runs(is_gapless) {
+                let ([target, ..], count) = (band.at([columns.start, y]), columns.len());
+                let source = &source.row(0, y)[columns.start * from..][..count * from];
+                let target = &mut target[..count * to];
+                dispatch!(self.level, simd => program.run(simd, source, target, streams));
+            }
         });
     }
 
-    /// Compares two images of one size that have pixels.
-    pub(crate) fn compare(
+    fn compare(
         &self,
         comparison: &Difference,
-        views: [&View; 2],
-        differences: &mut [f32],
+        inputs: &[Raster<&[u8]>],
+        output: &mut Raster<&mut [u8]>,
+        region: &Region,
+        is_gapless: bool,
     ) {
-        let target = Storage::Pixels(Format::new(Depth::F32, Channels::Rgb));
+        let target = Storage::packed(Format::new(Depth::F32, Channels::Rgb));
         let programs =
             Vec::from_iter(comparison.conversions().into_iter().map(|[first, second]| {
-                [(first, views[0]), (second, views[1])].map(|(conversion, view)| {
-                    self.program(&Job {
-                        conversion,
-                        source: Storage::Pixels(view.format()),
-                        target,
-                    })
-                })
+                [(first, inputs[0].storage), (second, inputs[1].storage)]
+                    .map(|(conversion, source)| self.program(&Job { conversion, source, target }))
             }));
-        let is_packed = views.iter().all(|view| view.layout.is_packed());
-        let width = if is_packed { differences.len() } else { views[0].width() };
-        let rows = differences.par_chunks_mut(width).enumerate().with_min_len(TASK.div_ceil(width));
-        rows.for_each(|(y, row)| {
-            row.par_chunks_mut(TASK).enumerate().for_each(|(piece, differences)| {
-                let start = |view: &View| view.layout.offset(y * width + piece * TASK);
-                let sides = views.map(|view| &view.bytes[start(view)..]);
-dispatch!(self.level, simd => difference::compare(simd, comparison.formula, &programs, sides, differences));
-            });
+        output.for_each_band(region, BAND, |mut band| {
+            for (y, columns) in band.region.runs(is_gapless) {
+                let at = [columns.start, y];
+                let (sides, [target, ..]) = ([0, 1].map(|i| inputs[i].at(at)[0]), band.at(at));
+                let differences = &mut target.as_chunks_mut().0[..columns.len()];
+                dispatch!(self.level, simd => difference::compare(simd, comparison.formula, &programs, sides, differences));
+            }
         });
     }
 }

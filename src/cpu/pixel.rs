@@ -1,8 +1,7 @@
-//! Moves packed pixels into a tile, and back.
+//! Moves packed pixels of three or four samples into a tile, and back.
 
 use fearless_simd::Simd;
 
-use super::gray;
 use super::lookup::Lookup;
 use super::packing::Packing;
 use super::prefetch::prefetch;
@@ -11,15 +10,15 @@ use super::tile::{Row, Tile, vectorized};
 use super::wide::{Colors, Floats, LARGEST_BLOCK, block};
 use crate::f16;
 use crate::pixel::{Depth, Format};
-use crate::plan::{Codes, single};
+use crate::plan::{Codes, Scaling};
 
 /// Room for the last pixels of a run, whose blocks and overrun would pass its end.
 type Stage = [u8; 2 * 16 * LARGEST_BLOCK + OVERRUN];
 
-/// How packed pixels enter or leave a tile. The numbers are for integer samples, in their stored
+/// How pixels enter or leave a tile. The numbers are for integer samples, in their stored
 /// order and with alpha last.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct End {
+pub(super) struct Packer {
     pub format: Format,
     /// What a source's codes are multiplied by after the offset is taken off, or a target's values
     /// before it is added.
@@ -43,20 +42,36 @@ macro_rules! by_packing {
     };
 }
 
-impl End {
-    /// Takes over the scale and the offset of `codes`, where they can be applied on the way.
-    /// `invert` is the identity for a target, and the reciprocal for a source.
-    pub(super) fn new(codes: &mut Codes, invert: fn(f64) -> f64) -> Self {
-        let (format, mut numbers) = (codes.format, [[1.0; 3], [0.0; 3]]);
-        if codes.frame.is_none() && !format.is_premultiplied() && !format.channels.is_gray() {
-            numbers = [codes.scale.map(invert), codes.offset];
-            (codes.scale, codes.offset) = ([1.0; 3], [0.0; 3]);
-        }
-        let stored = |[a, b, c]: [f64; 3], alpha| {
-            single(if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] })
+/// Whether an end is pixels of colour. Packed or planar, they get the same arithmetic, and so the
+/// same results.
+pub(super) fn has_three_channels(codes: &Codes) -> bool {
+    codes.frame().is_none() && !codes.format.channels.is_gray()
+}
+
+/// Whether an end's pixels are taken apart here. All others go through [`plane`](super::plane).
+pub(super) fn is_shuffled(codes: &Codes) -> bool {
+    has_three_channels(codes) && codes.storage.layout.is_packed()
+}
+
+impl Packer {
+    /// With the part of `scaling` that can be applied on the way, and the part that is left to a step.
+    pub(super) fn new(codes: &Codes, scaling: Scaling) -> (Self, Scaling) {
+        let format = codes.format;
+        let (own, left) = match has_three_channels(codes) && !format.is_premultiplied() {
+            true => (scaling, Scaling::NONE),
+            false => (Scaling::NONE, scaling),
         };
-        let scale = stored(numbers[0], invert(format.depth.opaque()));
-        Self { format, scale, offset: stored(numbers[1], 0.0) }
+        let stored = |[a, b, c]: [f32; 3], alpha| {
+            if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] }
+        };
+        (
+            Self {
+                format,
+                scale: stored(own.scale, scaling.alpha),
+                offset: stored(own.offset, 0.0),
+            },
+            left,
+        )
     }
 
     /// From the stored order to the space's, or back.
@@ -67,12 +82,12 @@ impl End {
 
     /// The value of sample `i` of a source.
     #[cfg_attr(optimised, inline(always))]
-    fn decode<S: Simd>(&self, i: usize, code: Floats<S>) -> Floats<S> {
+    pub(super) fn decode<S: Simd>(&self, i: usize, code: Floats<S>) -> Floats<S> {
         (code - self.offset[i]) * self.scale[i]
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn encode<S: Simd>(&self, i: usize, value: Floats<S>) -> Floats<S> {
+    pub(super) fn encode<S: Simd>(&self, i: usize, value: Floats<S>) -> Floats<S> {
         value.mul_add(self.scale[i], self.offset[i])
     }
 
@@ -93,9 +108,6 @@ impl End {
         lookup: Option<&Lookup>,
         tile: &mut Tile,
     ) -> bool {
-        if self.format.channels.is_gray() {
-            return gray::load(self.format, bytes, tile);
-        }
         let (direct, count) = (self.within::<S>(bytes.len(), tile.count), tile.count);
         let mut load = |bytes: &[u8], start, end| {
             let rows = self.rows(tile);
@@ -114,11 +126,8 @@ impl End {
         load(&stage, direct, count) && is_finite
     }
 
-    /// Writes a tile to the start of `bytes`, and may spoil any bytes that follow it there.
+    /// Writes a tile to the start of `bytes`, and may overwrite any bytes that follow it there.
     pub(super) fn store<S: Simd>(&self, simd: S, tile: &mut Tile, bytes: &mut [u8]) {
-        if self.format.channels.is_gray() {
-            return gray::store(self.format, tile, bytes);
-        }
         let (direct, count) = (self.within::<S>(bytes.len(), tile.count), tile.count);
         let mut store = |bytes: &mut [u8], start, end| {
             by_packing!(self.format, store_blocks(simd, *self, self.rows(tile), bytes, start, end));
@@ -141,7 +150,7 @@ impl End {
 /// `bytes` starts at the tile's pixel `start`.
 fn load_blocks<S: Simd, P: Packing<N>, const N: usize>(
     simd: S,
-    end: End,
+    end: Packer,
     bytes: &[u8],
     rows: [&mut Row; 4],
     start: usize,
@@ -165,7 +174,7 @@ fn load_blocks<S: Simd, P: Packing<N>, const N: usize>(
 
 fn store_blocks<S: Simd, P: Packing<N>, const N: usize>(
     simd: S,
-    end: End,
+    end: Packer,
     rows: [&mut Row; 4],
     bytes: &mut [u8],
     start: usize,

@@ -1,12 +1,17 @@
-//! One of Y, Cb and Cr along a row: to floats and back, and between one and two samples a pair of
+//! One component along a row: to floats and back, and between one and two samples a pair of
 //! pixels. The compiler vectorises the plain loops.
 
 use fearless_simd::prelude::*;
 
-use super::gray::code;
-use super::tile::vectorized;
-use crate::plan::Filter;
-use crate::video::Component;
+use super::half;
+use super::lookup::Lookup;
+use super::math::ROUNDER;
+use super::pixel::Packer;
+use super::tile::{Row, Tile, vectorized};
+use super::wide::Floats;
+use crate::pixel::Depth;
+use crate::plan::Codes;
+use crate::video::{Component, Filter};
 
 /// Calls a function that is generic over the bytes in a component's word.
 macro_rules! by_word {
@@ -29,6 +34,146 @@ fn bits<const N: usize>(word: &[u8; N]) -> u32 {
 #[cfg_attr(optimised, inline(always))]
 fn sample<const N: usize>(word: &[u8; N], shift: u32, mask: u32) -> f32 {
     (if N == 1 { bits(word) } else { bits(word) >> shift & mask }) as i32 as f32
+}
+
+/// Rounds and saturates, into the low bits. NaN fails the comparison, and so becomes 0.
+#[inline(always)]
+fn code(value: f32, max: f32) -> u32 {
+    let value = if value > 0.0 { value } else { 0.0 };
+    (if value < max { value } else { max } + ROUNDER).to_bits()
+}
+
+/// Fills a tile with grey or planar pixels, from the start of each plane. It says whether all are
+/// finite.
+pub(super) fn load<S: Simd>(
+    simd: S,
+    codes: &Codes,
+    end: Packer,
+    lookup: Option<&Lookup>,
+    planes: &[&[u8]],
+    tile: &mut Tile,
+) -> bool {
+    let (count, mut is_finite) = (tile.count, true);
+    for (i, &component) in codes.components.iter().enumerate() {
+        let (bytes, row) = (planes[component.plane], tile.channel(component.channel));
+        let (values, shift, i) = (&mut row.0[..count], component.shift, component.lane(i));
+        if let Some(lookup) = lookup {
+            lookup.load_plane(i, bytes, values);
+            continue;
+        }
+        match (codes.max, component.word) {
+            (Some(_), _) => read(simd, component, [bytes; 2], 0.0, values),
+            (None, 2) => read_bits::<S, 2>(simd, shift, bytes, values),
+            (None, 4) => read_bits::<S, 4>(simd, shift, bytes, values),
+            (None, _) => read_bits::<S, 8>(simd, shift, bytes, values),
+        }
+        if component.depth == Depth::F16 {
+            map(
+                simd,
+                row,
+                count,
+                #[cfg_attr(optimised, inline(always))]
+                |v| half::widen(v.to_bits()),
+            );
+        }
+        if codes.max.is_none() {
+            let sizes = row.0[..count].iter().map(|v| v.to_bits() as i32 & i32::MAX);
+            is_finite &=
+                vectorized!(simd, sizes.fold(0, i32::max)) < f32::INFINITY.to_bits() as i32;
+        } else if i == 3 || !codes.format.channels.is_gray() {
+            map(
+                simd,
+                row,
+                count,
+                #[cfg_attr(optimised, inline(always))]
+                move |v| end.decode(i, v),
+            );
+        }
+    }
+    if codes.format.channels.is_gray() {
+        let [gray, others @ ..] = &mut tile.color;
+        others.iter_mut().for_each(|row| row.0[..count].copy_from_slice(&gray.0[..count]));
+    }
+    is_finite
+}
+
+/// The reverse of [`load`]. It uses the tile up.
+pub(super) fn store<S: Simd>(
+    simd: S,
+    codes: &Codes,
+    end: Packer,
+    tile: &mut Tile,
+    planes: &mut [&mut [u8]],
+) {
+    let count = tile.count;
+    for (i, &component) in codes.components.iter().enumerate() {
+        let i = component.lane(i);
+        let (bytes, row) = (&mut *planes[component.plane], tile.channel(component.channel));
+        if component.depth == Depth::F16 {
+            map(
+                simd,
+                row,
+                count,
+                #[cfg_attr(optimised, inline(always))]
+                |v| half::narrow(v).as_floats(),
+            );
+        } else if codes.max.is_some() && (i == 3 || !codes.format.channels.is_gray()) {
+            map(
+                simd,
+                row,
+                count,
+                #[cfg_attr(optimised, inline(always))]
+                move |v| end.encode(i, v),
+            );
+        }
+        let (values, shift) = (&row.0[..count], component.shift);
+        match (codes.max, component.word) {
+            (Some(_), _) => write(simd, component, shift == 0, values, bytes),
+            (None, 2) => write_bits::<S, 2>(simd, shift, values, bytes),
+            (None, 4) => write_bits::<S, 4>(simd, shift, values, bytes),
+            (None, _) => write_bits::<S, 8>(simd, shift, values, bytes),
+        }
+    }
+}
+
+fn map<S: Simd>(simd: S, row: &mut Row, count: usize, step: impl Fn(Floats<S>) -> Floats<S>) {
+    vectorized!(
+        simd,
+        for at in Row::blocks::<S>(0, count) {
+            step(Floats::read(simd, &row.0[at..])).write(&mut row.0[at..]);
+        }
+    );
+}
+
+/// Moves the bits of floats, which start at bit `shift` of their words. A half's stay in the low end.
+fn read_bits<S: Simd, const N: usize>(simd: S, shift: u32, row: &[u8], values: &mut [f32]) {
+    let (first, shift) = (shift as usize / 32 * 4, shift % 32);
+    let words = &row.as_chunks::<N>().0[..values.len()];
+    vectorized!(
+        simd,
+        for (value, word) in values.iter_mut().zip(words) {
+            let mut bytes = [0; 4];
+            bytes[..N.min(4)].copy_from_slice(&word[first.min(N - N.min(4))..][..N.min(4)]);
+            *value = f32::from_bits(u32::from_le_bytes(bytes) >> shift);
+        }
+    );
+}
+
+/// The reverse of [`read_bits`]. The first sample of a word clears the rest.
+fn write_bits<S: Simd, const N: usize>(simd: S, shift: u32, values: &[f32], row: &mut [u8]) {
+    let words = &mut row.as_chunks_mut::<N>().0[..values.len()];
+    if shift == 0 {
+        return vectorized!(
+            simd,
+            for (word, value) in words.iter_mut().zip(values) {
+                word.copy_from_slice(&u64::from(value.to_bits()).to_le_bytes()[..N]);
+            }
+        );
+    }
+    // Only a grey's alpha starts further on, and it fills the upper half.
+    for (word, value) in words.iter_mut().zip(values) {
+        word[N / 2..].copy_from_slice(&value.to_le_bytes()[..N / 2]);
+    }
 }
 
 /// Fills `codes` from the start of a row, moved `weight` of the way to another row.

@@ -2,11 +2,12 @@
 
 use fearless_simd::Simd;
 
-use super::alpha::{find_spoiled, mark_spoiled, premultiply, unpremultiply};
+use super::alpha::{find_non_finite, mark_non_finite, premultiply, unpremultiply};
 use super::direct;
 use super::fixed::Fixed;
 use super::lookup::Lookup;
-use super::pixel::End;
+use super::pixel::{Packer, is_shuffled};
+use super::plane;
 use super::prefetch::{Ahead, LINE};
 use super::step::{Op, ops};
 use super::tile::Tile;
@@ -20,39 +21,59 @@ pub(super) const TILE: usize = 512;
 pub(super) struct Program {
     pub source: Codes,
     pub target: Codes,
-    /// For ends that are packed pixels.
-    pub input: End,
-    pub output: End,
-    pub lookup: Option<Box<Lookup>>,
-    pub ops: Vec<Op>,
+    input: Packer,
+    output: Packer,
+    lookup: Option<Box<Lookup>>,
+    ops: Vec<Op>,
     pub fixed: Option<Fixed>,
+    /// Of the source and of the target, as [`is_shuffled`] says.
+    shuffles: [bool; 2],
     uses_alpha: bool,
-    keeps_glows: bool,
+    keeps_emission: bool,
 }
 
 impl Program {
-    pub(super) fn new(mut plan: Plan) -> Self {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let (Plan { source, steps, target }, lookup) = (plan, Lookup::new(plan));
+        let (input, decoding) = Packer::new(source, source.decoding());
+        let (output, encoding) = Packer::new(target, target.encoding());
         Self {
-            fixed: Fixed::new(&plan),
-            lookup: Lookup::new(&mut plan),
-            source: plan.source.clone(),
-            target: plan.target.clone(),
-            input: End::new(&mut plan.source, f64::recip),
-            output: End::new(&mut plan.target, |scale| scale),
+            source: source.clone(),
+            target: target.clone(),
+            input,
+            output,
+            ops: ops(plan, decoding, &steps[usize::from(lookup.is_some())..], encoding),
+            lookup,
+            fixed: Fixed::new(plan),
+            shuffles: [source, target].map(is_shuffled),
             uses_alpha: plan.uses_alpha(),
-            keeps_glows: plan.keeps_glows(),
-            ops: ops(plan),
+            keeps_emission: plan.keeps_emission(),
         }
     }
 
-    /// Loads a tile of packed pixels, and converts it.
-    pub(super) fn read<S: Simd>(&self, simd: S, bytes: &[u8], tile: &mut Tile) {
-        if self.input.load(simd, bytes, self.lookup.as_deref(), tile) {
+    /// Stores a tile of pixels that stand alone at the start of each plane. It may overwrite any
+    /// bytes that follow them there.
+    pub(super) fn write<S: Simd>(&self, simd: S, tile: &mut Tile, planes: &mut [&mut [u8]]) {
+        match self.shuffles[1] {
+            true => self.output.store(simd, tile, planes[0]),
+            false => plane::store(simd, &self.target, self.output, tile, planes),
+        }
+    }
+
+    /// Loads such a tile from the start of each plane, and converts it.
+    pub(super) fn read<S: Simd>(&self, simd: S, planes: &[&[u8]], tile: &mut Tile) {
+        let is_finite = match self.shuffles[0] {
+            true => self.input.load(simd, planes[0], self.lookup.as_deref(), tile),
+            false => {
+                plane::load(simd, &self.source, self.input, self.lookup.as_deref(), planes, tile)
+            }
+        };
+        if is_finite {
             return self.convert(simd, tile);
         }
-        find_spoiled(tile, self.uses_alpha);
+        find_non_finite(tile, self.uses_alpha);
         self.convert(simd, tile);
-        mark_spoiled(tile, single(self.target.spoiled()));
+        mark_non_finite(tile, single(self.target.for_non_finite()));
     }
 
     /// Takes a tile from the source's samples to the target's, before they are rounded.
@@ -65,12 +86,12 @@ impl Program {
         }
         self.ops.iter().for_each(|op| op.run(simd, tile));
         if target.is_premultiplied() {
-            let by = if self.keeps_glows { &tile.weight } else { &tile.alpha };
+            let by = if self.keeps_emission { &tile.weight } else { &tile.alpha };
             premultiply(simd, &mut tile.color, by, tile.count);
         }
     }
 
-    /// Converts an unbroken run of pixels. If `streams`, a light program writes past the caches.
+    /// Converts an unbroken run of packed pixels. If `streams`, a cheap program writes past the caches.
     pub(super) fn run<S: Simd>(
         &self,
         simd: S,
@@ -120,8 +141,8 @@ impl Program {
         tile.count = most.min(source.len() / from);
         tile.ahead =
             [Ahead::new(source, tile.count * from, share(from)), Ahead::new(target, 0, share(to))];
-        self.read(simd, source, tile);
-        self.output.store(simd, tile, target);
+        self.read(simd, &[source], tile);
+        self.write(simd, tile, &mut [target]);
         tile.count
     }
 }

@@ -10,7 +10,7 @@ use super::matrix::Affine;
 use super::tile::{Tile, sweep};
 use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
 use crate::lut::Table;
-use crate::plan::{Codes, Model, Plan, Step, luv_white, single};
+use crate::plan::{Codes, Model, Plan, Scaling, Step, luv_white, single};
 use crate::space::{Curve, Hexcone};
 
 /// A step with its constants worked out in f32.
@@ -70,30 +70,29 @@ pub(super) enum Op {
     },
 }
 
-/// All that lies between the source's straight samples and the target's, but for what an
-/// [`End`](super::pixel::End) has taken over.
-pub(super) fn ops(Plan { source, steps, target }: Plan) -> Vec<Op> {
-    // A colour that is multiplied by alpha comes back from above 1.
-    let is_coarse = target.max == Some(255) && !target.format.is_premultiplied();
-    let mut ops: Vec<_> = steps.into_iter().map(|step| Op::new(step, &source, is_coarse)).collect();
+/// All that lies between the source's straight samples and the target's, but for what a
+/// [`Packer`](super::pixel::Packer) has taken over.
+pub(super) fn ops(plan: &Plan, decoding: Scaling, steps: &[Step], encoding: Scaling) -> Vec<Op> {
+    let (Plan { source, target, .. }, is_coarse) = (plan, plan.is_coarse());
+    let mut ops = Vec::from_iter(steps.iter().map(|step| Op::new(step.clone(), source, is_coarse)));
     if is_coarse
-        && target.frame.is_none()
+        && target.frame().is_none()
         && let Some(Op::Curves(curves)) = ops.last_mut()
     {
         for curve in curves.iter_mut().filter(|curve| matches!(curve, Transfer::SrgbEncode)) {
             *curve = Transfer::CoarseSrgbEncode;
         }
     }
-    let (offset, scale) = (single(source.offset), single(source.scale.map(f64::recip)));
+    let Scaling { scale, offset, .. } = decoding;
     match ops.first_mut() {
-        _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
+        _ if !decoding.changes_colors() => {}
         Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.before = offset,
         _ => ops.insert(0, Op::Curves(from_fn(|i| Transfer::FromCode(offset[i], scale[i])))),
     }
     ops.extend(target.rounded_turn().map(|(hue, turn)| Op::Wrap { hue, turn }));
-    let (offset, scale) = (single(target.offset), single(target.scale));
+    let Scaling { scale, offset, .. } = encoding;
     match ops.last_mut() {
-        _ if (offset, scale) == ([0.0; 3], [1.0; 3]) => {}
+        _ if !encoding.changes_colors() => {}
         Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.after = offset,
         _ => ops.push(Op::Curves(from_fn(|i| Transfer::ToCode(scale[i], offset[i])))),
     }

@@ -50,7 +50,7 @@ pub(super) struct Tile {
     /// For a step's own use.
     pub spare: [Row; 2],
     /// Which pixels were not finite.
-    pub spoiled: [bool; CAPACITY],
+    pub non_finite: [bool; CAPACITY],
     /// What the next tile will read, and what this one will write.
     pub ahead: [Ahead; 2],
 }
@@ -95,9 +95,14 @@ impl Tile {
             alpha: row,
             weight: row,
             spare: [row; 2],
-            spoiled: [false; _],
+            non_finite: [false; _],
             ahead: [Ahead::NOTHING; 2],
         })
+    }
+
+    /// The row of a colour's channel, or for 3 that of alpha.
+    pub(super) fn channel(&mut self, channel: usize) -> &mut Row {
+        self.color.get_mut(channel).unwrap_or(&mut self.alpha)
     }
 
     /// Lends this thread's tiles. The second is for a difference.

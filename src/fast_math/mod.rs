@@ -15,7 +15,7 @@ use naga::back::msl;
 use crate::kernel::{End, Kernel, Limits, Place, Role};
 use crate::plan::Work;
 use crate::shader::export::parse;
-use crate::video::{Shape, Storage};
+use crate::video::Storage;
 
 const HEADER: &str = include_str!("metal.h");
 
@@ -32,9 +32,9 @@ struct Buffer {
 }
 
 impl Buffer {
-    fn new(Shape { width, height, storage }: Shape) -> Self {
+    fn new([width, height]: [usize; 2], Storage { layout, coding }: Storage) -> Self {
         let (mut planes, mut length) = (Vec::new(), 0);
-        for [row, rows] in storage.plane_sizes(width, height) {
+        for [row, rows] in layout.plane_sizes(width, height) {
             let stride = row.next_multiple_of(16);
             planes.push((length, stride, [row, rows]));
             length += stride * rows;
@@ -42,11 +42,12 @@ impl Buffer {
         let places = Vec::from_iter(planes.iter().map(|it| (it.0 as u64, it.1 as u64)));
         let (bytes, length) = (vec![0; length], length as u64);
         let (width, height) = (width as u32, height as u32);
-        let (end, place) = match storage {
-            Storage::Pixels(format) => {
-                (End::buffer(format), Place::strided_buffer(length, 0, width, height, places[0].1))
-            }
-            Storage::Frame(layout, coding) => (
+        let (end, place) = match layout.is_packed() {
+            true => (
+                End::buffer(layout.format()),
+                Place::strided_buffer(length, 0, width, height, places[0].1),
+            ),
+            false => (
                 End::buffer_planes(layout, coding),
                 Place::buffer_planes(length, &places, width, height),
             ),
@@ -62,7 +63,8 @@ impl Buffer {
 
 /// Does work that has pixels.
 pub(crate) fn run(work: &mut Work) {
-    let mut inputs = Vec::from_iter(work.inputs.iter().map(|source| Buffer::new(source.shape())));
+    let mut inputs =
+        Vec::from_iter(work.inputs.iter().map(|source| Buffer::new(source.size(), source.storage)));
     for (input, source) in inputs.iter_mut().zip(&work.inputs) {
         for plane in 0..input.planes.len() {
             for (y, row) in input.rows(plane).enumerate() {
@@ -70,7 +72,7 @@ pub(crate) fn run(work: &mut Work) {
             }
         }
     }
-    let mut output = Buffer::new(work.output.shape());
+    let mut output = Buffer::new(work.output.size(), work.output.storage);
     let (ends, places): (Vec<_>, Vec<_>) = inputs.iter().map(|it| (it.end, it.place)).unzip();
     let kernel = Kernel::of_task(&work.task, &ends, output.end, &Limits::default()).unwrap();
     let program = program(kernel.wgsl());
@@ -97,9 +99,11 @@ pub(crate) fn run(work: &mut Work) {
         assert!(ran.status.success(), "{}: {}", program.display(), ran.status);
         output.bytes[written].copy_from_slice(&ran.stdout);
     }
-    for (plane, (bytes, stride)) in work.output.planes().into_iter().enumerate() {
+    for (plane, (bytes, stride)) in
+        work.output.planes.iter_mut().take(output.planes.len()).enumerate()
+    {
         for (y, row) in output.rows(plane).enumerate() {
-            bytes[y * stride..][..row.len()].copy_from_slice(row);
+            bytes[y * *stride..][..row.len()].copy_from_slice(row);
         }
     }
 }

@@ -1,26 +1,21 @@
 //! Cuts work into chunks, and copies their bytes between main memory and a mapped buffer.
 
-use std::ops::Range;
-
 use wgpu::{Buffer, WriteOnly};
 
 use super::pass::Pixels;
 use crate::error::{Error, Result};
 use crate::plan::Work;
-use crate::video::{Shape, Storage};
+use crate::video::{Raster, Region, Storage};
 
-/// The rows on either side of a chunk that its chroma depends on.
-pub(crate) const HALO: usize = 2;
-
-/// Packed pixels are counted as one long row. With a frame at either end, rows are counted.
+/// A region on its way through the device. There, pixels that stand alone lie in one long row.
 #[derive(Clone, Debug)]
 pub(super) struct Chunk {
     /// What is converted.
-    pub sent: Range<usize>,
+    pub sent: Region,
     /// What is brought back.
-    pub kept: Range<usize>,
-    /// The pixels in a row, if rows are counted.
-    width: Option<usize>,
+    pub kept: Region,
+    /// That of `sent` on the device.
+    pub size: [usize; 2],
 }
 
 /// Where an end of a chunk lies in its buffer.
@@ -38,42 +33,35 @@ pub(super) struct Run {
 }
 
 /// Chunks of at most `room` bytes on either side, unless a frame's rows are too long for that.
-pub(super) fn chunks(work: &Work, room: usize) -> Result<Vec<Chunk>> {
-    let Shape { width, height, .. } = work.output.shape();
-    let has_frame = work.shapes().any(|shape| matches!(shape.storage, Storage::Frame(..)));
-    let width = has_frame.then_some(width);
-    // Two rows hold whole rows of every plane, and sixteen pixels whole elements.
-    let (total, unit, halo) =
-        if width.is_some() { (height, 2, HALO) } else { (work.pixels(), 16, 0) };
-    let [sent, received] = Chunk { sent: 0..unit, kept: 0..unit, width }.bytes(work);
-    let step = match room / sent.max(received) * unit {
-        fitting if width.is_some() => fitting.saturating_sub(2 * halo).max(unit),
+pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Chunk>> {
+    let width = work.output.width;
+    let size = |pixels: usize| if region.is_rows() { [width, pixels / width] } else { [pixels, 1] };
+    let smallest = Chunk { sent: region.clone(), kept: region.clone(), size: size(region.unit()) };
+    let [sent, received] = smallest.bytes(work);
+    let units = match room / sent.max(received) {
+        // There is a margin of one unit on either side.
+        fitting if region.is_rows() => fitting.saturating_sub(2).max(1),
         0 => return Err(Error::Gpu("the device's limits leave no room for pixels".to_owned())),
         fitting => fitting,
     };
-    let chunk = |start: usize| Chunk {
-        sent: start.saturating_sub(halo)..total.min(start + step + halo),
-        kept: start..total.min(start + step),
-        width,
+    let chunk = |kept: Region| {
+        let sent = kept.with_margin();
+        Chunk { size: size(sent.pixels.len()), sent, kept }
     };
-    Ok((0..total).step_by(step).map(chunk).collect())
+    Ok(region.split(units * region.unit()).map(chunk).collect())
 }
 
 impl Chunk {
-    pub(super) fn size(&self) -> [usize; 2] {
-        self.width.map_or([self.sent.len(), 1], |width| [width, self.sent.len()])
-    }
-
     /// The bytes that go to the device, and those that come back.
     pub(super) fn bytes(&self, work: &Work) -> [usize; 2] {
-        let sent = work.inputs.iter().fold(0, |start, input| self.spot(input.shape(), start).end);
-        [sent, self.spot(work.output.shape(), 0).end]
+        let sent = work.inputs.iter().fold(0, |start, input| self.spot(input.storage, start).end);
+        [sent, self.spot(work.output.storage, 0).end]
     }
 
     /// Lays an end's planes out from `start` on, with rows that suit every element.
-    pub(super) fn spot(&self, shape: Shape, start: usize) -> Spot {
-        let ([width, height], mut spot) = (self.size(), Spot { planes: Vec::new(), end: start });
-        for [row, rows] in shape.storage.plane_sizes(width, height) {
+    pub(super) fn spot(&self, storage: Storage, start: usize) -> Spot {
+        let mut spot = Spot { planes: Vec::new(), end: start };
+        for [row, rows] in storage.layout.plane_sizes(self.size[0], self.size[1]) {
             spot.planes.push((spot.end, row.next_multiple_of(16)));
             spot.end += rows * row.next_multiple_of(16);
         }
@@ -83,49 +71,44 @@ impl Chunk {
     pub(super) fn pixels<'a>(
         &self,
         buffer: &'a Buffer,
-        shape: Shape,
+        storage: Storage,
         spot: &Spot,
     ) -> Result<Pixels<'a>> {
         let too_large = |_| Error::Gpu("a row of the frame is too long for the device".to_owned());
-        let [width, height] = self.size().map(|side| u32::try_from(side).map_err(too_large));
+        let [width, height] = self.size.map(|side| u32::try_from(side).map_err(too_large));
         let planes = spot.planes.iter().map(|(start, stride)| (*start as u64, *stride as u64));
         let (width, height, planes) = (width?, height?, Vec::from_iter(planes));
-        Ok(match (shape.storage, planes[0]) {
-            (Storage::Pixels(format), (start, stride)) => {
-                Pixels::strided_buffer(buffer, start, width, height, stride, format)
-            }
-            (Storage::Frame(layout, coding), _) => {
-                Pixels::buffer_planes(buffer, &planes, width, height, layout, coding)
-            }
+        let (Storage { layout, coding }, (start, stride)) = (storage, planes[0]);
+        Ok(match layout.is_packed() {
+            true => Pixels::strided_buffer(buffer, start, width, height, stride, layout.format()),
+            false => Pixels::buffer_planes(buffer, &planes, width, height, layout, coding),
         })
     }
 
-    /// The bytes of `part` in one plane, whose rows are `stride` apart in main memory.
-    pub(super) fn runs(
+    /// The bytes of `part` in one plane of an end.
+    pub(super) fn runs<B: Default>(
         &self,
-        part: &Range<usize>,
-        shape: Shape,
+        part: &Region,
+        end: &Raster<B>,
         spot: &Spot,
         plane: usize,
-        stride: usize,
     ) -> Vec<Run> {
-        let (start, spacing) = spot.planes[plane];
-        let row = shape.storage.plane_sizes(shape.width, 1)[plane][0];
-        if self.width.is_some() {
-            let shared = shape.storage.rows_sharing(plane);
-            let device = |y| start + (y - self.sent.start / shared) * spacing;
-            let run = |y| Run { host: y * stride, device: device(y), length: row };
-            return (part.start / shared..part.end.div_ceil(shared)).map(run).collect();
+        let ((start, spacing), layout, stride) =
+            (spot.planes[plane], end.storage.layout, end.planes[plane].1);
+        if part.is_rows() {
+            let (length, shared) =
+                (layout.plane_sizes(end.width, 1)[plane][0], layout.rows_sharing(plane));
+            let (rows, top) = (part.rows(), self.sent.rows().start / shared);
+            let run = |y| Run { host: y * stride, device: start + (y - top) * spacing, length };
+            return (rows.start / shared..rows.end.div_ceil(shared)).map(run).collect();
         }
-        let (size, mut runs, mut pixel) = (row / shape.width, Vec::new(), part.start);
-        while pixel < part.end {
-            let (x, y, left) = (pixel % shape.width, pixel / shape.width, part.end - pixel);
-            let count = if stride == row { left } else { left.min(shape.width - x) };
-            let device = start + (pixel - self.sent.start) * size;
-            runs.push(Run { host: y * stride + x * size, device, length: count * size });
-            pixel += count;
-        }
-        runs
+        let step = layout.step();
+        let runs = part.runs(end.is_gapless()).map(|(y, columns)| Run {
+            host: y * stride + columns.start * step,
+            device: start + (y * end.width + columns.start - self.sent.pixels.start) * step,
+            length: columns.len() * step,
+        });
+        runs.collect()
     }
 }
 

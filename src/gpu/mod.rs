@@ -32,8 +32,6 @@ mod wait;
 pub(crate) use adapter::Want;
 #[cfg(not(target_family = "wasm"))]
 pub use adapter::adapters;
-#[cfg(not(target_family = "wasm"))]
-pub(crate) use chunk::HALO;
 pub use pass::{Pass, Pixels};
 pub(crate) use transfer::Gpu;
 pub(crate) use wait::{Wait, once};

@@ -32,8 +32,8 @@ pub(super) struct Proof {
 
 impl Proof {
     pub(super) fn new(chunk: &Chunk, work: &Work) -> Self {
-        let (behind, [width, height]) = (chunk.bytes(work), chunk.size());
-        let planes = work.output.shape().storage.plane_sizes(width, height);
+        let (behind, [width, height]) = (chunk.bytes(work), chunk.size);
+        let planes = work.output.storage.layout.plane_sizes(width, height);
         let [first, last] = [0, planes.len() - 1].map(|plane| planes[plane][0]);
         let last_row = behind[1] - last.next_multiple_of(16);
         let random = RandomState::new();
@@ -75,7 +75,7 @@ mod tests {
         let source = View::new(&from, 25, 1, Channels::Rgb, Space::SRGB).unwrap();
         let target = ViewMut::new(&mut to, 25, 1, Channels::Rgb, Space::LAB).unwrap();
         let work = Work::conversion(source.into(), target.into(), &Options::default()).unwrap();
-        let chunk = &chunks(&work, 1024).unwrap()[0];
+        let chunk = &chunks(&work, &work.region(), 1024).unwrap()[0];
         let [earlier, proof] = [(); 2].map(|()| Proof::new(chunk, &work));
         let run = |proof: &Proof, written: std::ops::Range<usize>| {
             let mut output = [0; 80 + STAMP];

@@ -19,6 +19,7 @@ use super::wait::Wait;
 use crate::error::{Error, Result};
 use crate::kernel::Limits;
 use crate::plan::Work;
+use crate::video::Region;
 
 /// The most bytes in a chunk, on its larger side. That is long enough to hide a submission's cost.
 const CHUNK_BYTES: u64 = 8 << 20;
@@ -86,11 +87,17 @@ impl Gpu {
     }
 
     /// After an error, the slots that were under way are dropped, whatever state they are in.
-    pub(crate) async fn run(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<()> {
-        if work.pixels() == 0 {
+    pub(crate) async fn run(
+        &self,
+        work: &mut Work<'_, '_>,
+        region: &Region,
+        wait: Wait,
+    ) -> Result<()> {
+        if region.pixels.is_empty() {
             return Ok(());
         }
-        let (scopes, chunks) = (&Scopes::new(&self.device), chunks(work, self.room as usize)?);
+        let (scopes, chunks) =
+            (&Scopes::new(&self.device), chunks(work, region, self.room as usize)?);
         let capacity = [0, 1].map(|side| {
             let bytes = chunks.iter().take(3).map(|chunk| chunk.bytes(work)[side] as u64).max();
             // Sizes are rounded up, so that images of many sizes can share a few slots.
@@ -177,21 +184,20 @@ impl Gpu {
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
         let (mut inputs, mut filled) = (Vec::new(), 0);
         for input in &work.inputs {
-            let (shape, spot) = (input.shape(), chunk.spot(input.shape(), filled));
+            let spot = chunk.spot(input.storage, filled);
             for plane in 0..spot.planes.len() {
-                let (bytes, stride) = input.plane(plane);
-                let runs = chunk.runs(&chunk.sent, shape, &spot, plane, stride);
-                copy(&runs, |run| [run.host, run.device], bytes, mapped.slice(..));
+                let runs = chunk.runs(&chunk.sent, input, &spot, plane);
+                copy(&runs, |run| [run.host, run.device], input.planes[plane].0, mapped.slice(..));
             }
-            inputs.push(chunk.pixels(&slot.input, shape, &spot)?);
+            inputs.push(chunk.pixels(&slot.input, input.storage, &spot)?);
             filled = spot.end;
         }
         mapped.slice(filled..).copy_from_slice(&proof.stamp);
         drop(mapped);
         slot.upload.unmap();
 
-        let shape = work.output.shape();
-        let output = chunk.pixels(&slot.output, shape, &chunk.spot(shape, 0))?;
+        let storage = work.output.storage;
+        let output = chunk.pixels(&slot.output, storage, &chunk.spot(storage, 0))?;
         let mut encoder =
             self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
         if !self.maps_directly {
@@ -245,13 +251,13 @@ impl Gpu {
 
 /// Gives whether the proof holds. If not, the target is left alone.
 fn unload(download: &Buffer, chunk: &Chunk, proof: &Proof, work: &mut Work) -> Result<bool> {
-    let shape = work.output.shape();
-    let spot = chunk.spot(shape, 0);
+    let spot = chunk.spot(work.output.storage, 0);
     let mapped = download.get_mapped_range(..(spot.end + STAMP) as u64).map_err(|_| lost())?;
     let is_proven = proof.holds(&mapped);
     if is_proven {
-        for (plane, (bytes, stride)) in work.output.planes().into_iter().enumerate() {
-            let runs = chunk.runs(&chunk.kept, shape, &spot, plane, stride);
+        for plane in 0..spot.planes.len() {
+            let runs = chunk.runs(&chunk.kept, &work.output, &spot, plane);
+            let bytes = &mut *work.output.planes[plane].0;
             copy(&runs, |run| [run.device, run.host], &mapped, WriteOnly::from_mut(bytes));
         }
     }

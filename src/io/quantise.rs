@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use crate::pixel::{Depth, Format};
+use crate::plan::{Codes, Scaling};
 use crate::space::Space;
 
 /// `code = value · scale + offset` for each sample of a pixel.
@@ -20,15 +21,10 @@ const GROUP: usize = 48;
 impl Quantiser {
     /// The usual codes of a space, or `None` for a format of floats.
     pub(super) fn new(format: Format, space: &Space) -> Option<Self> {
-        let max = format.depth.max_code()?;
-        let channels = space.channels();
-        let codes = from_fn(|i| channels.get(i).map_or((f64::from(max), 0.0), |c| c.code(max)));
-        Some(Self {
-            scale: codes.map(|(scale, _)| scale as f32),
-            offset: codes.map(|(_, offset)| offset as f32),
-            hue: space.hue(),
-            format,
-        })
+        format.depth.max_code()?;
+        let Scaling { scale: [a, b, c], offset: [x, y, z], alpha } =
+            Codes::new(space, format).encoding();
+        Some(Self { scale: [a, b, c, alpha], offset: [x, y, z, 0.0], hue: space.hue(), format })
     }
 
     /// Writes the codes of whole pixels of f32. Returns how many pixels had a colour more than

@@ -50,7 +50,7 @@ pub struct Writer {
     path: PathBuf,
     rows: Rows,
     destination: Destination,
-    /// After an error the file is spoiled, so the error takes the encoder's place.
+    /// After an error the file is unusable, so the error takes the encoder's place.
     encoder: Result<Blocks, Error>,
     left_out: Vec<String>,
     rows_left: usize,

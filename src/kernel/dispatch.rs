@@ -4,9 +4,26 @@ use std::ops::Range;
 
 use super::frame::texels;
 use super::place::Area;
-use super::{Limits, Role};
+use super::{Kernel, Limits, Role};
 use crate::error::{Error, Result};
+use crate::shader::kernel::Numbers;
 use crate::shader::port::element_bytes;
+use crate::video::PLANES;
+
+/// The uniform of that name in `shaders/placement.wgsl`.
+#[derive(Clone, Copy, bytemuck::NoUninit)]
+#[repr(C)]
+struct Placement {
+    numbers: Numbers,
+    planes: [[u32; 4]; PLANES],
+    size: [u32; 2],
+    frame: [u32; 2],
+    input: [u32; 2],
+    second_input: [u32; 2],
+    output: [u32; 2],
+    /// WGSL rounds a struct up to its alignment.
+    padding: [u32; 2],
+}
 
 /// One dispatch or draw, with a bind group of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,7 +31,7 @@ use crate::shader::port::element_bytes;
 pub struct Dispatch {
     /// Which of [`Kernel::stages`](super::Kernel::stages) to run.
     pub stage: usize,
-    /// What the buffer of [`Role::Constants`] holds. Equal places give equal bytes, so a buffer can
+    /// What the buffer of [`Role::Constants`] holds. Equal places of one kernel give equal bytes, so a buffer can
     /// be kept. Dispatches of one submission that differ here need a buffer each: of two writes to
     /// one, both would see the last.
     pub constants: Vec<u8>,
@@ -37,26 +54,24 @@ impl Dispatch {
         areas: &[Area],
         corner: [u32; 2],
         size: [u32; 2],
-        reach: [u32; 2],
-        limits: &Limits,
+        Kernel { reach, limits, numbers, .. }: &Kernel,
     ) -> Self {
         let windows = Vec::from_iter(areas.iter().map(|area| window(area, corner, size, limits)));
         let last = areas.len() - 1;
-        let ([input, second, output], whole) =
-            ([0, last - 1, last].map(|i| windows[i].0), areas[0].size);
-        // The WGSL struct `Placement`, with its padding.
-        let mut constants = vec![size, whole, input, second, output, [0, 0]];
-        for area in [&areas[0], &areas[last]] {
-            let places = area.frame.as_ref().map(|frame| frame.places).unwrap_or_default();
-            constants.extend(places.into_iter().flat_map(|place| [place, [0, 0]]));
-        }
+        let [input, second_input, output] = [0, last - 1, last].map(|i| windows[i].0);
+        let [read, written] =
+            [0, last].map(|i| areas[i].frame.as_ref().map(|it| it.places).unwrap_or_default());
+        let planes = std::array::from_fn(|plane| bytemuck::cast([read[plane], written[plane]]));
+        let (numbers, frame, padding) = (*numbers, areas[0].size, [0; 2]);
+        let constants =
+            Placement { numbers, planes, size, frame, input, second_input, output, padding };
         let role = |index| {
             if index < last { Role::Input { index, plane: 0 } } else { Role::Output { plane: 0 } }
         };
         let ranges = windows.into_iter().enumerate();
         Self {
             stage: 0,
-            constants: bytemuck::cast_slice(&constants).to_vec(),
+            constants: bytemuck::bytes_of(&constants).to_vec(),
             workgroups: [0, 1].map(|i| size[i].div_ceil(reach[i])),
             scissor: [output[0], output[1], size[0], size[1]],
             ranges: ranges.filter_map(|(index, (_, range))| Some((role(index), range?))).collect(),
@@ -64,15 +79,14 @@ impl Dispatch {
     }
 }
 
-/// `reach` is the pixels that one workgroup covers.
-pub(super) fn tile(areas: &[Area], reach: [u32; 2], limits: &Limits) -> Result<Vec<Dispatch>> {
+pub(super) fn tile(areas: &[Area], kernel: &Kernel) -> Result<Vec<Dispatch>> {
     let [width, height] = areas[0].size;
     if width == 0 || height == 0 {
         return Ok(Vec::new());
     }
-    let [across, down] = largest_tile(areas, reach, limits)?;
+    let [across, down] = largest_tile(areas, kernel.reach, &kernel.limits)?;
     let dispatch = |[x, y]: [u32; 2]| {
-        Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], reach, limits)
+        Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], kernel)
     };
     let Some(frame) = &areas[areas.len() - 1].frame else {
         let corners = (0..height)

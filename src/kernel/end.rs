@@ -3,9 +3,8 @@
 use super::{Port, Texel};
 use crate::error::{Error, Result};
 use crate::pixel::{Alpha, Format};
-use crate::plan::Sampling;
 use crate::space::{Channel, Curve, Space};
-use crate::video::{Coding, Layout};
+use crate::video::{Coding, Layout, Storage};
 
 /// How the pixels of an input or an output are stored, wherever they lie and however many they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,13 +34,14 @@ impl End {
     ///
     /// `first` is the first plane's format: `R8Unorm` for 8 bits, else `R16Uint` or `R16Unorm`.
     /// Pairs of chroma are in its `Rg` form. `yuyv422` and `uyvy422` are `Rgba8Unorm`, half as wide.
+    /// Planes of floats are `R16Float` or `R32Float`.
     pub const fn planes(first: Texel, layout: Layout, coding: Coding) -> Self {
-        Self { port: Port::Frame(Sampling { layout, coding }, Some(first)), is_storage: false }
+        Self { port: Port::Frame(Storage::new(layout, coding), Some(first)), is_storage: false }
     }
 
     /// A frame with all its planes in one storage buffer.
     pub const fn buffer_planes(layout: Layout, coding: Coding) -> Self {
-        Self { port: Port::Frame(Sampling { layout, coding }, None), is_storage: true }
+        Self { port: Port::Frame(Storage::new(layout, coding), None), is_storage: true }
     }
 
     /// This end with another kind of alpha.
@@ -50,6 +50,14 @@ impl End {
         let port = match self.port {
             Port::Buffer(format) => Port::Buffer(format.with_alpha(alpha)),
             Port::Texture(texel, _) => Port::Texture(texel, alpha),
+            Port::Frame(Storage { layout, coding }, first)
+                if layout.format().channels.has_alpha() =>
+            {
+                Port::Frame(
+                    Storage::new(layout.with_samples(layout.format().depth, alpha), coding),
+                    first,
+                )
+            }
             frame => frame,
         };
         Self { port, ..self }
@@ -74,7 +82,7 @@ impl End {
             Port::Texture(texel, _) if texel.channels().is_none() => Err(Error::InvalidImage(
                 format!("the {role} texture is {texel:?}, which only suits a frame's plane"),
             )),
-            Port::Frame(Sampling { layout, .. }, Some(first))
+            Port::Frame(Storage { layout, .. }, Some(first))
                 if !Texel::of_first_plane(layout).contains(&first) =>
             {
                 let wanted = Texel::of_first_plane(layout);
@@ -82,11 +90,7 @@ impl End {
                     "the {role}'s first plane is {first:?}, but for {layout} it is one of {wanted:?}"
                 )))
             }
-            Port::Frame(..) => space.check_rgb("a frame"),
-            port if port.codes(space, true).format.channels.is_gray() => {
-                space.check_rgb("one-channel pixels")
-            }
-            _ => Ok(()),
+            port => port.storage(true).layout.check_space(space),
         }
     }
 
@@ -95,7 +99,7 @@ impl End {
         let codes = self.port.codes(&Space::SRGB_LINEAR, !is_output);
         let fault = if is_output && codes.max.is_some() {
             "differences are floats; use an output such as R32Float, or a buffer of one f32 a pixel"
-        } else if codes.frame.is_some() {
+        } else if matches!(self.port, Port::Frame(..)) {
             "a difference takes packed pixels; convert the frame first"
         } else {
             return Ok(());

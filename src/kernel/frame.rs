@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Limits;
 use crate::error::{Error, Result, invalid_image};
-use crate::video::Layout;
+use crate::video::{Layout, PLANES, Storage};
 
 /// Planes in a buffer of `length` bytes, as a caller gave them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,13 +12,13 @@ pub(super) struct Planes {
     pub length: u64,
     pub count: usize,
     /// The start and the stride of each, as far as `count` goes.
-    pub places: [(u64, u64); 3],
+    pub places: [(u64, u64); PLANES],
 }
 
 impl Planes {
     /// Rows and planes that follow each other with no gap.
     pub(super) fn packed(length: u64, mut start: u64, layout: Layout, size: [u32; 2]) -> Self {
-        let mut places = [(0, 0); 3];
+        let mut places = [(0, 0); PLANES];
         for (place, [row, rows]) in places.iter_mut().zip(sizes(layout, size)) {
             *place = (start, row);
             start = start.saturating_add(row.saturating_mul(rows));
@@ -36,36 +36,40 @@ fn sizes(layout: Layout, [width, height]: [u32; 2]) -> impl Iterator<Item = [u64
 
 /// A region of a frame, which is converted as if it were the whole.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
+pub(super) struct PlaneArea {
     pub layout: Layout,
     /// For each plane, its corner in its texture, or its start and stride in what is bound.
-    pub places: [[u32; 2]; 3],
+    pub places: [[u32; 2]; PLANES],
     /// The bytes to bind, of a buffer.
     pub range: Option<Range<u64>>,
 }
 
-impl Frame {
+impl PlaneArea {
     /// `role` is "input" or "output".
-    pub(super) fn in_textures(role: &str, layout: Layout, corner: [u32; 2]) -> Result<Self> {
-        if (0..2).any(|i| !(corner[i] as usize).is_multiple_of(layout.subsampling()[i])) {
-            let [x, y] = corner;
+    pub(super) fn in_textures(role: &str, storage: Storage, corner: [u32; 2]) -> Result<Self> {
+        let (layout, [x, y]) = (storage.layout, corner);
+        let [across, down] = layout.subsampling();
+        if !(x as usize).is_multiple_of(across)
+            || !(y as usize).is_multiple_of(down * storage.fields())
+        {
+            let kind = if storage.coding.interlaced { "interlaced " } else { "" };
             return invalid_image(format!(
-                "the {role}'s region starts at {x}, {y}, between the chroma samples of {layout}"
+                "the {role}'s region starts at {x}, {y}, between the chroma samples of {kind}{layout}"
             ));
         }
-        let places = [0, 1, 2].map(|plane| texels(layout, plane, corner));
+        let places = std::array::from_fn(|plane| texels(layout, plane, corner));
         Ok(Self { layout, places, range: None })
     }
 
     /// `whole` is the frame's size, and `corner` and `size` are the region's.
     pub(super) fn in_buffer(
         role: &str,
-        layout: Layout,
+        storage: Storage,
         planes: Planes,
         [whole, corner, size]: [[u32; 2]; 3],
         limits: &Limits,
     ) -> Result<Self> {
-        let mut frame = Self::in_textures(role, layout, corner)?;
+        let (mut frame, layout) = (Self::in_textures(role, storage, corner)?, storage.layout);
         if planes.count != layout.planes() {
             let (wanted, given) = (layout.planes(), planes.count);
             return invalid_image(format!(

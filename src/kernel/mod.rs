@@ -45,7 +45,7 @@ pub use place::Place;
 
 use crate::error::{Error, Result};
 use crate::plan::{Conversion, Difference, Task};
-use crate::shader::kernel::{Recipe, Source};
+use crate::shader::kernel::{Composed, Numbers, Recipe};
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
 use crate::space::Space;
@@ -62,6 +62,7 @@ pub struct Kernel {
     stages: Vec<Stage>,
     bindings: Vec<Binding>,
     tables: Vec<f32>,
+    numbers: Numbers,
 }
 
 /// A pipeline to build from a kernel's WGSL.
@@ -147,8 +148,7 @@ impl Kernel {
         output.check_writable(target)?;
 
         let (inputs, drawn) = (Vec::from_iter(inputs.iter().map(|end| end.port)), output.drawn());
-        let is_row =
-            inputs.iter().chain([&output.port]).all(|port| matches!(port, Port::Buffer(_)));
+        let is_row = inputs.iter().chain([&output.port]).all(|port| port.is_rows_in_a_buffer());
         let workgroup = limits.workgroup(is_row);
         let recipe = Recipe {
             task: task.clone(),
@@ -157,7 +157,7 @@ impl Kernel {
             draws: !drawn.is_empty(),
             workgroup,
         };
-        let Source { wgsl, entry_points, tables } = recipe.compose();
+        let Composed { wgsl, entry_points, tables, numbers } = recipe.compose();
         let (needed, room) = (size_of_val(&*tables) as u64, limits.binding_bytes());
         if needed > room {
             return Err(Error::Gpu(format!(
@@ -181,6 +181,7 @@ impl Kernel {
             bindings: binding::list(&recipe.inputs, output, !tables.is_empty()),
             inputs: recipe.inputs,
             tables,
+            numbers,
         })
     }
 
@@ -216,7 +217,7 @@ impl Kernel {
         check_count(self.inputs.len(), inputs.len())?;
         let ends = inputs.iter().copied().zip(self.inputs.iter().copied());
         let areas = place::areas(ends.chain([(output, self.output)]), &self.limits)?;
-        dispatch::tile(&areas, self.reach, &self.limits)
+        dispatch::tile(&areas, self)
     }
 }
 

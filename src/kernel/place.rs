@@ -1,6 +1,6 @@
 //! Where an end's pixels lie, and the checks that this must pass.
 
-use super::frame::{Frame, Planes};
+use super::frame::{PlaneArea, Planes};
 use super::{Limits, Port};
 use crate::error::{Error, Result, invalid_image};
 use crate::pixel::{Format, check_sizes};
@@ -68,14 +68,14 @@ impl Place {
     /// A frame in a buffer of `length` bytes, with each plane's offset and stride. An input's must
     /// be multiples of a sample's size, and an output's of 4.
     pub fn buffer_planes(length: u64, planes: &[(u64, u64)], width: u32, height: u32) -> Self {
-        let places = [0, 1, 2].map(|i| planes.get(i).copied().unwrap_or_default());
+        let places = std::array::from_fn(|i| planes.get(i).copied().unwrap_or_default());
         let planes = Planes { length, count: planes.len(), places };
         Self { memory: Memory::Planes(planes), ..Self::texture(width, height) }
     }
 
     /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
     /// its rows must be aligned as [`Place::strided_buffer`] says. In a frame it starts on a chroma
-    /// sample, and is converted as if it were the whole.
+    /// sample, of the top field if it is interlaced, and is converted as if it were the whole.
     #[must_use]
     pub const fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { corner: [x, y], size: [width, height], ..self }
@@ -94,8 +94,8 @@ impl Place {
         let Self { whole, corner, size, .. } = self;
         let packed = |rows| Area { corner, size, rows, frame: None };
         let framed = |frame| Area { corner: [0, 0], size, rows: None, frame: Some(frame) };
-        let in_buffer = |layout, planes| {
-            Frame::in_buffer(role, layout, planes, [whole, corner, size], limits).map(framed)
+        let in_buffer = |storage, planes| {
+            PlaneArea::in_buffer(role, storage, planes, [whole, corner, size], limits).map(framed)
         };
         match (port, memory) {
             (Port::Texture(..), Memory::Texture) => Ok(packed(None)),
@@ -103,12 +103,12 @@ impl Place {
                 Ok(packed(Some(bytes.rows(role, format, whole)?)))
             }
             (Port::Frame(frame, Some(_)), Memory::Texture) => {
-                Frame::in_textures(role, frame.layout, corner).map(framed)
+                PlaneArea::in_textures(role, frame, corner).map(framed)
             }
             (Port::Frame(..), _) if size.contains(&0) => Ok(packed(None)),
-            (Port::Frame(frame, None), Memory::Planes(planes)) => in_buffer(frame.layout, planes),
+            (Port::Frame(frame, None), Memory::Planes(planes)) => in_buffer(frame, planes),
             (Port::Frame(frame, None), Memory::Rows(Bytes { length, offset, stride: None })) => {
-                in_buffer(frame.layout, Planes::packed(length, offset, frame.layout, whole))
+                in_buffer(frame, Planes::packed(length, offset, frame.layout, whole))
             }
             (Port::Texture(..) | Port::Frame(_, Some(_)), _) => {
                 invalid_image(format!("the {role} is a texture, but its place is a buffer's"))
@@ -155,7 +155,7 @@ pub(super) struct Area {
     /// For packed pixels in a buffer.
     pub rows: Option<Rows>,
     /// For a frame, whose `corner` is counted from its region's.
-    pub frame: Option<Frame>,
+    pub frame: Option<PlaneArea>,
 }
 
 /// Where rows lie in a buffer, in bytes.

@@ -93,9 +93,12 @@ impl<'a> Pixels<'a> {
         };
         let resource =
             Resource::Planes(Planes::new(planes.iter().map(texture).collect(), layout, coding));
-        planes
-            .first()
-            .map_or(Self::new(resource, Alpha::Straight), |first| Self { resource, ..*first })
+        let alpha = layout.format().alpha;
+        planes.first().map_or(Self::new(resource, alpha), |first| Self {
+            resource,
+            alpha,
+            ..*first
+        })
     }
 
     /// A video frame in one buffer, with each plane's offset and stride. An input's must be
@@ -111,7 +114,7 @@ impl<'a> Pixels<'a> {
         let place = Place::buffer_planes(buffer.size(), planes, width, height);
         Self::new(
             Resource::Buffer(buffer, End::buffer_planes(layout, coding), place),
-            Alpha::Straight,
+            layout.format().alpha,
         )
     }
 
@@ -133,7 +136,7 @@ impl<'a> Pixels<'a> {
 
     /// Only the rectangle whose top left corner is at `x`, `y` in the whole image. In a buffer,
     /// its rows must be aligned as [`Pixels::strided_buffer`] says. In a frame it starts on a chroma
-    /// sample, and is converted as if it were the whole.
+    /// sample, of the top field if it is interlaced, and is converted as if it were the whole.
     #[must_use]
     pub fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { region: Some([x, y, width, height]), ..self }

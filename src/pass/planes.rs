@@ -4,12 +4,12 @@ use super::translate::texel;
 use super::wgpu::{self, TextureAspect, TextureFormat};
 use crate::error::{Result, invalid_image};
 use crate::kernel::{End, Texel, texels};
-use crate::video::{Coding, Layout};
+use crate::video::{Coding, Layout, PLANES};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Planes<'a> {
-    /// As many as were given, up to three. `None` is for a buffer or a frame, given as a plane.
-    textures: [Option<&'a wgpu::Texture>; 3],
+    /// As many as were given, up to four. `None` is for a buffer or a frame, given as a plane.
+    textures: [Option<&'a wgpu::Texture>; PLANES],
     count: usize,
     layout: Layout,
     coding: Coding,
@@ -35,7 +35,7 @@ impl<'a> Planes<'a> {
         {
             given.push(Some(both));
         }
-        let textures = [0, 1, 2].map(|i| given.get(i).copied().flatten());
+        let textures = std::array::from_fn(|i| given.get(i).copied().flatten());
         Self { textures, count: given.len(), layout, coding }
     }
 

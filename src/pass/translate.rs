@@ -42,7 +42,8 @@ texels!(
     R16Uint,
     Rg8Unorm,
     Rg16Unorm,
-    Rg16Uint
+    Rg16Uint,
+    R16Float
 );
 
 impl TryFrom<TextureFormat> for Texel {

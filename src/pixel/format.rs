@@ -40,6 +40,7 @@ impl Depth {
     }
 
     /// The stored value of an opaque alpha.
+    #[cfg(feature = "io")]
     pub(crate) fn opaque(self) -> f64 {
         self.max_code().map_or(1.0, f64::from)
     }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use half::f16;
 
-use super::view::{Layout, describe};
+use super::view::{Geometry, describe};
 use super::{Alpha, Channels, Depth, Format, Sample, View, ViewMut, zeroed};
 use crate::error::{Error, Result};
 use crate::space::Space;
@@ -20,18 +20,18 @@ use crate::space::Space;
 /// # Ok::<(), tristim::Error>(())
 /// ```
 pub struct Image {
-    samples: Box<dyn Storage>,
-    layout: Layout,
+    samples: Box<dyn Samples>,
+    layout: Geometry,
 }
 
 /// A `Vec` of any type of sample.
-trait Storage: Any + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe {
+trait Samples: Any + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe {
     fn bytes(&self) -> &[u8];
     fn bytes_mut(&mut self) -> &mut [u8];
-    fn duplicate(&self) -> Box<dyn Storage>;
+    fn duplicate(&self) -> Box<dyn Samples>;
 }
 
-impl<T: Sample> Storage for Vec<T> {
+impl<T: Sample> Samples for Vec<T> {
     fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self)
     }
@@ -40,7 +40,7 @@ impl<T: Sample> Storage for Vec<T> {
         bytemuck::cast_slice_mut(self)
     }
 
-    fn duplicate(&self) -> Box<dyn Storage> {
+    fn duplicate(&self) -> Box<dyn Samples> {
         Box::new(self.clone())
     }
 }
@@ -51,9 +51,9 @@ impl Image {
     /// # Errors
     /// [`Error::OutOfMemory`] or [`Error::InvalidImage`] if it is too large.
     pub fn new(width: usize, height: usize, format: Format, space: Space) -> Result<Self> {
-        let layout = Layout::packed(width, height, format, space)?;
+        let layout = Geometry::packed(width, height, format, space)?;
         let count = layout.pixels() * format.channels.count();
-        let samples: Box<dyn Storage> = match format.depth {
+        let samples: Box<dyn Samples> = match format.depth {
             Depth::U8 => Box::new(zeroed::<u8>(count)?),
             Depth::U16 => Box::new(zeroed::<u16>(count)?),
             Depth::F16 => Box::new(zeroed::<f16>(count)?),
@@ -126,7 +126,7 @@ impl Image {
 
 describe!(Image);
 
-fn other_depth<T: Sample>(layout: &Layout) -> Error {
+fn other_depth<T: Sample>(layout: &Geometry) -> Error {
     let depth = layout.format.depth;
     Error::InvalidImage(format!("the image holds {depth} samples, not {}", T::DEPTH))
 }

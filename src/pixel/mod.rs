@@ -4,13 +4,11 @@ mod allocate;
 mod format;
 mod image;
 mod memory;
-mod runs;
 mod view;
 
 pub(crate) use allocate::zeroed;
 pub use format::{Alpha, Channels, Depth, Format, Sample};
 pub use image::Image;
 pub(crate) use memory::Stream;
-pub(crate) use runs::{TASK, for_each_run};
 pub(crate) use view::check_sizes;
 pub use view::{View, ViewMut};

@@ -8,7 +8,7 @@ use crate::space::Space;
 
 /// Where an image's pixels lie in its bytes, and what they mean.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Layout {
+pub(crate) struct Geometry {
     pub width: usize,
     pub height: usize,
     /// Bytes from the start of one row to the start of the next.
@@ -17,7 +17,7 @@ pub(crate) struct Layout {
     pub space: Space,
 }
 
-impl Layout {
+impl Geometry {
     /// Rows with no gap between them.
     pub(super) fn packed(
         width: usize,
@@ -74,6 +74,7 @@ impl Layout {
     }
 
     /// Whether the rows follow each other with no gap.
+    #[cfg(feature = "io")]
     pub(crate) fn is_packed(&self) -> bool {
         self.height <= 1 || self.stride == self.width * self.format.bytes()
     }
@@ -113,13 +114,13 @@ fn too_large(width: usize, height: usize) -> Error {
 #[derive(Clone)]
 pub struct View<'a> {
     pub(crate) bytes: &'a [u8],
-    pub(crate) layout: Layout,
+    pub(crate) layout: Geometry,
 }
 
 /// An image to write, borrowed from the caller. Bytes between its rows are left as they are.
 pub struct ViewMut<'a> {
     pub(crate) bytes: &'a mut [u8],
-    pub(crate) layout: Layout,
+    pub(crate) layout: Geometry,
 }
 
 /// The calls that [`View`] and [`ViewMut`] share.
@@ -137,7 +138,7 @@ macro_rules! view {
                 channels: Channels,
                 space: Space,
             ) -> Result<Self> {
-                let layout = Layout::packed(width, height, Format::new(T::DEPTH, channels), space)?;
+                let layout = Geometry::packed(width, height, Format::new(T::DEPTH, channels), space)?;
                 Ok(Self { layout: layout.filled_by(samples.len())?, bytes: bytemuck::$cast(samples) })
             }
 
@@ -155,7 +156,7 @@ macro_rules! view {
                 format: Format,
                 space: Space,
             ) -> Result<Self> {
-                let layout = Layout::packed(width, height, format, space)?;
+                let layout = Geometry::packed(width, height, format, space)?;
                 Ok(Self { layout: layout.spread(stride, bytes.len())?, bytes })
             }
 

@@ -7,19 +7,17 @@ mod difference;
 mod optimise;
 mod options;
 mod route;
-mod sampling;
 mod step;
 mod work;
 
 pub(crate) use cache::Cache;
-pub(crate) use codes::Codes;
+pub(crate) use codes::{Codes, Scaling};
 pub use conversion::Conversion;
 pub use difference::{Difference, Formula};
 pub(crate) use optimise::optimise;
 pub(crate) use options::{Backdrop, WHITE};
 pub use options::{GamutMap, Options, ToneMap};
 pub(crate) use route::route;
-pub(crate) use sampling::{Filter, Sampling};
 pub(crate) use step::{Css, Fit, Model, Product, Step, TINY, Tone, luv_white, single};
 pub(crate) use work::{Task, Work};
 
@@ -54,7 +52,9 @@ impl Plan {
         let keeps_colors =
             conversion.source == conversion.target && !options.maps() && options.backdrop.is_none();
         // Where frames only differ in how they store the same samples, none is filtered or clamped.
-        if let (Some(from), Some(to)) = (&mut source.frame, &mut target.frame)
+        let (from, to) = (&mut source.storage, &mut target.storage);
+        if from.layout.is_ycbcr()
+            && to.layout.is_ycbcr()
             && keeps_colors
             && from.has_the_samples_of(to)
         {
@@ -65,15 +65,15 @@ impl Plan {
         let mut steps =
             route::route_to(conversion, target.format.channels.is_gray() && !stays_gray);
         steps.retain(|step| source.format.channels.has_alpha() || !matches!(step, Step::Over(_)));
-        let matrix = |codes: &Codes| codes.frame.map(|frame| frame.coding.matrix.encoding());
+        let matrix = |codes: &Codes| codes.frame().map(|frame| frame.coding.matrix.encoding());
         let first = matrix(&source).map(|matrix| Step::Matrix(matrix.inverse()));
         let steps = first.into_iter().chain(steps).chain(matrix(&target).map(Step::Matrix));
         Self { steps: steps.collect(), source, target }
     }
 
-    /// Whether a pixel with no alpha can be a glow, whose colour is converted and kept. One that
-    /// is all zeros has no colour, and stays as it is.
-    pub(crate) fn keeps_glows(&self) -> bool {
+    /// Whether the colour of an emissive pixel with zero alpha is converted and kept. One that is all
+    /// zeros has no colour, and stays as it is.
+    pub(crate) fn keeps_emission(&self) -> bool {
         self.source.format.is_premultiplied() && self.target.format.is_premultiplied()
     }
 
@@ -82,7 +82,7 @@ impl Plan {
         self.steps.iter().any(|step| matches!(step, Step::Over(_)))
     }
 
-    /// Whether alpha changes the colour, so that an alpha that is not finite spoils it.
+    /// Whether alpha changes the colour, so that an alpha that is not finite makes that NaN.
     pub(crate) fn uses_alpha(&self) -> bool {
         self.source.format.is_premultiplied()
             || self.has_backdrop()

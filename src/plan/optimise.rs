@@ -19,6 +19,12 @@ impl Plan {
         }
         self
     }
+
+    /// Whether the result is rounded to 8 bits, so that steps may take shorter forms. A colour that
+    /// is multiplied by alpha comes back from above 1, and is not.
+    pub(crate) fn is_coarse(&self) -> bool {
+        self.target.max == Some(255) && !self.target.format.is_premultiplied()
+    }
 }
 
 /// Takes a scale into a matrix, unless that would hide a grey from [`Product`].
@@ -89,8 +95,8 @@ mod tests {
         let options = Options::default().with_lut(lut).with_tone_map(ToneMap::Photo);
         let job = Job {
             conversion: Conversion::new(Space::REC2100_PQ, Space::SRGB).with_options(options),
-            source: Storage::Frame(Layout::P010, Coding::UHD),
-            target: Storage::Pixels(Format::new(Depth::U8, Channels::Rgba)),
+            source: Storage::new(Layout::P010, Coding::UHD),
+            target: Storage::packed(Format::new(Depth::U8, Channels::Rgba)),
         };
         let steps = Plan::new(&job).optimised().steps;
         let is_direct = matches!(

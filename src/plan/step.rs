@@ -95,8 +95,7 @@ impl Step {
             Self::Matrix(matrix) => Self::Matrix(matrix.inverse()),
             Self::Encode(model) => Self::Decode(model),
             Self::Decode(model) => Self::Encode(model),
-            // Only the steps that define spaces are ever inverted.
-            _ => self,
+            _ => unreachable!("only the steps that define a space are inverted, not {self:?}"),
         }
     }
 }

@@ -4,7 +4,7 @@ use super::{Conversion, Difference, Options};
 use crate::error::{Result, invalid_image};
 use crate::pixel::{Channels, View, ViewMut, check_sizes};
 use crate::space::Space;
-use crate::video::{Source, Target};
+use crate::video::{Raster, Region, Source, Storage, Target};
 
 /// What is done to each pixel.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,11 +25,10 @@ impl Task {
 }
 
 /// A task that has been checked, with its inputs and its output, all of one size.
-#[derive(Debug)]
 pub(crate) struct Work<'a, 'b> {
     pub task: Task,
-    pub inputs: Vec<Source<'a>>,
-    pub output: Target<'b>,
+    pub inputs: Vec<Raster<&'a [u8]>>,
+    pub output: Raster<&'b mut [u8]>,
 }
 
 impl<'a, 'b> Work<'a, 'b> {
@@ -38,9 +37,9 @@ impl<'a, 'b> Work<'a, 'b> {
         output: Target<'b>,
         options: &Options,
     ) -> Result<Self> {
-        let (from, to) = (source.shape(), output.shape());
-        check_sizes(["source", "target"], [from, to].map(|shape| [shape.width, shape.height]))?;
         let conversion = Conversion::new(source.space().clone(), output.space().clone());
+        let (source, output) = (source.into_raster(), output.into_raster());
+        check_sizes(["source", "target"], [source.size(), output.size()])?;
         let conversion = conversion.with_options(options.clone());
         conversion.check()?;
         Ok(Self { task: Task::Convert(conversion), inputs: vec![source], output })
@@ -62,17 +61,31 @@ impl<'a, 'b> Work<'a, 'b> {
         }
         difference.count_alpha &=
             [&first, &second].iter().any(|view| view.format().channels.has_alpha());
-        let inputs = vec![first.into(), second.into()];
-        Ok(Self { task: Task::Compare(difference), inputs, output: output.into() })
+        let inputs = [first, second].map(|view| Source::from(view).into_raster()).into();
+        Ok(Self {
+            task: Task::Compare(difference),
+            inputs,
+            output: Target::from(output).into_raster(),
+        })
     }
 
     /// Those of the inputs, and last the output's.
-    #[cfg(feature = "gpu")]
-    pub(crate) fn shapes(&self) -> impl Iterator<Item = crate::video::Shape> {
-        self.inputs.iter().map(Source::shape).chain([self.output.shape()])
+    pub(crate) fn storages(&self) -> impl Iterator<Item = Storage> {
+        self.inputs.iter().map(|input| input.storage).chain([self.output.storage])
     }
 
+    #[cfg(feature = "gpu")]
     pub(crate) fn pixels(&self) -> usize {
-        self.output.shape().width * self.output.shape().height
+        self.output.width * self.output.height
+    }
+
+    /// All of the picture.
+    pub(crate) fn region(&self) -> Region {
+        Region::whole(self.output.size(), self.storages())
+    }
+
+    /// Whether no end has a gap between its rows.
+    pub(crate) fn is_gapless(&self) -> bool {
+        self.output.is_gapless() && self.inputs.iter().all(Raster::is_gapless)
     }
 }

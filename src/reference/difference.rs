@@ -1,10 +1,9 @@
 //! Colour differences.
 
-use rayon::prelude::*;
-
-use super::{Color, pixel, wrap};
-use crate::pixel::{Channels, Depth, Format, View};
+use super::{BAND, Color, converted, wrap};
+use crate::pixel::{Channels, Depth, Format};
 use crate::plan::{Codes, Difference, Formula, Plan};
+use crate::video::{Raster, Region};
 
 impl Difference {
     /// The difference of two colours, by the f64 reference. It is NaN unless both are finite.
@@ -22,22 +21,29 @@ impl Difference {
     }
 }
 
-/// Compares two images of one size.
-pub(crate) fn compare(comparison: &Difference, views: [&View; 2], differences: &mut [f32]) {
+/// Compares a region of two images of one size.
+pub(super) fn compare(
+    comparison: &Difference,
+    inputs: &[Raster<&[u8]>],
+    output: &mut Raster<&mut [u8]>,
+    region: &Region,
+) {
     let plans = Vec::from_iter(comparison.conversions().iter().map(|pair| {
         [0, 1].map(|i| {
             let floats = Codes::new(&pair[i].target, Format::new(Depth::F32, Channels::Rgb));
-            Plan::between(&pair[i], Codes::new(views[i].space(), views[i].format()), floats)
+            Plan::between(&pair[i], Codes::of(&pair[i].source, inputs[i].storage), floats)
         })
     }));
-    differences.par_iter_mut().enumerate().with_min_len(1024).for_each(|(at, result)| {
-        let each = plans.iter().map(|pair| {
-            let [a, b] = [0, 1]
-                .map(|i| pixel::convert(&pair[i], &views[i].bytes[views[i].layout.offset(at)..]).0);
-            difference(comparison.formula, a, b)
-        });
-        // A pixel that is not finite gives NaN for every pair.
-        *result = each.reduce(f64::max).unwrap_or(0.0) as f32;
+    output.for_each_band(region, BAND, |mut band| {
+        for at in band.region.runs(false).flat_map(|(y, columns)| columns.map(move |x| [x, y])) {
+            let each = plans.iter().map(|pair| {
+                let [a, b] = [0, 1].map(|i| converted(&pair[i], &inputs[i], at).0);
+                difference(comparison.formula, a, b)
+            });
+            // A pixel that is not finite gives NaN for every pair.
+            let largest = each.reduce(f64::max).unwrap_or(0.0) as f32;
+            band.at(at)[0][..4].copy_from_slice(&largest.to_ne_bytes());
+        }
     });
 }
 

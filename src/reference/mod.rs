@@ -19,13 +19,15 @@ mod tone;
 
 use std::array::from_fn;
 
-pub(crate) use difference::compare;
-pub(crate) use pixel::load;
-use rayon::prelude::*;
+pub(crate) use pixel::{load, load_planes};
 
-use crate::plan::{Conversion, Model, Plan, Step, route};
+use crate::pixel::Depth;
+use crate::plan::{Codes, Conversion, Model, Plan, Step, Task, Work, route};
 use crate::space::Hexcone;
-use crate::video::{Source, Target};
+use crate::video::{Raster, Region};
+
+/// The pixels that a thread takes at a time.
+const BAND: usize = 1 << 12;
 
 type Color = [f64; 3];
 
@@ -44,30 +46,50 @@ impl Conversion {
     }
 }
 
-/// Converts an image or a frame that has pixels.
-pub(crate) fn convert(plan: &Plan, source: &Source, target: &mut Target) {
-    let converted = |x: usize, y: usize| converted(plan, source, [x, y]);
-    if let Some(sampling) = &plan.target.frame {
-        return frame::store(sampling, target, |x, y| converted(x, y).0);
-    }
-    let (format, shape) = (plan.target.format, source.shape());
-    for (bytes, stride) in target.planes() {
-        bytes.par_chunks_mut(stride).take(shape.height).enumerate().for_each(|(y, row)| {
-            let pixels = row.par_chunks_mut(format.bytes()).take(shape.width).enumerate();
-            pixels.with_min_len(1024).for_each(|(x, to)| pixel::store(format, converted(x, y), to));
-        });
-    }
+/// Does a region of some work that has pixels.
+pub(crate) fn perform(Work { task, inputs, output }: &mut Work, region: &Region) {
+    let conversion = match task {
+        Task::Convert(conversion) => conversion,
+        Task::Compare(difference) => {
+            return difference::compare(difference, inputs, output, region);
+        }
+    };
+    let (source, size) = (&inputs[0], output.size());
+    let codes = Codes::of(&conversion.source, source.storage);
+    let plan = Plan::between(conversion, codes, Codes::of(&conversion.target, output.storage));
+    output.for_each_band(region, BAND, |mut band| {
+        if plan.target.frame().is_some() {
+            return frame::store(&plan.target, size, band, |x, y| {
+                converted(&plan, source, [x, y]).0
+            });
+        }
+        for (y, columns) in band.region.runs(false) {
+            for at in columns.map(|x| [x, y]) {
+                pixel::store(&plan.target, converted(&plan, source, at), &mut band.at(at));
+            }
+        }
+    });
 }
 
 /// One pixel's samples in the target, before they are rounded, and its alpha.
-pub(crate) fn converted(plan: &Plan, source: &Source, [x, y]: [usize; 2]) -> (Color, f64) {
-    match &plan.source.frame {
-        None => pixel::convert(plan, &source.row(0, y)[x * plan.source.format.bytes()..]),
-        Some(sampling) => {
-            let color = run(&plan.steps, frame::load(&plan.source, sampling, source, [x, y]));
-            (pixel::encode(&plan.target, color, 1.0), 1.0)
-        }
+pub(crate) fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> (Color, f64) {
+    if !plan.source.storage.layout.is_ycbcr() {
+        return pixel::convert(plan, &source.at(at));
     }
+    let color = run(&plan.steps, frame::load(&plan.source, source, at));
+    (pixel::encode(&plan.target, color, 1.0), 1.0)
+}
+
+/// For the fast paths: what each code of each channel becomes, if a plan starts with curves on bytes.
+pub(crate) fn byte_table(Plan { source, steps, .. }: &Plan) -> Option<[[f32; 256]; 3]> {
+    let curves =
+        steps.first().filter(|it| matches!(it, Step::Decode(Model::Curves(_) | Model::Log(_))))?;
+    let value = |code: usize, i: usize| (code as f64 - source.offset[i]) / source.scale[i];
+    (source.format.depth == Depth::U8 && !source.format.is_premultiplied()).then(|| {
+        let colors: [Color; 256] =
+            from_fn(|code| run(std::slice::from_ref(curves), from_fn(|i| value(code, i))));
+        from_fn(|i| colors.map(|color| color[i] as f32))
+    })
 }
 
 /// Runs steps on one opaque colour.

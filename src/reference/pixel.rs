@@ -1,4 +1,4 @@
-//! Reads and writes stored pixels, one at a time.
+//! Reads and writes pixels that stand alone, one at a time.
 
 use std::array::from_fn;
 
@@ -6,65 +6,61 @@ use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
 use super::{Color, run_with_alpha};
-use crate::pixel::{Depth, Format};
+use crate::pixel::Depth;
 use crate::plan::{Codes, Plan, TINY};
+use crate::video::Component;
 
 /// Converts one pixel's samples to the target's, before they are rounded, and gives its alpha.
-pub(super) fn convert(plan: &Plan, pixel: &[u8]) -> (Color, f64) {
-    let (color, alpha) = load(&plan.source, pixel);
-    let spoiled = plan.uses_alpha() && !alpha.is_finite();
-    let glows = plan.source.format.is_premultiplied() && is_glow(&plan.source, pixel, alpha);
-    let weight = if glows { 1.0 } else { alpha };
-    let color =
-        if spoiled { [f64::NAN; 3] } else { run_with_alpha(&plan.steps, color, alpha, weight) };
+pub(super) fn convert(plan: &Plan, planes: &[&[u8]]) -> (Color, f64) {
+    let samples = samples(&plan.source, planes);
+    let (color, alpha) = decode(&plan.source, samples);
+    let is_emissive = plan.source.format.is_premultiplied()
+        && alpha.abs() < TINY
+        && samples[..3].iter().any(|sample| sample.abs() >= TINY);
+    let weight = if is_emissive { 1.0 } else { alpha };
+    let color = match plan.uses_alpha() && !alpha.is_finite() {
+        true => [f64::NAN; 3],
+        false => run_with_alpha(&plan.steps, color, alpha, weight),
+    };
     (encode(&plan.target, color, weight), alpha)
 }
 
-fn sample(depth: Depth, pixel: &[u8], i: usize) -> f64 {
-    let bytes = &pixel[i * depth.bytes()..][..depth.bytes()];
-    match depth {
-        Depth::U8 => f64::from(bytes[0]),
-        Depth::U16 => f64::from(read::<u16>(bytes)),
-        Depth::F16 => f64::from(read::<f16>(bytes)),
-        Depth::F32 => f64::from(read::<f32>(bytes)),
+/// The three channels and alpha as they are stored, from the start of each plane.
+fn samples(codes: &Codes, planes: &[&[u8]]) -> [f64; 4] {
+    let mut samples = [0.0, 0.0, 0.0, codes.opaque()];
+    for &Component { channel, plane, shift, bits, depth, .. } in &codes.components {
+        let bytes = &planes[plane][shift as usize / 8..][..depth.bytes()];
+        samples[channel] = match depth {
+            Depth::U8 => f64::from(bytes[0]),
+            Depth::U16 => f64::from(read::<u16>(bytes) & u16::MAX >> (16 - bits)),
+            Depth::F16 => f64::from(read::<f16>(bytes)),
+            Depth::F32 => f64::from(read::<f32>(bytes)),
+        };
     }
+    let [gray, .., alpha] = samples;
+    if codes.format.channels.is_gray() { [gray, gray, gray, alpha] } else { samples }
 }
 
-/// Which sample holds a channel.
-fn place(format: Format, channel: usize) -> usize {
-    match format.channels {
-        channels if channels.is_gray() => 0,
-        channels if channels.is_reversed() => 2 - channel,
-        _ => channel,
-    }
+fn decode(codes: &Codes, samples: [f64; 4]) -> (Color, f64) {
+    let alpha = samples[3] / codes.opaque();
+    let divisor = if codes.format.is_premultiplied() && alpha.abs() >= TINY { alpha } else { 1.0 };
+    (from_fn(|i| (samples[i] / divisor - codes.offset[i]) / codes.scale[i]), alpha)
 }
 
-fn is_glow(codes: &Codes, pixel: &[u8], alpha: f64) -> bool {
-    alpha.abs() < TINY
-        && (0..3).any(|i| sample(codes.format.depth, pixel, place(codes.format, i)).abs() >= TINY)
-}
-
-/// One pixel's straight colour and alpha.
+/// The straight colour and the alpha of a packed pixel.
 pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
-    let format = codes.format;
-    let sample = |i| sample(format.depth, pixel, i);
-    let alpha = if format.channels.has_alpha() {
-        sample(format.channels.count() - 1) / format.depth.opaque()
-    } else {
-        1.0
-    };
-    let divisor = if format.is_premultiplied() && alpha.abs() >= TINY { alpha } else { 1.0 };
-    let color = from_fn(|i| {
-        let stored = sample(place(format, i));
-        (stored / divisor - codes.offset[i]) / codes.scale[i]
-    });
-    (color, alpha)
+    load_planes(codes, &[pixel])
+}
+
+/// The same of the pixel at the start of each plane.
+pub(crate) fn load_planes(codes: &Codes, planes: &[&[u8]]) -> (Color, f64) {
+    decode(codes, samples(codes, planes))
 }
 
 /// A colour's samples, before they are rounded. A premultiplied one is multiplied by `weight`.
 pub(super) fn encode(codes: &Codes, mut color: Color, weight: f64) -> Color {
     if color.iter().all(|v| v.is_nan()) {
-        return codes.spoiled();
+        return codes.for_non_finite();
     }
     if let Some((hue, turn)) = codes.turn
         && color[hue] >= turn
@@ -75,15 +71,19 @@ pub(super) fn encode(codes: &Codes, mut color: Color, weight: f64) -> Color {
     from_fn(|i| (color[i] * codes.scale[i] + codes.offset[i]) * weight)
 }
 
-pub(super) fn store(format: Format, (stored, alpha): (Color, f64), pixel: &mut [u8]) {
-    let colors =
-        (0..if format.channels.is_gray() { 1 } else { 3 }).map(|i| stored[place(format, i)]);
-    let samples = colors.chain([alpha * format.depth.opaque()]);
-    for (v, bytes) in samples.zip(pixel.chunks_exact_mut(format.depth.bytes())) {
+pub(super) fn store(codes: &Codes, ([a, b, c], alpha): (Color, f64), planes: &mut [&mut [u8]]) {
+    let samples = [a, b, c, alpha * codes.opaque()];
+    for &Component { channel, plane, shift, bits, depth, .. } in &codes.components {
+        let (v, bytes) =
+            (samples[channel], &mut planes[plane][shift as usize / 8..][..depth.bytes()]);
         // Casts to integers saturate, and take NaN to 0.
-        match format.depth {
+        match depth {
             Depth::U8 => bytes[0] = v.round() as u8,
-            Depth::U16 => bytes.copy_from_slice(&(v.round() as u16).to_ne_bytes()),
+            Depth::U16 => {
+                bytes.copy_from_slice(
+                    &(v.round() as u16).min(u16::MAX >> (16 - bits)).to_ne_bytes(),
+                );
+            }
             Depth::F16 => {
                 bytes.copy_from_slice(&f16::from_f64(v.clamp(-65504.0, 65504.0)).to_ne_bytes());
             }

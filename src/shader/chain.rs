@@ -12,6 +12,9 @@ pub(super) struct Chain {
     pub body: String,
     /// What the WGSL array `tables` must hold.
     pub tables: Vec<f32>,
+    /// In a kernel, the numbers that may change from frame to frame. They are read from its uniform,
+    /// so that they do not shape its pipeline. An exported function has them as literals.
+    pub numbers: Option<Vec<f32>>,
 }
 
 /// `<from>_to_<to>`, as an identifier.
@@ -25,10 +28,10 @@ pub(super) fn name(conversion: &Conversion) -> String {
 /// A function of one colour, without its helpers, and the tables that it reads.
 pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>) {
     let mut chain = Chain::default();
-    chain.line("let spoiled = is_spoiled(bitcast<vec3u>(color));");
-    chain.line("var c = black_if(spoiled, bitcast<vec3u>(color));");
+    chain.line("let non_finite = is_non_finite(bitcast<vec3u>(color));");
+    chain.line("var c = black_if(non_finite, bitcast<vec3u>(color));");
     chain.steps(&optimise(route(conversion)));
-    chain.line("return bitcast<vec3f>(nan_if(spoiled, c));");
+    chain.line("return bitcast<vec3f>(nan_if(non_finite, c));");
     let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);
     (format!("{}\n{function}", summary(conversion)), chain.tables)
 }
@@ -61,6 +64,18 @@ impl Chain {
         self.tables.len() - values.len()
     }
 
+    /// The expression for a number that depends on a peak.
+    fn live(&mut self, value: f64) -> String {
+        let Some(numbers) = &mut self.numbers else { return literals(&[value as f32]) };
+        let place = numbers.len();
+        numbers.push(value as f32);
+        format!("placement.numbers[{}][{}]", place / 4, place % 4)
+    }
+
+    fn fit(&mut self, color: &str, Fit { luminance, peak }: &Fit) -> String {
+        format!("fit({color}, {}, {})", vector(&single(*luminance)), self.live(*peak))
+    }
+
     pub(super) fn steps(&mut self, steps: &[Step]) {
         for step in steps {
             let value = match step {
@@ -72,13 +87,13 @@ impl Chain {
                 Step::Lut(table) => self.lut(table),
                 Step::Tone(map) => self.tone(map),
                 Step::Neutral => "neutral(c)".to_owned(),
-                Step::Fit(map) => fit("c", map),
+                Step::Fit(map) => self.fit("c", map),
                 Step::Over(behind) => {
                     format!("lay_over(c, {}, alpha, weight)", vector(&single(*behind)))
                 }
                 Step::Css(Css { to_cones, peak }) => {
                     let [to, from] = [*to_cones, to_cones.inverse()].map(Product::from_grey);
-                    format!("css(c, {}, {}, {:?})", matrix(to), matrix(from), *peak as f32)
+                    format!("css(c, {}, {}, {})", matrix(to), matrix(from), self.live(*peak))
                 }
             };
             self.line(format!("c = {value};"));
@@ -93,12 +108,13 @@ impl Chain {
 
     fn tone(&mut self, tone: &Tone) -> String {
         let (knee, curve) = tone.curve();
-        let ([knee, peak], curve) = (single([knee, tone.target_peak]), vector(&single(curve)));
-        let bt2020 = product(tone.to_bt2020.into());
-        self.line(format!("let levels = tone_levels({bt2020}, {knee:?}, {peak:?}, {curve});"));
+        let [knee, peak] = [knee, tone.target_peak].map(|number| self.live(number));
+        let (curve, bt2020) =
+            (curve.map(|number| self.live(number)).join(", "), product(tone.to_bt2020.into()));
+        self.line(format!("let levels = tone_levels({bt2020}, {knee}, {peak}, vec4f({curve}));"));
         let compressed = "compress(c, levels)";
-        let c = tone.fit.map_or(compressed.to_owned(), |map| fit(compressed, &map));
-        if tone.whitens { format!("whiten({c}, levels, {peak:?})") } else { c }
+        let c = tone.fit.map_or(compressed.to_owned(), |map| self.fit(compressed, &map));
+        if tone.whitens { format!("whiten({c}, levels, {peak})") } else { c }
     }
 
     fn model(&mut self, model: &Model, encode: bool) -> String {
@@ -182,8 +198,4 @@ fn product(product: Product) -> String {
 
 fn matrix(rows: [[f32; 3]; 3]) -> String {
     format!("mat3x3f(\n{}    )", rows.map(|row| format!("        {},\n", literals(&row))).concat())
-}
-
-fn fit(color: &str, Fit { luminance, peak }: &Fit) -> String {
-    format!("fit({color}, {}, {:?})", vector(&single(*luminance)), *peak as f32)
 }

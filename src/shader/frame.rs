@@ -2,8 +2,7 @@
 
 use super::chain::vector;
 use super::port::Texel;
-use crate::plan::{Filter, Sampling};
-use crate::video::{Component, Layout};
+use crate::video::{Component, Filter, Layout, Storage};
 
 /// How many bits a pixel's place is shifted to give its chroma's.
 fn shifts(layout: Layout) -> String {
@@ -11,10 +10,13 @@ fn shifts(layout: Layout) -> String {
     format!("vec2u({across}u, {down}u)")
 }
 
-/// The arguments that say how chroma is written.
-fn filters(sampling: &Sampling) -> String {
-    let [across, down] = sampling.filters().map(|filter| vector(&filter.writing()));
-    format!("{}, {across}, {down}", shifts(sampling.layout))
+/// The arguments that say how the row of chroma `row` is written.
+fn filters(storage: &Storage, row: &str) -> String {
+    let [top, bottom] = [0, storage.fields() - 1].map(|field| storage.filters(field));
+    let [across, top, bottom] = [top[0], top[1], bottom[1]].map(|filter| vector(&filter.writing()));
+    let down =
+        if top == bottom { top } else { format!("select({top}, {bottom}, ({row} & 1u) == 1u)") };
+    format!("{}, {across}, {down}", shifts(storage.layout))
 }
 
 /// The channel of a texel that holds a component's first sample, and the bits below it there.
@@ -23,32 +25,55 @@ fn within_texel(component: Component) -> (u32, u32) {
     (component.shift / size, component.shift % size)
 }
 
-/// The input's declarations, and the expression for a pixel's codes less their `offsets`.
-/// `texels` is empty for a buffer.
-pub(super) fn read(sampling: &Sampling, texels: &[Texel], offsets: [f64; 3]) -> (String, String) {
+/// The input's declarations, and the expression for a pixel's samples: for Y′CbCr its codes less
+/// their `offsets`, and else what a packed pixel would give. `texels` is empty for a buffer.
+pub(super) fn read(storage: &Storage, texels: &[Texel], offsets: [f64; 3]) -> (String, String) {
     let mut code = String::new();
     if texels.is_empty() {
         code += "@group(0) @binding(0) var<storage, read> input: array<u32>;\n";
     }
-    for (plane, (texel, binding)) in texels.iter().zip([0, 4, 5]).enumerate() {
+    for (plane, (texel, binding)) in texels.iter().zip([0, 4, 5, 6]).enumerate() {
         let kind = if texel.is_uint() { "u32" } else { "f32" };
         code += &format!("@group(0) @binding({binding}) var plane_{plane}: texture_2d<{kind}>;\n");
     }
-    let mut components = sampling.layout.components();
+    let (layout, mut components) = (storage.layout, storage.layout.components());
+    let masked = |component: Component| match (component.depth.max_code(), texels.first()) {
+        (None, Some(_)) => sample(layout, component, texels),
+        _ => format!(
+            "({}) & {}u",
+            sample(layout, component, texels),
+            u32::MAX >> (32 - component.bits)
+        ),
+    };
+    if !layout.is_ycbcr() {
+        let mut lanes = [(); 4].map(|()| "0u".to_owned());
+        components
+            .enumerate()
+            .for_each(|(i, component)| lanes[component.lane(i)] = masked(component));
+        let all = if layout.format().channels.is_gray() { ".xxxw" } else { "" };
+        code += &format!(
+            "\nfn read_planes(at: vec2u) -> vec4u {{\n    return vec4u({}){all};\n}}\n\n",
+            lanes.join(", ")
+        );
+        return (code, "read_planes(placement.input + at)".to_owned());
+    }
+    code += &format!("\nconst INPUT_FIELDS = {}u;\n", storage.fields());
     for (name, offset) in ["y", "cb", "cr"].into_iter().zip(offsets) {
-        let level = components.next().map_or("0.0".to_owned(), |component| {
-            let (bits, mask) =
-                (sample(sampling.layout, component, texels), (1 << component.bits) - 1);
-            format!("f32(i32(({bits}) & {mask}u) - {offset})")
-        });
+        let level = components
+            .next()
+            .map_or("0.0".to_owned(), |it| format!("f32(i32({}) - {offset})", masked(it)));
         code += &format!("\nfn read_{name}(at: vec2u) -> f32 {{\n    return {level};\n}}\n");
     }
-    let (filters, shifts) = (sampling.filters(), shifts(sampling.layout));
-    let samples = if filters.iter().all(|f| matches!(f, Filter::Whole | Filter::Nearest)) {
+    let ([across, top], shifts) = (storage.filters(0), shifts(layout));
+    let samples = if matches!(across, Filter::Whole | Filter::Nearest) {
         format!("read_nearest(at, {shifts})")
     } else {
-        let [across, down] = filters.map(|filter| vector(&filter.reading()));
-        format!("read_linear(at, {shifts}, {across}, {down})")
+        let down = [top, storage.filters(storage.fields() - 1)[1]].map(Filter::reading);
+        format!(
+            "read_linear(at, {shifts}, {}, {})",
+            vector(&across.reading()),
+            vector(down.as_flattened())
+        )
     };
     (code + "\n", samples)
 }
@@ -56,7 +81,7 @@ pub(super) fn read(sampling: &Sampling, texels: &[Texel], offsets: [f64; 3]) -> 
 /// The expression whose low bits are a component's sample at `at`.
 fn sample(layout: Layout, component: Component, texels: &[Texel]) -> String {
     let Component { plane, word, shift, subsampling, .. } = component;
-    let place = format!("placement.input_planes[{plane}].xy");
+    let place = format!("placement.planes[{plane}].xy");
     let Some(texel) = texels.get(plane) else {
         let byte = format!("row_start({place}, at.y) + {word}u * at.x + {}u", shift / 8);
         return format!("bytes_from({byte}) >> {}u", shift % 8);
@@ -69,13 +94,26 @@ fn sample(layout: Layout, component: Component, texels: &[Texel]) -> String {
     let value = format!("textureLoad(plane_{plane}, {place} + {at}, 0)[{channel}]");
     match texel.max_code().filter(|_| !texel.is_uint()) {
         Some(max) => format!("u32(round({max}.0 * {value})) >> {below}u"),
-        None => format!("{value} >> {below}u"),
+        None if texel.is_uint() => format!("{value} >> {below}u"),
+        None => format!("bitcast<u32>({value})"),
     }
 }
 
-/// The body of the entry point that writes a block of a frame in a buffer.
-pub(super) fn write(sampling: &Sampling) -> String {
-    let (layout, components) = (sampling.layout, Vec::from_iter(sampling.layout.components()));
+/// The body of the entry point that writes a few pixels of planes in a buffer.
+pub(super) fn write(storage: &Storage) -> String {
+    let (layout, components) = (storage.layout, Vec::from_iter(storage.layout.components()));
+    if !layout.is_ycbcr() {
+        let (bytes, mut body) = (layout.step(), String::new());
+        for (i, component) in components.into_iter().enumerate() {
+            let (plane, word) = (component.plane, component.lane(i));
+            body += &format!("    write_word({plane}u, at, {bytes}u, words[{word}]);\n");
+        }
+        return format!(
+            "    let at = vec2u(id.x * {}u, id.y);\n    if !is_inside(at) {{\n        return;\n    }}\n    \
+         let words = planar_words(at, {bytes}u);\n{body}",
+            4 / bytes
+        );
+    }
     let three = |of: fn(&Component) -> usize| {
         let [y, cb, cr] = [0, 1, 2].map(|i| components.get(i).map_or(0, of));
         format!("vec3u({y}u, {cb}u, {cr}u)")
@@ -83,37 +121,62 @@ pub(super) fn write(sampling: &Sampling) -> String {
     let (words, below) = (three(|c| 8 * c.word), three(|c| c.shift as usize));
     let (down, highest) = (layout.subsampling()[1], (1 << layout.bits()) - 1);
     let mut body = format!(
-        "    let corner = id.xy * vec2u(8u, {down}u);\n    if !is_inside(corner) {{\n        return;\n    }}\n    \
+        "    let row = id.y * OUTPUT_FIELDS + field;\n    \
+         let corner = first_pixel(vec2u(8u * id.x, row), vec2u(0u, {}u));\n    \
+         if !is_inside(corner) {{\n        return;\n    }}\n    \
          let block = frame_block(corner, {}, {words}, {below}, {highest}.0);\n",
-        filters(sampling)
+        down.ilog2(),
+        filters(storage, "row")
     );
     for plane in 0..layout.planes() {
         let parts = components.iter().zip(["block.upper", "block.cb", "block.cr"]);
         let parts = parts.filter(|(component, _)| component.plane == plane).map(|(_, part)| part);
-        let shift = layout.columns_sharing(plane).ilog2();
+        let [across, rows] =
+            [layout.columns_sharing(plane), layout.rows_sharing(plane)].map(usize::ilog2);
         let bytes = layout.plane_sizes(1, 1)[plane][0];
         let mut line = |row: &str, words: &str| {
             body += &format!(
-                "    write_plane({plane}u, corner.x, {row}, {shift}u, {bytes}u, {words});\n"
+                "    write_plane({plane}u, corner.x, {row}, vec2u({across}u, {rows}u), {bytes}u, {words});\n"
             );
         };
-        line(if plane == 0 { "corner.y" } else { "id.y" }, &Vec::from_iter(parts).join(" | "));
+        line(if plane == 0 { "corner.y" } else { "row" }, &Vec::from_iter(parts).join(" | "));
         if plane == 0 && down == 2 {
-            line("corner.y + 1u", "block.lower");
+            line("corner.y + OUTPUT_FIELDS", "block.lower");
         }
     }
-    body
+    match storage.fields() {
+        1 => format!("    let field = 0u;\n{body}"),
+        _ => format!("    for (var field = 0u; field < 2u; field++) {{\n{body}    }}\n"),
+    }
 }
 
 /// The name and the code of the entry point that draws one plane.
-pub(super) fn draw(
-    name: &str,
-    sampling: &Sampling,
-    plane: usize,
-    texel: Texel,
-) -> (String, String) {
-    let (layout, name) = (sampling.layout, format!("{name}_plane_{plane}"));
-    let (mut channels, mut below) = (["0.0"; 4], 0);
+pub(super) fn draw(name: &str, storage: &Storage, plane: usize, texel: Texel) -> (String, String) {
+    let (layout, name) = (storage.layout, format!("{name}_plane_{plane}"));
+    let own = layout.components().enumerate().find(|(_, component)| component.plane == plane);
+    let codes = match own.filter(|_| !layout.is_ycbcr()) {
+        Some((i, component)) => {
+            format!("    let codes = vec4u(converted(at)[{}]);\n", component.lane(i))
+        }
+        None => texel_of_frame(storage, plane),
+    };
+    let (kind, result) = match (texel, texel.max_code()) {
+        _ if texel.is_uint() => ("vec4u", "codes".to_owned()),
+        (_, Some(max)) => ("vec4f", format!("vec4f(codes) / {max}.0")),
+        (Texel::R16Float, _) => ("vec4f", "bitcast<vec4f>(widen(codes))".to_owned()),
+        _ => ("vec4f", "bitcast<vec4f>(codes)".to_owned()),
+    };
+    let code = format!(
+        "@fragment fn {name}(@builtin(position) position: vec4f) -> @location(0) {kind} {{\n    \
+         let at = vec2u(position.xy) - placement.planes[{plane}].zw;\n{codes}    \
+         return {result};\n}}\n\n",
+    );
+    (name, code)
+}
+
+/// The lines that set `codes` to the texel at `at` in a plane of Y′CbCr.
+fn texel_of_frame(storage: &Storage, plane: usize) -> String {
+    let (layout, mut channels, mut below) = (storage.layout, ["0.0"; 4], 0);
     for (i, component) in layout.components().enumerate().filter(|(_, c)| c.plane == plane) {
         let channel;
         (channel, below) = within_texel(component);
@@ -124,20 +187,11 @@ pub(super) fn draw(
         }
     }
     let chroma = match channels.iter().any(|channel| channel.starts_with("chroma")) {
-        true => format!("    let chroma = filtered_chroma(at, {});\n", filters(sampling)),
+        true => format!("    let chroma = filtered_chroma(at, {});\n", filters(storage, "at.y")),
         false => String::new(),
     };
-    let (kind, result) = match texel.max_code().filter(|_| !texel.is_uint()) {
-        Some(max) => ("vec4f", format!("vec4f(codes) / {max}.0")),
-        None => ("vec4u", "codes".to_owned()),
-    };
-    let code = format!(
-        "@fragment fn {name}(@builtin(position) position: vec4f) -> @location(0) {kind} {{\n    \
-             let at = vec2u(position.xy) - placement.output_planes[{plane}].xy;\n{chroma}    \
-             let codes = to_codes(vec4f({}), {}.0) << vec4u({below}u);\n    \
-             return {result};\n}}\n\n",
-        channels.join(", "),
-        (1 << layout.bits()) - 1,
-    );
-    (name, code)
+    let (channels, highest) = (channels.join(", "), (1 << layout.bits()) - 1);
+    format!(
+        "{chroma}    let codes = to_codes(vec4f({channels}), {highest}.0) << vec4u({below}u);\n"
+    )
 }

@@ -10,6 +10,7 @@ use super::{frame, library};
 use crate::pixel::{Channels, Depth, Format};
 use crate::plan::{Codes, Conversion, Difference, Plan, Task};
 use crate::space::Space;
+use crate::video::Storage;
 
 /// All that a kernel's source depends on.
 #[derive(Clone, Debug)]
@@ -23,12 +24,16 @@ pub(crate) struct Recipe {
     pub workgroup: [u32; 2],
 }
 
+/// What a kernel's uniform holds of its plan: a tone map has six numbers, and a gamut map one.
+pub(crate) type Numbers = [f32; 8];
+
 /// A composed kernel.
-pub(crate) struct Source {
+pub(crate) struct Composed {
     pub wgsl: String,
     /// The compute entry point, or a fragment one for each plane. The vertex one is `cover`.
     pub entry_points: Vec<String>,
     pub tables: Vec<f32>,
+    pub numbers: Numbers,
 }
 
 fn array(format: Format) -> &'static str {
@@ -49,12 +54,12 @@ fn packing(verb: &str, format: Format, at: &str) -> String {
 }
 
 impl Recipe {
-    pub(crate) fn compose(&self) -> Source {
-        let mut chain = Chain::default();
+    pub(crate) fn compose(&self) -> Composed {
+        let mut chain = Chain { numbers: Some(Vec::new()), ..Chain::default() };
         let (name, inputs, plan) = match &self.task {
             Task::Convert(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
-                let (inputs, done) = read(&mut chain, self.inputs[0], &plan);
+                let (inputs, done) = read(&mut chain, self.inputs[0], &plan, 0);
                 chain.steps(&plan.steps[done..]);
                 (chain::name(conversion), inputs, plan)
             }
@@ -66,7 +71,7 @@ impl Recipe {
             }
         };
         store(&mut chain, &plan);
-        let (kind, result) = self.result();
+        let (kind, result) = self.result(&plan);
         chain.line(format!("return {result};"));
 
         let (output, entry_points) = self.write(name, &plan);
@@ -75,21 +80,23 @@ impl Recipe {
              fn converted(at: vec2u) -> {kind} {{\n{}}}\n\n{output}",
             chain.body,
         );
-        Source { wgsl: library::link(&code), entry_points, tables: chain.tables }
+        let (mut numbers, live) = (Numbers::default(), chain.numbers.unwrap_or_default());
+        numbers[..live.len()].copy_from_slice(&live);
+        Composed { wgsl: library::link(&code), entry_points, tables: chain.tables, numbers }
     }
 
     /// The type that the output takes, and the expression for it.
-    fn result(&self) -> (&'static str, String) {
+    fn result(&self, plan: &Plan) -> (&'static str, String) {
         let texel = match self.output {
-            Port::Buffer(_) => return ("vec4u", "result".to_owned()),
-            Port::Frame(..) => return ("vec3f", "result".to_owned()),
+            _ if plan.target.frame().is_some() => return ("vec3f", "result".to_owned()),
+            Port::Buffer(_) | Port::Frame(..) => return ("vec4u", "result".to_owned()),
             Port::Texture(texel, _) => texel,
         };
         let result = match (texel, texel.max_code()) {
             _ if texel.is_srgb() => "codes_to_srgb_texel(result)",
             (_, Some(max)) => &format!("vec4f(result) / {max}.0"),
             (Texel::Rg11b10Ufloat, _) => "to_small_floats(result.rgb)",
-            (Texel::Rgba16Float, _) => "bitcast<vec4f>(widen(result))",
+            (Texel::Rgba16Float | Texel::R16Float, _) => "bitcast<vec4f>(widen(result))",
             _ => "bitcast<vec4f>(result)",
         };
         ("vec4f", result.to_owned())
@@ -100,34 +107,35 @@ impl Recipe {
         let cover = "@vertex fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {\n    \
                      return covering_corner(index);\n}\n\n";
         let words = "var<storage, read_write> output: array<u32>".to_owned();
-        let (output, body) = match (self.output, plan.target.frame) {
-            (Port::Frame(_, Some(_)), Some(sampling)) => {
+        let storage = &plan.target.storage;
+        let fields = format!("const OUTPUT_FIELDS = {}u;\n\n", storage.fields());
+        let (output, body) = match self.output {
+            Port::Frame(_, Some(_)) => {
                 let planes = self.output.texels().into_iter().enumerate();
-                let (names, code): (Vec<_>, String) = planes
-                    .map(|(plane, texel)| frame::draw(&name, &sampling, plane, texel))
-                    .unzip();
-                return (format!("{cover}{code}"), names);
+                let (names, code): (Vec<_>, String) =
+                    planes.map(|(plane, texel)| frame::draw(&name, storage, plane, texel)).unzip();
+                return (format!("{fields}{cover}{code}"), names);
             }
-            (_, Some(sampling)) => (words, frame::write(&sampling)),
-            (Port::Texture(..), _) if self.draws => {
+            Port::Frame(_, None) => (words, frame::write(storage)),
+            Port::Texture(..) if self.draws => {
                 let code = format!(
                     "{cover}@fragment fn {name}(@builtin(position) at: vec4f) -> @location(0) vec4f {{\n    \
                          return draw_texel(at);\n}}\n"
                 );
                 return (code, vec![name]);
             }
-            (Port::Texture(texel, _), _) => (
+            Port::Texture(texel, _) => (
                 format!("var output: texture_storage_2d<{texel}, write>"),
                 "    write_texel(id.xy);\n".to_owned(),
             ),
-            _ => (
+            Port::Buffer(_) => (
                 format!("var<storage, read_write> output: {}", array(plan.target.format)),
                 format!("    {};\n", packing("write", plan.target.format, "id.xy")),
             ),
         };
         let [x, y] = self.workgroup;
         let code = format!(
-            "@group(0) @binding(1) {output};\n\n\
+            "{fields}@group(0) @binding(1) {output};\n\n\
              @compute @workgroup_size({x}, {y})\n\
              fn {name}(@builtin(global_invocation_id) id: vec3u) {{\n{body}}}\n"
         );
@@ -143,20 +151,27 @@ fn plan(conversion: &Conversion, input: Port, output: Port) -> Plan {
 }
 
 /// Adds the lines that leave a pixel's colour in `c`. Gives the input's declarations, and the
-/// number of steps that are done already.
-fn read(chain: &mut Chain, input: Port, plan: &Plan) -> (String, usize) {
-    let (declarations, samples) = match (input, plan.source.frame) {
-        (_, Some(sampling)) => frame::read(&sampling, &input.texels(), plan.source.offset),
-        (Port::Texture(texel, _), _) => {
+/// number of steps that are done already. `binding` is that of packed pixels.
+fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, usize) {
+    let binding = format!("@group(0) @binding({binding})");
+    let (declarations, samples) = match input {
+        Port::Frame(Storage { layout, .. }, _) => {
+            // The plan may have changed the coding.
+            frame::read(
+                &Storage { layout, ..plan.source.storage },
+                &input.texels(),
+                plan.source.offset,
+            )
+        }
+        Port::Texture(texel, _) => {
             let samples = match texel.max_code() {
                 Some(_) if texel.is_srgb() => "srgb_texel_to_codes(read_texel(at))".to_owned(),
                 Some(max) => format!("to_codes({max}.0 * read_texel(at), {max}.0)"),
                 None => "bitcast<vec4u>(read_texel(at))".to_owned(),
             };
-            ("@group(0) @binding(0) var input: texture_2d<f32>;\n".to_owned(), samples)
+            (format!("{binding} var input: texture_2d<f32>;\n"), samples)
         }
-        _ => {
-            let (format, binding) = (plan.source.format, "@group(0) @binding(0)");
+        Port::Buffer(format) => {
             let input = format!("{binding} var<storage, read> input: {};\n", array(format));
             (input, packing("read", format, "at"))
         }
@@ -174,14 +189,14 @@ fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> Strin
         for (turn, pair) in pairs.iter().enumerate() {
             let plan = plan(&pair[i], inputs[i], Port::Buffer(FLOATS));
             let done;
-            (declarations, done) = read(chain, inputs[i], &plan);
+            (declarations, done) = read(chain, inputs[i], &plan, [0, 4][i]);
             chain.line(match plan.has_backdrop() {
                 true => "let loaded = vec4f(select(c, vec3f(), weight == 0.0), alpha);",
                 false => "let loaded = vec4f(c, 1.0);",
             });
             chain.steps(&plan.steps[done..]);
-            let spoiled = if plan.source.max.is_none() { "f32(spoiled)" } else { "0.0" };
-            chain.line(format!("return Side(loaded, vec4f(c, {spoiled}));"));
+            let non_finite = if plan.source.max.is_none() { "f32(non_finite)" } else { "0.0" };
+            chain.line(format!("return Side(loaded, vec4f(c, {non_finite}));"));
             let body = std::mem::take(&mut chain.body);
             functions += &format!("\nfn side_{i}_{turn}(at: vec2u) -> Side {{\n{body}}}\n\n");
         }
@@ -190,7 +205,7 @@ fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> Strin
     // The second input gets a copy of its reader.
     let reader = library::needed_by(&second).into_iter().filter(|it| it.name.starts_with("read_"));
     let second = reader.map(|it| format!("{}\n\n", it.text)).collect::<String>() + &second;
-    let second = library::rename(&second.replace("@binding(0)", "@binding(4)"), |word| {
+    let second = library::rename(&second, |word| {
         (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
     });
     chain.line("var c = vec3f();");
@@ -204,7 +219,7 @@ fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> Strin
         };
         chain.line(format!("c = max(c, vec3f({distance}));"));
     }
-    chain.line("let spoiled = a_0.color.w + b_0.color.w > 0.0;");
+    chain.line("let non_finite = a_0.color.w + b_0.color.w > 0.0;");
     chain.line("let alpha = 1.0f;");
     // A compiler may round the two sides differently, but equal pixels must give exactly 0.
     if inputs[0] == inputs[1] && difference.a == difference.b {

@@ -2,9 +2,9 @@
 
 use crate::name::named;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Codes, Sampling};
+use crate::plan::Codes;
 use crate::space::Space;
-use crate::video::Layout;
+use crate::video::{Coding, Layout, Storage};
 
 /// A texture's format. It displays and parses as WebGPU's name for it, such as `rgba8unorm-srgb`.
 ///
@@ -44,6 +44,8 @@ pub enum Texel {
     Rg16Unorm,
     /// A frame's pairs of chroma, beside `R16Uint`.
     Rg16Uint,
+    /// Values of a grey, or of a plane.
+    R16Float,
 }
 named!(
     Texel,
@@ -64,6 +66,7 @@ named!(
     Rg8Unorm = "rg8unorm",
     Rg16Unorm = "rg16unorm",
     Rg16Uint = "rg16uint",
+    R16Float = "r16float",
 );
 
 impl Texel {
@@ -92,7 +95,9 @@ impl Texel {
     pub(crate) const fn channels(self) -> Option<Channels> {
         match self {
             Self::R16Uint | Self::Rg8Unorm | Self::Rg16Unorm | Self::Rg16Uint => None,
-            Self::R8Unorm | Self::R16Unorm | Self::R32Float => Some(Channels::Gray),
+            Self::R8Unorm | Self::R16Unorm | Self::R16Float | Self::R32Float => {
+                Some(Channels::Gray)
+            }
             Self::Rg11b10Ufloat => Some(Channels::Rgb),
             _ => Some(Channels::Rgba),
         }
@@ -104,7 +109,8 @@ impl Texel {
             Self::Rgb10a2Unorm => Some(1023),
             Self::Rgba16Unorm | Self::R16Unorm | Self::Rg16Unorm => Some(65_535),
             Self::R16Uint | Self::Rg16Uint => Some(65_535),
-            Self::Rg11b10Ufloat | Self::Rgba16Float | Self::Rgba32Float | Self::R32Float => None,
+            Self::Rg11b10Ufloat | Self::Rgba16Float | Self::Rgba32Float => None,
+            Self::R16Float | Self::R32Float => None,
             Self::Rgba8Unorm | Self::Rgba8UnormSrgb | Self::Bgra8Unorm | Self::Bgra8UnormSrgb => {
                 Some(255)
             }
@@ -114,16 +120,18 @@ impl Texel {
 
     /// The formats that a layout's first plane can have.
     pub(crate) fn of_first_plane(layout: Layout) -> &'static [Self] {
-        match layout.bits() {
+        match layout.format().depth {
             _ if layout.is_interleaved() => &[Self::Rgba8Unorm],
-            8 => &[Self::R8Unorm],
-            _ => &[Self::R16Uint, Self::R16Unorm],
+            Depth::U8 => &[Self::R8Unorm],
+            Depth::U16 => &[Self::R16Uint, Self::R16Unorm],
+            Depth::F16 => &[Self::R16Float],
+            Depth::F32 => &[Self::R32Float],
         }
     }
 
     /// The format of any plane, where this is the first one's.
     pub(crate) fn of_plane(self, layout: Layout, plane: usize) -> Self {
-        match (self, plane > 0 && layout.planes() == 2) {
+        match (self, plane > 0 && layout.planes() == 2 && layout.has_chroma()) {
             (Self::R8Unorm, true) => Self::Rg8Unorm,
             (Self::R16Unorm, true) => Self::Rg16Unorm,
             (Self::R16Uint, true) => Self::Rg16Uint,
@@ -138,24 +146,33 @@ pub(crate) enum Port {
     Buffer(Format),
     Texture(Texel, Alpha),
     /// With the first plane's format, or `None` for planes in one buffer.
-    Frame(Sampling, Option<Texel>),
+    Frame(Storage, Option<Texel>),
 }
 
 impl Port {
     /// The pixels that one invocation writes, across and down, so that no two share a word.
     pub(crate) fn group(self) -> [u32; 2] {
         match self {
-            Self::Buffer(format) => [4 >> format.bytes().trailing_zeros().min(2), 1],
-            Self::Frame(frame, None) => [8, frame.layout.subsampling()[1] as u32],
+            Self::Frame(frame, None) if frame.layout.is_ycbcr() => {
+                [8, (frame.layout.subsampling()[1] * frame.fields()) as u32]
+            }
+            _ if self.is_rows_in_a_buffer() => {
+                [4 >> self.storage(false).layout.step().trailing_zeros().min(2), 1]
+            }
             _ => [1, 1],
         }
+    }
+
+    /// Whether it is pixels that stand alone, in a buffer.
+    pub(crate) fn is_rows_in_a_buffer(self) -> bool {
+        self.texels().is_empty() && !self.storage(true).layout.is_ycbcr()
     }
 
     /// The textures that hold the pixels, plane by plane. A buffer has none.
     pub(crate) fn texels(self) -> Vec<Texel> {
         match self {
             Self::Texture(texel, _) => vec![texel],
-            Self::Frame(Sampling { layout, .. }, Some(first)) => {
+            Self::Frame(Storage { layout, .. }, Some(first)) => {
                 (0..layout.planes()).map(|plane| first.of_plane(layout, plane)).collect()
             }
             _ => Vec::new(),
@@ -163,20 +180,31 @@ impl Port {
     }
 
     pub(crate) fn codes(self, space: &Space, is_input: bool) -> Codes {
+        Codes::of(space, self.storage(is_input))
+    }
+
+    /// The samples as a kernel sees them.
+    pub(crate) fn storage(self, is_input: bool) -> Storage {
+        // Halves are widened by the hardware, but its narrowing may round either way.
+        let half = if is_input { Depth::F32 } else { Depth::F16 };
         let (texel, alpha) = match self {
-            Self::Buffer(format) => return Codes::new(space, format),
-            Self::Frame(frame, _) => return Codes::of_frame(frame.layout, frame.coding),
+            Self::Buffer(format) => return Storage::packed(format),
+            Self::Frame(Storage { layout, coding }, Some(Texel::R16Float)) => {
+                return Storage::new(layout.with_samples(half, layout.format().alpha), coding);
+            }
+            Self::Frame(storage, _) => return storage,
             Self::Texture(texel, alpha) => (texel, alpha),
         };
         let depth = match texel.max_code() {
             Some(255) => Depth::U8,
             Some(_) => Depth::U16,
-            // Halves are widened by the hardware, but its narrowing may round either way.
-            None if texel == Texel::Rgba16Float && !is_input => Depth::F16,
+            None if matches!(texel, Texel::Rgba16Float | Texel::R16Float) => half,
             None => Depth::F32,
         };
         let channels = texel.channels().unwrap_or(Channels::Rgba);
-        Codes::with_max(space, Format::new(depth, channels).with_alpha(alpha), texel.max_code())
+        let layout = Layout::packed(Format::new(depth, channels).with_alpha(alpha));
+        let bits = texel.max_code().map_or(layout.bits(), u32::count_ones);
+        Storage::new(layout.with_bits("", bits), Coding::JPEG)
     }
 }
 

@@ -13,9 +13,9 @@ use super::kernel::Recipe;
 use super::port::{Port, Texel};
 use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Sampling, Task, ToneMap};
+use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Task, ToneMap};
 use crate::space::{Curve, Space, White, primaries};
-use crate::video::{Coding, Layout};
+use crate::video::{Coding, Layout, Storage};
 
 /// Built-ins whose promised precision is too low, or which are undefined on values that we pass.
 const BANNED: [&str; 9] =
@@ -148,11 +148,13 @@ fn other_kernels() -> Vec<Recipe> {
             [Channels::Gray, Channels::GrayAlpha].map(|c| Port::Buffer(Format::new(depth, c))),
         );
     }
-    for (layout, coding) in
-        Layout::all().zip([Coding::HD, Coding::UHD, Coding::JPEG].into_iter().cycle())
-    {
+    let planar = |depth, channels| Layout::planar(Format::new(depth, channels));
+    let planar =
+        [Layout::GBRP10, planar(Depth::F16, Channels::GrayAlpha), Layout::GBRAPF32, Layout::GBRP];
+    let codings = [Coding::HD, Coding::UHD, Coding::JPEG, Coding::SD.with_interlaced(true)];
+    for (layout, coding) in Layout::all().chain(planar).zip(codings.into_iter().cycle()) {
         let firsts = Texel::of_first_plane(layout).iter().copied().map(Some).chain([None]);
-        ports.extend(firsts.map(|first| Port::Frame(Sampling { layout, coding }, first)));
+        ports.extend(firsts.map(|first| Port::Frame(Storage::new(layout, coding), first)));
     }
     let to_hd = Conversion::new(Space::REC2100_PQ, Space::REC709);
     let ends = ports.iter().flat_map(|port| [(*port, FLOATS), (FLOATS, *port)]);
@@ -185,7 +187,7 @@ fn longest_kernels() -> Vec<Recipe> {
     let options = Options::default().with_lut(Lut::new_3d(2, vec![[0.0; 3]; 8]).unwrap());
     let options = options.with_tone_map(ToneMap::Photo).with_gamut_map(GamutMap::Css);
     let conversion = Conversion::new(Space::REC2100_HLG, custom()).with_options(options);
-    let frame = |layout, first| Port::Frame(Sampling { layout, coding: Coding::UHD }, first);
+    let frame = |layout, first| Port::Frame(Storage::new(layout, Coding::UHD), first);
     let outputs = [
         Port::Buffer(Format::new(Depth::U8, Channels::Rgb)),
         Port::Buffer(Format::new(Depth::U8, Channels::Gray)),

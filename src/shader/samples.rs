@@ -2,8 +2,8 @@
 
 use super::chain::{Chain, vector};
 use crate::pixel::{Depth, Format};
-use crate::plan::{Codes, Model, Plan, Step, single};
-use crate::reference::curve::decode;
+use crate::plan::{Codes, Plan, Scaling, single};
+use crate::reference::byte_table;
 
 fn order(format: Format) -> &'static str {
     match format.channels {
@@ -13,18 +13,20 @@ fn order(format: Format) -> &'static str {
     }
 }
 
-/// Sets `c` and `alpha` from `samples`, and for floats `bits` and `spoiled` too. Gives the number
+/// Sets `c` and `alpha` from `samples`, and for floats `bits` and `non_finite` too. Gives the number
 /// of steps that this has done already.
 pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
-    let Codes { format, max, scale, offset, .. } = plan.source;
-    let (order, unit) = (order(format), vector(&single(scale.map(f64::recip))));
-    if plan.source.frame.is_some() {
+    let (Codes { format, max, .. }, Scaling { scale, offset, alpha }) =
+        (&plan.source, plan.source.decoding());
+    let (format, max) = (*format, *max);
+    let (order, unit) = (order(format), vector(&scale));
+    if plan.source.frame().is_some() {
         chain.line("let alpha = 1.0f;");
         chain.line(format!("var c = samples * {unit};"));
         return 0;
     }
     let mut alpha = match max {
-        Some(max) => format!("f32(samples.a) * (1.0 / {max}.0)"),
+        Some(_) => format!("f32(samples.a) * {alpha:?}"),
         None => "finite_alpha(bits.a)".to_owned(),
     };
     if !format.channels.has_alpha() {
@@ -32,15 +34,15 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
     }
     if max.is_none() {
         let widen = if format.depth == Depth::F16 { "widen" } else { "" };
-        let or_alpha = if plan.uses_alpha() { " || is_spoiled(bits.aaa)" } else { "" };
+        let or_alpha = if plan.uses_alpha() { " || is_non_finite(bits.aaa)" } else { "" };
         chain.line(format!("let bits = {widen}(samples);"));
-        chain.line(format!("let spoiled = is_spoiled(bits.rgb){or_alpha};"));
+        chain.line(format!("let non_finite = is_non_finite(bits.rgb){or_alpha};"));
     }
     chain.line(format!("let alpha = {alpha};"));
     if plan.has_backdrop() && !format.is_premultiplied() {
         chain.line("let weight = alpha;");
     }
-    if let Some(table) = byte_table(plan) {
+    if let Some([table, ..]) = byte_table(plan).filter(|[r, g, b]| r == g && g == b) {
         let start = chain.table(&table);
         chain.line(format!("var c = table_entries({start}u + samples.{order});"));
         return 1;
@@ -55,17 +57,17 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
     }
     chain.line(match max {
         Some(_) => format!("var c = vec3f(samples.{order});"),
-        None => format!("var c = black_if(spoiled, bits.{order});"),
+        None => format!("var c = black_if(non_finite, bits.{order});"),
     });
-    if plan.keeps_glows() || (plan.has_backdrop() && format.is_premultiplied()) {
-        chain.line("let weight = glow_weight(c, alpha);");
+    if plan.keeps_emission() || (plan.has_backdrop() && format.is_premultiplied()) {
+        chain.line("let weight = emission_weight(c, alpha);");
     }
     if format.is_premultiplied() {
         chain.line("c = unpremultiply(c, alpha);");
     }
     if max.is_some() {
         // Here the offset cannot be taken off in integers, so a neutral code is looked for.
-        let offset = vector(&single(offset));
+        let offset = vector(&offset);
         chain.line(format!("c = select((c - {offset}) * {unit}, vec3f(), c == {offset});"));
     }
     0
@@ -73,43 +75,31 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
 
 /// Sets `result` to the target's samples. A frame's are not rounded yet.
 pub(super) fn store(chain: &mut Chain, plan: &Plan) {
-    let Codes { format, max, scale, offset, .. } = plan.target;
+    let Codes { format, max, .. } = plan.target;
+    let Scaling { scale, offset, .. } = plan.target.encoding();
     let is_float = plan.source.max.is_none();
     if let Some((hue, turn)) = plan.target.rounded_turn() {
         chain.line(format!("c[{hue}] = wrap(c[{hue}], {turn:?});"));
     }
     if max.is_some() {
-        chain.line(format!("c = c * {} + {};", vector(&single(scale)), vector(&single(offset))));
+        chain.line(format!("c = c * {} + {};", vector(&scale), vector(&offset)));
     }
     if format.is_premultiplied() {
-        chain.line(if plan.keeps_glows() { "c = c * weight;" } else { "c = c * alpha;" });
+        chain.line(if plan.keeps_emission() { "c = c * weight;" } else { "c = c * alpha;" });
     }
     let c = format!("c.{}", order(format));
-    let result = if plan.target.frame.is_some() {
-        let mark = vector(&single(plan.target.spoiled()));
-        if is_float { format!("select(c, {mark}, spoiled)") } else { c }
+    let result = if plan.target.frame().is_some() {
+        let mark = vector(&single(plan.target.for_non_finite()));
+        if is_float { format!("select(c, {mark}, non_finite)") } else { c }
     } else if let Some(max) = max {
-        let c = if is_float { format!("black_if(spoiled, bitcast<vec3u>({c}))") } else { c };
+        let c = if is_float { format!("black_if(non_finite, bitcast<vec3u>({c}))") } else { c };
         format!("to_codes(vec4f({c}, alpha * {max}.0), {max}.0)")
     } else {
         let narrow = if format.depth == Depth::F16 { "narrow" } else { "" };
-        let spoiled = if is_float { "spoiled" } else { "false" };
+        let non_finite = if is_float { "non_finite" } else { "false" };
         let passes = is_float && plan.source.format.channels.has_alpha();
         let alpha = if passes { "bits.a" } else { "bitcast<u32>(alpha)" };
-        format!("{narrow}(vec4u(nan_if({spoiled}, {c}), {alpha}))")
+        format!("{narrow}(vec4u(nan_if({non_finite}, {c}), {alpha}))")
     };
     chain.line(format!("let result = {result};"));
-}
-
-/// The value of each 8-bit code after the plan's first step, if that is one curve on such codes.
-fn byte_table(plan: &Plan) -> Option<[f32; 256]> {
-    let Some(Step::Decode(Model::Curves(curves))) = plan.steps.first() else {
-        return None;
-    };
-    let [curve, others @ ..] = &**curves;
-    let Codes { format, scale, offset, .. } = plan.source;
-    let is_codes = format.depth == Depth::U8 && !format.is_premultiplied();
-    let is_unit = scale == [255.0; 3] && offset == [0.0; 3];
-    (is_codes && is_unit && others.iter().all(|other| other == curve))
-        .then(|| std::array::from_fn(|code| decode(curve, code as f64 / 255.0) as f32))
 }

@@ -23,6 +23,9 @@ pub struct Coding {
     pub siting: Siting,
     /// How subsampled chroma is read and written.
     pub chroma: Chroma,
+    /// Whether the frame is two fields. In 4:2:0, the rows of chroma then take turns between the
+    /// fields as those of luma do, and each field is filtered by itself.
+    pub interlaced: bool,
 }
 
 /// The weights of red and blue in luma.
@@ -84,9 +87,9 @@ impl Coding {
     /// JPEG and most webcams' MJPEG: `bt601`, `full`, `center`.
     pub const JPEG: Self = Self::new(Matrix::Bt601, Range::Full).with_siting(Siting::Center);
 
-    /// A coding with `left` siting and `linear` chroma.
+    /// A progressive coding with `left` siting and `linear` chroma.
     pub const fn new(matrix: Matrix, range: Range) -> Self {
-        Self { matrix, range, siting: Siting::Left, chroma: Chroma::Linear }
+        Self { matrix, range, siting: Siting::Left, chroma: Chroma::Linear, interlaced: false }
     }
 
     /// What players assume of a frame that does not say: `limited` and `left`, with `bt2020` for a
@@ -122,6 +125,12 @@ impl Coding {
     #[must_use]
     pub const fn with_chroma(self, chroma: Chroma) -> Self {
         Self { chroma, ..self }
+    }
+
+    /// Sets [`Coding::interlaced`].
+    #[must_use]
+    pub const fn with_interlaced(self, interlaced: bool) -> Self {
+        Self { interlaced, ..self }
     }
 }
 

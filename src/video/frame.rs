@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Coding, Layout};
 use crate::error::{Error, Result, invalid_image};
+use crate::pixel::{Channels, Format, Sample};
 use crate::space::Space;
 
 /// What a frame is, apart from its bytes.
@@ -20,7 +21,7 @@ impl Description {
     /// Checks each plane's length and stride.
     fn fitting(self, planes: impl ExactSizeIterator<Item = (usize, usize)>) -> Result<Self> {
         let Self { width, height, layout, .. } = self;
-        self.space.check_rgb("a frame")?;
+        layout.check_space(&self.space)?;
         if planes.len() != layout.planes() {
             let (wanted, given) = (layout.planes(), planes.len());
             let noun = if wanted == 1 { "plane" } else { "planes" };
@@ -62,14 +63,14 @@ pub struct FrameMut<'a> {
 
 /// The calls that [`Frame`] and [`FrameMut`] share.
 macro_rules! frame {
-    ($frame:ident, $split:ident $(, $mut:tt)?) => {
+    ($frame:ident, $split:ident, $cast:ident $(, $mut:tt)?) => {
         impl<'a> $frame<'a> {
             /// Borrows planes, each with the bytes from the start of one of its rows to the next.
-            /// They need no alignment. `space` is the RGB space underneath.
+            /// They need no alignment. For Y′CbCr, `space` is the RGB space underneath.
             ///
             /// # Errors
             /// [`Error::InvalidImage`] if a plane is missing or short, a stride is too small, or
-            /// the space is not RGB.
+            /// the space of Y′CbCr or of a grey is not RGB.
             pub fn new(
                 planes: impl IntoIterator<Item = (&'a $($mut)? [u8], usize)>,
                 width: usize,
@@ -88,7 +89,7 @@ macro_rules! frame {
             ///
             /// # Errors
             /// [`Error::BufferLength`] unless there are exactly [`Layout::frame_bytes`], and
-            /// [`Error::InvalidImage`] if the space is not RGB.
+            /// [`Error::InvalidImage`] for a space that does not suit the layout.
             pub fn packed(
                 mut bytes: &'a $($mut)? [u8],
                 width: usize,
@@ -107,6 +108,22 @@ macro_rules! frame {
                     (plane, row)
                 });
                 Self::new(planes, width, height, layout, coding, space)
+            }
+
+            /// Borrows an array of shape (channels, height, width) in any space, as machine learning
+            /// keeps pictures. Alpha is straight.
+            ///
+            /// # Errors
+            /// As [`Self::packed`].
+            pub fn planar<T: Sample>(
+                samples: &'a $($mut)? [T],
+                width: usize,
+                height: usize,
+                channels: Channels,
+                space: Space,
+            ) -> Result<Self> {
+                let layout = Layout::planar(Format::new(T::DEPTH, channels));
+                Self::packed(bytemuck::$cast(samples), width, height, layout, Coding::JPEG, space)
             }
 
             /// The number of pixels in a row.
@@ -129,7 +146,7 @@ macro_rules! frame {
                 self.about.coding
             }
 
-            /// The RGB space underneath.
+            /// The pixels' space, which for Y′CbCr is the RGB space underneath.
             pub fn space(&self) -> &Space {
                 &self.about.space
             }
@@ -142,5 +159,5 @@ macro_rules! frame {
         }
     };
 }
-frame!(Frame, split_at);
-frame!(FrameMut, split_at_mut, mut);
+frame!(Frame, split_at, cast_slice);
+frame!(FrameMut, split_at_mut, cast_slice_mut, mut);

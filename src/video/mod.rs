@@ -1,4 +1,4 @@
-//! Video frames: planes of luma and chroma, as decoders and cameras give them.
+//! Video frames: planes of luma and chroma, as decoders and cameras give them, and planar pixels.
 //!
 //! A frame is planes, a [`Layout`] and a [`Coding`]. Its space is the RGB space underneath. It goes
 //! to any space in one pass, and back, by [`Converter::convert_frame`](crate::Converter::convert_frame).
@@ -21,12 +21,15 @@ mod coding;
 mod end;
 mod frame;
 mod layout;
+mod raster;
+mod region;
+mod storage;
 
 pub use coding::{Chroma, Coding, Matrix, Range, Siting, from_h273};
-#[cfg(feature = "gpu")]
-pub(crate) use end::Shape;
-pub(crate) use end::Storage;
 pub use end::{Source, Target};
 pub use frame::{Frame, FrameMut};
-pub(crate) use layout::Component;
 pub use layout::Layout;
+pub(crate) use layout::{Component, PLANES};
+pub(crate) use raster::{Band, Raster};
+pub(crate) use region::Region;
+pub(crate) use storage::{Filter, Storage};

@@ -14,6 +14,7 @@ use crate::rendering::RGBA8;
 use crate::transfer::{BYTES, FLOATS};
 
 pub fn add(suite: &mut Suite) {
+    suite.test(a_new_peak_changes_the_constants_and_not_the_shader);
     suite.gpu(a_host_dispatches_between_buffers_in_tiles);
     suite.gpu(a_host_stores_and_draws_textures);
     suite.test(what_does_not_fit_a_kernel_is_refused);
@@ -271,4 +272,19 @@ fn dispatches_keep_within_any_limits() {
             Ok(())
         };
     seeded(200).run(&cases, check).unwrap();
+}
+
+fn a_new_peak_changes_the_constants_and_not_the_shader() {
+    use tristim::{GamutMap, Options, ToneMap};
+    for (tone, gamut) in [(ToneMap::Photo, GamutMap::Fit), (ToneMap::Bt2390, GamutMap::Css)] {
+        let [first, second] = [[1000.0, 203.0], [300.0, 600.0]].map(|[from, to]| {
+            let options = Options::default().with_tone_map(tone).with_gamut_map(gamut);
+            let options = options.with_source_peak(from).with_target_peak(to);
+            let conversion = Conversion::new(Space::REC2100_PQ, Space::SRGB).with_options(options);
+            let (end, place) = (End::texture(Texel::Rgba16Float), Place::texture(1, 1));
+            let kernel = Kernel::new(&conversion, end, end).unwrap();
+            (kernel.wgsl().to_owned(), kernel.dispatches(&[place], place).unwrap())
+        });
+        assert!(first.0 == second.0 && first.1 != second.1, "{tone}");
+    }
 }

@@ -175,7 +175,11 @@ def convert(
 
     space, alpha = as_space("source", source), as_name("source_alpha", source_alpha)
     array, read, lazy = _read(array, space, source_channels, count, alpha, axis)
-    shape = (array.height, array.width, 3) if isinstance(array, Frame) else array.shape
+    if isinstance(array, Frame):
+        # Only a frame with alpha has four planes.
+        shape = (array.height, array.width, max(len(array.planes), 3))
+    else:
+        shape = array.shape
     if axis != -1:
         axis = place(axis, len(shape))
     if isinstance(out, Frame):

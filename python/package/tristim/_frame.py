@@ -38,17 +38,19 @@ class Frame:
     space underneath, such as ``"rec709"``, and is named in the call to `convert`.
 
     Args:
-        planes: An array for each plane, uint8 up to 8 bits and uint16 beyond. Chroma planes of an
-            odd size round up. Pairs may be (H, W, 2) or (H, 2W). A 4:2:0 frame may also be the one
-            array of 3H/2 rows that OpenCV uses.
+        planes: An array for each plane, uint8 for 8 bits, float32 for 32, and else uint16. Chroma
+            planes of an odd size round up. Pairs may be (H, W, 2) or (H, 2W). A 4:2:0 frame may
+            also be the one array of 3H/2 rows that OpenCV uses.
         layout: FFmpeg's name, such as ``"yuv420p"``, ``"nv12"``, ``"p010"`` or ``"yuyv422"``.
-            A ``yuvj`` name is the layout without the ``j``, in full range.
+            A ``yuvj`` name is the layout without the ``j``, in full range. ``"gbrp"`` and its
+            relatives hold the channels of any space, and the keywords make no difference to them.
         matrix: ``"bt601"``, ``"bt709"`` or ``"bt2020"``. The default is what players assume:
             ``"bt2020"`` in a space with those primaries, else ``"bt709"`` from 1280 wide or over
             576 high, else ``"bt601"``.
         range: ``"limited"`` or ``"full"``.
         siting: Where the first chroma sample lies: ``"left"``, ``"center"`` or ``"top-left"``.
         chroma: How chroma is read and written: ``"linear"`` or ``"nearest"``.
+        interlaced: The frame is two fields, each of which has its own rows of 4:2:0 chroma.
 
     Raises:
         TypeError: A plane's samples have the wrong type.
@@ -74,6 +76,7 @@ class Frame:
         range: str = _LIMITED,
         siting: str = "left",
         chroma: str = "linear",
+        interlaced: bool = False,
     ) -> None:
         self._native = _native.Framing(
             as_name("layout", layout),
@@ -81,6 +84,7 @@ class Frame:
             None if range is _LIMITED else as_name("range", range),
             as_name("siting", siting),
             as_name("chroma", chroma),
+            as_flag("interlaced", interlaced),
         )
         self._planes = self._separate(planes)
         self._size = self._measure()
@@ -89,7 +93,7 @@ class Frame:
         count = len(self._native.shapes(0, 0))
         if isinstance(planes, np.ndarray) and count == 1:
             planes = [planes]
-        elif isinstance(planes, np.ndarray) and (planes.ndim, count) != (3, 3):
+        elif isinstance(planes, np.ndarray) and (planes.ndim != 3 or count < 3):
             planes = self._unstack(planes)
         elif isinstance(planes, bytes) or not isinstance(planes, Sequence | np.ndarray):
             raise TypeError(f"planes must be a tuple of NumPy arrays, not {type(planes).__name__}")
@@ -126,7 +130,7 @@ class Frame:
         height, width = first.shape[:2]
         if is_packed:
             width = (width + 1) // 2 if first.ndim == 2 else width
-        dtype = np.dtype(np.uint8 if self._native.bits() == 8 else np.uint16)
+        dtype = np.dtype({8: "uint8", 32: "float32"}.get(self._native.bits(), "uint16"))
         for i, (rows, samples) in enumerate(self._native.shapes(width, height)):
             plane, shapes = self._planes[i], list[tuple[int, ...]]([(rows, samples)])
             if plane.dtype.type != dtype.type:
@@ -180,8 +184,14 @@ class Frame:
         """How chroma is read and written."""
         return self._native.names()[4]
 
+    @property
+    def interlaced(self) -> bool:
+        """Whether the frame is two fields."""
+        return self._native.interlaced()
+
     def _coding(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("matrix", "range", "siting", "chroma")}
+        coding = {name: getattr(self, name) for name in ("matrix", "range", "siting", "chroma")}
+        return coding | ({"interlaced": True} if self.interlaced else {})
 
     def __repr__(self) -> str:
         coding = " ".join(f"{name}={value!r}" for name, value in self._coding().items())

@@ -1,10 +1,10 @@
 //! [`Backend::Auto`]: does what the policy says, and times it. `auto_web.rs` is its twin for a
 //! browser.
 
-mod part;
 mod policy;
 #[cfg(test)]
 mod simulation;
+mod warm_up;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -12,8 +12,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use part::{Part, Rehearsal};
 use policy::{Kernel, Record, Situation, Step};
+use warm_up::WarmUp;
 
 use super::device::State;
 use super::{Backend, Converter, Report};
@@ -21,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::gpu::Wait;
 use crate::plan::{Cache, Work};
 
-/// Calls with fewer pixels go to the CPU untimed. No trip to a device is as short as they are.
+/// Calls with fewer pixels go to the CPU untimed. No upload and read-back is as short as they are.
 const SMALL: usize = 1 << 14;
 
 #[derive(Debug, Default)]
@@ -66,22 +66,23 @@ impl Auto {
         lock(&self.helpers).drain(..).for_each(|helper| _ = helper.join());
     }
 
-    /// A trip's latency weighs more on a small call, so sizes are kept apart by factors of four.
+    /// A device's latency weighs more on a small call, so sizes are kept apart by factors of four.
     fn record(&self, work: &Work, threads: usize) -> Arc<Mutex<Record>> {
         let mut hasher = DefaultHasher::new();
         (&work.task, work.pixels().ilog(4), threads).hash(&mut hasher);
-        work.shapes().for_each(|shape| shape.storage.hash(&mut hasher));
+        work.storages().for_each(|storage| storage.hash(&mut hasher));
         let key = hasher.finish();
         self.records.get(&key).unwrap_or_else(|| self.records.insert(&key, Mutex::default()))
     }
 
     /// Opens the device and builds the kernel of `work`, on another thread.
-    fn summon(&self, device: &Arc<State>, record: &Arc<Mutex<Record>>, work: &Work) {
+    fn open(&self, device: &Arc<State>, record: &Arc<Mutex<Record>>, work: &Work) {
         let (device, record, health) = (device.clone(), record.clone(), self.health.clone());
-        let mut rehearsal = Rehearsal::new(work);
+        let mut warm_up = WarmUp::new(work);
         let helper = thread::Builder::new().name("tristim-auto".to_owned()).spawn(move || {
             let outcome = device.open(Backend::Auto).and_then(|()| {
-                pollster::block_on(device.gpu()?.run(&mut rehearsal.work()?, Wait::Here))
+                let work = &mut warm_up.work();
+                pollster::block_on(device.gpu()?.run(work, &work.region(), Wait::Here))
             });
             match outcome {
                 Ok(()) => lock(&record).kernel = Kernel::Ready,
@@ -117,14 +118,14 @@ impl Converter {
     pub(super) async fn run_auto(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
         let (auto, pixels) = (&self.auto, work.pixels());
         if pixels < SMALL {
-            return Ok(self.run_on_processor(work));
+            return Ok(self.run_whole_on_processor(work));
         }
         let threads = rayon::current_num_threads();
         let (record, bytes) = (auto.record(work, threads), bytes_per_pixel(work));
-        let (mut done, mut on_gpu, mut fallback) = (0, 0, None);
-        while done < pixels {
+        let (mut rest, mut on_gpu, mut fallback) = (work.region(), 0, None);
+        while !rest.pixels.is_empty() {
             let now = Situation {
-                left: pixels - done,
+                left: rest.pixels.len(),
                 announced: auto.announced.load(Relaxed),
                 bytes,
                 threads,
@@ -134,21 +135,21 @@ impl Converter {
             let (count, is_for_gpu) = match self.next_step(&record, &now) {
                 Step::Cpu(count) => (count, false),
                 Step::Gpu(count) => (count, true),
-                Step::Summon => {
-                    auto.summon(&self.gpu, &record, work);
+                Step::Open => {
+                    auto.open(&self.gpu, &record, work);
                     continue;
                 }
             };
-            let (part, started) = (Part::new(work, done, count), Instant::now());
-            match self.run_part(work, &part, is_for_gpu, wait).await {
-                Err(fault) if is_for_gpu => {
-                    auto.health.is_abandoned.store(true, Relaxed);
-                    fallback = Some(fault);
-                    continue;
-                }
-                outcome => outcome?,
+            let (Some(part), started) = (rest.split(count).next(), Instant::now()) else { break };
+            if !is_for_gpu {
+                self.run_on_processor(work, &part);
+            } else if let Err(fault) = async { self.gpu.gpu()?.run(work, &part, wait).await }.await
+            {
+                auto.health.is_abandoned.store(true, Relaxed);
+                fallback = Some(fault);
+                continue;
             }
-            let (count, time) = (part.pixels(), started.elapsed());
+            let (count, time) = (part.pixels.len(), started.elapsed());
             if is_for_gpu {
                 lock(&record).note_gpu(count, time.as_secs_f64());
                 on_gpu += count;
@@ -157,46 +158,28 @@ impl Converter {
                 auto.spent.fetch_add(time.as_nanos() as u64, Relaxed);
             }
             auto.count_off(count);
-            done += count;
+            rest.pixels.start += count;
         }
         let fallback = fallback.or_else(|| lock(&auto.health.untold).take());
         let is_gpus = on_gpu > pixels / 2 && fallback.is_none();
         Ok(Report { backend: if is_gpus { Backend::Gpu } else { Backend::Cpu }, fallback })
     }
 
-    /// Of threads that share a plan, only one is told to summon the GPU.
+    /// Of threads that share a plan, only one is told to open the device.
     fn next_step(&self, record: &Mutex<Record>, now: &Situation) -> Step {
         if self.auto.health.is_abandoned.load(Relaxed) {
             return Step::Cpu(now.left);
         }
         let mut record = lock(record);
         let step = record.next(now);
-        if step == Step::Summon {
+        if step == Step::Open {
             record.kernel = Kernel::Coming;
         }
         step
     }
-
-    async fn run_part(
-        &self,
-        work: &mut Work<'_, '_>,
-        part: &Part,
-        is_for_gpu: bool,
-        wait: Wait,
-    ) -> Result<()> {
-        let finished = Vec::from_iter(part.margin(work).into_iter().map(|rows| rows.to_vec()));
-        let outcome = match is_for_gpu {
-            true => self.gpu.gpu()?.run(&mut part.of(work)?, wait).await,
-            false => part.of(work).map(|mut work| _ = self.run_on_processor(&mut work)),
-        };
-        for (rows, finished) in part.margin(work).into_iter().zip(finished) {
-            rows.copy_from_slice(&finished);
-        }
-        outcome
-    }
 }
 
 fn bytes_per_pixel(work: &Work) -> f64 {
-    let planes = work.shapes().flat_map(|shape| shape.storage.plane_sizes(2, 2));
+    let planes = work.storages().flat_map(|storage| storage.layout.plane_sizes(2, 2));
     planes.map(|[row, rows]| row * rows).sum::<usize>() as f64 / 4.0
 }

@@ -8,8 +8,8 @@
 pub(super) const REPAYS_A_DEVICE: f64 = 0.15;
 /// And before a kernel is built on a device that is open.
 const REPAYS_A_KERNEL: f64 = 0.04;
-/// The bytes a second, there and back together, that no trip to a device is taken to exceed.
-const FASTEST_TRIP: f64 = 50e9;
+/// The bytes a second, there and back together, that no upload and read-back is taken to exceed.
+const FASTEST_TRANSFER: f64 = 50e9;
 /// The length of a part on the CPU, after which the choice is made again.
 const SLICE: f64 = 0.008;
 /// The pixels for each thread in a plan's first part, and all those in its first trial.
@@ -68,7 +68,7 @@ pub(super) enum Step {
     Cpu(usize),
     Gpu(usize),
     /// Start to open the device and build the kernel, and ask again.
-    Summon,
+    Open,
 }
 
 impl Record {
@@ -83,7 +83,7 @@ impl Record {
             Kernel::Absent if !self.could_repay(now) => Step::Cpu(now.left),
             // The first timing includes the start of the threads.
             Kernel::Absent if self.cpu.count < 2 || self.cpu.total < SLICE => slice,
-            Kernel::Absent => Step::Summon,
+            Kernel::Absent => Step::Open,
             Kernel::Coming => slice,
             Kernel::Ready if self.gpu.count == 0 => Step::Gpu(part(SAMPLE)),
             Kernel::Ready if self.gpu.pace < self.cpu.pace => Step::Gpu(now.left),
@@ -114,7 +114,7 @@ impl Record {
         };
         // A caller who has been at it for long is likely to go on.
         let work = self.ahead(now).max(past / 2.0);
-        work * (1.0 - now.bytes / FASTEST_TRIP / self.cpu.pace) >= price
+        work * (1.0 - now.bytes / FASTEST_TRANSFER / self.cpu.pace) >= price
     }
 
     /// The CPU goes by its best time, since nothing times it again once it has lost.

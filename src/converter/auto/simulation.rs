@@ -6,7 +6,7 @@ use super::policy::{Kernel, REPAYS_A_DEVICE, Record, Situation, Step};
 struct Gpu {
     opening: f64,
     compiling: f64,
-    /// Paid by each trip.
+    /// Paid by each upload and read-back.
     latency: f64,
     /// Bytes a second, there and back together.
     bus: f64,
@@ -103,7 +103,7 @@ impl Case {
                 seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 let misread = 1.0 + noise * f64::from(seed) / f64::from(u32::MAX);
                 match record.next(&Situation { left, announced, bytes, threads, is_open, spent }) {
-                    Step::Summon => {
+                    Step::Open => {
                         (record.kernel, ready_at) = (Kernel::Coming, Some(clock + self.start_up()));
                     }
                     Step::Cpu(part) => {
@@ -151,8 +151,8 @@ fn a_job_that_is_not_announced_loses_only_the_time_that_shows_it_to_be_long() {
 fn a_driver_that_takes_a_core_to_start_costs_only_that_core() {
     assert_near_the_best(|case| {
         let cores = case.cores as f64;
-        let (time, is_summoned) = case.auto(Told::Length, cores / (cores - 1.0), 0.0);
-        time - if is_summoned { case.start_up().min(time) / cores } else { 0.0 }
+        let (time, is_opened) = case.auto(Told::Length, cores / (cores - 1.0), 0.0);
+        time - if is_opened { case.start_up().min(time) / cores } else { 0.0 }
     });
 }
 

@@ -3,22 +3,20 @@
 use fearless_simd::prelude::*;
 
 use super::{STEP, Stage, Words, dot, fixed, pair, read, unstaged};
-use crate::cpu::band::Band;
 use crate::cpu::prefetch::prefetch;
 use crate::cpu::saturate;
 use crate::cpu::shuffle::merge_1;
 use crate::cpu::tile::vectorized;
 use crate::cpu::wide::channels;
 use crate::pixel::Format;
-use crate::plan::{Filter, Sampling};
-use crate::video::Source;
+use crate::video::{Band, Filter, Raster, Storage};
 
 /// The bits after the point in a sum: 4 of interpolated chroma's, and 13 of a factor's.
 const POINT: u32 = 17;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cpu) struct Decoder {
-    frame: Sampling,
+    frame: Storage,
     size: usize,
     /// Luma's factor and the term, which all channels share.
     luma: [i32; 2],
@@ -27,7 +25,7 @@ pub(in crate::cpu) struct Decoder {
 }
 
 impl Decoder {
-    pub(super) fn new(frame: Sampling, format: Format, mut rows: [[f64; 4]; 3]) -> Option<Self> {
+    pub(super) fn new(frame: Storage, format: Format, mut rows: [[f64; 4]; 3]) -> Option<Self> {
         if format.channels.is_reversed() {
             rows.reverse();
         }
@@ -47,13 +45,14 @@ impl Decoder {
         })
     }
 
-    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
-        let (shape, [across, down]) = (source.shape(), self.frame.filters());
-        let (width, count, size) = (shape.width, shape.width.div_ceil(2), self.size);
+    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Raster<&[u8]>, mut band: Band) {
+        let across = self.frame.filters(0)[0];
+        let (width, count, size) = (source.width, source.width.div_ceil(2), self.size);
         // A row's pairs of chroma, after a copy of the first and before one of the last.
         let (mut pairs, mut held) = (vec![0; count + 2 + STEP], None);
-        for y in band.rows.clone() {
-            let wanted = down.rows_read(y, shape.height);
+        let top = band.region.rows().start;
+        for y in band.region.rows() {
+            let wanted = self.frame.rows_read(y, source.height);
             if held.replace(wanted) != Some(wanted) {
                 let (rows, weight) = wanted;
                 let scale = if across == Filter::Nearest { 16.0 } else { 4.0 };
@@ -62,7 +61,7 @@ impl Decoder {
                 (pairs[0], pairs[count + 1]) = (pairs[1], pairs[count]);
             }
             let (luma, direct) = (&source.row(0, y)[..width], unstaged(width, size));
-            let row = &mut band.row(0, y - band.rows.start)[..width * size];
+            let row = &mut band.row(0, y - top)[..width * size];
             self.convert(simd, &luma[..direct], &pairs, row);
             if direct < width {
                 let (mut before, mut after): (_, Stage) = ([0; 2 * STEP], [0; _]);
@@ -78,7 +77,7 @@ impl Decoder {
     fn blend<S: Simd>(
         self,
         simd: S,
-        source: &Source,
+        source: &Raster<&[u8]>,
         rows: [usize; 2],
         [a, b]: [i16; 2],
         pairs: &mut [i32],
@@ -106,7 +105,7 @@ impl Decoder {
 
     /// `luma` is whole steps, and `pairs` starts with the one before their first.
     fn convert<S: Simd>(self, simd: S, luma: &[u8], pairs: &[i32], bytes: &mut [u8]) {
-        match (self.size, self.frame.filters()[0] == Filter::Nearest) {
+        match (self.size, self.frame.filters(0)[0] == Filter::Nearest) {
             (3, true) => self.convert_as::<S, 3, true>(simd, luma, pairs, bytes),
             (3, false) => self.convert_as::<S, 3, false>(simd, luma, pairs, bytes),
             (_, true) => self.convert_as::<S, 4, true>(simd, luma, pairs, bytes),
@@ -121,7 +120,8 @@ impl Decoder {
         pairs: &[i32],
         bytes: &mut [u8],
     ) {
-        let [before, after] = self.frame.filters()[0].reading().map(|weight| (4.0 * weight) as i16);
+        let [before, after] =
+            self.frame.filters(0)[0].reading().map(|weight| (4.0 * weight) as i16);
         vectorized!(simd, {
             let len = Words::<S>::LEN;
             for (i, luma) in luma.chunks_exact(2 * len).enumerate() {

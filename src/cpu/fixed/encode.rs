@@ -4,20 +4,18 @@
 use fearless_simd::prelude::*;
 
 use super::{STEP, Stage, Weights, Words, fixed, pair, pairs, read, times, unstaged};
-use crate::cpu::band::Band;
 use crate::cpu::prefetch::{Ahead, LINE};
 use crate::cpu::shuffle::narrow;
 use crate::cpu::tile::vectorized;
 use crate::pixel::Format;
-use crate::plan::{Filter, Sampling};
-use crate::video::Source;
+use crate::video::{Band, Filter, Raster, Storage};
 
 /// The bits after the point in a factor.
 const POINT: u32 = 15;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::cpu) struct Encoder {
-    frame: Sampling,
+    frame: Storage,
     size: usize,
     luma: Weights,
     /// In their stored order.
@@ -31,13 +29,13 @@ fn whole(filter: Filter) -> ([i16; 4], u32) {
 }
 
 impl Encoder {
-    pub(super) fn new(format: Format, frame: Sampling, rows: [[f64; 4]; 3]) -> Option<Self> {
+    pub(super) fn new(format: Format, frame: Storage, rows: [[f64; 4]; 3]) -> Option<Self> {
         let weights = |[r, g, b, term]: [f64; 4], bits| {
             let outer = if format.channels.is_reversed() { [b, r] } else { [r, b] };
             let factors = [pair(outer, POINT)?, pair([g, 0.0], POINT)?];
             Some(Weights { factors, term: fixed(term + 0.5, POINT + bits) })
         };
-        let bits = frame.filters().map(|filter| whole(filter).1).iter().sum();
+        let bits = frame.filters(0).map(|filter| whole(filter).1).iter().sum();
         let mut chroma = [weights(rows[1], bits)?, weights(rows[2], bits)?];
         if frame.layout.components().nth(1)?.shift > 0 {
             chroma.reverse();
@@ -49,9 +47,9 @@ impl Encoder {
         (is_held && frame.layout.subsampling() == [2, 2]).then_some(encoder)
     }
 
-    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Source, mut band: Band) {
-        let (width, last) = (source.shape().width, source.shape().height - 1);
-        let ([above, upper, lower, below], _) = whole(self.frame.filters()[1]);
+    pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Raster<&[u8]>, mut band: Band) {
+        let (width, last) = (source.width, source.height - 1);
+        let ([above, upper, lower, below], _) = whole(self.frame.filters(0)[1]);
         // The pairs of a row of pixels, filtered down, after a copy of the first and before more.
         let mut room = [(); 2].map(|()| vec![0; LINE + STEP + width + 2 * STEP]);
         let mut sums = room.each_mut().map(|row| {
@@ -59,9 +57,10 @@ impl Encoder {
             &mut row[start..]
         });
         let mut spare = [(); 2].map(|()| vec![0; width + STEP]);
-        for y in band.rows.clone().step_by(2) {
+        let top = band.region.rows().start;
+        for y in band.region.rows().step_by(2) {
             let (row, rows) =
-                (y - band.rows.start, |rows: [usize; 2]| rows.map(|y| source.row(0, y.min(last))));
+                (y - top, |rows: [usize; 2]| rows.map(|y| source.row(0, y.min(last))));
             let (bytes, stride) = &mut band.planes[0];
             let (first, rest) = bytes[row * *stride..].split_at_mut(width);
             let second = if y < last { &mut rest[*stride - width..] } else { &mut spare[0] };
@@ -184,7 +183,7 @@ impl Encoder {
         sums: &[&mut [i32]; 2],
         [first, second]: [&mut [u8]; 2],
     ) {
-        let [(taps, across), (_, down)] = self.frame.filters().map(whole);
+        let [(taps, across), (_, down)] = self.frame.filters(0).map(whole);
         let (point, [outer, middle]) =
             (POINT + across + down, sums.each_ref().map(|sums| &sums[STEP - 1..]));
         vectorized!(simd, {

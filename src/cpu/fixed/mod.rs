@@ -10,9 +10,11 @@ mod packed;
 
 use fearless_simd::prelude::*;
 
+use super::pixel::{has_three_channels, is_shuffled};
 use super::shuffle::{OVERRUN, Words, split_1};
 use crate::pixel::{Depth, Format};
-use crate::plan::{Codes, Plan, Sampling, Step};
+use crate::plan::{Codes, Plan, Step};
+use crate::video::Storage;
 
 /// The pixels that the widest loop takes at a time.
 const STEP: usize = 32;
@@ -39,12 +41,13 @@ impl Fixed {
             let [x, y, z] = source.offset;
             [a, b, c, target.offset[i] - (a * x + b * y + c * z)]
         });
+        let packed = |codes: &Codes| pixels(codes).filter(|_| is_shuffled(codes));
         match (planes(source), planes(target)) {
             (Some(frame), None) => {
-                decode::Decoder::new(frame, pixels(target)?, rows).map(Self::Decode)
+                decode::Decoder::new(frame, packed(target)?, rows).map(Self::Decode)
             }
             (None, Some(frame)) => {
-                encode::Encoder::new(pixels(source)?, frame, rows).map(Self::Encode)
+                encode::Encoder::new(packed(source)?, frame, rows).map(Self::Encode)
             }
             (None, None) => {
                 packed::Matrix::new([pixels(source)?, pixels(target)?], rows).map(Self::Packed)
@@ -54,17 +57,20 @@ impl Fixed {
     }
 }
 
-/// A frame of bytes whose chroma is subsampled across, and has planes apart from luma.
-fn planes(codes: &Codes) -> Option<Sampling> {
-    codes.frame.filter(|Sampling { layout, .. }| {
-        layout.bits() == 8 && layout.subsampling()[0] == 2 && layout.planes() > 1
+/// A progressive frame of bytes whose chroma is subsampled across, and has planes apart from luma.
+fn planes(codes: &Codes) -> Option<Storage> {
+    codes.frame().filter(|Storage { layout, coding }| {
+        layout.bits() == 8
+            && layout.subsampling()[0] == 2
+            && layout.planes() > 1
+            && !coding.interlaced
     })
 }
 
 /// Three or four bytes a pixel.
 fn pixels(codes: &Codes) -> Option<Format> {
     Some(codes.format).filter(|format| {
-        format.depth == Depth::U8 && !format.channels.is_gray() && !format.is_premultiplied()
+        format.depth == Depth::U8 && has_three_channels(codes) && !format.is_premultiplied()
     })
 }
 

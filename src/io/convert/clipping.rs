@@ -76,8 +76,9 @@ impl Excess {
         let (space, width) = (frame.space(), frame.width());
         let own = Conversion::new(space.clone(), space.clone());
         let floats = Codes::new(space, Format::new(crate::Depth::F32, crate::Channels::Rgb));
-        let stored = Codes::of(space, Storage::Frame(frame.layout(), frame.coding()));
-        let (plan, source) = (Plan::between(&own, stored, floats), Source::from(frame.clone()));
+        let stored = Codes::of(space, Storage::new(frame.layout(), frame.coding()));
+        let (plan, source) =
+            (Plan::between(&own, stored, floats), Source::from(frame.clone()).into_raster());
         let mut results = Vec::new();
         for at in places(width * frame.height()) {
             let (color, _) = reference::converted(&plan, &source, [at % width, at / width]);

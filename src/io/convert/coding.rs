@@ -78,7 +78,21 @@ impl Frames {
 
     pub(super) fn frame<'a>(&self, packet: &'a y4m::Packet) -> crate::Result<Frame<'a>> {
         let Header { width, height, layout, .. } = self.header;
-        Frame::packed(&packet.bytes, width, height, layout, self.coding, self.space.clone())
+        Frame::packed(
+            &packet.bytes,
+            width,
+            height,
+            layout,
+            self.coding_of(packet),
+            self.space.clone(),
+        )
+    }
+
+    /// In a stream of mixed frames, the last letter of a frame's `I` tag says how its chroma is kept.
+    fn coding_of(&self, packet: &y4m::Packet) -> Coding {
+        let mut tags = packet.tags.split(u8::is_ascii_whitespace);
+        let is_progressive = tags.any(|tag| matches!(tag, [b'I', _, _, b'p']));
+        self.coding.with_interlaced(self.header.is_interlaced() && !is_progressive)
     }
 
     /// Gives `packet` the size of a frame, to be written.
@@ -89,7 +103,8 @@ impl Frames {
         if packet.bytes.try_reserve_exact(size.saturating_sub(packet.bytes.len())).is_ok() {
             packet.bytes.resize(size, 0);
         }
-        FrameMut::packed(&mut packet.bytes, width, height, layout, self.coding, self.space.clone())
+        let coding = self.coding_of(packet);
+        FrameMut::packed(&mut packet.bytes, width, height, layout, coding, self.space.clone())
     }
 
     /// The remarks that tell the next program what an output's header cannot.

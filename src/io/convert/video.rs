@@ -44,10 +44,6 @@ impl Clip {
         let frames = Frames::input(options, header, space.clone());
         let mut remarks = Vec::from_iter(frames.assumed(options, names_space));
         remarks.extend(reader.remarks().iter().map(|text| Remark::new(RemarkKind::Loss, text)));
-        if header.is_interlaced() {
-            let text = "its frames are interlaced, and are treated as progressive";
-            remarks.push(Remark::new(RemarkKind::Reading, text));
-        }
         let origin = Origin {
             width: header.width,
             height: header.height,

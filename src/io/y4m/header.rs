@@ -56,6 +56,7 @@ impl Header {
         assumed
             .with_range(self.range.unwrap_or(assumed.range))
             .with_siting(self.siting.unwrap_or(assumed.siting))
+            .with_interlaced(self.is_interlaced())
     }
 
     /// Whether some or all frames are two fields.

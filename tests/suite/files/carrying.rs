@@ -15,7 +15,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(png_text_and_chunks_are_kept);
     suite.test(an_unknown_chunk_stays_on_its_side_of_the_pixels);
     suite.test(a_map_keeps_its_place_unless_it_is_turned);
-    suite.test(exr_keeps_its_attributes_and_its_glow);
+    suite.test(exr_keeps_its_attributes_and_its_emissive_pixels);
     suite.test(the_shape_of_pixels_goes_through_every_format);
     suite.test(what_cannot_go_is_named_and_saves_the_input);
     suite.test(a_tiffs_own_text_is_not_called_exif);
@@ -127,7 +127,7 @@ fn a_map_keeps_its_place_unless_it_is_turned() {
     assert_has(&folder.run("convert turned.tif b.tif --to srgb", 0), &["GeoTIFF"]);
 }
 
-fn exr_keeps_its_attributes_and_its_glow() {
+fn exr_keeps_its_attributes_and_its_emissive_pixels() {
     let folder = Folder::new();
     let long = "a name of more than thirty-one letters";
     let file = exr(&[("R", 1.0), ("G", 0.0), ("B", 0.0), ("A", 0.0)], [3, 2], [5, -7], |image| {

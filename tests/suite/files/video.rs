@@ -14,6 +14,7 @@ use crate::harness::{Suite, seeded};
 
 pub fn add(suite: &mut Suite) {
     suite.test(every_tag_of_ffmpeg_is_read_and_written_back);
+    suite.test(the_fields_of_interlaced_frames_keep_their_chroma_apart);
     suite.test(alpha_and_quarter_chroma_are_read_with_a_remark);
     suite.test(a_cut_stream_is_an_error_wherever_it_is_cut);
     suite.test(an_absurd_header_is_refused_at_once);
@@ -87,7 +88,26 @@ fn every_tag_of_ffmpeg_is_read_and_written_back() {
         let (code, output, remarks) =
             piped(&folder, "convert - - --format y4m --from rec709 --to rec709", &file);
         assert!(code == 0 && output == file, "{tag}: {remarks}");
-        assert_has(&remarks, &["interlaced", "progressive"]);
+    }
+}
+
+fn the_fields_of_interlaced_frames_keep_their_chroma_apart() {
+    // BT.601's red in the top field, and its blue in the bottom one.
+    let frame = [[81, 41, 81, 41], [90, 240, 240, 110]].concat();
+    let folder = Folder::new();
+    for (header, tag, are_apart) in
+        [("It", "", true), ("Im", " Itii", true), ("Im", " I1pp", false), ("Ip", "", false)]
+    {
+        let head = format!("YUV4MPEG2 W1 H4 {header} C420mpeg2\nFRAME{tag}\n");
+        folder.put("a.y4m", &[head.as_bytes(), &frame].concat());
+        folder.run("convert a.y4m b.y4m --to display-p3", 0);
+        folder.run("convert b.y4m a.png --from display-p3 --to srgb", 0);
+        let pixels = folder.image("a.png");
+        let wanted = [255, 0, 0, 0, 0, 255].repeat(2);
+        // Near zero, a code of chroma in the wider space is several of sRGB's.
+        let is_near =
+            pixels.bytes().iter().zip(wanted).all(|(got, wanted)| got.abs_diff(wanted) < 16);
+        assert_eq!(is_near, are_apart, "{header}{tag}: {:?}", pixels.bytes());
     }
 }
 

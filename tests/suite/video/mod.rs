@@ -3,6 +3,7 @@
 pub mod clip;
 #[cfg(feature = "gpu")]
 mod pass;
+mod planar;
 
 use clip::{Clip, GAP, coding, picture, reference};
 use tristim::video::{Chroma, Coding, Frame, Layout, Matrix, Range, Siting, from_h273};
@@ -21,6 +22,8 @@ use crate::helpers::assert_near;
 pub fn add(suite: &mut Suite) {
     suite.everywhere(colour_bars_have_the_standards_codes);
     suite.everywhere(chroma_lies_where_it_is_sited);
+    suite.everywhere(each_field_has_its_own_chroma);
+    suite.fast_paths(fields_across_tiles_and_bands);
     suite.everywhere(every_layout_is_read_and_written);
     suite.fast_paths(every_coding_across_tiles_and_bands);
     suite.fast_paths(bytes_on_both_sides_are_within_0_52_of_a_code);
@@ -28,11 +31,12 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(every_filter_across_chunks);
     suite.everywhere(a_new_layout_only_moves_samples);
     suite.fast_paths(a_frame_goes_through_a_table_and_a_tone_map_to_a_frame);
-    suite.everywhere(a_spoiled_pixel_leaves_its_neighbours);
+    suite.everywhere(a_non_finite_pixel_leaves_its_neighbours);
     suite.test(bad_frames_are_refused);
     suite.test(code_points_name_a_space_and_a_coding);
     #[cfg(feature = "gpu")]
     pass::add(suite);
+    planar::add(suite);
 }
 
 fn write(converter: &Converter, rgb: &Image, clip: &mut Clip) {
@@ -106,6 +110,41 @@ fn chroma_lies_where_it_is_sited(converter: &Converter) {
     }
 }
 
+fn each_field_has_its_own_chroma(converter: &Converter) {
+    // Cb rises by 16 codes in the top field and falls by 32 in the bottom one. MPEG-2 has their
+    // first samples a quarter and three quarters of the way from their first row to the next.
+    let mut clip = Clip::blank([1, 8], 0, Layout::YUV420P, Coding::JPEG.with_interlaced(true));
+    (clip.planes[0].0, clip.planes[1].0, clip.planes[2].0) =
+        (vec![0; 8], vec![128, 160, 144, 128], vec![128; 4]);
+    let rgb = clip.floats(converter);
+    let cb: [f32; 8] = std::array::from_fn(|y| rgb[3 * y + 2] * 255.0 / 1.772);
+    assert_near(cb, [0.0, 32.0, 6.0, 28.0, 14.0, 12.0, 16.0, 0.0], 1e-4);
+
+    // BT.601's red in the top field, and its blue in the bottom one.
+    let rows = [[1f32, 0.0, 0.0], [0.0, 0.0, 1.0]].repeat(4).concat();
+    let mut clip = Clip::blank([1, 8], 0, Layout::NV12, Coding::SD.with_interlaced(true));
+    write(
+        converter,
+        &Image::from_vec(rows, 1, 8, Channels::Rgb, Space::REC709).unwrap(),
+        &mut clip,
+    );
+    assert_eq!((clip.codes(1), clip.codes(2)), ([90, 240].repeat(2), [240, 110].repeat(2)));
+}
+
+fn fields_across_tiles_and_bands(converter: &Converter) {
+    // Where the height is 2 more than a multiple of 4, the bottom field is a row of chroma short.
+    for height in 1..=12 {
+        assert_both_ways(
+            converter,
+            [9, height],
+            1,
+            Layout::YUV420P,
+            coding(height / 2).with_interlaced(true),
+        );
+    }
+    assert_both_ways(converter, [1027, 70], 0, Layout::NV12, Coding::HD.with_interlaced(true));
+}
+
 fn every_layout_is_read_and_written(converter: &Converter) {
     for (i, layout) in Layout::all().enumerate() {
         assert_eq!(layout.to_string().to_uppercase().parse(), Ok(layout));
@@ -164,9 +203,11 @@ fn bytes_on_both_sides_are_within_0_52_of_a_code(converter: &Converter) {
 fn every_filter_across_chunks() {
     let limits = wgpu::Limits { max_buffer_size: 4096, ..wgpu::Limits::downlevel_defaults() };
     let converter = device::open_with(limits).converter(Backend::Gpu);
-    for coding in [Coding::HD, Coding::UHD, Coding::JPEG] {
-        assert_both_ways(&converter, [33, 41], 3, Layout::P010, coding);
-        let mut source = Clip::blank([99, 77], 1, Layout::YUV420P, coding);
+    for coding in [Coding::HD, Coding::UHD, Coding::JPEG, Coding::SD.with_interlaced(true)] {
+        // A chunk of fields has twice the rows.
+        let widths = if coding.interlaced { [21, 69] } else { [33, 99] };
+        assert_both_ways(&converter, [widths[0], 41], 3, Layout::P010, coding);
+        let mut source = Clip::blank([widths[1], 77], 1, Layout::YUV420P, coding);
         write(&reference(), &picture(source.size, &Space::REC709), &mut source);
         let mut target =
             Clip::blank(source.size, 2, Layout::NV21, Coding::JPEG.with_matrix(Matrix::Bt2020));
@@ -208,7 +249,7 @@ fn a_frame_goes_through_a_table_and_a_tone_map_to_a_frame(converter: &Converter)
     target.assert_takes(converter, source.frame().into(), &options, 0.5);
 }
 
-fn a_spoiled_pixel_leaves_its_neighbours(converter: &Converter) {
+fn a_non_finite_pixel_leaves_its_neighbours(converter: &Converter) {
     let mut values = vec![1f32; 3 * 8];
     (values[4], values[15]) = (f32::NAN, f32::INFINITY);
     let rgb = Image::from_vec(values, 4, 2, Channels::Rgb, Space::REC709).unwrap();

@@ -88,6 +88,7 @@ fn planes_are_read_from_textures_and_drawn_to_them() {
     for (i, layout) in Layout::all().enumerate() {
         assert_textures(device, layout, coding(i + 3), UINT);
     }
+    assert_textures(device, Layout::NV12, Coding::HD.with_interlaced(true), UINT);
 }
 
 fn words_may_be_unorm() {

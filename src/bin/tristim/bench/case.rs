@@ -192,6 +192,9 @@ impl fmt::Display for End {
             Storage::Frame(layout, _) if layout.subsampling() == [1, 1] => {
                 write!(f, "{space} {layout}")
             }
+            Storage::Frame(layout, coding) if coding.interlaced => {
+                write!(f, "{space} {layout} interlaced")
+            }
             Storage::Frame(layout, coding) => write!(f, "{space} {layout} {}", coding.chroma),
         }
     }

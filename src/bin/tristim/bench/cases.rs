@@ -47,6 +47,11 @@ pub(super) fn all() -> Result<Vec<Case>> {
         [frame(Space::SRGB, Layout::YUYV422, nearest), screen.clone()],
         [frame(Space::REC2100_PQ, Layout::P010, Coding::UHD), End::rgb(Space::REC2100_PQ, U16)],
         [End::pixels(Space::SRGB, U8, Gray), screen.clone()],
+        [frame(Space::SRGB, Layout::YUV420P, Coding::HD.with_interlaced(true)), screen.clone()],
+        [
+            frame(Space::SRGB, Layout::GBRP, Coding::HD),
+            frame(Space::LAB, Layout::GBRPF32, Coding::HD),
+        ],
     ];
     let both_ways = spaces
         .into_iter()

@@ -13,14 +13,14 @@ const WIDTH: usize = 133;
 const HEIGHT: usize = 35;
 
 #[derive(Clone)]
-struct Kind {
+struct FrameKind {
     layout: Layout,
     coding: Coding,
     space: Space,
 }
 
 pub(super) fn checks() -> Result<Vec<Check>> {
-    let kind = |layout, coding, space| Kind { layout, coding, space };
+    let kind = |layout, coding, space| FrameKind { layout, coding, space };
     let nearest = |coding: Coding| coding.with_chroma(Chroma::Nearest);
     let read = [
         kind(Layout::NV12, Coding::HD, Space::REC709),
@@ -28,6 +28,9 @@ pub(super) fn checks() -> Result<Vec<Check>> {
         kind(Layout::YUYV422, Coding::SD, Space::REC601_625),
         kind(Layout::YUV444P12, Coding::UHD, Space::REC2020),
         kind(Layout::P010, Coding::UHD, Space::REC2100_PQ),
+        kind(Layout::YUV420P, Coding::HD.with_interlaced(true), Space::REC709),
+        kind(Layout::GBRP10, Coding::HD, Space::DISPLAY_P3),
+        kind(Layout::GBRAPF32, Coding::HD, Space::OKLAB),
     ];
     // Each with a layout of 16 bits whose samples lie in the same order.
     let written = [
@@ -35,12 +38,13 @@ pub(super) fn checks() -> Result<Vec<Check>> {
         (kind(Layout::YUV420P, nearest(Coding::SD), Space::SRGB), Layout::YUV420P16),
         (kind(Layout::YUV422P10, Coding::HD, Space::REC709), Layout::YUV422P16),
         (kind(Layout::P010, nearest(Coding::UHD), Space::REC2020), Layout::P016),
+        (kind(Layout::NV12, Coding::SD.with_interlaced(true), Space::REC709), Layout::P016),
     ];
     let writing = written.into_iter().map(|(kind, twin)| writing(kind, twin));
     read.into_iter().map(reading).chain(writing).collect()
 }
 
-fn reading(kind: Kind) -> Result<Check> {
+fn reading(kind: FrameKind) -> Result<Check> {
     let bytes = kind.write(&reference()?)?;
     let exact = kind.read(&reference()?, &bytes)?;
     let limit = verify::tolerance(&Conversion::new(kind.space.clone(), Space::SRGB));
@@ -52,8 +56,8 @@ fn reading(kind: Kind) -> Result<Check> {
 }
 
 /// Limited ranges differ by a shift, so the reference's 16 bits stand for the exact codes.
-fn writing(kind: Kind, twin: Layout) -> Result<Check> {
-    let exact = words(&Kind { layout: twin, ..kind.clone() }.write(&reference()?)?, twin);
+fn writing(kind: FrameKind, twin: Layout) -> Result<Check> {
+    let exact = words(&FrameKind { layout: twin, ..kind.clone() }.write(&reference()?)?, twin);
     let code = f64::from(1 << (16 - kind.layout.bits()));
     Ok(Check::new(format!("srgb to {}", kind.name()), 0.52, Unit::Codes, move |converter| {
         let result = words(&kind.write(converter)?, kind.layout);
@@ -68,10 +72,11 @@ fn words(bytes: &[u8], layout: Layout) -> Vec<f64> {
     bytes.chunks(layout.bits().div_ceil(8) as usize).map(|bytes| factor * word(bytes)).collect()
 }
 
-impl Kind {
+impl FrameKind {
     fn name(&self) -> String {
         match self.layout.subsampling() {
             [1, 1] => format!("{} {}", self.space, self.layout),
+            _ if self.coding.interlaced => format!("{} {} interlaced", self.space, self.layout),
             _ => format!("{} {} {}", self.space, self.layout, self.coding.chroma),
         }
     }
