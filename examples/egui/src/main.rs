@@ -56,7 +56,7 @@ fn read(path: &Path) -> Outcome<RgbaImage> {
         let is_large = picture.width().max(picture.height()) > 2048;
         Ok(if is_large { picture.thumbnail(2048, 2048) } else { picture })
     };
-    Ok(decode().map_err(|fault| format!("{}: {fault}", path.display()))?.into_rgba8())
+    Ok(decode().map_err(|fault| format!("{path:?}: {fault}"))?.into_rgba8())
 }
 
 /// Every hue from left to right, running from white to black.
