@@ -1,4 +1,4 @@
-//! Runs the textbook conversions on the GPU, checks every pixel against the f64 reference, and
+//! Runs the classic conversions on the GPU, checks every pixel against the f64 reference, and
 //! saves a sheet of the channels.
 //!
 //!     cargo run --release -p headless [PICTURE]

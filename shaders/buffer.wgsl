@@ -50,11 +50,20 @@ fn read_32x4(at: vec2u) -> vec4u {
     return input[row_start(placement.input, at.y) + at.x];
 }
 
-// Stores the first `count` bytes of four words.
-fn write_bytes(first: u32, words: vec4u, count: u32) {
+// Stores the first `count` bytes of four words, of which they fill no more than `most`.
+fn write_bytes(first: u32, words: vec4u, count: u32, most: u32) {
     let whole = count >> 2u;
-    for (var i = 0u; i < whole; i++) {
-        output[first + i] = words[i];
+    if whole > 0u {
+        output[first] = words.x;
+    }
+    if most > 1u && whole > 1u {
+        output[first + 1u] = words.y;
+    }
+    if most > 2u && whole > 2u {
+        output[first + 2u] = words.z;
+    }
+    if most > 3u && whole > 3u {
+        output[first + 3u] = words.w;
     }
     if (count & 3u) != 0u {
         let kept = 0xffffffffu << (8u * (count & 3u));
@@ -69,7 +78,7 @@ fn write_words(first: u32, words: vec3u, left: u32) {
         output[first + 1u] = words.y;
         output[first + 2u] = words.z;
     } else {
-        write_bytes(first, vec4u(words, 0u), left);
+        write_bytes(first, vec4u(words, 0u), left, 2u);
     }
 }
 
@@ -161,6 +170,6 @@ fn write_gray(id: vec2u, bytes: u32, samples: u32) {
             words |= placed(pixel.x, 8u * i * size);
             words |= placed(pixel.w * (samples - 1u), 8u * (i * size + bytes));
         }
-        write_bytes(row_start(placement.output, at.y) + ((at.x * size) >> 2u), words, count * size);
+        write_bytes(row_start(placement.output, at.y) + ((at.x * size) >> 2u), words, count * size, max(size / 4u, 1u));
     }
 }

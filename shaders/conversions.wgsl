@@ -1,10 +1,10 @@
-// The textbook conversions of tristim, each as a compute entry point named <from>_to_<to>.
+// The classic conversions of tristim, each as a compute entry point named <from>_to_<to>.
 //
 // Bind the pixels at group 0, binding 0, and room for the result at binding 1, both as
 // array<vec4<f32>>. Dispatch one workgroup for every 64 pixels.
 //
 // This file is composed from the others in this folder. After a change to those, run
-// `TRISTIM_UPDATE=1 cargo test --lib textbook`.
+// `TRISTIM_UPDATE=1 cargo test --lib classic`.
 
 @group(0) @binding(0) var<storage, read> pixels_in: array<vec4<f32>>;
 
@@ -77,23 +77,20 @@ fn from_grey(c: vec3f) -> vec3f {
     return vec3f(c.r - c.g, c.g, c.b - c.g);
 }
 
-// Curves are mirrored below zero.
 fn mirrored(v: vec3f, result: vec3f) -> vec3f {
     return pick(result, -result, v < vec3f(0.0));
 }
 
 // IEC 61966-2-1.
-fn srgb_decode(v: vec3f) -> vec3f {
-    let x = abs(v);
+fn srgb_decode(x: vec3f) -> vec3f {
     let curved = pow(x * (1.0 / 1.055) + 0.055 / 1.055, vec3f(2.4));
-    return mirrored(v, pick(curved, x * (1.0 / 12.92), x <= vec3f(0.04045)));
+    return pick(curved, x * (1.0 / 12.92), x <= vec3f(0.04045));
 }
 
 // IEC 61966-2-1, arranged so that 1 stays exactly 1.
-fn srgb_encode(v: vec3f) -> vec3f {
-    let y = abs(v);
+fn srgb_encode(y: vec3f) -> vec3f {
     let root = pow(max(y, vec3f(0.0031308)), vec3f(1.0 / 2.4));
-    return mirrored(v, pick(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308)));
+    return pick(root + 0.055 * (root - 1.0), 12.92 * y, y <= vec3f(0.0031308));
 }
 
 const EPSILON = 216.0 / 24389.0;
@@ -275,7 +272,7 @@ fn yiq_to_srgb(
 fn convert_srgb_to_xyz(color: vec3f) -> vec3f {
     let non_finite = is_non_finite(bitcast<vec3u>(color));
     var c = black_if(non_finite, bitcast<vec3u>(color));
-    c = srgb_decode(c);
+    c = mirrored(c, srgb_decode(abs(c)));
     c = c * mat3x3f(
         0.4123908, 0.35758433, 0.1804808,
         0.212639, 0.71516865, 0.07219232,
@@ -304,7 +301,7 @@ fn convert_xyz_to_srgb(color: vec3f) -> vec3f {
         -0.96924365, 1.8759675, 0.04155506,
         0.05563008, -0.20397696, 1.0569715,
     );
-    c = srgb_encode(c);
+    c = mirrored(c, srgb_encode(abs(c)));
     return bitcast<vec3f>(nan_if(non_finite, c));
 }
 

@@ -3,9 +3,10 @@
 fn fit(c: vec3f, luminance: vec3f, peak: f32) -> vec3f {
     let lowest = min(smallest(c), 0.0);
     let grey = max(dot(c, luminance), 0.0);
-    let inside = (c - lowest) * select(1.0, quotient(grey, grey - lowest), lowest < 0.0);
-    let highest = max(largest(inside), peak);
-    return min(select(inside, inside / highest * peak, highest > peak), vec3f(peak));
+    let kept = select(1.0, grey / max(grey - lowest, TINY), lowest < 0.0);
+    let spread = largest(c) - lowest;
+    let scale = select(kept, peak / max(spread, peak), spread * kept > peak);
+    return min((c - lowest) * scale, vec3f(peak));
 }
 
 // Oklab from the cube roots of its cones, in the form that keeps a grey exact.

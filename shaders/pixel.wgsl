@@ -14,9 +14,14 @@ fn lay_over(c: vec3f, behind: vec3f, alpha: f32, weight: f32) -> vec3f {
     return c * weight + behind * (1.0 - saturate(alpha));
 }
 
+// The nearest integers to parts of a whole. From 2^23 on, a float's low bits count its units.
+fn nearest(parts: vec4f, whole: vec4f) -> vec4u {
+    return bitcast<vec4u>(parts * whole + 0x1p23f) - 0x4b000000u;
+}
+
 // Rounds to the nearest code, and saturates.
 fn to_codes(v: vec4f, highest: f32) -> vec4u {
-    return vec4u(round(clamp(v, vec4f(0.0), vec4f(highest))));
+    return nearest(saturate(v * (1.0 / highest)), vec4f(highest));
 }
 
 // Halves as the bits of floats. unpack2x16float may flush small ones, and is undefined for NaN.

@@ -5,7 +5,7 @@
 // start and stride: in elements, or for planes in bytes. Each of `planes` has the input's pair and
 // then the output's. For a frame, `input` is the corner of the part that is converted.
 struct Placement {
-    numbers: array<vec4f, 2>,
+    numbers: array<vec4f, 4>,
     planes: array<vec4u, 4>,
     size: vec2u,
     frame: vec2u,

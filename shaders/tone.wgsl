@@ -1,27 +1,32 @@
 // Tone maps, on linear RGB.
 
-// ITU-R BT.2408, Annex 5, for light from the knee upwards. `curve` is the PQ signal of the source's
-// peak and the reciprocal of its distance from the knee's, then the target's and its distance.
-fn eetf(x: f32, knee: f32, peak: f32, curve: vec4f) -> f32 {
-    let t = max(curve.x - pq_encode(vec3f(x)).x, 0.0) * curve.y;
-    return min(clamp(pq_decode(vec3f(curve.z - curve.w * t * t * t)).x, knee, peak), x);
+// ITU-R BT.2408, Annex 5, for light from the knee upwards. The vectors hold a `ToneCurve`: ten
+// terms of a polynomial, its variable's slope and intercept, and then the knee, the peak and 1 / peak.
+fn eetf(x: f32, a: vec4f, b: vec4f, c: vec4f, levels: vec4f) -> f32 {
+    let u = saturate(log2(x) * c.z + c.w);
+    let t = 2.0 * u - 1.0;
+    let rest = b.y + t * (b.z + t * (b.w + t * (c.x + t * c.y)));
+    let stops = a.x + t * (a.y + t * (a.z + t * (a.w + t * (b.x + t * rest))));
+    return min(max(levels.y * exp2(u * u * u * stops), levels.x), x);
 }
 
 // The largest of BT.2020's channels, or the knee if that is more, before the curve and after it.
-fn tone_levels(bt2020: vec3f, knee: f32, peak: f32, curve: vec4f) -> vec2f {
-    let x = max(largest(bt2020), knee);
-    return vec2f(x, eetf(x, knee, peak, curve));
+fn tone_levels(bt2020: vec3f, a: vec4f, b: vec4f, c: vec4f, levels: vec4f) -> vec2f {
+    let x = max(largest(bt2020), levels.x);
+    return vec2f(x, eetf(x, a, b, c, levels));
 }
 
 fn compress(c: vec3f, levels: vec2f) -> vec3f {
-    return select(c, c / levels.x * levels.y, levels.y < levels.x);
+    return c * select(1.0, levels.y / levels.x, levels.y < levels.x);
 }
 
-// Moves each channel towards white, by the light that the curve took away.
-fn whiten(c: vec3f, levels: vec2f, peak: f32) -> vec3f {
-    let excess = min((levels.x - levels.y) / peak, 1e9);
+// Moves each channel towards white, by the light that the curve took away. `lit` is `c` with no
+// channel below zero.
+fn whiten(c: vec3f, lit: vec3f, levels: vec2f, per_peak: f32) -> vec3f {
+    let excess = min((levels.x - levels.y) * per_peak, 1e9);
     let white = max(largest(c), levels.y);
-    let pull = excess * (1.0 + excess) * (1.0 / 128.0) * (1.0 + 3.0 * max(c, vec3f(0.0)) / white);
+    let strength = excess * (1.0 + excess) * (1.0 / 128.0);
+    let pull = strength + lit * (3.0 * strength / white);
     return min(c + (white - c) * (pull / (1.0 + pull)), vec3f(white));
 }
 

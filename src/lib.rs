@@ -93,6 +93,7 @@ mod reference;
 mod remark;
 pub mod shader;
 mod space;
+mod statistics;
 mod text;
 pub mod verify;
 pub mod video;
@@ -113,6 +114,7 @@ pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
 pub use plan::{Conversion, Difference, Formula, GamutMap, Options, ToneMap};
 pub use remark::{Remark, RemarkKind};
 pub use space::{Adaptation, Channel, Curve, Space, White};
+pub use statistics::Statistics;
 #[cfg(feature = "gpu")]
 pub use wgpu;
 

@@ -10,7 +10,7 @@ import tristim
 from helpers import DTYPES, assert_same, largest_error, noise
 from tristim import convert
 
-# The textbook's matrix, which defines yiq.
+# The classic matrix, which defines yiq.
 YIQ = np.array([[0.299, 0.587, 0.114], [0.596, -0.275, -0.321], [0.212, -0.523, 0.311]])
 
 
@@ -59,7 +59,7 @@ def test_a_single_color_may_be_a_list():
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, 1e300])
-def test_a_value_that_is_not_finite_in_float32_spoils_only_its_pixel(bad, backend):
+def test_a_value_that_is_not_finite_in_float32_affects_only_its_pixel(bad, backend):
     lab = convert(
         [[0.5, 0.5, 0.5], [0.5, bad, 0.5], [2.0, -1.0, 0.5]], "srgb", "lab", backend=backend
     )

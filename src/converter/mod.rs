@@ -187,7 +187,7 @@ impl Converter {
                 format!("the conversion is from {from}, but the source is in {}", source.space());
             return Err(Error::InvalidImage(fault));
         }
-        let [width, height] = source.clone().into_raster().size();
+        let [width, height] = source.size();
         let mut image = Image::new(width, height, format, to.clone())?;
         self.convert_frame(source, image.view_mut(), options).map(|_| image)
     }

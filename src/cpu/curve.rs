@@ -8,7 +8,7 @@ use super::math::{cube_root, exp2, log2, polynomial, positive_power, power_5_6, 
 use super::tile::{Tile, sweep};
 use super::wide::{Floats, parts};
 use super::{coarse, log, srgb};
-use crate::plan::single;
+use crate::plan::{Bounds, Known, single};
 use crate::space::{Curve, Parametric, Shape};
 
 /// A function of one channel: a [`Curve`] with its constants in f32 for one direction, or a code.
@@ -19,8 +19,8 @@ pub(super) enum Transfer {
     FromCode(f32, f32),
     /// A factor, then an offset.
     ToCode(f32, f32),
-    SrgbDecode,
-    SrgbEncode,
+    SrgbDecode(Bounds),
+    SrgbEncode(Bounds),
     CoarseSrgbEncode,
     /// The power 2.4 of video, which has quicker forms than other powers.
     VideoDecode,
@@ -43,26 +43,28 @@ pub(super) enum Transfer {
 }
 
 impl Transfer {
-    pub(super) fn decoding(curve: Curve) -> Self {
+    pub(super) fn decoding(curve: Curve, known: Known) -> Self {
         match curve.0 {
             Shape::Linear => Self::Linear,
-            Shape::Srgb => Self::SrgbDecode,
+            Shape::Srgb => Self::SrgbDecode(known.given),
             Shape::Power(2.4) => Self::VideoDecode,
             Shape::Power(gamma) => Self::Power(gamma as f32),
             Shape::Parametric(Parametric { g, a, b, c, d, e, f, .. }) => {
                 Self::ParametricDecode(single([g, a, b, c, d, e, f]))
             }
             Shape::Table(table) => Self::TableDecode(table),
+            Shape::Pq if known.is_coarse => Self::CoarsePqDecode,
             Shape::Pq => Self::PqDecode,
             Shape::Hlg => Self::HlgDecode,
             Shape::Cube => Self::CubeDecode,
         }
     }
 
-    pub(super) fn encoding(curve: Curve) -> Self {
+    pub(super) fn encoding(curve: Curve, known: Known) -> Self {
         match curve.0 {
             Shape::Linear => Self::Linear,
-            Shape::Srgb => Self::SrgbEncode,
+            Shape::Srgb if known.is_coarse && known.is_clipped => Self::CoarseSrgbEncode,
+            Shape::Srgb => Self::SrgbEncode(known.given),
             Shape::Power(2.4) => Self::VideoEncode,
             Shape::Power(gamma) => Self::Power(gamma.recip() as f32),
             Shape::Parametric(p @ Parametric { g, a, b, d, e, f, knee, .. }) => {
@@ -81,8 +83,8 @@ impl Transfer {
             Self::Linear => {}
             Self::FromCode(offset, scale) => sweep!(simd, tile, i, |v| (v - offset) * scale),
             Self::ToCode(scale, offset) => sweep!(simd, tile, i, |v| v.mul_add(scale, offset)),
-            Self::SrgbDecode => srgb::decode(simd, tile, i),
-            Self::SrgbEncode => srgb::encode(simd, tile, i),
+            Self::SrgbDecode(given) => srgb::decode(simd, tile, i, given),
+            Self::SrgbEncode(given) => srgb::encode(simd, tile, i, given),
             Self::CoarseSrgbEncode => sweep!(simd, tile, i, |v| coarse::srgb_encode(v)),
             Self::VideoDecode => sweep!(simd, tile, i, |v| power_12_5(v.abs()).copysign(v)),
             Self::VideoEncode => sweep!(simd, tile, i, |v| {
@@ -191,7 +193,7 @@ fn pq_clamp<S: Simd>(v: Floats<S>) -> Floats<S> {
 // ST 2084's E^(1/m2) is close to 1, so both directions work with its distance from 1, which f32
 // holds far more finely.
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
+fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let t = log2(pq_clamp(v).max(1e-7)) * (std::f32::consts::LN_2 / PQ_M2);
     // e^t − 1, by its series.
     let below = t * polynomial(t, [1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]);
@@ -199,7 +201,7 @@ pub(super) fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
+fn pq_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let p = positive_power((v * (1.0 / PQ_PEAK)).min(1.0), PQ_M1);
     // The ratio is (1 + s) / (1 − s), whose logarithm is 2 atanh(s).
     let s = p.mul_sub(PQ_K, PQ_K) / p.mul_add(2.0 * PQ_C3 + PQ_K, 2.0 - PQ_K);

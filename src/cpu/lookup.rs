@@ -1,4 +1,4 @@
-//! Bytes have 256 values, so a curve that comes first is looked up as they are loaded.
+//! Bytes have 256 values, so curves that come first are looked up as they are loaded.
 
 use std::array::from_fn;
 
@@ -19,19 +19,21 @@ pub(super) struct Lookup {
     /// The same, as a table for each byte of the floats.
     bytes: [[[u8; 256]; 4]; 4],
     has_alpha: bool,
+    /// How many of the plan's steps it does.
+    pub steps: usize,
 }
 
 impl Lookup {
-    /// Does the plan's first step, if that is a curve on bytes of colour.
+    /// `None` unless the plan starts with curves on bytes of colour.
     pub(super) fn new(plan: &Plan) -> Option<Box<Self>> {
         let format = plan.source.format;
-        let [a, b, c] = super::pixel::has_three_channels(&plan.source)
+        let ([a, b, c], steps) = super::pixel::has_three_channels(&plan.source)
             .then(|| reference::byte_table(plan))??;
         let alpha = from_fn(|code| (code as f64 / 255.0) as f32);
         let values =
             if format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] };
         let bytes = values.map(|table| from_fn(|byte| table.map(|v| v.to_le_bytes()[byte])));
-        Some(Box::new(Self { values, bytes, has_alpha: format.channels.has_alpha() }))
+        Some(Box::new(Self { values, bytes, has_alpha: format.channels.has_alpha(), steps }))
     }
 
     /// Fills `values` from a plane of sample `i`.

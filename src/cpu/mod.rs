@@ -62,6 +62,25 @@ pub(crate) struct Cpu {
     programs: Cache<Job, Program>,
 }
 
+/// One plan between packed pixels, for a caller who has runs of them and threads of its own.
+#[cfg(feature = "io")]
+pub(crate) struct Packed(Level, Program);
+
+#[cfg(feature = "io")]
+impl Packed {
+    pub(crate) fn new(plan: &Plan) -> Result<Self> {
+        Ok(Self(Vectors::from_environment()?.level()?, Program::new(plan)))
+    }
+
+    pub(crate) fn run(&self, source: &[u8], target: &mut [u8]) {
+        run_packed(self.0, &self.1, source, target, false);
+    }
+}
+
+fn run_packed(level: Level, program: &Program, source: &[u8], target: &mut [u8], streams: bool) {
+    dispatch!(level, simd => program.run(simd, source, target, streams));
+}
+
 impl Cpu {
     pub(crate) fn new(vectors: Vectors) -> Result<Self> {
         Ok(Self { vectors, level: vectors.level()?, programs: Cache::default() })
@@ -105,7 +124,7 @@ impl Cpu {
                 let ([target, ..], count) = (band.at([columns.start, y]), columns.len());
                 let source = &source.row(0, y)[columns.start * from..][..count * from];
                 let target = &mut target[..count * to];
-                dispatch!(self.level, simd => program.run(simd, source, target, streams));
+                run_packed(self.level, &program, source, target, streams);
             }
         });
     }

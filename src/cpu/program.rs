@@ -34,7 +34,7 @@ pub(super) struct Program {
 
 impl Program {
     pub(super) fn new(plan: &Plan) -> Self {
-        let (Plan { source, steps, target }, lookup) = (plan, Lookup::new(plan));
+        let (Plan { source, target, .. }, lookup) = (plan, Lookup::new(plan));
         let (input, decoding) = Packer::new(source, source.decoding());
         let (output, encoding) = Packer::new(target, target.encoding());
         Self {
@@ -42,7 +42,7 @@ impl Program {
             target: target.clone(),
             input,
             output,
-            ops: ops(plan, decoding, &steps[usize::from(lookup.is_some())..], encoding),
+            ops: ops(plan, decoding, lookup.as_ref().map_or(0, |it| it.steps), encoding),
             lookup,
             fixed: Fixed::new(plan),
             shuffles: [source, target].map(is_shuffled),

@@ -10,6 +10,7 @@ use super::math::{polynomial, power_5_6, power_12_5};
 use super::tile::{Row, Tile, sweep, vectorized};
 use super::wide::{Floats, Ints, parts};
 use super::x86;
+use crate::plan::Bounds;
 
 /// Where the toe ends, and where the octaves do.
 const ENCODED: [f32; 2] = [0.04045, 15.0];
@@ -56,36 +57,46 @@ impl Octaves {
     }
 }
 
-pub(super) fn decode<S: Simd>(simd: S, tile: &mut Tile, i: usize) {
-    match is_usual(simd, tile, i, ENCODED) {
+pub(super) fn decode<S: Simd>(simd: S, tile: &mut Tile, i: usize, given: Bounds) {
+    match is_usual(simd, tile, i, given, ENCODED) {
         true => sweep!(simd, tile, i, |v| srgb_decode::<S, true>(v)),
         false => sweep!(simd, tile, i, |v| srgb_decode::<S, false>(v)),
     }
 }
 
-pub(super) fn encode<S: Simd>(simd: S, tile: &mut Tile, i: usize) {
-    match is_usual(simd, tile, i, LINEAR) {
+pub(super) fn encode<S: Simd>(simd: S, tile: &mut Tile, i: usize, given: Bounds) {
+    match is_usual(simd, tile, i, given, LINEAR) {
         true => sweep!(simd, tile, i, |v| srgb_encode::<S, true>(v)),
         false => sweep!(simd, tile, i, |v| srgb_encode::<S, false>(v)),
     }
 }
 
 /// Whether the vectors can pick, and a channel lies between the mirrored toe and the last octave.
-fn is_usual<S: Simd>(simd: S, tile: &Tile, i: usize, [knee, limit]: [f32; 2]) -> bool {
+/// The tile is looked at only if the plan's bounds leave that open.
+fn is_usual<S: Simd>(
+    simd: S,
+    tile: &Tile,
+    i: usize,
+    given: Bounds,
+    [knee, limit]: [f32; 2],
+) -> bool {
     let (row, count) = (&tile.color[i], tile.count);
+    let is_known = given[0] >= 0.0 && given[1] < 0.9 * f64::from(limit);
     S::f32s::LEN >= 8
-        && vectorized!(simd, {
-            // As integers, positive floats keep their order, and so do the sizes of negative ones.
-            let (mut above, mut below) = (S::i32s::splat(simd, 0), S::u32s::splat(simd, 0));
-            for at in Row::blocks::<S>(0, count) {
-                let [a, b, c, d] = Floats::read(simd, &row.0[at..]).to_bits().0;
-                above = above.max(a.max(b).max(c.max(d)));
-                let [a, b, c, d]: [S::u32s; 4] =
-                    [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()];
-                below = below.max(a.max(b).max(c.max(d)));
-            }
-            (above.simd_lt(limit.to_bits() as i32) & below.simd_le((-knee).to_bits())).all_true()
-        })
+        && (is_known
+            || vectorized!(simd, {
+                // As integers, positive floats keep their order, and so do the sizes of negative ones.
+                let (mut above, mut below) = (S::i32s::splat(simd, 0), S::u32s::splat(simd, 0));
+                for at in Row::blocks::<S>(0, count) {
+                    let [a, b, c, d] = Floats::read(simd, &row.0[at..]).to_bits().0;
+                    above = above.max(a.max(b).max(c.max(d)));
+                    let [a, b, c, d]: [S::u32s; 4] =
+                        [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()];
+                    below = below.max(a.max(b).max(c.max(d)));
+                }
+                (above.simd_lt(limit.to_bits() as i32) & below.simd_le((-knee).to_bits()))
+                    .all_true()
+            }))
 }
 
 #[cfg_attr(optimised, inline(always))]

@@ -10,8 +10,8 @@ use super::matrix::Affine;
 use super::tile::{Tile, sweep};
 use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
 use crate::lut::Table;
-use crate::plan::{Codes, Model, Plan, Scaling, Step, luv_white, single};
-use crate::space::{Curve, Hexcone};
+use crate::plan::{Codes, Known, Model, Plan, Scaling, Step, luv_white, single};
+use crate::space::Hexcone;
 
 /// A step with its constants worked out in f32.
 #[derive(Debug)]
@@ -71,18 +71,10 @@ pub(super) enum Op {
 }
 
 /// All that lies between the source's straight samples and the target's, but for what a
-/// [`Packer`](super::pixel::Packer) has taken over.
-pub(super) fn ops(plan: &Plan, decoding: Scaling, steps: &[Step], encoding: Scaling) -> Vec<Op> {
-    let (Plan { source, target, .. }, is_coarse) = (plan, plan.is_coarse());
-    let mut ops = Vec::from_iter(steps.iter().map(|step| Op::new(step.clone(), source, is_coarse)));
-    if is_coarse
-        && target.frame().is_none()
-        && let Some(Op::Curves(curves)) = ops.last_mut()
-    {
-        for curve in curves.iter_mut().filter(|curve| matches!(curve, Transfer::SrgbEncode)) {
-            *curve = Transfer::CoarseSrgbEncode;
-        }
-    }
+/// [`Packer`](super::pixel::Packer) has taken over, and for the `done` steps of a lookup.
+pub(super) fn ops(plan: &Plan, decoding: Scaling, done: usize, encoding: Scaling) -> Vec<Op> {
+    let (Plan { source, target, .. }, steps) = (plan, plan.known_steps().into_iter().skip(done));
+    let mut ops = Vec::from_iter(steps.map(|(step, known)| Op::new(step.clone(), known, source)));
     let Scaling { scale, offset, .. } = decoding;
     match ops.first_mut() {
         _ if !decoding.changes_colors() => {}
@@ -100,19 +92,15 @@ pub(super) fn ops(plan: &Plan, decoding: Scaling, steps: &[Step], encoding: Scal
 }
 
 impl Op {
-    /// If `is_coarse`, the result will have 8 bits.
-    fn new(step: Step, source: &Codes, is_coarse: bool) -> Self {
+    fn new(step: Step, known: Known, source: &Codes) -> Self {
         match step {
-            Step::Decode(Model::Curves(curves)) if is_coarse && *curves == [Curve::PQ; 3] => {
-                Self::Curves([const { Transfer::CoarsePqDecode }; 3])
-            }
             Step::Matrix(matrix) => Self::Matrix(Affine::new(matrix.into())),
-            Step::Encode(model) => Self::encoding(model),
-            Step::Decode(model) => Self::decoding(model),
+            Step::Encode(model) => Self::encoding(model, known),
+            Step::Decode(model) => Self::decoding(model, known),
             Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
             Step::Lut(table) => Self::Lut(table),
-            Step::Tone(map) => Self::Tone(tone::Tone::new(&map, is_coarse)),
+            Step::Tone(map) => Self::Tone(tone::Tone::new(&map)),
             Step::Neutral => Self::Neutral,
             Step::Fit(map) => Self::Fit(gamut::Fit::new(&map)),
             Step::Css(map) => Self::Css(gamut::Css::new(&map)),
@@ -122,9 +110,9 @@ impl Op {
         }
     }
 
-    fn encoding(model: Model) -> Self {
+    fn encoding(model: Model, known: Known) -> Self {
         match model {
-            Model::Curves(curves) => Self::Curves(curves.map(Transfer::encoding)),
+            Model::Curves(curves) => Self::Curves(curves.map(|it| Transfer::encoding(it, known))),
             Model::Log(log) => Self::Curves(from_fn(|_| {
                 Transfer::LogEncode(log::Numbers::new(&log, log.encoding()))
             })),
@@ -147,9 +135,9 @@ impl Op {
         }
     }
 
-    fn decoding(model: Model) -> Self {
+    fn decoding(model: Model, known: Known) -> Self {
         match model {
-            Model::Curves(curves) => Self::Curves(curves.map(Transfer::decoding)),
+            Model::Curves(curves) => Self::Curves(curves.map(|it| Transfer::decoding(it, known))),
             Model::Log(log) => Self::Curves(from_fn(|_| {
                 Transfer::LogDecode(log::Numbers::new(&log, log.decoding()))
             })),

@@ -55,12 +55,25 @@ pub(super) struct Tile {
     pub ahead: [Ahead; 2],
 }
 
+/// The compiler spills vectors to a stack that is aligned to 16 bytes only. Whether they then
+/// straddle cache lines is up to the callers' frames, and costs up to a seventh of the speed. A local
+/// of this alignment makes it align the frame.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn align_the_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "only its address counts")] std::mem::MaybeUninit<u8>);
+    std::hint::black_box(&mut Line(std::mem::MaybeUninit::uninit()));
+}
+
 /// Runs a block as a function of its own, compiled with the vector instructions of `simd`.
 macro_rules! vectorized {
     ($simd:expr, $body:expr) => {
         $simd.vectorize(
             #[cfg_attr(optimised, inline(always))]
-            move || $body,
+            move || {
+                $crate::cpu::tile::align_the_stack();
+                $body
+            },
         )
     };
 }

@@ -2,55 +2,41 @@
 
 use fearless_simd::Simd;
 
-use super::coarse::Eetf;
-use super::curve::{pq_decode, pq_encode};
 use super::gamut::Fit;
-use super::math::{largest, smallest};
-use super::matrix::multiply;
+use super::math::{exp2, largest, log2, smallest, split_polynomial};
+use super::matrix::{Affine, multiply};
 use super::tile::{Row, Tile, vectorized};
 use super::wide::{Colors, Floats, channels};
-use crate::plan::{self, single};
+use crate::plan::{self, ToneCurve, single};
+use crate::space::Matrix;
 
-/// [`plan::Tone`] in f32.
-#[derive(Clone, Copy, Debug)]
+/// [`plan::Tone`] in f32. A matrix is `None` if it changes nothing.
+#[derive(Debug)]
 pub(super) struct Tone {
-    to_bt2020: [[f32; 3]; 3],
-    knee: f32,
-    curve: [f32; 4],
-    coarse: Option<Eetf>,
-    peak: f32,
+    to_bt2020: Option<[[f32; 3]; 3]>,
+    curve: ToneCurve,
+    to_target: Option<Affine>,
     fit: Option<Fit>,
     whitens: bool,
 }
 
 impl Tone {
-    pub(super) fn new(tone: &plan::Tone, is_coarse: bool) -> Self {
-        let (knee, curve) = tone.curve();
+    pub(super) fn new(tone: &plan::Tone) -> Self {
+        let [to_bt2020, to_target] =
+            [tone.to_bt2020, tone.to_target].map(|it| (it != Matrix::IDENTITY).then_some(it));
         Self {
-            to_bt2020: tone.to_bt2020.0.map(single),
-            knee: knee as f32,
-            curve: single(curve),
-            coarse: is_coarse.then(|| Eetf::new(tone)).flatten(),
-            peak: tone.target_peak as f32,
+            to_bt2020: to_bt2020.map(|matrix| matrix.0.map(single)),
+            curve: tone.curve(),
+            to_target: to_target.map(|matrix| Affine::new(matrix.into())),
             fit: tone.fit.as_ref().map(Fit::new),
             whitens: tone.whitens,
         }
     }
 
-    pub(super) fn run<S: Simd>(self, simd: S, tile: &mut Tile) {
-        match self.coarse {
-            Some(curve) => self.compress(
-                simd,
-                tile,
-                #[cfg_attr(optimised, inline(always))]
-                move |x| curve.eetf(x),
-            ),
-            None => self.compress(
-                simd,
-                tile,
-                #[cfg_attr(optimised, inline(always))]
-                move |x| self.eetf(x),
-            ),
+    pub(super) fn run<S: Simd>(&self, simd: S, tile: &mut Tile) {
+        self.compress(simd, tile);
+        if let Some(matrix) = &self.to_target {
+            matrix.run(simd, tile);
         }
         if let Some(fit) = self.fit {
             fit.run(simd, tile);
@@ -61,17 +47,18 @@ impl Tone {
     }
 
     /// Leaves the largest of BT.2020's channels in the spare rows, as it was and as it is.
-    fn compress<S: Simd>(self, simd: S, tile: &mut Tile, eetf: impl Fn(Floats<S>) -> Floats<S>) {
+    fn compress<S: Simd>(&self, simd: S, tile: &mut Tile) {
         let Tile { count, color, spare: [before, after], .. } = tile;
+        let Self { to_bt2020, curve, .. } = *self;
         vectorized!(simd, {
             for at in Row::blocks::<S>(0, *count) {
-                let x = largest(multiply(&self.to_bt2020, Row::colors(simd, color, at), [0.0; 3]));
-                let x = x.max(self.knee);
-                let y = if x.gt(self.knee).any() {
-                    eetf(x).max(self.knee).min(self.peak).min(x)
-                } else {
-                    x
+                let c = Row::colors(simd, color, at);
+                let x = match &to_bt2020 {
+                    Some(rows) => largest(multiply(rows, c, [0.0; 3])),
+                    None => largest(c),
                 };
+                let x = x.max(curve.knee);
+                let y = if x.gt(curve.knee).any() { eetf(x, &curve) } else { x };
                 x.write(&mut before.0[at..]);
                 y.write(&mut after.0[at..]);
                 let scale = y / x;
@@ -80,21 +67,13 @@ impl Tone {
         });
     }
 
-    /// For light from the knee upwards.
-    #[cfg_attr(optimised, inline(always))]
-    fn eetf<S: Simd>(self, x: Floats<S>) -> Floats<S> {
-        let [source, scale, target, drop] = self.curve;
-        let t = (source - pq_encode(x)).max(0.0) * scale;
-        pq_decode((t * t * t).mul_add(-drop, target))
-    }
-
-    fn whiten<S: Simd>(self, simd: S, tile: &mut Tile) {
-        let Tile { count, color, spare: [before, after], .. } = tile;
+    fn whiten<S: Simd>(&self, simd: S, tile: &mut Tile) {
+        let (Tile { count, color, spare: [before, after], .. }, per_peak) =
+            (tile, self.curve.per_peak);
         vectorized!(simd, {
             for at in Row::blocks::<S>(0, *count) {
                 let y = Floats::read(simd, &after.0[at..]);
-                let excess =
-                    ((Floats::read(simd, &before.0[at..]) - y) * (1.0 / self.peak)).min(1e9);
+                let excess = ((Floats::read(simd, &before.0[at..]) - y) * per_peak).min(1e9);
                 if excess.gt(0.0).any() {
                     let c = Row::colors(simd, color, at);
                     let white = largest(c).max(y);
@@ -109,6 +88,15 @@ impl Tone {
             }
         });
     }
+}
+
+/// For light from the knee upwards.
+#[cfg_attr(optimised, inline(always))]
+fn eetf<S: Simd>(x: Floats<S>, curve: &ToneCurve) -> Floats<S> {
+    let [a, b, c, d, e, f, g, h, i, j] = curve.terms;
+    let u = log2(x).mul_add(curve.slope, curve.intercept).max(0.0).min(1.0);
+    let stops = split_polynomial(u.mul_sub(2.0, 1.0), [a, c, e, g, i], [b, d, f, h, j]);
+    (exp2(u * u * u * stops) * curve.peak).max(curve.knee).min(x)
 }
 
 #[cfg_attr(optimised, inline(always))]

@@ -8,6 +8,7 @@ static_assert(sizeof(1.0) == 4, "MSL's literals are floats");
 #define kernel static
 #define device
 #define thread
+#define threadgroup
 #define constant const
 #define INLINE inline __attribute__((always_inline))
 
@@ -69,6 +70,7 @@ FUNCTION(abs, __builtin_fabsf(x))
 FUNCTION(floor, __builtin_floorf(x))
 FUNCTION(rint, __builtin_rintf(x))
 FUNCTION(sign, float(x > 0) - float(x < 0))
+FUNCTION(saturate, __builtin_fminf(__builtin_fmaxf(x, 0), 1))
 FUNCTION(sqrt, __builtin_sqrtf(x))
 FUNCTION(rsqrt, 1 / sqrt(x))
 FUNCTION(exp2, __builtin_exp2f(x))
@@ -103,6 +105,9 @@ struct float3x3 {
 };
 INLINE float3 operator*(float3 v, float3x3 m) { return {dot(v, m.a), dot(v, m.b), dot(v, m.c)}; }
 
+
+enum class mem_flags { mem_threadgroup };
+INLINE void threadgroup_barrier(mem_flags) {}
 #undef V
 
 } // namespace metal
@@ -123,7 +128,7 @@ static struct Bound {
     char *bytes;
     unsigned length;
     template <class T> operator T &() { return *(T *)bytes; }
-} bound[6];
+} bound[6], shared = {(char *)malloc(1 << 14)};
 
 template <class Call> static bool transfer(Call call, int file, char *bytes, long left) {
     for (long done; left > 0; bytes += done, left -= done) {
@@ -134,14 +139,21 @@ template <class Call> static bool transfer(Call call, int file, char *bytes, lon
 
 // Standard input has each binding's index, length and bytes, and the arguments count workgroups.
 // The output's bytes go to standard output.
-static int dispatch(char **arguments, unsigned across, unsigned down, void (*invoke)(uint3)) {
+//
+// Nothing waits at a barrier. Instead a workgroup runs for several `turns`, each of which gets
+// the workgroup's memory right for one more barrier, and writes over the output of the last.
+static int dispatch(char **arguments, unsigned across, unsigned down, int turns, void (*invoke)(uint3)) {
     for (unsigned head[2]; transfer(read, 0, (char *)head, sizeof head);) {
         bound[head[0]] = {(char *)malloc(head[1]), head[1]};
         if (!transfer(read, 0, bound[head[0]].bytes, head[1])) return 1;
     }
     unsigned width = across * atoi(arguments[1]), height = down * atoi(arguments[2]);
-    for (unsigned y = 0; y < height; y++) {
-        for (unsigned x = 0; x < width; x++) invoke({x, y, 0u});
+    for (unsigned top = 0; top < height; top += down) {
+        for (unsigned left = 0; left < width; left += across) {
+            for (unsigned i = 0; i < turns * across * down; i++) {
+                invoke({left + i % across, top + i / across % down, 0u});
+            }
+        }
     }
     return !transfer(write, 1, bound[1].bytes, bound[1].length);
 }

@@ -134,20 +134,28 @@ fn program(wgsl: &str) -> PathBuf {
 /// A whole C++ program, which holds the MSL.
 fn translate(wgsl: &str) -> String {
     let (module, info) = parse(wgsl).unwrap();
-    let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+    let options = msl::Options {
+        lang_version: (2, 0),
+        zero_initialize_workgroup_memory: false,
+        ..Default::default()
+    };
     let (msl, names) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
     let lines = msl.lines().filter(|line| !line.starts_with("#include"));
     let msl = with_swizzles(&Vec::from_iter(lines).join("\n"));
 
     let used =
         module.global_variables.iter().filter(|it| !info.get_entry_point(0)[it.0].is_empty());
-    let bindings = used.map(|(_, global)| global.binding.as_ref().unwrap().binding);
-    let bound = String::from_iter(bindings.map(|index| format!("bound[{index}], ")));
+    let (bindings, shared): (Vec<_>, Vec<_>) =
+        used.map(|(_, global)| global.binding).partition(Option::is_some);
+    let bound =
+        String::from_iter(bindings.iter().flatten().map(|it| format!("bound[{}], ", it.binding)));
+    let shared = ", shared".repeat(shared.len());
+    let turns = 1 + wgsl.matches("workgroupBarrier()").count();
     let name = names.entry_point_names[0].as_ref().unwrap();
     let [x, y, _] = module.entry_points[0].workgroup_size;
     format!(
         "{HEADER}\n{msl}\n\nint main(int, char **arguments) {{\n    \
-             return dispatch(arguments, {x}, {y}, [](uint3 id) {{ {name}(id, {bound}{{}}); }});\n}}\n"
+             return dispatch(arguments, {x}, {y}, {turns}, [](uint3 id) {{ {name}(id, {bound}{{}}{shared}); }});\n}}\n"
     )
 }
 

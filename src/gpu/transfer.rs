@@ -14,7 +14,7 @@ use super::chunk::{Chunk, chunks, copy};
 use super::pass::LABEL;
 use super::pass::fault::{Scopes, lost};
 use super::pass::recorder::Recorder;
-use super::proof::{Proof, STAMP, unproven};
+use super::proof::{Proof, STAMPS, unproven};
 use super::wait::Wait;
 use crate::error::{Error, Result};
 use crate::kernel::Limits;
@@ -70,7 +70,7 @@ impl Gpu {
     pub(crate) fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_shared: bool) -> Self {
         let can_map = device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
         let limits = device.limits();
-        let unstamped = limits.max_buffer_size.saturating_sub(STAMP as u64);
+        let unstamped = limits.max_buffer_size.saturating_sub(STAMPS[1] as u64);
         Self {
             device: device.clone(),
             queue: queue.clone(),
@@ -102,7 +102,7 @@ impl Gpu {
             let bytes = chunks.iter().take(3).map(|chunk| chunk.bytes(work)[side] as u64).max();
             // Sizes are rounded up, so that images of many sizes can share a few slots.
             bytes.map_or(0, |bytes| bytes.next_power_of_two().min(self.room).max(bytes))
-                + STAMP as u64
+                + STAMPS[side] as u64
         });
         if capacity.iter().any(|bytes| *bytes > self.device.limits().max_buffer_size) {
             return Err(Error::Gpu(
@@ -179,8 +179,8 @@ impl Gpu {
 
     /// Uploads a chunk, and submits its kernel and read-back.
     fn launch(&self, scopes: &Scopes, slot: Slot, work: &Work, chunk: Chunk) -> Result<Flight> {
-        let proof = Proof::new(&chunk, work);
-        let [sent, received] = proof.behind.map(|bytes| (bytes + STAMP) as u64);
+        let mut proof = Proof::new(&chunk, work);
+        let [sent, received] = [0, 1].map(|side| (proof.behind[side] + STAMPS[side]) as u64);
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
         let (mut inputs, mut filled) = (Vec::new(), 0);
         for input in &work.inputs {
@@ -204,7 +204,8 @@ impl Gpu {
             encoder.copy_buffer_to_buffer(&slot.upload, 0, &slot.input, 0, sent);
         }
         proof.lay(&mut encoder, &slot.input, &slot.output);
-        self.recorder.record(scopes, &work.task, &mut encoder, &inputs, output, None)?;
+        let read = self.recorder.record(scopes, &work.task, &mut encoder, &inputs, output, None)?;
+        proof.cover(&mut encoder, &read, &slot.output);
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.output, 0, &slot.download, 0, received);
         }
@@ -242,6 +243,8 @@ impl Gpu {
             }
             tries += 1;
             if tries == proof.tries {
+                // What failed may be the upload of something that is kept.
+                self.recorder.forget();
                 return Err(unproven());
             }
             flight = scopes.run(|| self.launch(scopes, slot, work, chunk))?;
@@ -252,7 +255,7 @@ impl Gpu {
 /// Gives whether the proof holds. If not, the target is left alone.
 fn unload(download: &Buffer, chunk: &Chunk, proof: &Proof, work: &mut Work) -> Result<bool> {
     let spot = chunk.spot(work.output.storage, 0);
-    let mapped = download.get_mapped_range(..(spot.end + STAMP) as u64).map_err(|_| lost())?;
+    let mapped = download.get_mapped_range(..(spot.end + STAMPS[1]) as u64).map_err(|_| lost())?;
     let is_proven = proof.holds(&mapped);
     if is_proven {
         for plane in 0..spot.planes.len() {

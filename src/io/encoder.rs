@@ -2,9 +2,9 @@
 
 use super::error::Attempt;
 use super::options::Compression;
-use super::quantise::Quantiser;
 use super::stored::Stored;
 use super::tags::Tags;
+use crate::plan::Codes;
 
 /// What a file is to hold. Its format can hold it.
 #[derive(Clone)]
@@ -41,7 +41,7 @@ pub(super) trait Encoder: Send {
 
     /// How floats become the file's codes. A format with codes of its own changes the usual
     /// ones, so that values are not rounded twice.
-    fn quantiser(&self, usual: Quantiser) -> Quantiser {
+    fn codes(&self, usual: Codes) -> Codes {
         usual
     }
 

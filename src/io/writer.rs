@@ -20,6 +20,7 @@ use super::quantise::Quantiser;
 use super::stored::{Model, Stored, buffer};
 use super::stream::Stream;
 use crate::pixel::{Depth, Format, View};
+use crate::plan::Codes;
 use crate::space::Space;
 
 /// Rows are encoded about this many pixels at a time, however many are given.
@@ -201,8 +202,10 @@ impl Writer {
     pub fn write_rows(&mut self, rows: View) -> Result<(), Error> {
         let blocks = self.encoder.as_mut().map_err(|error| error.clone())?;
         let mut write = || -> Attempt {
-            let quantiser = fit(&self.rows, self.rows_left, &rows)?;
-            let quantiser = quantiser.map(|usual| blocks.encoder.quantiser(usual));
+            let codes =
+                fit(&self.rows, self.rows_left, &rows)?.map(|usual| blocks.encoder.codes(usual));
+            let quantiser = codes.map(|codes| Quantiser::new(rows.space(), codes));
+            let quantiser = quantiser.transpose().map_err(Fault::invalid)?;
             self.clipped += encode(blocks, quantiser.as_ref(), self.rows.format, &rows)?;
             self.rows_left -= rows.height();
             // The slow end of a file comes here, so that `finish` is one short step.
@@ -275,17 +278,17 @@ fn words(format: Format) -> String {
     format!("{premultiplied}{} of {}", format.channels, format.depth)
 }
 
-/// Checks that rows belong in the picture. Gives a quantiser if they need one.
-fn fit(picture: &Rows, rows_left: usize, rows: &View) -> Attempt<Option<Quantiser>> {
+/// Checks that rows belong in the picture. Gives its usual codes if they must be rounded.
+fn fit(picture: &Rows, rows_left: usize, rows: &View) -> Attempt<Option<Codes>> {
     let (given, format) = (rows.format(), picture.format);
     let alike = given.channels == format.channels
         && given.is_premultiplied() == format.is_premultiplied()
         && (rows.width(), rows.space()) == (picture.width, &picture.space)
         && rows.height() <= rows_left;
     let rounds = given.depth == Depth::F32 && !given.is_premultiplied();
-    match Quantiser::new(format, &picture.space) {
+    match format.depth.max_code() {
         _ if alike && given.depth == format.depth => Ok(None),
-        Some(quantiser) if alike && rounds => Ok(Some(quantiser)),
+        Some(_) if alike && rounds => Ok(Some(Codes::new(&picture.space, format))),
         _ => Err(Fault::invalid(format_args!(
             "it has room for {}x{rows_left} pixels of {} in {}, but was given {}x{} of {} in {}",
             picture.width,

@@ -6,7 +6,7 @@ use super::frame::texels;
 use super::place::Area;
 use super::{Kernel, Limits, Role};
 use crate::error::{Error, Result};
-use crate::shader::kernel::Numbers;
+use crate::shader::numbers::Numbers;
 use crate::shader::port::element_bytes;
 use crate::video::PLANES;
 
@@ -54,8 +54,9 @@ impl Dispatch {
         areas: &[Area],
         corner: [u32; 2],
         size: [u32; 2],
-        Kernel { reach, limits, numbers, .. }: &Kernel,
+        Kernel { reach, limits, numbers, output, .. }: &Kernel,
     ) -> Self {
+        let fields = output.storage(false).fields() as u32;
         let windows = Vec::from_iter(areas.iter().map(|area| window(area, corner, size, limits)));
         let last = areas.len() - 1;
         let [input, second_input, output] = [0, last - 1, last].map(|i| windows[i].0);
@@ -72,7 +73,7 @@ impl Dispatch {
         Self {
             stage: 0,
             constants: bytemuck::bytes_of(&constants).to_vec(),
-            workgroups: [0, 1].map(|i| size[i].div_ceil(reach[i])),
+            workgroups: [size[0].div_ceil(reach[0]), fields * size[1].div_ceil(fields * reach[1])],
             scissor: [output[0], output[1], size[0], size[1]],
             ranges: ranges.filter_map(|(index, (_, range))| Some((role(index), range?))).collect(),
         }
@@ -95,7 +96,9 @@ pub(super) fn tile(areas: &[Area], kernel: &Kernel) -> Result<Vec<Dispatch>> {
         return Ok(corners.map(dispatch).collect());
     };
     // Chroma is filtered from its neighbours, which a tile would lack.
-    if across < width || down < height {
+    let is_too_high =
+        dispatch([0, 0]).workgroups[1] > kernel.limits.max_compute_workgroups_per_dimension;
+    if across < width || down < height || is_too_high {
         return Err(Error::Gpu(format!(
             "a frame is written in one piece, and {width}x{height} pixels are past the device's limits"
         )));

@@ -56,12 +56,12 @@ impl Limits {
         u64::from(self.min_storage_buffer_offset_alignment).next_power_of_two().max(16)
     }
 
-    /// Neighbours in a buffer lie along a row, and in a texture in a square.
-    pub(super) fn workgroup(&self, is_row: bool) -> [u32; 2] {
-        let threads = self.max_compute_invocations_per_workgroup.min(256);
-        let wanted = if is_row { 256 } else { 16 };
-        let across = wanted.min(threads).min(self.max_compute_workgroup_size_x).max(1);
-        let down = (threads / across).min(256 / wanted).min(self.max_compute_workgroup_size_y);
+    /// A workgroup as near to a shape as the limits allow. One of several rows gets two if it can.
+    pub(super) fn workgroup(&self, [columns, rows]: [u32; 2]) -> [u32; 2] {
+        let threads = self.max_compute_invocations_per_workgroup;
+        let across =
+            columns.min(threads / rows.min(2)).min(self.max_compute_workgroup_size_x).max(1);
+        let down = rows.min(threads / across).min(self.max_compute_workgroup_size_y);
         [across, down.max(1)]
     }
 }

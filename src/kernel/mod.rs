@@ -45,7 +45,8 @@ pub use place::Place;
 
 use crate::error::{Error, Result};
 use crate::plan::{Conversion, Difference, Task};
-use crate::shader::kernel::{Composed, Numbers, Recipe};
+use crate::shader::kernel::{Composed, Recipe};
+use crate::shader::numbers::Numbers;
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
 use crate::space::Space;
@@ -56,7 +57,7 @@ pub struct Kernel {
     inputs: Vec<Port>,
     output: Port,
     limits: Limits,
-    /// The pixels that one workgroup covers, across and down.
+    /// The pixels that one workgroup covers, across and down, within a field.
     reach: [u32; 2],
     wgsl: String,
     stages: Vec<Stage>,
@@ -148,8 +149,17 @@ impl Kernel {
         output.check_writable(target)?;
 
         let (inputs, drawn) = (Vec::from_iter(inputs.iter().map(|end| end.port)), output.drawn());
-        let is_row = inputs.iter().chain([&output.port]).all(|port| port.is_rows_in_a_buffer());
-        let workgroup = limits.workgroup(is_row);
+        let is_rows =
+            |port: &Port| port.texels().is_empty() && !port.storage(true).layout.is_ycbcr();
+        // Neighbours in a buffer lie along a row, and in a texture in a square. A frame is written in
+        // strips, and a workgroup's last ones only serve the others.
+        let workgroup = match inputs.iter().chain([&output.port]).all(is_rows) {
+            true => limits.workgroup([256, 1]),
+            false if drawn.is_empty() && output.port.storage(false).layout.is_ycbcr() => {
+                limits.workgroup([8, 32])
+            }
+            false => limits.workgroup([16, 16]),
+        };
         let recipe = Recipe {
             task: task.clone(),
             inputs,
@@ -157,6 +167,11 @@ impl Kernel {
             draws: !drawn.is_empty(),
             workgroup,
         };
+        let reach = recipe.reach();
+        if reach.contains(&0) {
+            let fault = "4:2:0 is written by workgroups of two rows or more, and the device's limits allow only one";
+            return Err(Error::Gpu(fault.to_owned()));
+        }
         let Composed { wgsl, entry_points, tables, numbers } = recipe.compose();
         let (needed, room) = (size_of_val(&*tables) as u64, limits.binding_bytes());
         if needed > room {
@@ -175,7 +190,7 @@ impl Kernel {
         Ok(Self {
             output: output.port,
             limits: limits.clone(),
-            reach: [0, 1].map(|i| workgroup[i] * output.port.group()[i]),
+            reach,
             wgsl,
             stages: entry_points.into_iter().enumerate().map(stage).collect(),
             bindings: binding::list(&recipe.inputs, output, !tables.is_empty()),

@@ -146,7 +146,9 @@ impl Pass {
         timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<()> {
         self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
-        self.recorder.record(&self.scopes, &self.task, encoder, inputs, output, timestamps)
+        self.recorder
+            .record(&self.scopes, &self.task, encoder, inputs, output, timestamps)
+            .map(drop)
     }
 
     /// Waits until the device has accepted all that earlier calls asked of it. Only a browser is

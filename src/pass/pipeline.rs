@@ -61,7 +61,11 @@ impl Pipeline {
                     layout: Some(layout),
                     module,
                     entry_point: Some(entry_point),
-                    compilation_options: Default::default(),
+                    // No kernel uses workgroup memory that it has not written.
+                    compilation_options: wgpu::PipelineCompilationOptions {
+                        zero_initialize_workgroup_memory: false,
+                        ..Default::default()
+                    },
                     cache: None,
                 }))
             }

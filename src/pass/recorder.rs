@@ -1,5 +1,7 @@
 //! Binds and records kernels, and keeps what they need on one device.
 
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::fault::{Scopes, lost};
@@ -19,7 +21,25 @@ pub(crate) struct Recorder {
     programs: Cache<(Task, Vec<End>, End), Program>,
     pipelines: Cache<(String, Vec<Stage>), Pipelines>,
     /// Each is filled once and never written again, so any number can share an encoder.
-    constants: Cache<Vec<u8>, wgpu::Buffer>,
+    constants: Cache<Vec<u8>, Filled>,
+}
+
+/// Random bytes, by which to tell that a copy or an upload has happened.
+pub(crate) type Stamp = [u8; 16];
+
+pub(crate) fn new_stamp() -> Stamp {
+    let random = RandomState::new();
+    bytemuck::cast([0, 1].map(|half| random.hash_one(half)))
+}
+
+/// A buffer of constants or tables. wgpu fills it by a command buffer of its own, which can fail
+/// apart from the kernel's, so a stamp lies behind its `length` bytes.
+#[derive(Debug)]
+pub(crate) struct Filled {
+    pub buffer: wgpu::Buffer,
+    pub length: u64,
+    #[allow(dead_code, reason = "only a converter reads it, and that is on one version of wgpu")]
+    pub stamp: Stamp,
 }
 
 /// A kernel on the device.
@@ -27,7 +47,7 @@ pub(crate) struct Recorder {
 pub(super) struct Program {
     kernel: Kernel,
     pipelines: Arc<Pipelines>,
-    tables: Option<wgpu::Buffer>,
+    tables: Option<Arc<Filled>>,
 }
 
 impl Recorder {
@@ -50,16 +70,20 @@ impl Recorder {
     }
 
     /// A buffer that holds `bytes`. wgpu's `create_buffer_init` would panic on a lost device.
-    pub(super) fn buffer(&self, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
+    pub(super) fn buffer(&self, bytes: &[u8], usage: BufferUsages) -> Result<Filled> {
+        let (length, stamp) = (bytes.len() as u64, new_stamp());
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: LABEL,
-            size: bytes.len() as u64,
-            usage,
+            size: length + stamp.len() as u64,
+            usage: usage | BufferUsages::COPY_SRC,
             mapped_at_creation: true,
         });
-        mapped_range(&buffer).ok_or_else(lost)?.copy_from_slice(bytes);
+        let mut mapped = mapped_range(&buffer).ok_or_else(lost)?;
+        mapped.slice(..bytes.len()).copy_from_slice(bytes);
+        mapped.slice(bytes.len()..).copy_from_slice(&stamp);
+        drop(mapped);
         buffer.unmap();
-        Ok(buffer)
+        Ok(Filled { buffer, length, stamp })
     }
 
     pub(super) fn program(
@@ -80,12 +104,13 @@ impl Recorder {
             let build = || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel)));
             let pipelines = kept(&self.pipelines, &source, build)?;
             let upload = || scopes.run(|| self.buffer(kernel.tables(), BufferUsages::STORAGE));
-            let tables = (!kernel.tables().is_empty()).then(upload).transpose()?;
+            let tables = (!kernel.tables().is_empty()).then(upload).transpose()?.map(Arc::new);
             Ok(Program { kernel, pipelines, tables })
         })
     }
 
     /// Records a pass for each stage. Whatever can fail is made before anything is recorded.
+    /// Gives the tables, if there are any, and each dispatch's constants.
     pub(crate) fn record(
         &self,
         scopes: &Scopes,
@@ -94,7 +119,7 @@ impl Recorder {
         inputs: &[Pixels],
         output: Pixels,
         timestamps: Option<ComputePassTimestampWrites>,
-    ) -> Result<()> {
+    ) -> Result<Vec<Arc<Filled>>> {
         if inputs.iter().any(|input| input.overlaps(&output)) {
             let fault = "the input and the output are one resource, which a pass cannot both read and write";
             return Err(Error::InvalidImage(fault.to_owned()));
@@ -110,8 +135,8 @@ impl Recorder {
         let constants = constants.collect::<Result<Vec<_>>>()?;
         let (work, bound) = scopes.run(|| {
             let bound = Vec::from_iter(inputs.iter().chain([&output]).map(Pixels::bind));
-            let work = dispatches.into_iter().zip(constants).map(|(dispatch, constants)| {
-                (program.bind(&self.device, &bound, &dispatch, &constants), dispatch)
+            let work = dispatches.into_iter().zip(&constants).map(|(dispatch, constants)| {
+                (program.bind(&self.device, &bound, &dispatch, constants), dispatch)
             });
             Ok((work.collect::<Vec<_>>(), bound))
         })?;
@@ -133,7 +158,7 @@ impl Recorder {
                 timestamp_writes,
             });
         }
-        Ok(())
+        Ok(program.tables.clone().into_iter().chain(constants).collect())
     }
 }
 
@@ -160,22 +185,20 @@ impl Program {
         device: &wgpu::Device,
         ends: &[Vec<Bound>],
         dispatch: &Dispatch,
-        constants: &wgpu::Buffer,
+        constants: &Filled,
     ) -> wgpu::BindGroup {
+        fn part(buffer: &wgpu::Buffer, range: Range<u64>) -> BindingResource<'_> {
+            let size = wgpu::BufferSize::new(range.end - range.start);
+            BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: range.start, size })
+        }
         let entry = |&Binding { index, role, .. }: &Binding| {
             let resource = match (role, end(ends, role)) {
-                (Role::Constants, _) => constants.as_entire_binding(),
-                (Role::Tables, _) => self.tables.as_ref()?.as_entire_binding(),
-                (_, Bound::Texture(view, _)) => BindingResource::TextureView(view),
-                (_, Bound::Buffer(buffer)) => {
-                    let range = dispatch.range(role)?;
-                    let size = wgpu::BufferSize::new(range.end - range.start);
-                    BindingResource::Buffer(wgpu::BufferBinding {
-                        buffer,
-                        offset: range.start,
-                        size,
-                    })
+                (Role::Constants, _) => part(&constants.buffer, 0..constants.length),
+                (Role::Tables, _) => {
+                    self.tables.as_ref().map(|it| part(&it.buffer, 0..it.length))?
                 }
+                (_, Bound::Texture(view, _)) => BindingResource::TextureView(view),
+                (_, Bound::Buffer(buffer)) => part(buffer, dispatch.range(role)?),
             };
             Some(wgpu::BindGroupEntry { binding: index, resource })
         };

@@ -87,6 +87,15 @@ impl Codes {
         }
     }
 
+    /// For each channel, the values that lie no more than one code out of range. A hue wraps, so any fits.
+    #[cfg(feature = "io")]
+    pub(crate) fn fitting(&self) -> [super::Bounds; 3] {
+        std::array::from_fn(|i| match self.turn {
+            Some((hue, _)) if hue == i => [f64::NEG_INFINITY, f64::INFINITY],
+            _ => [-1.0, self.opaque() + 1.0].map(|code| (code - self.offset[i]) / self.scale[i]),
+        })
+    }
+
     /// What is stored, before rounding, for a pixel that is not finite. A frame's chroma is
     /// shared, so there it counts as a grey's.
     pub(crate) fn for_non_finite(&self) -> [f64; 3] {

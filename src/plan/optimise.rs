@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use super::{Model, Plan, Product, Step};
+use super::{Model, Plan, Product, Step, Tone};
 use crate::space::{Curve, Matrix};
 
 impl Plan {
@@ -19,12 +19,6 @@ impl Plan {
         }
         self
     }
-
-    /// Whether the result is rounded to 8 bits, so that steps may take shorter forms. A colour that
-    /// is multiplied by alpha comes back from above 1, and is not.
-    pub(crate) fn is_coarse(&self) -> bool {
-        self.target.max == Some(255) && !self.target.format.is_premultiplied()
-    }
 }
 
 /// Takes a scale into a matrix, unless that would hide a grey from [`Product`].
@@ -38,6 +32,9 @@ fn fold(matrix: &mut Matrix, folded: Matrix, scale: &mut [f64; 3]) {
 pub(crate) fn optimise(steps: Vec<Step>) -> Vec<Step> {
     let mut kept: Vec<Step> = Vec::new();
     for mut step in steps {
+        if let Step::Matrix(matrix) | Step::Tone(Tone { to_bt2020: matrix, .. }) = &mut step {
+            *matrix = tidy(*matrix);
+        }
         if let Some(joined) = kept.last().and_then(|last| join(last, &step)) {
             kept.pop();
             step = joined;
@@ -53,6 +50,13 @@ pub(crate) fn optimise(steps: Vec<Step>) -> Vec<Step> {
 fn join(first: &Step, second: &Step) -> Option<Step> {
     match (first, second) {
         (Step::Matrix(first), Step::Matrix(second)) => Some(Step::Matrix(tidy(*second * *first))),
+        // A tone map measures BT.2020's channels, which is what most HDR comes in.
+        (Step::Matrix(matrix), Step::Tone(tone))
+            if tidy(tone.to_bt2020 * *matrix) == Matrix::IDENTITY =>
+        {
+            let to_target = tone.to_target * *matrix;
+            Some(Step::Tone(Tone { to_bt2020: Matrix::IDENTITY, to_target, ..*tone }))
+        }
         (Step::Decode(first), Step::Encode(second)) if first == second => match first {
             Model::Luv(_) => Some(Step::LuvBlack),
             Model::Curves(curves) if **curves == [Curve::PQ; 3] => Some(Step::PqClamp),
@@ -106,8 +110,7 @@ mod tests {
                 Step::PqClamp,
                 Step::Lut(_),
                 Step::Decode(Model::Curves(_)),
-                Step::Matrix(_),
-                Step::Tone(_),
+                Step::Tone(Tone { to_bt2020: Matrix::IDENTITY, .. }),
                 Step::Encode(Model::Curves(_))
             ]
         );

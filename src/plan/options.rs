@@ -23,7 +23,7 @@ pub(crate) const WHITE: f64 = 203.0;
 pub struct Options {
     /// How colours are carried between two whites. The default is Bradford.
     pub adaptation: Adaptation,
-    /// Whether a grey's hue is −1, the textbook's mark for "undefined", and not 0. Integer codes
+    /// Whether a grey's hue is −1, the classic mark for "undefined", and not 0. Integer codes
     /// cannot hold −1, and have 0 either way.
     pub undefined_hue: bool,
     /// A look-up table to apply.

@@ -83,6 +83,7 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
         let from_xyz = primaries::to_xyz(&primaries::BT2020, White::D65).inverse();
         steps.push(Step::Tone(Tone {
             to_bt2020: from_xyz * to_d65(options.adaptation),
+            to_target: Matrix::IDENTITY,
             source_peak: options.source_peak.unwrap_or(1000.0) / WHITE,
             target_peak: peak,
             fit: fit.take(),

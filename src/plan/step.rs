@@ -28,10 +28,11 @@ pub(crate) enum Step {
     Over([f64; 3]),
 }
 
-/// `bt2390` or `photo`, on the target's linear RGB. Peaks are linear values.
+/// `bt2390` or `photo`, from some linear RGB to the target's. Peaks are linear values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tone {
     pub to_bt2020: Matrix,
+    pub to_target: Matrix,
     pub source_peak: f64,
     pub target_peak: f64,
     /// The gamut map, if it is `fit`. `photo` whitens after it: a colour that crept into the gamut
@@ -39,6 +40,24 @@ pub(crate) struct Tone {
     pub fit: Option<Fit>,
     /// Whether it is `photo`.
     pub whitens: bool,
+}
+
+/// A tone curve as the fast paths hold it. Let u be 0 from the source's peak upwards and 1 at the
+/// knee, and be linear in the light's logarithm. The result is then `peak` · 2^(u³ · P(2u − 1)),
+/// to within 4e-6 of itself for any peaks.
+#[derive(Clone, Copy, Debug, Default, bytemuck::NoUninit)]
+#[repr(C)]
+pub(crate) struct ToneCurve {
+    /// Those of P, lowest power first.
+    pub terms: [f32; 10],
+    /// They take log₂ of the light to u.
+    pub slope: f32,
+    pub intercept: f32,
+    /// Light up to this stays as it is.
+    pub knee: f32,
+    pub peak: f32,
+    /// The reciprocal of `peak`.
+    pub per_peak: f32,
 }
 
 /// The gamut map `fit`, on the target's linear RGB.

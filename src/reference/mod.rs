@@ -80,15 +80,16 @@ pub(crate) fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> 
     (pixel::encode(&plan.target, color, 1.0), 1.0)
 }
 
-/// For the fast paths: what each code of each channel becomes, if a plan starts with curves on bytes.
-pub(crate) fn byte_table(Plan { source, steps, .. }: &Plan) -> Option<[[f32; 256]; 3]> {
-    let curves =
-        steps.first().filter(|it| matches!(it, Step::Decode(Model::Curves(_) | Model::Log(_))))?;
+/// For the fast paths, if a plan starts with curves on bytes: what they make of each code of each
+/// channel, and how many steps they are.
+pub(crate) fn byte_table(Plan { source, steps, .. }: &Plan) -> Option<([[f32; 256]; 3], usize)> {
+    let is_curves = |step: &&Step| matches!(step, Step::Decode(model) | Step::Encode(model) if matches!(model, Model::Curves(_) | Model::Log(_)));
+    let curves = &steps[..steps.iter().take_while(is_curves).count()];
     let value = |code: usize, i: usize| (code as f64 - source.offset[i]) / source.scale[i];
-    (source.format.depth == Depth::U8 && !source.format.is_premultiplied()).then(|| {
-        let colors: [Color; 256] =
-            from_fn(|code| run(std::slice::from_ref(curves), from_fn(|i| value(code, i))));
-        from_fn(|i| colors.map(|color| color[i] as f32))
+    let is_bytes = source.format.depth == Depth::U8 && !source.format.is_premultiplied();
+    (is_bytes && !curves.is_empty()).then(|| {
+        let colors: [Color; 256] = from_fn(|code| run(curves, from_fn(|i| value(code, i))));
+        (from_fn(|i| colors.map(|color| color[i] as f32)), curves.len())
     })
 }
 

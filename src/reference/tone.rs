@@ -1,9 +1,12 @@
 //! Tone maps.
 
+use std::array::from_fn;
+use std::f64::consts::PI;
+
 use super::curve::{pq_decode, pq_encode};
 use super::gamut::fit;
 use super::{Color, largest, smallest};
-use crate::plan::Tone;
+use crate::plan::{Tone, ToneCurve, single};
 
 /// A PQ signal as a part of the source's, and back.
 fn normalised(x: f64, tone: &Tone) -> f64 {
@@ -27,7 +30,7 @@ fn eetf(x: f64, tone: &Tone) -> f64 {
 pub(super) fn tone(c: Color, tone: &Tone) -> Color {
     let x = largest(tone.to_bt2020 * c);
     let y = eetf(x, tone);
-    let c = if y < x { c.map(|v| v * y / x) } else { c };
+    let c = tone.to_target * if y < x { c.map(|v| v * y / x) } else { c };
     let c = tone.fit.map_or(c, |gamut| fit(c, &gamut));
     if tone.whitens && y < x { whiten(c, y, (x - y) / tone.target_peak) } else { c }
 }
@@ -55,19 +58,40 @@ pub(super) fn neutral(c: Color) -> Color {
 }
 
 impl Tone {
-    /// For the fast paths to fit.
-    pub(crate) fn eetf(&self, x: f64) -> f64 {
-        eetf(x, self)
-    }
-
-    /// For the fast paths: the light at the knee, then the PQ signal of the source's peak and the
-    /// reciprocal of its distance from the knee's, then that of the target's and its distance.
-    pub(crate) fn curve(&self) -> (f64, [f64; 4]) {
-        let (from, to) = (pq_encode(self.source_peak), pq_encode(self.target_peak));
-        if self.source_peak <= self.target_peak {
-            return (self.target_peak, [from, 0.0, to, 0.0]);
+    /// For the fast paths.
+    pub(crate) fn curve(&self) -> ToneCurve {
+        let (source, target) = (self.source_peak, self.target_peak);
+        let [peak, per_peak] = single([target, target.recip()]);
+        let knee = pq_decode(1.5 * pq_encode(target) - 0.5 * pq_encode(source));
+        let stops = (source / knee).log2();
+        if stops < 1e-6 {
+            return ToneCurve { knee: peak, peak, per_peak, ..ToneCurve::default() };
         }
-        let knee = 1.5 * to - 0.5 * from;
-        (pq_decode(knee), [from, (from - knee).max(1e-9).recip(), to, to - knee])
+        // Towards u = 0 the quotient is all rounding, and hardly counts.
+        let terms = interpolate(-0.6, |t| {
+            let u = (t + 1.0) / 2.0;
+            (eetf(source * (-u * stops).exp2(), self) / target).log2() / u.powi(3)
+        });
+        let [slope, intercept, knee] = single([-1.0 / stops, source.log2() / stops, knee]);
+        ToneCurve { terms: single(terms), slope, intercept, knee, peak, per_peak }
     }
+}
+
+/// The polynomial that meets a function at Chebyshev's extreme points, from `start` to 1.
+fn interpolate<const N: usize>(start: f64, function: impl Fn(f64) -> f64) -> [f64; N] {
+    let part = |i: usize| (1.0 + (PI * i as f64 / (N - 1) as f64).cos()) / 2.0;
+    let points: [f64; N] = from_fn(|i| start + (1.0 - start) * part(i));
+    // Newton's divided differences, and then his form multiplied out.
+    let mut terms = points.map(function);
+    for k in 1..N {
+        for i in (k..N).rev() {
+            terms[i] = (terms[i] - terms[i - 1]) / (points[i] - points[i - k]);
+        }
+    }
+    for k in (0..N - 1).rev() {
+        for i in k..N - 1 {
+            terms[i] -= points[k] * terms[i + 1];
+        }
+    }
+    terms
 }

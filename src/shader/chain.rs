@@ -1,10 +1,11 @@
 //! Writes a plan's steps as a chain of calls to the functions in `shaders/`.
 
+use super::numbers::{Numbers, numbers};
 use crate::lut::Table;
 use crate::plan::{
-    Conversion, Css, Fit, Model, Product, Step, Tone, luv_white, optimise, route, single,
+    Conversion, Css, Fit, Known, Model, Product, Step, Tone, luv_white, optimise, route, single,
 };
-use crate::space::{Curve, Hexcone, Shape};
+use crate::space::{Curve, Hexcone, Matrix, Shape};
 
 /// The body of a function that keeps a colour in `c`.
 #[derive(Default)]
@@ -12,9 +13,8 @@ pub(super) struct Chain {
     pub body: String,
     /// What the WGSL array `tables` must hold.
     pub tables: Vec<f32>,
-    /// In a kernel, the numbers that may change from frame to frame. They are read from its uniform,
-    /// so that they do not shape its pipeline. An exported function has them as literals.
-    pub numbers: Option<Vec<f32>>,
+    /// An exported function's numbers, which it has as literals. A kernel reads them from its uniform.
+    literal: Option<Numbers>,
 }
 
 /// `<from>_to_<to>`, as an identifier.
@@ -27,10 +27,11 @@ pub(super) fn name(conversion: &Conversion) -> String {
 
 /// A function of one colour, without its helpers, and the tables that it reads.
 pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>) {
-    let mut chain = Chain::default();
+    let steps = optimise(route(conversion));
+    let mut chain = Chain { literal: Some(numbers(&steps)), ..Chain::default() };
     chain.line("let non_finite = is_non_finite(bitcast<vec3u>(color));");
     chain.line("var c = black_if(non_finite, bitcast<vec3u>(color));");
-    chain.steps(&optimise(route(conversion)));
+    chain.steps(steps.iter().map(|step| (step, Known::NOTHING)));
     chain.line("return bitcast<vec3f>(nan_if(non_finite, c));");
     let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);
     (format!("{}\n{function}", summary(conversion)), chain.tables)
@@ -64,36 +65,40 @@ impl Chain {
         self.tables.len() - values.len()
     }
 
-    /// The expression for a number that depends on a peak.
-    fn live(&mut self, value: f64) -> String {
-        let Some(numbers) = &mut self.numbers else { return literals(&[value as f32]) };
-        let place = numbers.len();
-        numbers.push(value as f32);
-        format!("placement.numbers[{}][{}]", place / 4, place % 4)
+    /// As [`Chain::table`], but a table that is there already is used again.
+    pub(super) fn shared_table(&mut self, values: &[f32]) -> usize {
+        let found = self.tables.windows(values.len()).position(|there| there == values);
+        found.unwrap_or_else(|| self.table(values))
     }
 
-    fn fit(&mut self, color: &str, Fit { luminance, peak }: &Fit) -> String {
-        format!("fit({color}, {}, {})", vector(&single(*luminance)), self.live(*peak))
+    /// The expression for one vector of the plan's [`Numbers`].
+    fn live(&self, i: usize) -> String {
+        self.literal
+            .map_or_else(|| format!("placement.numbers[{i}]"), |numbers| vector(&numbers[i]))
     }
 
-    pub(super) fn steps(&mut self, steps: &[Step]) {
-        for step in steps {
+    fn fit(&self, Fit { luminance, .. }: &Fit) -> String {
+        format!("fit(c, {}, {}.y)", vector(&single(*luminance)), self.live(3))
+    }
+
+    pub(super) fn steps<'a>(&mut self, steps: impl IntoIterator<Item = (&'a Step, Known)>) {
+        for (step, known) in steps {
             let value = match step {
-                Step::Matrix(matrix) => product((*matrix).into()),
-                Step::Encode(model) => self.model(model, true),
-                Step::Decode(model) => self.model(model, false),
+                Step::Matrix(matrix) => product(*matrix),
+                Step::Encode(model) => self.model(model, true, known),
+                Step::Decode(model) => self.model(model, false, known),
                 Step::PqClamp => "pq_clamp(c)".to_owned(),
                 Step::LuvBlack => "luv_black(c)".to_owned(),
                 Step::Lut(table) => self.lut(table),
                 Step::Tone(map) => self.tone(map),
                 Step::Neutral => "neutral(c)".to_owned(),
-                Step::Fit(map) => self.fit("c", map),
+                Step::Fit(map) => self.fit(map),
                 Step::Over(behind) => {
                     format!("lay_over(c, {}, alpha, weight)", vector(&single(*behind)))
                 }
-                Step::Css(Css { to_cones, peak }) => {
+                Step::Css(Css { to_cones, .. }) => {
                     let [to, from] = [*to_cones, to_cones.inverse()].map(Product::from_grey);
-                    format!("css(c, {}, {}, {})", matrix(to), matrix(from), self.live(*peak))
+                    format!("css(c, {}, {}, {}.y)", matrix(to), matrix(from), self.live(3))
                 }
             };
             self.line(format!("c = {value};"));
@@ -107,24 +112,26 @@ impl Chain {
     }
 
     fn tone(&mut self, tone: &Tone) -> String {
-        let (knee, curve) = tone.curve();
-        let [knee, peak] = [knee, tone.target_peak].map(|number| self.live(number));
-        let (curve, bt2020) =
-            (curve.map(|number| self.live(number)).join(", "), product(tone.to_bt2020.into()));
-        self.line(format!("let levels = tone_levels({bt2020}, {knee}, {peak}, vec4f({curve}));"));
-        let compressed = "compress(c, levels)";
-        let c = tone.fit.map_or(compressed.to_owned(), |map| self.fit(compressed, &map));
-        if tone.whitens { format!("whiten({c}, levels, {peak})") } else { c }
+        let (bt2020, curve) = (product(tone.to_bt2020), [0, 1, 2, 3].map(|i| self.live(i)));
+        self.line(format!("let levels = tone_levels({bt2020}, {});", curve.join(", ")));
+        let mut values = vec!["compress(c, levels)".to_owned()];
+        values.extend((tone.to_target != Matrix::IDENTITY).then(|| product(tone.to_target)));
+        values.extend(tone.fit.map(|map| self.fit(&map)));
+        let lit = if tone.fit.is_some() { "c" } else { "max(c, vec3f(0.0))" };
+        values.extend(tone.whitens.then(|| format!("whiten(c, {lit}, levels, {}.z)", curve[3])));
+        let last = values.pop().unwrap_or_default();
+        values.iter().for_each(|value| self.line(format!("c = {value};")));
+        last
     }
 
-    fn model(&mut self, model: &Model, encode: bool) -> String {
+    fn model(&mut self, model: &Model, encode: bool, known: Known) -> String {
         // Only encoding can make a grey or a black, so only it takes the values that those get.
         let (name, mut arguments, edge) = match *model {
             Model::Curves(ref curves) if curves.iter().all(|curve| *curve == curves[0]) => {
-                return self.curve(&curves[0], encode);
+                return self.curve(&curves[0], encode, known);
             }
             Model::Curves(ref curves) => {
-                let [r, g, b] = curves.each_ref().map(|curve| self.curve(curve, encode));
+                let [r, g, b] = curves.each_ref().map(|curve| self.curve(curve, encode, known));
                 return format!("vec3f({r}.r, {g}.g, {b}.b)");
             }
             Model::Log(log) => {
@@ -153,15 +160,26 @@ impl Chain {
             }
         };
         arguments.extend(edge.filter(|_| encode));
-        call(name, encode, &arguments)
+        call(name, encode, "c", &arguments)
     }
 
-    fn curve(&mut self, curve: &Curve, encode: bool) -> String {
+    fn curve(&mut self, curve: &Curve, encode: bool, known: Known) -> String {
+        let mut upwards = |color| self.upwards(curve, encode, color);
+        match curve.0 {
+            Shape::Linear | Shape::Pq | Shape::Cube => upwards("c"),
+            _ if known.given[0] >= 0.0 => upwards("c"),
+            _ if known.spares_mirroring(curve) => upwards("max(c, vec3f(0.0))"),
+            _ => format!("mirrored(c, {})", upwards("abs(c)")),
+        }
+    }
+
+    /// A curve, but for its mirrored half.
+    fn upwards(&mut self, curve: &Curve, encode: bool, color: &str) -> String {
         let (name, arguments) = match curve.0 {
-            Shape::Linear => return "c".to_owned(),
+            Shape::Linear => return color.to_owned(),
             Shape::Power(gamma) => {
                 let exponent = if encode { gamma.recip() } else { gamma };
-                return format!("power(c, {})", literals(&single([exponent])));
+                return format!("positive_power({color}, {})", literals(&single([exponent])));
             }
             Shape::Srgb => ("srgb", vec![]),
             Shape::Parametric(p) if encode => {
@@ -178,17 +196,18 @@ impl Chain {
             Shape::Hlg => ("hlg", vec![]),
             Shape::Cube => ("cube", vec![]),
         };
-        call(name, encode, &arguments)
+        call(name, encode, color, &arguments)
     }
 }
 
-fn call(name: &str, encode: bool, arguments: &[String]) -> String {
+fn call(name: &str, encode: bool, color: &str, arguments: &[String]) -> String {
     let arguments: String = arguments.iter().flat_map(|argument| [", ", argument]).collect();
-    format!("{name}_{}(c{arguments})", if encode { "encode" } else { "decode" })
+    format!("{name}_{}({color}{arguments})", if encode { "encode" } else { "decode" })
 }
 
-fn product(product: Product) -> String {
-    let (color, rows) = match product {
+fn product(of: Matrix) -> String {
+    let (color, rows) = match of.into() {
+        _ if of == Matrix::IDENTITY => return "c".to_owned(),
         Product::Scale(scale) => return format!("c * {}", vector(&scale)),
         Product::FromGrey(rows) => ("from_grey(c)", rows),
         Product::Plain(rows) => ("c", rows),

@@ -4,9 +4,10 @@
 //! and from 4 on an input's further planes or the second input.
 
 use super::chain::{self, Chain, vector};
+use super::numbers::{Numbers, numbers};
 use super::port::{Port, Texel, element_bytes};
-use super::samples::{load, store};
-use super::{frame, library};
+use super::samples::{LAST_ROOT, load, srgb_texels, store};
+use super::{frame_input, frame_output, library};
 use crate::pixel::{Channels, Depth, Format};
 use crate::plan::{Codes, Conversion, Difference, Plan, Task};
 use crate::space::Space;
@@ -23,9 +24,6 @@ pub(crate) struct Recipe {
     pub draws: bool,
     pub workgroup: [u32; 2],
 }
-
-/// What a kernel's uniform holds of its plan: a tone map has six numbers, and a gamut map one.
-pub(crate) type Numbers = [f32; 8];
 
 /// A composed kernel.
 pub(crate) struct Composed {
@@ -54,13 +52,26 @@ fn packing(verb: &str, format: Format, at: &str) -> String {
 }
 
 impl Recipe {
+    /// The pixels that one workgroup writes, across and down. Those of a frame lie in one field.
+    pub(crate) fn reach(&self) -> [u32; 2] {
+        let ([across, down], layout) = (self.workgroup, self.output.storage(false).layout);
+        match self.output.texels().is_empty() {
+            true if layout.is_ycbcr() => {
+                frame_output::reach(&self.output.storage(false), self.workgroup)
+            }
+            // No two invocations share a word.
+            true => [across * (4 >> layout.step().trailing_zeros().min(2)), down],
+            false => self.workgroup,
+        }
+    }
+
     pub(crate) fn compose(&self) -> Composed {
-        let mut chain = Chain { numbers: Some(Vec::new()), ..Chain::default() };
+        let mut chain = Chain::default();
         let (name, inputs, plan) = match &self.task {
             Task::Convert(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
                 let (inputs, done) = read(&mut chain, self.inputs[0], &plan, 0);
-                chain.steps(&plan.steps[done..]);
+                chain.steps(plan.known_steps().into_iter().skip(done));
                 (chain::name(conversion), inputs, plan)
             }
             Task::Compare(difference) => {
@@ -71,32 +82,41 @@ impl Recipe {
             }
         };
         store(&mut chain, &plan);
-        let (kind, result) = self.result(&plan);
+        let (kind, result) = self.result(&mut chain, &plan);
         chain.line(format!("return {result};"));
-
         let (output, entry_points) = self.write(name, &plan);
+        let body = chain.body;
+        let converted = match frame_input::around(&plan.source.storage, "at") {
+            Some(around) => format!(
+                "fn converted_between(at: vec2u, around: Around) -> {kind} {{\n{body}}}\n\n\
+                 fn converted(at: vec2u) -> {kind} {{\n    return converted_between(at, {around});\n}}"
+            ),
+            None => format!("fn converted(at: vec2u) -> {kind} {{\n{body}}}"),
+        };
         let code = format!(
-            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n\
-             fn converted(at: vec2u) -> {kind} {{\n{}}}\n\n{output}",
-            chain.body,
+            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n{converted}\n\n{output}"
         );
-        let (mut numbers, live) = (Numbers::default(), chain.numbers.unwrap_or_default());
-        numbers[..live.len()].copy_from_slice(&live);
+        let numbers = numbers(&plan.steps);
         Composed { wgsl: library::link(&code), entry_points, tables: chain.tables, numbers }
     }
 
     /// The type that the output takes, and the expression for it.
-    fn result(&self, plan: &Plan) -> (&'static str, String) {
+    fn result(&self, chain: &mut Chain, plan: &Plan) -> (&'static str, String) {
         let texel = match self.output {
             _ if plan.target.frame().is_some() => return ("vec3f", "result".to_owned()),
+            Port::Buffer(_) | Port::Frame(_, None) if plan.target.format.depth == Depth::F16 => {
+                return ("vec4u", "narrow(result)".to_owned());
+            }
             Port::Buffer(_) | Port::Frame(..) => return ("vec4u", "result".to_owned()),
             Port::Texture(texel, _) => texel,
         };
         let result = match (texel, texel.max_code()) {
-            _ if texel.is_srgb() => "codes_to_srgb_texel(result)",
+            _ if texel.is_srgb() => {
+                &format!("codes_to_srgb_texel(result, {}u)", chain.table(&srgb_texels()))
+            }
             (_, Some(max)) => &format!("vec4f(result) / {max}.0"),
-            (Texel::Rg11b10Ufloat, _) => "to_small_floats(result.rgb)",
-            (Texel::Rgba16Float | Texel::R16Float, _) => "bitcast<vec4f>(widen(result))",
+            (Texel::Rg11b10Ufloat, _) => "to_small_floats(result)",
+            (Texel::Rgba16Float | Texel::R16Float, _) => "to_halves(result)",
             _ => "bitcast<vec4f>(result)",
         };
         ("vec4f", result.to_owned())
@@ -108,15 +128,22 @@ impl Recipe {
                      return covering_corner(index);\n}\n\n";
         let words = "var<storage, read_write> output: array<u32>".to_owned();
         let storage = &plan.target.storage;
-        let fields = format!("const OUTPUT_FIELDS = {}u;\n\n", storage.fields());
+        let mut constants = format!("const OUTPUT_FIELDS = {}u;\n", storage.fields());
         let (output, body) = match self.output {
             Port::Frame(_, Some(_)) => {
                 let planes = self.output.texels().into_iter().enumerate();
-                let (names, code): (Vec<_>, String) =
-                    planes.map(|(plane, texel)| frame::draw(&name, storage, plane, texel)).unzip();
-                return (format!("{fields}{cover}{code}"), names);
+                let (names, code): (Vec<_>, String) = planes
+                    .map(|(plane, texel)| frame_output::draw(&name, storage, plane, texel))
+                    .unzip();
+                return (format!("{constants}\n{cover}{code}"), names);
             }
-            Port::Frame(_, None) => (words, frame::write(storage)),
+            Port::Frame(..) if storage.layout.is_ycbcr() => {
+                let (declarations, body) =
+                    frame_output::write_frame(&plan.source.storage, storage, self.workgroup);
+                constants += &declarations;
+                (words, body)
+            }
+            Port::Frame(..) => (words, frame_output::write_planar(storage)),
             Port::Texture(..) if self.draws => {
                 let code = format!(
                     "{cover}@fragment fn {name}(@builtin(position) at: vec4f) -> @location(0) vec4f {{\n    \
@@ -135,7 +162,7 @@ impl Recipe {
         };
         let [x, y] = self.workgroup;
         let code = format!(
-            "{fields}@group(0) @binding(1) {output};\n\n\
+            "{constants}\n@group(0) @binding(1) {output};\n\n\
              @compute @workgroup_size({x}, {y})\n\
              fn {name}(@builtin(global_invocation_id) id: vec3u) {{\n{body}}}\n"
         );
@@ -157,7 +184,7 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
     let (declarations, samples) = match input {
         Port::Frame(Storage { layout, .. }, _) => {
             // The plan may have changed the coding.
-            frame::read(
+            frame_input::read(
                 &Storage { layout, ..plan.source.storage },
                 &input.texels(),
                 plan.source.offset,
@@ -165,8 +192,10 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
         }
         Port::Texture(texel, _) => {
             let samples = match texel.max_code() {
-                Some(_) if texel.is_srgb() => "srgb_texel_to_codes(read_texel(at))".to_owned(),
-                Some(max) => format!("to_codes({max}.0 * read_texel(at), {max}.0)"),
+                Some(_) if texel.is_srgb() => {
+                    format!("srgb_texel_indices(read_texel(at), {LAST_ROOT}.0)")
+                }
+                Some(max) => format!("nearest(read_texel(at), vec4f({max}.0))"),
                 None => "bitcast<vec4u>(read_texel(at))".to_owned(),
             };
             (format!("{binding} var input: texture_2d<f32>;\n"), samples)
@@ -177,7 +206,7 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
         }
     };
     chain.line(format!("let samples = {samples};"));
-    (declarations, load(chain, plan))
+    (declarations, load(chain, plan, matches!(input, Port::Texture(texel, _) if texel.is_srgb())))
 }
 
 /// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
@@ -194,7 +223,7 @@ fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> Strin
                 true => "let loaded = vec4f(select(c, vec3f(), weight == 0.0), alpha);",
                 false => "let loaded = vec4f(c, 1.0);",
             });
-            chain.steps(&plan.steps[done..]);
+            chain.steps(plan.known_steps().into_iter().skip(done));
             let non_finite = if plan.source.max.is_none() { "f32(non_finite)" } else { "0.0" };
             chain.line(format!("return Side(loaded, vec4f(c, {non_finite}));"));
             let body = std::mem::take(&mut chain.body);

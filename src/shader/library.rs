@@ -26,7 +26,9 @@ const FILES: &[&str] = &[
     include_str!("../../shaders/placement.wgsl"),
     include_str!("../../shaders/buffer.wgsl"),
     include_str!("../../shaders/texture.wgsl"),
-    include_str!("../../shaders/frame.wgsl"),
+    include_str!("../../shaders/frame_input.wgsl"),
+    include_str!("../../shaders/frame_draw.wgsl"),
+    include_str!("../../shaders/frame_output.wgsl"),
 ];
 
 /// A function, constant, struct or variable, with its comment.
@@ -41,7 +43,7 @@ static DECLARATIONS: LazyLock<Vec<Declaration>> = LazyLock::new(|| {
         let text = lines.join("\n");
         let mut words = identifiers(&text);
         let keyword = words.find(|word| ["fn", "const", "struct", "var"].contains(word))?;
-        let qualifiers = ["storage", "uniform", "read", "read_write"];
+        let qualifiers = ["storage", "uniform", "workgroup", "read", "read_write"];
         let name = words.find(|word| keyword != "var" || !qualifiers.contains(word))?.to_owned();
         drop(words);
         Some(Declaration { name, text })

@@ -10,17 +10,19 @@
 //! ```
 
 mod chain;
+#[cfg(test)]
+mod classic;
 pub(crate) mod export;
-mod frame;
+mod frame_input;
+mod frame_output;
 #[cfg(test)]
 mod fxc;
 pub(crate) mod kernel;
 mod library;
+pub(crate) mod numbers;
 pub(crate) mod port;
 #[cfg(test)]
 mod portability;
 mod samples;
-#[cfg(test)]
-mod textbook;
 
 pub use export::{Language, export};

@@ -150,24 +150,6 @@ pub(crate) enum Port {
 }
 
 impl Port {
-    /// The pixels that one invocation writes, across and down, so that no two share a word.
-    pub(crate) fn group(self) -> [u32; 2] {
-        match self {
-            Self::Frame(frame, None) if frame.layout.is_ycbcr() => {
-                [8, (frame.layout.subsampling()[1] * frame.fields()) as u32]
-            }
-            _ if self.is_rows_in_a_buffer() => {
-                [4 >> self.storage(false).layout.step().trailing_zeros().min(2), 1]
-            }
-            _ => [1, 1],
-        }
-    }
-
-    /// Whether it is pixels that stand alone, in a buffer.
-    pub(crate) fn is_rows_in_a_buffer(self) -> bool {
-        self.texels().is_empty() && !self.storage(true).layout.is_ycbcr()
-    }
-
     /// The textures that hold the pixels, plane by plane. A buffer has none.
     pub(crate) fn texels(self) -> Vec<Texel> {
         match self {

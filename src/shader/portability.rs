@@ -111,7 +111,7 @@ fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
         _ => &[true],
     };
     let (task, inputs) = (Task::Convert(conversion), vec![input]);
-    let kernel = Recipe { task, inputs, output, draws: false, workgroup: [16, 16] };
+    let kernel = Recipe { task, inputs, output, draws: false, workgroup: [8, 32] };
     ways.iter().map(|&draws| Recipe { draws, ..kernel.clone() }).collect()
 }
 

@@ -3,7 +3,27 @@
 use super::chain::{Chain, vector};
 use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Plan, Scaling, single};
-use crate::reference::byte_table;
+use crate::reference::{byte_table, curve};
+use crate::space::Curve;
+
+/// The last index of a table by the square root of an sRGB texel. Any two codes lie more than
+/// eleven entries apart, so the hardware's decoding may be off by 0.45 of a code.
+pub(super) const LAST_ROOT: usize = 4095;
+
+/// What the hardware makes of each code of an sRGB texture.
+pub(super) fn srgb_texels() -> [f32; 256] {
+    std::array::from_fn(|code| curve::decode(&Curve::SRGB, code as f64 / 255.0) as f32)
+}
+
+/// A table by code, as one by the square root of an sRGB texel.
+fn by_root(table: [f32; 256]) -> Vec<f32> {
+    let mut entries = Vec::with_capacity(LAST_ROOT + 1);
+    for (code, value) in table.into_iter().enumerate() {
+        let border = curve::decode(&Curve::SRGB, (code as f64 + 0.5) / 255.0).sqrt().min(1.0);
+        entries.resize((border * LAST_ROOT as f64) as usize + 1, value);
+    }
+    entries
+}
 
 fn order(format: Format) -> &'static str {
     match format.channels {
@@ -14,8 +34,8 @@ fn order(format: Format) -> &'static str {
 }
 
 /// Sets `c` and `alpha` from `samples`, and for floats `bits` and `non_finite` too. Gives the number
-/// of steps that this has done already.
-pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
+/// of steps that this has done already. If `are_roots`, the samples are from `srgb_texel_indices`.
+pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     let (Codes { format, max, .. }, Scaling { scale, offset, alpha }) =
         (&plan.source, plan.source.decoding());
     let (format, max) = (*format, *max);
@@ -42,21 +62,27 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
     if plan.has_backdrop() && !format.is_premultiplied() {
         chain.line("let weight = alpha;");
     }
-    if let Some([table, ..]) = byte_table(plan).filter(|[r, g, b]| r == g && g == b) {
-        let start = chain.table(&table);
-        chain.line(format!("var c = table_entries({start}u + samples.{order});"));
-        return 1;
+    let mut look_up = |table: [f32; 256]| {
+        let start = chain.shared_table(&if are_roots { by_root(table) } else { table.into() });
+        format!("table_entries({start}u + samples.{order})")
+    };
+    if let Some(([table, ..], done)) = byte_table(plan).filter(|([r, g, b], _)| r == g && g == b) {
+        let values = look_up(table);
+        chain.line(format!("var c = {values};"));
+        return done;
     }
+    let codes = match are_roots {
+        true => look_up(std::array::from_fn(|code| code as f32)),
+        false => format!("samples.{order}"),
+    };
     // A compiler may fuse (code − offset) · scale, so that a neutral code no longer gives 0.
     if max.is_some() && !format.is_premultiplied() && offset.iter().all(|v| v.fract() == 0.0) {
         let [a, b, c] = offset.map(|v| v as i32);
-        chain.line(format!(
-            "var c = vec3f(vec3i(samples.{order}) - vec3i({a}, {b}, {c})) * {unit};"
-        ));
+        chain.line(format!("var c = vec3f(vec3i({codes}) - vec3i({a}, {b}, {c})) * {unit};"));
         return 0;
     }
     chain.line(match max {
-        Some(_) => format!("var c = vec3f(samples.{order});"),
+        Some(_) => format!("var c = vec3f({codes});"),
         None => format!("var c = black_if(non_finite, bits.{order});"),
     });
     if plan.keeps_emission() || (plan.has_backdrop() && format.is_premultiplied()) {
@@ -73,7 +99,8 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan) -> usize {
     0
 }
 
-/// Sets `result` to the target's samples. A frame's are not rounded yet.
+/// Sets `result` to the target's codes, or the bits of its floats. Neither a frame's codes nor
+/// halves are rounded yet.
 pub(super) fn store(chain: &mut Chain, plan: &Plan) {
     let Codes { format, max, .. } = plan.target;
     let Scaling { scale, offset, .. } = plan.target.encoding();
@@ -95,11 +122,10 @@ pub(super) fn store(chain: &mut Chain, plan: &Plan) {
         let c = if is_float { format!("black_if(non_finite, bitcast<vec3u>({c}))") } else { c };
         format!("to_codes(vec4f({c}, alpha * {max}.0), {max}.0)")
     } else {
-        let narrow = if format.depth == Depth::F16 { "narrow" } else { "" };
         let non_finite = if is_float { "non_finite" } else { "false" };
         let passes = is_float && plan.source.format.channels.has_alpha();
         let alpha = if passes { "bits.a" } else { "bitcast<u32>(alpha)" };
-        format!("{narrow}(vec4u(nan_if({non_finite}, {c}), {alpha}))")
+        format!("vec4u(nan_if({non_finite}, {c}), {alpha})")
     };
     chain.line(format!("let result = {result};"));
 }

@@ -38,7 +38,7 @@ spaces! {
         on SRGB_LINEAR, D65, RGB, [Link::Curve(Shape::Srgb)];
     SRGB_LINEAR "srgb-linear" ["linear", "linear-srgb", "linear-rgb", "lin-srgb"] "sRGB without its curve"
         on XYZ, D65, RGB, [Link::Primaries(BT709)];
-    REC709_CLASSIC "rec709-classic" [] "The textbook's linear RGB, with BT.709 primaries"
+    REC709_CLASSIC "rec709-classic" [] "The classic formulas' linear RGB, with BT.709 primaries"
         on XYZ, Some(White::D65_CLASSIC), RGB, [Link::Primaries(BT709)];
     DISPLAY_P3 "display-p3" ["p3"] "Display P3, with the curve of sRGB"
         on DISPLAY_P3_LINEAR, D65, RGB, [Link::Curve(Shape::Srgb)];
@@ -63,7 +63,7 @@ spaces! {
         on SRGB, D65, [H, Channel::unit("S"), Channel::unit("L")], [Link::Hexcone(Hexcone::Hsl)];
     HWB "hwb" [] "Hue, whiteness and blackness of encoded sRGB, as CSS Color 4"
         on SRGB, D65, [H, Channel::unit("W"), Channel::unit("B")], [Link::Hexcone(Hexcone::Hwb)];
-    YIQ "yiq" [] "NTSC luma and chroma of encoded sRGB, with the textbook's matrix"
+    YIQ "yiq" [] "NTSC luma and chroma of encoded sRGB, with the classic matrix"
         on SRGB, D65, [Y, Channel::centred("I", 1.192), Channel::centred("Q", 1.046)], [Link::Matrix(NTSC)];
     YCBCR "ycbcr" ["ycc"] "ITU-R BT.601 luma and chroma of encoded sRGB, full range"
         on SRGB, D65, [Y, Channel::centred("Cb", 1.0), Channel::centred("Cr", 1.0)], [Link::Matrix(BT601)];

@@ -52,7 +52,7 @@ impl White {
     pub const E: Self = Self::at(1.0 / 3.0, 1.0 / 3.0);
     /// `aces`: the white of ACES.
     pub const ACES: Self = Self::at(0.32168, 0.33767);
-    /// `d65-classic`: D65 as the textbook and OpenCV have it, XYZ = 0.950456, 1, 1.088754.
+    /// `d65-classic`: D65 as the classic formulas and OpenCV have it, XYZ = 0.950456, 1, 1.088754.
     pub const D65_CLASSIC: Self = {
         let (x, z) = (0.950456, 1.088754);
         Self::at(x / (x + 1.0 + z), 1.0 / (x + 1.0 + z))

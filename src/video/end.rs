@@ -62,5 +62,14 @@ macro_rules! end {
         }
     };
 }
+impl Source<'_> {
+    pub(crate) fn size(&self) -> [usize; 2] {
+        match self {
+            Self::Pixels(view) => view.layout.size(),
+            Self::Frame(frame) => [frame.width(), frame.height()],
+        }
+    }
+}
+
 end!(Source, View, Frame);
 end!(Target, ViewMut, FrameMut, mut);

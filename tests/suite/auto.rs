@@ -128,7 +128,7 @@ fn threads_share_the_trials() {
     assert!(is_tried.into_inner());
 }
 
-/// This device runs no kernel, which shows when the first is rehearsed.
+/// This device runs no kernel, which shows in the warm-up.
 fn a_fault_in_the_background_is_told_once() {
     let (converter, (source, mut target)) =
         (device::stub().converter(Backend::Auto), pictures(SIZE));

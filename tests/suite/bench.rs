@@ -1,5 +1,8 @@
 //! `tristim bench` reports every figure. How large they are is not a test's business.
 
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
 use serde_json::Value;
 
 use crate::harness::{Suite, gpu};
@@ -11,6 +14,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(without_an_adapter_the_cpu_is_timed);
     suite.test(only_picks_conversions_by_name);
     suite.test(a_wrong_size_is_wrong_usage);
+    suite.test(rows_come_as_they_are_timed);
 }
 
 /// The frame's size is odd, and its rows are no multiple of 4 bytes.
@@ -69,6 +73,18 @@ fn only_picks_conversions_by_name() {
         bench(&["--json", "--backend", "cpu", "--only", "NV12"], &[]).parse().unwrap();
     assert_eq!(report["cpu"]["conversions"].as_array().unwrap().len(), 2, "{report}");
     assert_eq!(tristim(&["bench", "--only", "nv13"], &[]).0, 2);
+}
+
+/// The run is ended at its first row. All that it had written by then is still in the pipe.
+fn rows_come_as_they_are_timed() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tristim"));
+    let mut run =
+        command.args(["bench", "--backend", "cpu"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(run.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.starts_with("srgb u8 to lab f32")));
+    run.kill().unwrap();
+    run.wait().unwrap();
+    assert!(!lines.any(|line| line.starts_with("difference")));
 }
 
 fn a_wrong_size_is_wrong_usage() {

@@ -18,7 +18,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(saturation_stays_within_one);
     suite.everywhere(divisors_of_zero);
     suite.everywhere(a_space_to_itself_keeps_the_edge_values);
-    suite.everywhere(nan_and_infinity_spoil_one_pixel);
+    suite.everywhere(nan_and_infinity_affect_one_pixel);
     suite.everywhere(finite_input_gives_finite_output);
     suite.everywhere(halves_and_codes_saturate);
     suite.test(the_grey_thresholds_are_worth_little);
@@ -249,7 +249,7 @@ fn a_space_to_itself_keeps_the_edge_values(converter: &Converter) {
     }
 }
 
-fn nan_and_infinity_spoil_one_pixel(converter: &Converter) {
+fn nan_and_infinity_affect_one_pixel(converter: &Converter) {
     let mut pixels = vec![[0.5f32, 0.25, 0.125]; 700];
     for (i, bad) in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY].repeat(3).into_iter().enumerate() {
         pixels[87 * i + 3][i / 3] = bad;

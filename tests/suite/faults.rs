@@ -14,6 +14,7 @@ use tristim::{
 
 use crate::device;
 use crate::formats::Picture;
+use crate::frames::{BUILDING, calls};
 use crate::harness::{Suite, gpu};
 use crate::helpers::{colors, convert, row};
 use crate::transfer::{BYTES, FLOATS};
@@ -25,6 +26,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(a_destroyed_device_refuses_new_work);
     suite.gpu_alone(converters_come_and_go_on_several_threads);
     suite.test(a_dropped_dispatch_is_an_error);
+    suite.test(nothing_is_kept_from_work_that_was_not_proven);
     suite.gpu(a_pixel_that_equals_its_stamp_is_no_fault);
     if cfg!(target_os = "linux") {
         suite.gpu(a_failed_allocation_is_an_error);
@@ -109,6 +111,18 @@ fn a_dropped_dispatch_is_an_error() {
             assert!(target.bytes == before);
         }
     }
+}
+
+/// The fault may have been in the upload of the tables.
+fn nothing_is_kept_from_work_that_was_not_proven() {
+    let (converter, source) =
+        (device::stub().converter(Backend::Gpu), Picture::noise([64, 4], 0, BYTES));
+    let fail = || {
+        let mut target = Picture::blank(source.size, 0, FLOATS, Space::LAB);
+        assert!(source.convert(&converter, &mut target).is_err());
+    };
+    fail();
+    assert_eq!(calls(&BUILDING[..2], fail), BUILDING[..2]);
 }
 
 /// One byte in 256 does, so this many all but surely include some.

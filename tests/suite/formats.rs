@@ -15,7 +15,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(any_format_size_and_stride);
     suite.everywhere(every_half_and_code_passes_unchanged);
     suite.everywhere(alpha_of_zero_and_nan);
-    suite.everywhere(a_glow_is_converted_and_kept);
+    suite.everywhere(an_emissive_pixel_is_converted_and_kept);
     suite.everywhere(no_pixels);
     suite.test(a_large_target_is_filled_at_any_alignment);
     suite.test(a_wrong_length_gives_both_lengths);
@@ -239,7 +239,7 @@ fn alpha_of_zero_and_nan(converter: &Converter) {
     assert_eq!(to(&premultiplied, Depth::U8).bytes(), [51, 102, 153, 0, 0, 0, 0, 0, 0, 0, 0, 102]);
 }
 
-fn a_glow_is_converted_and_kept(converter: &Converter) {
+fn an_emissive_pixel_is_converted_and_kept(converter: &Converter) {
     let to = |source: &Image, alpha, space| {
         let format = Format::new(Depth::F32, Channels::Rgba).with_alpha(alpha);
         let mut target = Image::new(2, 1, format, space).unwrap();
@@ -252,12 +252,12 @@ fn a_glow_is_converted_and_kept(converter: &Converter) {
         Image::from_vec(bytes, 2, 1, Channels::Rgba, Space::SRGB).unwrap(),
         Image::from_vec(floats, 2, 1, Channels::Rgba, Space::SRGB).unwrap(),
     ] {
-        // Straight colour under no alpha is hidden, and is no glow.
+        // Straight colour under no alpha is hidden, and is not emissive.
         assert_eq!(to(&straight, Alpha::Premultiplied, Space::XYY), [0.0; 8]);
         // Black in xyY is not zero, yet a pixel of zeros stays one.
-        let glow = straight.with_alpha(Alpha::Premultiplied);
+        let emissive = straight.with_alpha(Alpha::Premultiplied);
         let expected = [0.64, 0.33, 0.212_639, 0.0, 0.0, 0.0, 0.0, 0.0];
-        assert_near(to(&glow, Alpha::Premultiplied, Space::XYY), expected, 1e-6);
+        assert_near(to(&emissive, Alpha::Premultiplied, Space::XYY), expected, 1e-6);
     }
 }
 

@@ -10,6 +10,7 @@ use crate::helpers::{assert_near, colors, convert_with, grid, row, space};
 pub fn add(suite: &mut Suite) {
     suite.everywhere(bt2390_and_photo_give_greys_the_standards_levels);
     suite.everywhere(bt2390_keeps_chromaticities_and_photo_leaves_the_dark_alone);
+    suite.fast_paths(the_tone_curve_holds_for_any_peaks);
     suite.everywhere(hlg_is_display_light_first);
     suite.everywhere(photo_brightens_smoothly_towards_white_and_keeps_orange);
     suite.everywhere(neutral_follows_khronos);
@@ -75,6 +76,22 @@ fn bt2390_keeps_chromaticities_and_photo_leaves_the_dark_alone(converter: &Conve
     for dark in grid(&[-0.1, 0.0, 0.07, 0.42]) {
         let exact = Conversion::new(WIDE.clone(), Space::XYZ).color(dark.map(f64::from));
         assert_near(one(converter, dark, [WIDE, &Space::XYZ], &tone(ToneMap::Photo)), exact, 2e-7);
+    }
+}
+
+/// The fast back ends fit a polynomial to each pair.
+fn the_tone_curve_holds_for_any_peaks(converter: &Converter) {
+    let greys = Vec::from_iter((-1400..600).map(|i| [(i as f32 / 100.0).exp2(); 3]));
+    let reference = Converter::new(Backend::Reference).unwrap();
+    for source in [1.0, 20.0001, 203.0, 203.001, 204.0, 600.0, 1000.0, 4000.0, 10_000.0] {
+        for target in [20.0, 100.0, 203.0, 1000.0, 9999.0] {
+            let options = tone(ToneMap::Bt2390).with_source_peak(source).with_target_peak(target);
+            let [got, exact] = [converter, &reference]
+                .map(|converter| convert_with::<_, f32>(converter, &greys, [WIDE, WIDE], &options));
+            let error = got.iter().zip(exact).map(|(got, exact)| (got[1] / exact[1] - 1.0).abs());
+            let error = error.max_by(f32::total_cmp).unwrap();
+            assert!(error <= 5e-6, "{source} to {target}: {error}");
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::helpers::{assert_near, convert, convert_with, one, space};
 pub fn add(suite: &mut Suite) {
     suite.everywhere(every_space_matches_colour_science);
     suite.everywhere(adaptations_match_colour_science);
-    suite.everywhere(the_textbooks_matrices_hold);
+    suite.everywhere(the_classic_matrices_hold);
     suite.everywhere(whites_lie_where_the_standards_put_them);
     suite.everywhere(hdr_curves_meet_their_reference_levels);
     suite.everywhere(log_curves_match_colour_science_below_zero_too);
@@ -99,7 +99,7 @@ fn adaptations_match_colour_science(converter: &Converter) {
     }
 }
 
-fn the_textbooks_matrices_hold(converter: &Converter) {
+fn the_classic_matrices_hold(converter: &Converter) {
     #[rustfmt::skip]
     let matrices = [
         ("srgb", "yiq", 1e-6, [[0.299, 0.587, 0.114], [0.596, -0.275, -0.321], [0.212, -0.523, 0.311]]),

@@ -115,8 +115,8 @@ fn save_picture(
     let mut writer =
         Writer::create(path, width, height, format, Space::SRGB, &WriteOptions::default())?;
     writer.write_rows(picture.view())?;
-    let mut rounded = Image::new(width, height, format, Space::SRGB)?;
-    Converter::new(Backend::Cpu)?.convert(picture.view(), rounded.view_mut())?;
+    let same = Conversion::new(Space::SRGB, Space::SRGB);
+    let rounded = Converter::new(Backend::Cpu)?.convert_to_image(picture.view(), &same, format)?;
     let report = report(&Lut::from_picture(rounded.view(), Some(layout))?.0, conversion)?;
     if let clipped @ 1.. = writer.clipped() {
         note(format_args!(
@@ -139,8 +139,9 @@ fn report(lut: &Lut, conversion: &Conversion) -> tristim::Result<String> {
 
     if *source != Space::SRGB {
         let ordinary = row(scattered().take(SCATTERED), Space::SRGB)?;
-        let mut given = Image::new(ordinary.width(), 1, ordinary.format(), source.clone())?;
-        Converter::new(Backend::Cpu)?.convert(ordinary.view(), given.view_mut())?;
+        let (cpu, to_source) =
+            (Converter::new(Backend::Cpu)?, Conversion::new(Space::SRGB, source.clone()));
+        let given = cpu.convert_to_image(ordinary.view(), &to_source, ordinary.format())?;
         let error = largest_error(lut, conversion, given.view())?;
         report += &format!("\nfor inputs within the gamut of sRGB: {}", significant(error, 3));
     }
@@ -150,11 +151,11 @@ fn report(lut: &Lut, conversion: &Conversion) -> tristim::Result<String> {
 fn largest_error(lut: &Lut, conversion: &Conversion, colors: View) -> tristim::Result<f64> {
     let target = &conversion.target;
     let through = Options::default().with_lut(lut.clone()).with_lut_to(target.clone());
-    let mut result = Image::new(colors.width(), 1, colors.format(), target.clone())?;
-    Converter::new(Backend::Reference)?.convert_with(
+    let through = conversion.clone().with_options(through);
+    let result = Converter::new(Backend::Reference)?.convert_to_image(
         colors.clone(),
-        result.view_mut(),
         &through,
+        colors.format(),
     )?;
     verify::largest_error(colors, result.view(), &conversion.options)
 }

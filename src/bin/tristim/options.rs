@@ -15,7 +15,7 @@ pub(crate) struct OptionFlags {
     #[arg(long, value_name = "METHOD", default_value_t)]
     adaptation: Adaptation,
 
-    /// Give a grey the hue -1, the textbook's mark for "undefined", instead of 0
+    /// Give a grey the hue -1, the classic mark for "undefined", instead of 0
     #[arg(long)]
     undefined_hue: bool,
 

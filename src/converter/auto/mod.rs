@@ -1,18 +1,20 @@
 //! [`Backend::Auto`]: does what the policy says, and times it. `auto_web.rs` is its twin for a
 //! browser.
 
+#[cfg(test)]
+mod machine;
 mod policy;
 #[cfg(test)]
 mod simulation;
 mod warm_up;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use policy::{Kernel, Record, Situation, Step};
+use policy::{Kernel, Part, Record, Side, Situation, Step};
 use warm_up::WarmUp;
 
 use super::device::State;
@@ -32,6 +34,8 @@ pub(super) struct Auto {
     announced: AtomicU64,
     /// The CPU's time on calls that were timed, in nanoseconds.
     spent: AtomicU64,
+    /// The calls that are on the GPU now.
+    on_gpu: AtomicUsize,
     health: Arc<Health>,
     /// The threads that open the device and build kernels.
     helpers: Mutex<Vec<JoinHandle<()>>>,
@@ -43,6 +47,22 @@ struct Health {
     is_abandoned: AtomicBool,
     /// A helper's fault, until a call reports it.
     untold: Mutex<Option<Error>>,
+}
+
+/// Counts a call as being on the GPU, until that ends or its future is dropped.
+struct Visit<'a>(&'a AtomicUsize);
+
+impl<'a> Visit<'a> {
+    fn new(count: &'a AtomicUsize) -> Self {
+        count.fetch_add(1, Relaxed);
+        Self(count)
+    }
+}
+
+impl Drop for Visit<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Relaxed);
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -129,53 +149,42 @@ impl Converter {
                 announced: auto.announced.load(Relaxed),
                 bytes,
                 threads,
+                on_gpu: auto.on_gpu.load(Relaxed),
                 is_open: self.device().is_some(),
                 spent: auto.spent.load(Relaxed) as f64 / 1e9,
             };
-            let (count, is_for_gpu) = match self.next_step(&record, &now) {
-                Step::Cpu(count) => (count, false),
-                Step::Gpu(count) => (count, true),
-                Step::Open => {
-                    auto.open(&self.gpu, &record, work);
+            let step = match auto.health.is_abandoned.load(Relaxed) {
+                true => Step::Run(Part::of(Side::Cpu, now.left, &now)),
+                false => lock(&record).next(&now),
+            };
+            let Step::Run(mut part) = step else {
+                auto.open(&self.gpu, &record, work);
+                continue;
+            };
+            let (Some(region), started) = (rest.split(part.pixels).next(), Instant::now()) else {
+                break;
+            };
+            let count = region.pixels.len();
+            if part.side == Side::Cpu {
+                self.run_on_processor(work, &region);
+                auto.spent.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
+            } else {
+                let _visit = Visit::new(&auto.on_gpu);
+                if let Err(fault) = async { self.gpu.gpu()?.run(work, &region, wait).await }.await {
+                    auto.health.is_abandoned.store(true, Relaxed);
+                    fallback = Some(fault);
                     continue;
                 }
-            };
-            let (Some(part), started) = (rest.split(count).next(), Instant::now()) else { break };
-            if !is_for_gpu {
-                self.run_on_processor(work, &part);
-            } else if let Err(fault) = async { self.gpu.gpu()?.run(work, &part, wait).await }.await
-            {
-                auto.health.is_abandoned.store(true, Relaxed);
-                fallback = Some(fault);
-                continue;
-            }
-            let (count, time) = (part.pixels.len(), started.elapsed());
-            if is_for_gpu {
-                lock(&record).note_gpu(count, time.as_secs_f64());
                 on_gpu += count;
-            } else {
-                lock(&record).note_cpu(count, time.as_secs_f64());
-                auto.spent.fetch_add(time.as_nanos() as u64, Relaxed);
             }
+            part.pixels = count;
+            lock(&record).note(part, started.elapsed().as_secs_f64());
             auto.count_off(count);
             rest.pixels.start += count;
         }
         let fallback = fallback.or_else(|| lock(&auto.health.untold).take());
         let is_gpus = on_gpu > pixels / 2 && fallback.is_none();
         Ok(Report { backend: if is_gpus { Backend::Gpu } else { Backend::Cpu }, fallback })
-    }
-
-    /// Of threads that share a plan, only one is told to open the device.
-    fn next_step(&self, record: &Mutex<Record>, now: &Situation) -> Step {
-        if self.auto.health.is_abandoned.load(Relaxed) {
-            return Step::Cpu(now.left);
-        }
-        let mut record = lock(record);
-        let step = record.next(now);
-        if step == Step::Open {
-            record.kernel = Kernel::Coming;
-        }
-        step
     }
 }
 

@@ -137,8 +137,7 @@ impl<'a> Picture<'a> {
         let may_clip = self.band_format != self.format && matches!(band, Source::Pixels(_));
         self.inspector.add(band.clone());
         let convert = || {
-            let (height, space) =
-                (band.clone().into_raster().height, self.conversion.target.clone());
+            let (height, space) = (band.size()[1], self.conversion.target.clone());
             let fresh = || Image::new(self.origin.width, height, self.band_format, space);
             let mut result =
                 spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)?;

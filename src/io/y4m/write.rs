@@ -19,7 +19,7 @@ type Sink = Box<dyn Write + Send>;
 pub struct Writer {
     path: PathBuf,
     frame_bytes: usize,
-    /// After an error the output is spoiled, so the error takes its place.
+    /// After an error the output is unusable, so the error takes its place.
     sink: Result<Sink, Error>,
     file: Option<Pending>,
 }

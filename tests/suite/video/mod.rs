@@ -29,6 +29,9 @@ pub fn add(suite: &mut Suite) {
     suite.fast_paths(bytes_on_both_sides_are_within_0_52_of_a_code);
     #[cfg(feature = "gpu")]
     suite.gpu(every_filter_across_chunks);
+    suite.fast_paths(any_frame_goes_to_any_frame);
+    #[cfg(feature = "gpu")]
+    suite.gpu(small_workgroups_write_frames);
     suite.everywhere(a_new_layout_only_moves_samples);
     suite.fast_paths(a_frame_goes_through_a_table_and_a_tone_map_to_a_frame);
     suite.everywhere(a_non_finite_pixel_leaves_its_neighbours);
@@ -217,6 +220,41 @@ fn every_filter_across_chunks() {
     let refused =
         converter.convert_frame(wide.frame(), wide.clone().frame_mut(), &Options::default());
     assert!(matches!(refused, Err(Error::Gpu(_))), "{refused:?}");
+}
+
+/// A GPU shares the chroma that it reads between the pixels of a block, where the two frames allow.
+fn assert_frames_meet(converter: &Converter, count: usize) {
+    let layouts = [Layout::YUV420P, Layout::P010, Layout::UYVY422, Layout::YUV444P, Layout::NV21];
+    for i in 0..count {
+        let size = [[67, 127], [64, 124], [33, 62], [1, 3]][i % 4];
+        let [from, to] = [Coding::JPEG, [Coding::HD, Coding::UHD][i % 2]];
+        let mut source = Clip::blank(size, 1, layouts[i % 5], from.with_interlaced(i % 3 == 1));
+        write(&reference(), &picture(size, &Space::REC709), &mut source);
+        let mut target = Clip::blank(size, 2, layouts[i / 5], to.with_interlaced(i % 2 == 1));
+        target.assert_takes(converter, source.frame().into(), &Options::default(), 0.5);
+    }
+}
+
+fn any_frame_goes_to_any_frame(converter: &Converter) {
+    assert_frames_meet(converter, 25);
+}
+
+#[cfg(feature = "gpu")]
+fn small_workgroups_write_frames() {
+    let converter = |threads| {
+        let limits = wgpu::Limits {
+            max_compute_invocations_per_workgroup: threads,
+            ..wgpu::Limits::downlevel_defaults()
+        };
+        device::open_with(limits).converter(Backend::Gpu)
+    };
+    for threads in [2, 27, 128] {
+        assert_frames_meet(&converter(threads), 2);
+    }
+    let (rgb, mut clip) =
+        (picture([4, 4], &Space::SRGB), Clip::blank([4, 4], 0, Layout::NV12, Coding::HD));
+    let refused = converter(1).convert_frame(rgb.view(), clip.frame_mut(), &Options::default());
+    assert!(refused.unwrap_err().to_string().contains("two rows or more"));
 }
 
 fn a_new_layout_only_moves_samples(converter: &Converter) {

@@ -16,6 +16,8 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(planes_lie_anywhere_in_one_buffer);
     suite.gpu(a_region_is_a_frame_of_its_own);
     suite.test(native_textures_and_their_views_fit);
+    suite.gpu_with(Features::TEXTURE_FORMAT_NV12, a_native_nv12_texture_is_read);
+    suite.gpu_with(NATIVE_P010, a_native_p010_texture_is_read);
     suite.test(planes_that_do_not_fit_are_refused);
 }
 
@@ -154,7 +156,46 @@ fn a_region_is_a_frame_of_its_own() {
     }
 }
 
-/// No driver here has these formats, so a device that only checks commands stands in.
+const NATIVE_P010: Features =
+    Features::TEXTURE_FORMAT_P010.union(Features::TEXTURE_FORMAT_16BIT_NORM);
+
+fn assert_reads_native(features: Features, format: TextureFormat, layout: Layout) {
+    let device = &device::open_wanting(features, wgpu::Limits::downlevel_defaults());
+    let clip = Clip::noise([38, 14], 0, layout, Coding::HD);
+    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+    let texture = device.create_texture(&device::descriptor(clip.size, format, usage));
+    let aspects = [wgpu::TextureAspect::Plane0, wgpu::TextureAspect::Plane1];
+    for (((bytes, stride), aspect), shared) in clip.planes.iter().zip(aspects).zip([1, 2]) {
+        device.queue().write_texture(
+            wgpu::TexelCopyTextureInfo { aspect, ..texture.as_image_copy() },
+            bytes,
+            wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(*stride as u32),
+                ..Default::default()
+            },
+            wgpu::Extent3d { width: 38 / shared, height: 14 / shared, depth_or_array_layers: 1 },
+        );
+    }
+    let views = aspects.map(|aspect| {
+        texture.create_view(&wgpu::TextureViewDescriptor { aspect, ..Default::default() })
+    });
+    for frame in [
+        Pixels::planes([&texture], layout, clip.coding),
+        Pixels::planes(&views, layout, clip.coding),
+    ] {
+        clip.assert_read_as(read(device, frame, clip.size));
+    }
+}
+
+fn a_native_nv12_texture_is_read() {
+    assert_reads_native(Features::TEXTURE_FORMAT_NV12, TextureFormat::NV12, Layout::NV12);
+}
+
+fn a_native_p010_texture_is_read() {
+    assert_reads_native(NATIVE_P010, TextureFormat::P010, Layout::P010);
+}
+
+/// Few drivers have these formats, so a device that only checks commands stands in.
 fn native_textures_and_their_views_fit() {
     let required_features = Features::TEXTURE_FORMAT_NV12
         | Features::TEXTURE_FORMAT_P010

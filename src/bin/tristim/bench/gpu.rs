@@ -1,6 +1,7 @@
 //! Times the GPU back end beside a kernel that only copies, and against the CPU.
 
-use std::time::Duration;
+use std::io::Write;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
@@ -10,55 +11,69 @@ use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Result, S
 use super::case::{Buffer, Case, End, Memory, Storage, Task};
 use super::cases::headline;
 use super::stopwatch::{Stopwatch, buffer, failed};
-use super::timing::{Size, race, rounded, timed};
-use super::{Args, scaling};
-use crate::common::{describe, remark};
+use super::timing::{Budget, Size, race, rounded, timed};
+use super::{Args, rows, scaling};
+use crate::common::{Outcome, describe};
 
 /// Adds the GPU's figures and the verdict to the report. `opening` is the time that the device took.
 pub(super) fn measure(
     converter: &Converter,
-    opening: Duration,
-    cases: &[Case],
+    [opening, allowed]: [Duration; 2],
+    mut cases: Vec<Case>,
     args: &Args,
     report: &mut Value,
-) -> Result<()> {
-    remark("timing the GPU");
+    out: &mut dyn Write,
+) -> Outcome {
     let device = converter.device().ok_or_else(|| failed("it has no device"))?;
+    let adapter = describe(&device.adapter_info()).join(", ");
+    writeln!(out, "\nGPU: {adapter}.")?;
     if args.scaling {
-        report["gpu"] = scaling::measure(converter, args.size)?;
+        report["gpu"] = scaling::measure(converter, args.size, allowed)?;
+        scaling::show(&report["gpu"], out)?;
     } else {
+        cases.retain(|case| args.only.is_some() || is_timed(case));
+        let mut budget = Budget::new(allowed.mul_f64(0.9), cases.len());
         let (case, pixel) = (headline(), Size { width: 1, height: 1 });
         let mut memory = case.memory(pixel)?;
         let building = timed(|| case.run(converter, &mut memory, pixel))?;
-
+        let (device_ms, pipeline_ms) = (opening.as_millis(), building.as_millis());
+        let encode_us = rounded(host_time(device, allowed / 50)?.as_secs_f64() * 1e6);
+        writeln!(
+            out,
+            "Start-up: {device_ms} ms for the device, and {pipeline_ms} ms for the first pipeline.\n\
+             Recording a pass takes the host {encode_us} µs.\n\
+             The kernel has its data on the device. The whole call adds upload and read-back.\n\
+             The copy is a kernel that only unpacks and packs the same pixels, or, for frames, greys\n\
+             and differences, as many bytes of 8-bit RGBA. A slow device is given fewer rows.\n",
+        )?;
         let mut stopwatch = Stopwatch::new(device)?;
-        let conversions: Result<Vec<Value>> = cases
-            .iter()
-            .filter(|case| args.only.is_some() || is_timed(case))
-            .map(|case| measure_case(converter, device, &mut stopwatch, case, args.size))
-            .collect();
+        let columns = [["kernel", "kernel", "copy_kernel"], ["whole", "trip", "copy_trip"]];
+        let conversions = rows(&cases, &columns, out, |case| {
+            measure_case(converter, device, &mut stopwatch, case, args.size, budget.share())
+        })?;
+        writeln!(out, "\nThe kernels were timed by {}.", stopwatch.name())?;
         report["gpu"] = json!({
-            "device_ms": opening.as_millis(),
-            "pipeline_ms": building.as_millis(),
-            "encode_us": rounded(host_time(device)?.as_secs_f64() * 1e6),
-            "conversions": conversions?,
+            "device_ms": device_ms,
+            "pipeline_ms": pipeline_ms,
+            "encode_us": encode_us,
+            "conversions": conversions,
             "timer": stopwatch.name(),
         });
-        compare(converter, args.size, opening + building, report)?;
+        compare(converter, args.size, [opening + building, allowed / 10], report)?;
     }
-    report["gpu"]["adapter"] = describe(&device.adapter_info()).join(", ").into();
+    report["gpu"]["adapter"] = adapter.into();
     Ok(())
 }
 
 /// What a pass costs the calling thread: its `encode`, and its share of the encoder's `finish`.
-fn host_time(device: &wgpu::Device) -> Result<Duration> {
+fn host_time(device: &wgpu::Device, allowed: Duration) -> Result<Duration> {
     const PASSES: u32 = 16;
     let pass = Pass::new(device, Conversion::new(Space::SRGB, Space::LAB))?;
     let format = Format::new(Depth::F32, Channels::Rgb);
     let room = || buffer(device, format.bytes(), BufferUsages::STORAGE);
     let buffers = [room()?, room()?];
     let [input, output] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 1, 1, format));
-    let [time] = race(|_| {
+    let [time] = race(allowed, |_| {
         timed(|| {
             let mut encoder = device.create_command_encoder(&Default::default());
             (0..PASSES).try_for_each(|_| pass.encode(&mut encoder, input, output))?;
@@ -154,7 +169,7 @@ impl Resident {
         )
     }
 
-    fn trip(&mut self, converter: &Converter) -> Result<Duration> {
+    fn whole_call(&mut self, converter: &Converter) -> Result<Duration> {
         timed(|| self.case.run(converter, &mut self.memory, self.size))
     }
 }
@@ -164,27 +179,44 @@ fn measure_case(
     device: &wgpu::Device,
     stopwatch: &mut Stopwatch,
     case: &Case,
-    size: Size,
+    frame: Size,
+    allowed: Duration,
 ) -> Result<Value> {
-    let work = Resident::new(device, case.clone(), size)?;
-    let (copy, copy_size) = copy_of(case, size, work.memory.bytes());
-    let mut rivals = [work, Resident::new(device, copy, copy_size)?];
-    let [kernel, copy_kernel, trip, copy_trip] = race(|rival| match rival {
-        0 | 1 => rivals[rival].kernel(stopwatch),
-        _ => rivals[rival - 2].trip(converter),
-    })?
-    .map(|time| size.speed(time));
+    let started = Instant::now();
+    let mut time = |size: Size, allowed| {
+        let work = Resident::new(device, case.clone(), size)?;
+        let (copy, copy_size) = copy_of(case, size, work.memory.bytes());
+        let mut rivals = [work, Resident::new(device, copy, copy_size)?];
+        race::<4>(allowed, |rival| match rival {
+            0 | 1 => rivals[rival].kernel(stopwatch),
+            _ => rivals[rival - 2].whole_call(converter),
+        })
+    };
+    // A strip shows how many rows leave time for five rounds.
+    let strip = Size { height: frame.height.min(56), ..frame };
+    let round: Duration = time(strip, Duration::ZERO)?.into_iter().sum();
+    let allowed = allowed.saturating_sub(started.elapsed());
+    let strips = allowed.div_duration_f64(5 * round).max(1.0) as usize;
+    let size = Size { height: frame.height.min(strip.height.saturating_mul(strips)), ..frame };
+    let [kernel, copy_kernel, whole, copy_whole] =
+        time(size, allowed)?.map(|time| size.speed(time));
     Ok(json!({
         "name": case.to_string(),
+        "height": size.height,
         "kernel": kernel,
         "copy_kernel": copy_kernel,
-        "trip": trip,
-        "copy_trip": copy_trip,
+        "trip": whole,
+        "copy_trip": copy_whole,
     }))
 }
 
 /// Adds which back end is faster from main memory to main memory, and from what size.
-fn compare(gpu: &Converter, frame: Size, start_up: Duration, report: &mut Value) -> Result<()> {
+fn compare(
+    gpu: &Converter,
+    frame: Size,
+    [start_up, allowed]: [Duration; 2],
+    report: &mut Value,
+) -> Result<()> {
     let (case, converters) = (headline(), [gpu, &Converter::new(Backend::Cpu)?]);
     let mut memory = case.memory(frame)?;
     let (mut wins_from, mut lead, mut ratio) = (None, 0.0, 0.0);
@@ -192,7 +224,7 @@ fn compare(gpu: &Converter, frame: Size, start_up: Duration, report: &mut Value)
         let pixels = frame.width * rows;
         let size = Size { height: rows, ..frame };
         let [on_gpu, on_cpu] =
-            race(|rival| timed(|| case.run(converters[rival], &mut memory, size)))?
+            race(allowed / 8, |rival| timed(|| case.run(converters[rival], &mut memory, size)))?
                 .map(|time| time.as_secs_f64());
         wins_from = if on_gpu < on_cpu { wins_from.or(Some(pixels)) } else { None };
         (lead, ratio) = ((on_cpu - on_gpu) / pixels as f64, on_cpu / on_gpu);

@@ -11,12 +11,14 @@ mod stopwatch;
 mod timing;
 
 use std::io::Write;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tristim::{Backend, Converter, Error};
 
-use crate::common::{Failure, Outcome, remark, table};
-use timing::Size;
+use crate::common::{Failure, Outcome, remark};
+use case::Case;
+use timing::{Budget, Size};
 
 /// Measure this machine's speed, by back end
 #[derive(clap::Args)]
@@ -24,7 +26,7 @@ use timing::Size;
     after_help = "Examples:\n  tristim bench\n  tristim bench --json > figures.json\n  tristim bench --scaling"
 )]
 pub(crate) struct Args {
-    /// Print JSON instead of tables
+    /// Print JSON at the end; the tables then go to standard error
     #[arg(long)]
     json: bool,
 
@@ -43,6 +45,9 @@ pub(crate) struct Args {
     /// Measure instead how time and memory grow, from one frame to ten
     #[arg(long)]
     scaling: bool,
+    /// About how long to take at most; every conversion is still timed once
+    #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    seconds: u32,
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
@@ -56,92 +61,94 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         let way = "`tristim bench --size 8x8` lists them";
         return Err(Failure::Usage(format!("no conversion has {only:?} in its name; {way}")));
     }
-    let mut report =
-        json!({ "version": env!("CARGO_PKG_VERSION"), "width": size.width, "height": size.height });
+    let (version, Size { width, height }) = (env!("CARGO_PKG_VERSION"), size);
+    let mut report = json!({ "version": version, "width": width, "height": height });
+    let tables: &mut dyn Write = if args.json { &mut std::io::stderr() } else { out };
+    writeln!(tables, "tristim {version}: {width}x{height} noise. Speeds are medians, in Mpx/s.")?;
+    let mut budget = Budget::new(
+        Duration::from_secs(args.seconds.into()),
+        1 + usize::from(backend == Backend::Auto),
+    );
+
     if backend != Backend::Gpu {
-        remark("timing the CPU");
-        let cpu = Converter::new(Backend::Cpu)?;
-        let mut figures = if args.scaling {
-            scaling::measure(&cpu, size)?
-        } else {
-            cpu::measure(&cpu, &cases, size)?
-        };
-        figures["vectors"] = cpu.vectors().to_string().into();
-        figures["threads"] = rayon::current_num_threads().into();
-        report["cpu"] = figures;
+        report["cpu"] = time_the_cpu(&cases, args, budget.share(), tables)?;
     }
     if backend != Backend::Cpu {
-        let started = std::time::Instant::now();
+        let started = Instant::now();
         match Converter::new(Backend::Gpu) {
             Err(Error::Unavailable(why)) if backend == Backend::Auto => {
                 report["verdict"] = format!("Only the CPU was timed, because {why}.").into();
             }
             #[cfg(feature = "gpu")]
             Ok(converter) => {
-                gpu::measure(&converter, started.elapsed(), &cases, args, &mut report)?;
+                gpu::measure(
+                    &converter,
+                    [started.elapsed(), budget.share()],
+                    cases,
+                    args,
+                    &mut report,
+                    tables,
+                )?;
             }
             other => _ = (other?, started),
         }
     }
-    if args.json {
-        return Ok(writeln!(out, "{report:#}")?);
+    if let Some(verdict) = report["verdict"].as_str() {
+        writeln!(tables, "\n{}", verdict.replace(". ", ".\n"))?;
     }
-    show(&report, args, out)
+    if args.json {
+        writeln!(out, "{report:#}")?;
+    }
+    Ok(())
+}
+
+fn time_the_cpu(
+    cases: &[Case],
+    args: &Args,
+    allowed: Duration,
+    out: &mut dyn Write,
+) -> Result<Value, Failure> {
+    let (cpu, threads) = (Converter::new(Backend::Cpu)?, rayon::current_num_threads());
+    writeln!(out, "\nCPU: {}, {threads} threads.", cpu.vectors())?;
+    let mut figures;
+    if args.scaling {
+        figures = scaling::measure(&cpu, args.size, allowed)?;
+        scaling::show(&figures, out)?;
+    } else {
+        writeln!(out, "The copy moves as many bytes in memory.\n")?;
+        let mut budget = Budget::new(allowed, cases.len());
+        let measure = |case: &Case| cpu::measure(&cpu, case, args.size, budget.share());
+        figures =
+            json!({ "conversions": rows(cases, &[["speed", "speed", "copy"]], out, measure)? });
+    }
+    (figures["vectors"], figures["threads"]) = (cpu.vectors().to_string().into(), threads.into());
+    Ok(figures)
 }
 
 fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
-fn show(report: &Value, args: &Args, out: &mut impl Write) -> Outcome {
-    let (version, Size { width, height }) = (text(&report["version"]), args.size);
-    writeln!(out, "tristim {version}: {width}x{height} noise. Speeds are medians, in Mpx/s.")?;
-    if let cpu @ Value::Object(_) = &report["cpu"] {
-        writeln!(out, "\nCPU: {}, {} threads.", text(&cpu["vectors"]), cpu["threads"])?;
-        if args.scaling {
-            scaling::show(cpu, out)?;
-        } else {
-            writeln!(out, "The copy moves as many bytes in memory.\n")?;
-            columns(out, &cpu["conversions"], &[["speed", "copy"]])?;
-        }
-    }
-    if let gpu @ Value::Object(_) = &report["gpu"] {
-        writeln!(out, "\nGPU: {}.", text(&gpu["adapter"]))?;
-        if args.scaling {
-            scaling::show(gpu, out)?;
-        } else {
-            writeln!(
-                out,
-                "Start-up: {} ms for the device, and {} ms for the first pipeline.\n\
-                 Recording a pass takes the host {} µs.\n\
-                 The kernel has its data on the device, and is timed by {}.\n\
-                 The trip adds upload and read-back.\n\
-                 The copy is a kernel that only unpacks and packs the same pixels, or, for frames, greys\n\
-                 and differences, as many bytes of 8-bit RGBA.\n",
-                gpu["device_ms"],
-                gpu["pipeline_ms"],
-                gpu["encode_us"],
-                text(&gpu["timer"]),
-            )?;
-            columns(out, &gpu["conversions"], &[["kernel", "copy_kernel"], ["trip", "copy_trip"]])?;
-        }
-    }
-    if let Some(verdict) = report["verdict"].as_str() {
-        writeln!(out, "\n{}", verdict.replace(". ", ".\n"))?;
-    }
-    Ok(())
-}
-
-/// Writes each speed beside its limit and their ratio.
-fn columns(out: &mut impl Write, conversions: &Value, pairs: &[[&str; 2]]) -> Outcome {
-    let header = pairs.iter().flat_map(|[speed, _]| [speed, "copy", "ratio"]);
-    let mut rows = vec![["conversion"].into_iter().chain(header).map(String::from).collect()];
-    for row in conversions.as_array().into_iter().flatten() {
-        let figures = pairs.iter().flat_map(|keys| {
-            let [speed, limit] = keys.map(|key| row[key].as_f64().unwrap_or(f64::NAN));
-            [format!("{speed:.0}"), format!("{limit:.0}"), format!("{:.2}", speed / limit)]
+/// Measures each case, and writes its row at once. A column is a heading, and the keys of a speed and
+/// of its limit.
+fn rows(
+    cases: &[Case],
+    columns: &[[&str; 3]],
+    out: &mut dyn Write,
+    mut measure: impl FnMut(&Case) -> tristim::Result<Value>,
+) -> Result<Vec<Value>, Failure> {
+    let width = cases.iter().map(|case| case.to_string().len()).max().unwrap_or(0);
+    let headings = columns.iter().map(|[heading, ..]| format!("{heading:>9}     copy  ratio"));
+    writeln!(out, "{:width$}{}", "conversion", String::from_iter(headings))?;
+    let row = |case: &Case| {
+        out.flush()?;
+        let row = measure(case)?;
+        let figures = columns.iter().map(|[_, speed, limit]| {
+            let [speed, limit] = [speed, limit].map(|key| row[key].as_f64().unwrap_or(f64::NAN));
+            format!("{speed:9.0}{limit:9.0}{:7.2}", speed / limit)
         });
-        rows.push(row["name"].as_str().map(String::from).into_iter().chain(figures).collect());
-    }
-    Ok(table(out, &rows, 1)?)
+        writeln!(out, "{:width$}{}", case.to_string(), String::from_iter(figures))?;
+        Ok(row)
+    };
+    cases.iter().map(row).collect()
 }

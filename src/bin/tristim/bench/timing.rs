@@ -40,16 +40,37 @@ pub(super) fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<Duration> {
     Ok(started.elapsed())
 }
 
+/// Time that is shared out among the things that are still to be timed.
+pub(super) struct Budget {
+    end: Instant,
+    parts: u32,
+}
+
+impl Budget {
+    pub(super) fn new(time: Duration, parts: usize) -> Self {
+        Self { end: Instant::now() + time, parts: parts as u32 }
+    }
+
+    pub(super) fn share(&mut self) -> Duration {
+        let share = self.end.saturating_duration_since(Instant::now()) / self.parts.max(1);
+        self.parts = self.parts.saturating_sub(1);
+        share
+    }
+}
+
 /// The median time of each of `N` rivals, after a round to warm up. They run in turns, so that a
 /// busy machine slows all alike. The least time would favour the one that met a quiet moment.
+/// After the first round, none starts unless it should end within `allowed`.
 pub(super) fn race<const N: usize>(
+    allowed: Duration,
     mut run: impl FnMut(usize) -> Result<Duration>,
 ) -> Result<[Duration; N]> {
-    (0..N).try_for_each(|rival| run(rival).map(drop))?;
     let started = Instant::now();
-    let mut times = [const { Vec::new() }; N];
+    (0..N).try_for_each(|rival| run(rival).map(drop))?;
+    let (warm, mut times) = (Instant::now(), [const { Vec::new() }; N]);
     for round in 0..51 {
-        if round >= 7 && started.elapsed() > Duration::from_millis(300) {
+        let is_enough = round >= 7 && warm.elapsed() > Duration::from_millis(300);
+        if is_enough || (round > 0 && started.elapsed() + warm.elapsed() / round > allowed) {
             break;
         }
         for (rival, times) in times.iter_mut().enumerate() {

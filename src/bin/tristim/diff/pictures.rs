@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use tristim::io::{self, ErrorKind, ReadOptions, Reader};
-use tristim::{Color, Depth, Image, Inspector, Options, Space, f16};
+use tristim::{Color, Depth, Image, Inspector, Options, Space, Statistics, f16};
 
 use super::Args;
 use super::map::{self, Map};
-use super::summary::{Summary, Tally};
+use super::summary::Summary;
 use crate::common::{Failure, Outcome, note};
 use crate::engine::Engine;
 use crate::input::{self, Input, is_standard};
@@ -42,7 +42,8 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     let progress = Progress::new(1);
     let mut share = progress.share();
     let rows = BAND_PIXELS.checked_div(width).unwrap_or(height).max(1);
-    let (mut tally, mut differences, mut alpha_differs) = (Tally::new(width), Vec::new(), 0);
+    let (mut statistics, mut differences, mut alpha_differs) =
+        (Statistics::new(width), Vec::new(), 0);
     let [from_a, from_b] =
         [&first, &second].map(|it| it.info().space.clone().unwrap_or(Space::SRGB));
     let (difference, mut inspectors) =
@@ -60,7 +61,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
         if let Some(fault) = report.fallback {
             progress.note(format_args!("{fault}; the CPU took over"));
         }
-        tally.add(&differences);
+        statistics.add(&differences);
         alpha_differs += unequal_alphas(&a, &b)?;
         map.as_mut().map_or(Ok(()), |map| map.add(&differences, a.height()))?;
         share.set((height - first.rows_left()) as u64, Some(height as u64), None);
@@ -68,7 +69,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     drop(share);
     drop(progress);
 
-    let summary = tally.summary(alpha_differs);
+    let summary = Summary::new(&statistics, width as u64 * height as u64, alpha_differs);
     map.map_or(Ok(()), |map| map.finish(&summary, args.formula, &signals))?;
     for ((path, reader), inspector) in [(a.0, &first), (b.0, &second)].into_iter().zip(inspectors) {
         let found = inspector.remarks(&Options::default()).into_iter().map(|remark| remark.text);

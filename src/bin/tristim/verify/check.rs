@@ -1,6 +1,8 @@
 //! One line of the table, and the measures that the lines share.
 
-use tristim::{Backend, Channels, Converter, Depth, Format, Image, Options, Result, Space};
+use tristim::{
+    Backend, Channels, Conversion, Converter, Depth, Format, Image, Options, Result, Space,
+};
 
 /// What an error is counted in.
 #[derive(Clone, Copy)]
@@ -50,8 +52,8 @@ pub(super) fn converted(
     space: &Space,
     options: &Options,
 ) -> Result<Image> {
-    let mut result = Image::new(source.width(), source.height(), format, space.clone())?;
-    converter.convert_with(source.view(), result.view_mut(), options).map(|_| result)
+    let conversion = Conversion::new(source.space().clone(), space.clone());
+    converter.convert_to_image(source.view(), &conversion.with_options(options.clone()), format)
 }
 
 /// The largest of some errors, of which NaN is infinite.

@@ -97,8 +97,7 @@ impl FrameKind {
 
     fn read(&self, converter: &Converter, bytes: &[u8]) -> Result<Image> {
         let Self { layout, coding, space } = self.clone();
-        let frame = Frame::packed(bytes, WIDTH, HEIGHT, layout, coding, space)?;
-        let mut picture = Image::new(WIDTH, HEIGHT, FLOATS, Space::SRGB)?;
-        converter.convert_frame(frame, picture.view_mut(), &Options::default()).map(|_| picture)
+        let frame = Frame::packed(bytes, WIDTH, HEIGHT, layout, coding, space.clone())?;
+        converter.convert_to_image(frame, &Conversion::new(space, Space::SRGB), FLOATS)
     }
 }

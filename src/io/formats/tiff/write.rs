@@ -13,10 +13,10 @@ use crate::io::formats::deflate::{Framing, deflate, deflate_floats};
 use crate::io::ifd::{Assembler, Directory, Field, IPTC};
 use crate::io::metadata::{Content, DESCRIPTION, Exif, Metadata, RESOURCES, XMP};
 use crate::io::options::Compression;
-use crate::io::quantise::Quantiser;
 use crate::io::stored::{Model, buffer};
 use crate::io::tags::Standard;
 use crate::pixel::{Alpha, Depth};
+use crate::plan::Codes;
 
 /// Room for either kind of signature.
 const START: u64 = 16;
@@ -186,7 +186,7 @@ impl Encoder for Strips {
         Ok(())
     }
 
-    fn quantiser(&self, mut usual: Quantiser) -> Quantiser {
+    fn codes(&self, mut usual: Codes) -> Codes {
         if self.has_own_steps() {
             usual.scale[1..3].fill(256.0);
             usual.offset[1..3].fill(32768.0);

@@ -4,13 +4,13 @@ use super::{chain, export, library};
 use crate::plan::Conversion;
 
 const HEADER: &str = "\
-// The textbook conversions of tristim, each as a compute entry point named <from>_to_<to>.
+// The classic conversions of tristim, each as a compute entry point named <from>_to_<to>.
 //
 // Bind the pixels at group 0, binding 0, and room for the result at binding 1, both as
 // array<vec4<f32>>. Dispatch one workgroup for every 64 pixels.
 //
 // This file is composed from the others in this folder. After a change to those, run
-// `TRISTIM_UPDATE=1 cargo test --lib textbook`.
+// `TRISTIM_UPDATE=1 cargo test --lib classic`.
 
 ";
 
