@@ -1,9 +1,5 @@
 // Texels, turned into the samples that a buffer would hold, and back.
 
-fn read_texel(at: vec2u) -> vec4f {
-    return textureLoad(input, placement.input + at, 0);
-}
-
 // The hardware has decoded an sRGB texel, but only to within half a code. The square root tells
 // the codes apart evenly, so it is the index of a table with `last` + 1 entries. Alpha is a code.
 fn srgb_texel_indices(texel: vec4f, last: f32) -> vec4u {
@@ -37,12 +33,6 @@ fn to_small_floats(bits: vec4u) -> vec4f {
     let is_negative = bits - 0x80000000u <= vec4u(0x7f800000u);
     let sizes = select(short_sizes(bits, vec4u(6u, 6u, 5u, 5u)), vec4u(0u), is_negative);
     return vec4f(bitcast<vec3f>(sizes.rgb), 1.0);
-}
-
-fn write_texel(at: vec2u) {
-    if is_inside(at) {
-        textureStore(output, placement.output + at, converted(at));
-    }
 }
 
 fn draw_texel(frame_position: vec4f) -> vec4f {

@@ -43,6 +43,7 @@ template <class T, int N> struct vec : Lanes<T, N> {
 
 #define VECTORS(T) using T##2 = vec<T, 2>; using T##3 = vec<T, 3>; using T##4 = vec<T, 4>;
 VECTORS(float) VECTORS(int) VECTORS(uint) VECTORS(bool)
+using packed_uint3 = uint3;
 
 // An argument of this type takes no part in deduction, so a scalar may stand for a vector.
 template <class T> struct Same { using Type = T; };
@@ -90,7 +91,7 @@ GENERIC V max(V a, V b) EACH(T, max(a[i], b[i]))
 template <class T> INLINE T clamp(T x, Like<T> low, Like<T> high) { return min(max(x, low), high); }
 
 template <class T> INLINE T select(T no, T yes, bool which) { return which ? yes : no; }
-GENERIC V select(V no, V yes, vec<bool, N> which) EACH(T, which[i] ? yes[i] : no[i])
+GENERIC V select(V no, Like<V> yes, vec<bool, N> which) EACH(T, which[i] ? yes[i] : no[i])
 
 #define FOLD(lane, op) { T r = lane(0); for (int i = 1; i < N; i++) r = r op lane(i); return r; }
 #define LANE(i) a[i]
@@ -104,7 +105,6 @@ struct float3x3 {
     INLINE float3x3(float3 a, float3 b, float3 c) : a(a), b(b), c(c) {}
 };
 INLINE float3 operator*(float3 v, float3x3 m) { return {dot(v, m.a), dot(v, m.b), dot(v, m.c)}; }
-
 
 enum class mem_flags { mem_threadgroup };
 INLINE void threadgroup_barrier(mem_flags) {}

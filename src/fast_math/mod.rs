@@ -149,13 +149,13 @@ fn translate(wgsl: &str) -> String {
         used.map(|(_, global)| global.binding).partition(Option::is_some);
     let bound =
         String::from_iter(bindings.iter().flatten().map(|it| format!("bound[{}], ", it.binding)));
-    let shared = ", shared".repeat(shared.len());
+    let shared = "shared, ".repeat(shared.len());
     let turns = 1 + wgsl.matches("workgroupBarrier()").count();
     let name = names.entry_point_names[0].as_ref().unwrap();
     let [x, y, _] = module.entry_points[0].workgroup_size;
     format!(
         "{HEADER}\n{msl}\n\nint main(int, char **arguments) {{\n    \
-             return dispatch(arguments, {x}, {y}, {turns}, [](uint3 id) {{ {name}(id, {bound}{{}}{shared}); }});\n}}\n"
+             return dispatch(arguments, {x}, {y}, {turns}, [](uint3 id) {{ {name}(id, {bound}{shared}{{}}); }});\n}}\n"
     )
 }
 

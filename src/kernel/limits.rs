@@ -23,6 +23,9 @@ pub struct Limits {
     pub max_compute_workgroup_size_y: u32,
     /// 65,535 by default.
     pub max_compute_workgroups_per_dimension: u32,
+    /// Whether textures are bound as arrays of one layer. Direct3D can show any layer but the first
+    /// only so, and leaves undefined what a shader that expects no array then reads.
+    pub(crate) binds_arrays: bool,
 }
 
 impl Default for Limits {
@@ -35,6 +38,7 @@ impl Default for Limits {
             max_compute_workgroup_size_x: 256,
             max_compute_workgroup_size_y: 256,
             max_compute_workgroups_per_dimension: 65_535,
+            binds_arrays: false,
         }
     }
 }

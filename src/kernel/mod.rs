@@ -165,6 +165,7 @@ impl Kernel {
             inputs,
             output: output.port,
             draws: !drawn.is_empty(),
+            binds_arrays: limits.binds_arrays,
             workgroup,
         };
         let reach = recipe.reach();

@@ -19,7 +19,11 @@ pub(super) enum Pipeline {
 }
 
 impl Pipelines {
-    pub(super) fn new(device: &wgpu::Device, kernel: &Kernel) -> Self {
+    pub(super) fn new(
+        device: &wgpu::Device,
+        kernel: &Kernel,
+        bound: wgpu::TextureViewDimension,
+    ) -> Self {
         let (label, source) = (super::LABEL, wgpu::ShaderSource::Wgsl(kernel.wgsl().into()));
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
         let visibility = (kernel.stages().iter())
@@ -31,7 +35,7 @@ impl Pipelines {
         let entry = |binding: &Binding| wgpu::BindGroupLayoutEntry {
             binding: binding.index,
             visibility,
-            ty: binding_type(binding.kind),
+            ty: binding_type(binding.kind, bound),
             count: None,
         };
         let entries = &kernel.bindings().iter().map(entry).collect::<Vec<_>>();

@@ -268,7 +268,7 @@ impl<'a> Pixels<'a> {
 
     /// An app's own view is never bound: it does not tell its format, and in another than the
     /// texture's it would be misread.
-    pub(super) fn bind(&self) -> Vec<Bound<'a>> {
+    pub(super) fn bind(&self, dimension: wgpu::TextureViewDimension) -> Vec<Bound<'a>> {
         if let Resource::Buffer(buffer, ..) = self.resource {
             return vec![Bound::Buffer(buffer)];
         }
@@ -281,7 +281,7 @@ impl<'a> Pixels<'a> {
                 label: LABEL,
                 format,
                 aspect,
-                dimension: Some(wgpu::TextureViewDimension::D2),
+                dimension: Some(dimension),
                 base_mip_level,
                 mip_level_count: Some(1),
                 base_array_layer,

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::fault::{Scopes, lost};
 use super::pipeline::{Pipeline, Pipelines};
 use super::pixels::{Bound, Pixels};
-use super::wgpu::{self, BindingResource, BufferUsages, ComputePassTimestampWrites};
+use super::wgpu::{
+    self, BindingResource, BufferUsages, ComputePassTimestampWrites, TextureViewDimension,
+};
 use super::{LABEL, mapped_range};
 use crate::error::{Error, Result};
 use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Role, Stage};
@@ -52,10 +54,14 @@ pub(super) struct Program {
 
 impl Recorder {
     pub(crate) fn new(device: &wgpu::Device) -> Self {
+        let backend = device.adapter_info().backend;
         Self {
             device: device.clone(),
-            limits: (&device.limits()).into(),
-            is_opengl: device.adapter_info().backend == wgpu::Backend::Gl,
+            limits: Limits {
+                binds_arrays: backend == wgpu::Backend::Dx12,
+                ..(&device.limits()).into()
+            },
+            is_opengl: backend == wgpu::Backend::Gl,
             programs: Cache::default(),
             pipelines: Cache::default(),
             constants: Cache::default(),
@@ -67,6 +73,15 @@ impl Recorder {
         self.programs.clear();
         self.pipelines.clear();
         self.constants.clear();
+    }
+
+    /// That of a view which a kernel reads or stores to.
+    fn dimension(&self) -> TextureViewDimension {
+        if self.limits.binds_arrays {
+            TextureViewDimension::D2Array
+        } else {
+            TextureViewDimension::D2
+        }
     }
 
     /// A buffer that holds `bytes`. wgpu's `create_buffer_init` would panic on a lost device.
@@ -101,7 +116,8 @@ impl Recorder {
                 self.programs.retain(|(other, ..)| other.lut().is_none_or(|other| other == lut));
             }
             let source = (kernel.wgsl().to_owned(), kernel.stages().to_vec());
-            let build = || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel)));
+            let build =
+                || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel, self.dimension())));
             let pipelines = kept(&self.pipelines, &source, build)?;
             let upload = || scopes.run(|| self.buffer(kernel.tables(), BufferUsages::STORAGE));
             let tables = (!kernel.tables().is_empty()).then(upload).transpose()?.map(Arc::new);
@@ -134,7 +150,12 @@ impl Recorder {
         });
         let constants = constants.collect::<Result<Vec<_>>>()?;
         let (work, bound) = scopes.run(|| {
-            let bound = Vec::from_iter(inputs.iter().chain([&output]).map(Pixels::bind));
+            let is_drawn = matches!(program.pipelines.stages[0], Pipeline::Render(..));
+            let written =
+                output.bind(if is_drawn { TextureViewDimension::D2 } else { self.dimension() });
+            let bound = Vec::from_iter(
+                inputs.iter().map(|input| input.bind(self.dimension())).chain([written]),
+            );
             let work = dispatches.into_iter().zip(&constants).map(|(dispatch, constants)| {
                 (program.bind(&self.device, &bound, &dispatch, constants), dispatch)
             });

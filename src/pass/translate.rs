@@ -64,13 +64,13 @@ impl From<&wgpu::Limits> for Limits {
             max_compute_workgroup_size_x: limits.max_compute_workgroup_size_x,
             max_compute_workgroup_size_y: limits.max_compute_workgroup_size_y,
             max_compute_workgroups_per_dimension: limits.max_compute_workgroups_per_dimension,
+            binds_arrays: false,
         }
     }
 }
 
-pub(super) fn binding_type(kind: Kind) -> BindingType {
+pub(super) fn binding_type(kind: Kind, view_dimension: wgpu::TextureViewDimension) -> BindingType {
     let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-    let view_dimension = wgpu::TextureViewDimension::D2;
     let texture =
         |sample_type| BindingType::Texture { sample_type, view_dimension, multisampled: false };
     match kind {

@@ -24,14 +24,23 @@ pub(super) fn around(storage: &Storage, at: &str) -> Option<String> {
 
 /// The input's declarations, and the expression for a pixel's samples: for Y′CbCr its codes less
 /// their `offsets`, and else what a packed pixel would give. `texels` is empty for a buffer.
-pub(super) fn read(storage: &Storage, texels: &[Texel], offsets: [f64; 3]) -> (String, String) {
+pub(super) fn read(
+    storage: &Storage,
+    texels: &[Texel],
+    offsets: [f64; 3],
+    [array, layer]: [&str; 2],
+) -> (String, String) {
     let mut code = String::new();
     if texels.is_empty() {
         code += "@group(0) @binding(0) var<storage, read> input: array<u32>;\n";
     }
     for (plane, (texel, binding)) in texels.iter().zip([0, 4, 5, 6]).enumerate() {
         let kind = if texel.is_uint() { "u32" } else { "f32" };
-        code += &format!("@group(0) @binding({binding}) var plane_{plane}: texture_2d<{kind}>;\n");
+        code += &format!(
+            "@group(0) @binding({binding}) var plane_{plane}: texture_2d{array}<{kind}>;\n\n\
+             fn read_plane_{plane}(at: vec2u) -> vec4<{kind}> {{\n    \
+                 return textureLoad(plane_{plane}, placement.planes[{plane}].xy + at{layer}, 0);\n}}\n\n"
+        );
     }
     let (layout, mut components) = (storage.layout, storage.layout.components());
     if !layout.is_ycbcr() {
@@ -108,5 +117,5 @@ fn texel_value(layout: Layout, component: Component) -> String {
         1 => ("at", format!("{channel}")),
         _ => ("vec2u(at.x >> 1u, at.y)", format!("{channel}u + 2u * (at.x & 1u)")),
     };
-    format!("textureLoad(plane_{plane}, placement.planes[{plane}].xy + {at}, 0)[{channel}]")
+    format!("read_plane_{plane}({at})[{channel}]")
 }

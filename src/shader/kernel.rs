@@ -22,6 +22,8 @@ pub(crate) struct Recipe {
     pub output: Port,
     /// Whether the output is textures that render passes draw to.
     pub draws: bool,
+    /// Whether the other textures are arrays of one layer.
+    pub binds_arrays: bool,
     pub workgroup: [u32; 2],
 }
 
@@ -70,14 +72,14 @@ impl Recipe {
         let (name, inputs, plan) = match &self.task {
             Task::Convert(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
-                let (inputs, done) = read(&mut chain, self.inputs[0], &plan, 0);
+                let (inputs, done) = read(&mut chain, self, &plan, 0);
                 chain.steps(plan.known_steps().into_iter().skip(done));
                 (chain::name(conversion), inputs, plan)
             }
             Task::Compare(difference) => {
                 let source = Codes::new(&Space::SRGB_LINEAR, FLOATS);
                 let target = self.output.codes(&Space::SRGB_LINEAR, false);
-                let inputs = compare(&mut chain, difference, &self.inputs);
+                let inputs = compare(&mut chain, difference, self);
                 ("difference".to_owned(), inputs, Plan { source, steps: Vec::new(), target })
             }
         };
@@ -98,6 +100,11 @@ impl Recipe {
         );
         let numbers = numbers(&plan.steps);
         Composed { wgsl: library::link(&code), entry_points, tables: chain.tables, numbers }
+    }
+
+    /// What follows a texture's type, and a texel's place.
+    fn layers(&self) -> [&'static str; 2] {
+        if self.binds_arrays { ["_array", ", 0"] } else { [""; 2] }
     }
 
     /// The type that the output takes, and the expression for it.
@@ -151,10 +158,16 @@ impl Recipe {
                 );
                 return (code, vec![name]);
             }
-            Port::Texture(texel, _) => (
-                format!("var output: texture_storage_2d<{texel}, write>"),
-                "    write_texel(id.xy);\n".to_owned(),
-            ),
+            Port::Texture(texel, _) => {
+                let [array, layer] = self.layers();
+                let store = format!(
+                    "textureStore(output, placement.output + id.xy{layer}, converted(id.xy));"
+                );
+                (
+                    format!("var output: texture_storage_2d{array}<{texel}, write>"),
+                    format!("    if is_inside(id.xy) {{\n        {store}\n    }}\n"),
+                )
+            }
             Port::Buffer(_) => (
                 format!("var<storage, read_write> output: {}", array(plan.target.format)),
                 format!("    {};\n", packing("write", plan.target.format, "id.xy")),
@@ -178,9 +191,10 @@ fn plan(conversion: &Conversion, input: Port, output: Port) -> Plan {
 }
 
 /// Adds the lines that leave a pixel's colour in `c`. Gives the input's declarations, and the
-/// number of steps that are done already. `binding` is that of packed pixels.
-fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, usize) {
-    let binding = format!("@group(0) @binding({binding})");
+/// number of steps that are done already. `index` says which input it is.
+fn read(chain: &mut Chain, recipe: &Recipe, plan: &Plan, index: usize) -> (String, usize) {
+    let (input, [suffix, layer]) = (recipe.inputs[index], recipe.layers());
+    let binding = format!("@group(0) @binding({})", [0, 4][index]);
     let (declarations, samples) = match input {
         Port::Frame(Storage { layout, .. }, _) => {
             // The plan may have changed the coding.
@@ -188,6 +202,7 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
                 &Storage { layout, ..plan.source.storage },
                 &input.texels(),
                 plan.source.offset,
+                recipe.layers(),
             )
         }
         Port::Texture(texel, _) => {
@@ -198,7 +213,12 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
                 Some(max) => format!("nearest(read_texel(at), vec4f({max}.0))"),
                 None => "bitcast<vec4u>(read_texel(at))".to_owned(),
             };
-            (format!("{binding} var input: texture_2d<f32>;\n"), samples)
+            let declarations = format!(
+                "{binding} var input: texture_2d{suffix}<f32>;\n\n\
+                 fn read_texel(at: vec2u) -> vec4f {{\n    \
+                     return textureLoad(input, placement.input + at{layer}, 0);\n}}\n\n"
+            );
+            (declarations, samples)
         }
         Port::Buffer(format) => {
             let input = format!("{binding} var<storage, read> input: {};\n", array(format));
@@ -211,14 +231,14 @@ fn read(chain: &mut Chain, input: Port, plan: &Plan, binding: u32) -> (String, u
 
 /// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
 /// declarations, with a function for each.
-fn compare(chain: &mut Chain, difference: &Difference, inputs: &[Port]) -> String {
-    let pairs = difference.conversions();
+fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> String {
+    let (pairs, inputs) = (difference.conversions(), &recipe.inputs);
     let [first, second] = [0, 1].map(|i| {
         let (mut declarations, mut functions) = (String::new(), String::new());
         for (turn, pair) in pairs.iter().enumerate() {
             let plan = plan(&pair[i], inputs[i], Port::Buffer(FLOATS));
             let done;
-            (declarations, done) = read(chain, inputs[i], &plan, [0, 4][i]);
+            (declarations, done) = read(chain, recipe, &plan, i);
             chain.line(match plan.has_backdrop() {
                 true => "let loaded = vec4f(select(c, vec3f(), weight == 0.0), alpha);",
                 false => "let loaded = vec4f(c, 1.0);",

@@ -111,7 +111,8 @@ fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
         _ => &[true],
     };
     let (task, inputs) = (Task::Convert(conversion), vec![input]);
-    let kernel = Recipe { task, inputs, output, draws: false, workgroup: [8, 32] };
+    let kernel =
+        Recipe { task, inputs, output, draws: false, binds_arrays: false, workgroup: [8, 32] };
     ways.iter().map(|&draws| Recipe { draws, ..kernel.clone() }).collect()
 }
 
@@ -175,6 +176,7 @@ fn other_kernels() -> Vec<Recipe> {
             inputs: vec![FLOATS, input],
             output: FLOATS,
             draws: false,
+            binds_arrays: true,
             workgroup: [16, 16],
         });
     }
@@ -217,7 +219,8 @@ pub(super) fn every_kind() -> Vec<Recipe> {
         let [input, output] = [i, i + 1].map(|i| ports[i % ports.len()]);
         kernels(Conversion::new(source, target), input, output)
     });
-    pairs.chain(other_kernels()).collect()
+    let some_as_arrays = |(i, kernel)| Recipe { binds_arrays: i % 2 == 0, ..kernel };
+    pairs.chain(other_kernels()).enumerate().map(some_as_arrays).collect()
 }
 
 #[test]

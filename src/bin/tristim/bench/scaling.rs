@@ -29,7 +29,9 @@ pub(super) fn measure(converter: &Converter, frame: Size, allowed: Duration) -> 
 
 /// The most bytes that this process has had in memory, a driver's among them. Only Linux says.
 fn peak_memory() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    // Under Wine that file is there too, and is another process's.
+    let status =
+        std::fs::read_to_string("/proc/self/status").ok().filter(|_| cfg!(target_os = "linux"))?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(1024 * line.split_whitespace().next()?.parse::<usize>().ok()?)
 }
