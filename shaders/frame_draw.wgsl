@@ -1,5 +1,6 @@
 // Draws a frame's planes. The composer writes `OUTPUT_FIELDS`, which is 2 for an interlaced frame
-// and else 1. `shift` takes a pixel's place to its chroma's. Indices are clamped at the edges.
+// and else 1, and `dither`. `shift` takes a pixel's place to its chroma's. Indices are clamped at the
+// edges.
 
 // Rows are counted within the field of `at`.
 fn converted_near(at: vec2u, offset: vec2i) -> vec3f {
@@ -7,6 +8,10 @@ fn converted_near(at: vec2u, offset: vec2i) -> vec3f {
     let last = placement.size - 1u;
     let y = row_of_field(near.y, at.y & (OUTPUT_FIELDS - 1u), OUTPUT_FIELDS, last.y);
     return converted(vec2u(min(near.x, last.x), y));
+}
+
+fn drawn_luma(at: vec2u) -> f32 {
+    return converted_near(at, vec2i()).x + dither(at, vec2u());
 }
 
 // The first pixel that a sample serves.
@@ -29,5 +34,5 @@ fn filtered_chroma(at: vec2u, shift: vec2u, across: vec4f, down: vec4f) -> vec2f
             chroma += across[x + 1] * down[y + 1] * c.yz;
         }
     }
-    return chroma;
+    return chroma + dither(at, shift);
 }

@@ -4,7 +4,8 @@
 // for 4:2:0 in two. Where chroma is filtered from four rows, the strips start a row higher, and each
 // passes its share to the one above. A workgroup's last strips then write only their upper rows.
 // A workgroup keeps to one field. The composer writes `OUTPUT_FIELDS`, the workgroup's `COLUMNS` and
-// `ROWS`, and `LAG`, which is 1 if the strips start higher and else 0.
+// `ROWS`, and `LAG`, which is 1 if the strips start higher and else 0. It also writes `dither`, which is
+// `threshold` or gives 0.
 
 // A word for each sample of the planar pixels from `at` on, whose samples have `bytes` bytes.
 fn planar_words(at: vec2u, bytes: u32) -> vec4u {
@@ -64,9 +65,9 @@ struct Packing {
 }
 
 // Adds the pixel at `x`, which may be the one before the strip or the one after it.
-fn extended(before: Line, x: i32, pixel: vec3f, packing: Packing) -> Line {
+fn extended(before: Line, x: i32, pixel: vec3f, noise: f32, packing: Packing) -> Line {
     var line = before;
-    let codes = to_codes(vec4f(pixel, 0.0), packing.highest);
+    let codes = to_codes(vec4f(pixel + noise, 0.0), packing.highest);
     // For a pixel beside the strip, no word has that bit.
     let bits = select(vec3u(128u), u32(x) * packing.steps + packing.below, x >= 0 && x < 8);
     line.luma |= placed(codes.x, bits.x);
@@ -100,9 +101,10 @@ fn converted_strip(seat: Seat, packing: Packing) -> Strip {
     );
     var strip = Strip();
     for (var x = taps(packing.across).x; x < 7 + max(taps(packing.across).y, 1); x++) {
-        let pair = converted_pair(min(u32(max(i32(8u * seat.strip.x) + x, 0)), last.x), rows);
-        strip.upper = extended(strip.upper, x, pair.upper, packing);
-        strip.lower = extended(strip.lower, x, pair.lower, packing);
+        let column = u32(max(i32(8u * seat.strip.x) + x, 0));
+        let pair = converted_pair(min(column, last.x), rows);
+        strip.upper = extended(strip.upper, x, pair.upper, dither(vec2u(column, rows.x), vec2u()), packing);
+        strip.lower = extended(strip.lower, x, pair.lower, dither(vec2u(column, rows.y), vec2u()), packing);
     }
     return strip;
 }
@@ -132,8 +134,15 @@ fn finished_strip(seat: Seat, packing: Packing) -> Strip {
         cr = down.x * strip.upper.sampled_cr + down.y * strip.lower.sampled_cr + shares[256u + next];
     }
     if packing.shift.x == 1u {
-        strip.upper.cb = packed_chroma(cb, packing.steps.y, packing.below.y, packing.highest);
-        strip.upper.cr = packed_chroma(cr, packing.steps.z, packing.below.z, packing.highest);
+        let at = vec2u(4u * seat.strip.x, seat.strip.y * OUTPUT_FIELDS + seat.field);
+        let noise = vec4f(
+            dither(at, packing.shift),
+            dither(at + vec2u(1u, 0u), packing.shift),
+            dither(at + vec2u(2u, 0u), packing.shift),
+            dither(at + vec2u(3u, 0u), packing.shift),
+        );
+        strip.upper.cb = packed_chroma(cb + noise, packing.steps.y, packing.below.y, packing.highest);
+        strip.upper.cr = packed_chroma(cr + noise, packing.steps.z, packing.below.z, packing.highest);
     }
     return strip;
 }

@@ -1,7 +1,8 @@
 // Tone maps, on linear RGB.
 
 // ITU-R BT.2408, Annex 5, for light from the knee upwards. The vectors hold a `ToneCurve`: ten
-// terms of a polynomial, its variable's slope and intercept, and then the knee, the peak and 1 / peak.
+// terms of a polynomial, its variable's slope and intercept, and then the knee, the peak, 1 / peak
+// and the gain that comes first.
 fn eetf(x: f32, a: vec4f, b: vec4f, c: vec4f, levels: vec4f) -> f32 {
     let u = saturate(log2(x) * c.z + c.w);
     let t = 2.0 * u - 1.0;
@@ -12,12 +13,12 @@ fn eetf(x: f32, a: vec4f, b: vec4f, c: vec4f, levels: vec4f) -> f32 {
 
 // The largest of BT.2020's channels, or the knee if that is more, before the curve and after it.
 fn tone_levels(bt2020: vec3f, a: vec4f, b: vec4f, c: vec4f, levels: vec4f) -> vec2f {
-    let x = max(largest(bt2020), levels.x);
+    let x = max(largest(bt2020) * levels.w, levels.x);
     return vec2f(x, eetf(x, a, b, c, levels));
 }
 
-fn compress(c: vec3f, levels: vec2f) -> vec3f {
-    return c * select(1.0, levels.y / levels.x, levels.y < levels.x);
+fn compress(c: vec3f, levels: vec2f, gain: f32) -> vec3f {
+    return c * (gain * select(1.0, levels.y / levels.x, levels.y < levels.x));
 }
 
 // Moves each channel towards white, by the light that the curve took away. `lit` is `c` with no

@@ -18,6 +18,8 @@
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
 //! | convert video frames, such as NV12 and P010 | [`video`] |
 //! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
+//! | measure a picture's light, for a tone map's peak | [`Converter::measure`], and [`PeakSmoother`] for video |
+//! | feed an HDR display | `gpu::surface_target` |
 //! | measure how different two pictures or colours look | [`Converter::difference`], [`Difference`] |
 //! | convert one colour in f64 | [`Conversion::color`] |
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
@@ -92,6 +94,7 @@ pub mod preview;
 mod reference;
 mod remark;
 pub mod shader;
+mod smoother;
 mod space;
 mod statistics;
 mod text;
@@ -111,8 +114,9 @@ pub use icc::Profile;
 pub use image_crate::{ImageLike, convert_image, convert_image_to};
 pub use lut::{Lut, LutLayout};
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
-pub use plan::{Conversion, Difference, Formula, GamutMap, Options, ToneMap};
+pub use plan::{Conversion, Difference, Formula, GamutMap, Measurement, Options, ToneMap};
 pub use remark::{Remark, RemarkKind};
+pub use smoother::PeakSmoother;
 pub use space::{Adaptation, Channel, Curve, Space, White};
 pub use statistics::Statistics;
 #[cfg(feature = "gpu")]

@@ -41,7 +41,7 @@ pub fn largest_error(source: View, result: View, options: &Options) -> Result<f6
     check_sizes(["source", "target"], [source.layout.size(), result.layout.size()])?;
     let conversion = Conversion::new(source.space().clone(), result.space().clone());
     let conversion = conversion.with_options(options.clone());
-    conversion.check()?;
+    conversion.check_one_pass()?;
     let to_lab = route(&Conversion::new(result.space().clone(), Space::LAB));
     let [from, to] = [&source, &result].map(|view| Codes::new(view.space(), view.format()));
     let Plan { source: from, steps, target: to } = Plan::between(&conversion, from, to);

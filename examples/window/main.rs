@@ -10,13 +10,13 @@ mod renderer;
 mod screen;
 
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use tristim::wgpu;
 use winit::dpi::LogicalSize;
 
 use renderer::{Renderer, Targets};
-use screen::{Result, Scene};
+use screen::{Frame, Result, Scene};
 
 fn main() -> ExitCode {
     run()
@@ -46,16 +46,11 @@ impl Scene for Animation {
         self.targets = self.renderer.targets(device, width, height);
     }
 
-    fn draw(
-        &mut self,
-        queue: &wgpu::Queue,
-        encoder: &mut wgpu::CommandEncoder,
-        screen: &wgpu::Texture,
-    ) -> Result<bool> {
+    fn draw(&mut self, Frame { queue, encoder, screen, .. }: Frame) -> Result<Option<Duration>> {
         let aspect = screen.width() as f32 / screen.height() as f32;
         self.renderer.set_clock(queue, self.started.elapsed().as_secs_f32(), aspect);
         self.renderer.record(encoder, &self.targets, screen)?;
         self.frames_left = self.frames_left.saturating_sub(1);
-        Ok(self.frames_left > 0)
+        Ok((self.frames_left > 0).then_some(Duration::ZERO))
     }
 }

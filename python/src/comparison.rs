@@ -104,14 +104,14 @@ impl Comparison {
 }
 
 /// `count` pixels from `first` on, where they lie or else in `staging`.
-fn read<'a>(
+pub(crate) fn read<'a>(
     end: &'a End,
     first: usize,
     count: usize,
     staging: &'a mut Vec<u8>,
 ) -> Result<View<'a>> {
     if count > 0 && end.array.is_plain() {
-        // SAFETY: only the differences are written, and they lie elsewhere.
+        // SAFETY: only differences are written, if anything is, and they lie elsewhere.
         return end.view(unsafe { end.array.bytes(&(first..first + count)) });
     }
     resize(staging, count * end.array.pixel_bytes())?;

@@ -152,6 +152,16 @@ impl<'py> Picture<'py> {
         self.arrays.iter().map(Array::rows).collect()
     }
 
+    /// Gives `work` this picture to read.
+    pub(crate) fn show<T>(
+        &self,
+        side: &Side,
+        work: impl FnOnce(Source) -> PyResult<T>,
+    ) -> PyResult<T> {
+        // SAFETY: nothing is lent to be written.
+        work(unsafe { self.source(side) }?)
+    }
+
     /// # Safety
     /// Nothing may write the arrays while the result lives.
     unsafe fn source(&self, side: &Side) -> PyResult<Source<'_>> {

@@ -9,6 +9,7 @@ mod frame;
 mod keywords;
 mod layout;
 mod lut;
+mod measure;
 mod process;
 mod request;
 mod sample;
@@ -56,6 +57,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(files::read, module)?)?;
     module.add_function(wrap_pyfunction!(frame::from_h273, module)?)?;
     module.add_function(wrap_pyfunction!(frame::is_distinct, module)?)?;
+    module.add_function(wrap_pyfunction!(measure::figures, module)?)?;
+    module.add_function(wrap_pyfunction!(measure::join_histograms, module)?)?;
     module.add_function(wrap_pyfunction!(side::channel_count, module)?)?;
     module.add_function(wrap_pyfunction!(close_devices, module)?)?;
     module.add_function(wrap_pyfunction!(devices, module)?)

@@ -1,38 +1,54 @@
 //! A conversion with all its names looked up, and the calls that run it.
 
 use pyo3::prelude::*;
-use tristim::{Backend, Conversion, Inspector, Options};
+use tristim::{Backend, Conversion, Inspector, Measurement, Options};
 
 use crate::array::Array;
 use crate::bands::Job;
 use crate::error::{parse, raise};
 use crate::frame::{Lent, Picture};
 use crate::lut::Lut;
+use crate::measure::{self, Histogram};
 use crate::process::{Outcome, Process, Threads, launch};
 use crate::sample::inspect;
 use crate::side::{Names, Side};
 use crate::space::Space;
 
-/// The table with its two spaces, the tone map with its two peaks, and the gamut map.
+/// The table with its two spaces, the tone map with its two peaks, the gamut map, the exposure, the
+/// target's white and the dither.
 #[derive(FromPyObject)]
 struct Look<'py>(
     Option<Bound<'py, Lut>>,
     Option<Bound<'py, Space>>,
     Option<Bound<'py, Space>>,
     Option<String>,
-    Option<f64>,
+    Option<Peak>,
     Option<f64>,
     Option<String>,
+    Option<f64>,
+    Option<f64>,
+    bool,
 );
+
+#[derive(FromPyObject)]
+enum Peak {
+    Given(f64),
+    Named(String),
+}
 
 impl Look<'_> {
     fn apply(self, options: &mut Options) -> PyResult<()> {
-        let Self(lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map) = self;
+        let Self(lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map, ..) = self;
+        (options.exposure, options.target_white, options.dither) = (self.7, self.8, self.9);
         options.lut = lut.map(|lut| lut.get().0.clone());
         options.lut_from = lut_from.map(|space| space.get().0.clone());
         options.lut_to = lut_to.map(|space| space.get().0.clone());
         options.tone_map = tone_map.as_deref().map(parse).transpose()?;
-        options.source_peak = source_peak;
+        match source_peak {
+            Some(Peak::Given(peak)) => options.source_peak = Some(peak),
+            Some(Peak::Named(name)) => options.auto_source_peak = name == "auto",
+            None => {}
+        }
         options.target_peak = target_peak;
         options.gamut_map = gamut_map.as_deref().map(parse).transpose()?;
         Ok(())
@@ -65,8 +81,11 @@ impl Request {
         adaptation: &str,
         undefined_hue: bool,
         look: Option<Look>,
+        origin: [usize; 2],
     ) -> PyResult<Self> {
-        let options = Options::default().with_adaptation(parse(adaptation)?);
+        let options = Options::default()
+            .with_adaptation(parse(adaptation)?)
+            .with_origin(origin[0], origin[1]);
         let mut request = Self {
             source: Side::new(source)?,
             target: Side::new(target)?,
@@ -107,13 +126,14 @@ impl Request {
         )
     }
 
-    /// As `run`, where either end or both is a frame.
+    /// As `run`, between frames or pictures of rows.
     fn run_frames(
         &self,
         py: Python,
         source: Lent,
         target: Lent,
         size: [usize; 2],
+        serial: bool,
     ) -> PyResult<Outcome> {
         let (source, target) = (Picture::new(source, size)?, Picture::new(target, size)?);
         source.lend(&self.source, target, &self.target, |source, target| {
@@ -121,10 +141,40 @@ impl Request {
             inspector.add(source.clone());
             let (pixels, remarks) =
                 (size[0].saturating_mul(size[1]), inspector.remarks(&self.options));
-            launch(py, self.backend, pixels, Threads::All, remarks, |converter| {
+            launch(py, self.backend, pixels, Threads::pool(serial), remarks, |converter| {
                 converter.convert_frame(source, target, &self.options)
             })
         })
+    }
+
+    /// The light of an array, as it would reach the tone map.
+    fn measure(&self, array: &Bound<PyAny>, serial: bool) -> PyResult<(Histogram, Outcome)> {
+        let (py, array, mut light) = (array.py(), Array::in_order(array)?, Measurement::default());
+        let (source, pixels) = (self.source.of(&array)?, array.layout().pixels());
+        let remarks = inspect(&source, &Options::default())?;
+        let outcome =
+            launch(py, self.backend, pixels, Threads::pool(serial), remarks, |converter| {
+                measure::add(converter, &source, &self.options, &mut light)
+            })?;
+        Ok((light.histogram().collect(), outcome))
+    }
+
+    fn measure_frame(
+        &self,
+        py: Python,
+        source: Lent,
+        size: [usize; 2],
+    ) -> PyResult<(Histogram, Outcome)> {
+        let (mut light, mut inspector) = (Measurement::default(), Inspector::default());
+        let outcome = Picture::new(source, size)?.show(&self.source, |source| {
+            inspector.add(source.clone());
+            let (pixels, remarks) =
+                (size[0].saturating_mul(size[1]), inspector.remarks(&self.options));
+            launch(py, self.backend, pixels, Threads::All, remarks, |converter| {
+                converter.measure_into(source, &self.options, &mut light)
+            })
+        })?;
+        Ok((light.histogram().collect(), outcome))
     }
 
     /// The cube that stands for this conversion.

@@ -77,6 +77,7 @@ def test_the_examples_run(page):
         tristim.convert,
         tristim.difference,
         tristim.from_h273,
+        tristim.measure,
         tristim.Frame,
         tristim.Lut,
         tristim.Space.rgb,

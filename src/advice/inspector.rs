@@ -94,7 +94,7 @@ impl Inspector {
     }
 
     fn dimming(&self, space: &Space, options: &Options) -> Option<String> {
-        let map = options.tone_map.filter(|_| space.is_rgb())?;
+        let map = options.tone_map.filter(|_| space.is_rgb() && !options.auto_source_peak)?;
         // Floats of linear light are how HDR is usually kept, and a sample can miss its highlights.
         if self.floats.as_ref().is_some_and(|floats| floats.largest > 1.01 || is_linear(space)) {
             return None;
@@ -102,12 +102,14 @@ impl Inspector {
         let white = |options: Options| {
             Conversion::new(space.clone(), Space::XYZ).with_options(options).color([1.0; 3])[1]
         };
-        let mapped = Options { gamut_map: None, ..options.clone() };
+        let target_peak = Some((WHITE * options.headroom()).clamp(20.0, 10_000.0));
+        let mapped =
+            Options { gamut_map: None, target_white: None, target_peak, ..options.clone() };
         let plain =
             Options { tone_map: None, source_peak: None, target_peak: None, ..mapped.clone() };
         let (before, after) = (white(plain), white(mapped));
         // A target's peak below SDR's white has a remark of its own.
-        let is_dimmed = after < 0.99 * before.min(options.target_peak.unwrap_or(WHITE) / WHITE);
+        let is_dimmed = after < 0.99 * before.min(options.headroom());
         (before < 1.01 && is_dimmed).then(|| {
             format!(
                 "the picture is SDR, and --tone-map {map} dims its white to {:.0}% to make room for \

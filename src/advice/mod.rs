@@ -21,16 +21,17 @@ impl Conversion {
     /// ```
     pub fn remarks(&self) -> Vec<Remark> {
         let options = &self.options;
-        let dim_target = options.target_peak.filter(|peak| *peak < WHITE).map(|peak| {
+        let white = options.target_white.unwrap_or(WHITE);
+        let dim_target = options.target_peak.filter(|peak| *peak < white).map(|peak| {
             format!(
-                "the target's white stays {WHITE} cd/m², so with --target-peak {peak} nothing gets \
+                "the target's white stays {white} cd/m², so with --target-peak {peak} nothing gets \
                  brighter than {:.0}% of it; for an SDR display, leave it out",
-                (100.0 * peak / WHITE).floor()
+                (100.0 * peak / white).floor()
             )
         });
         let idle_peak = (options.tone_map == Some(ToneMap::Neutral)
-            && options.source_peak.is_some())
-        .then_some("--tone-map neutral has one fixed curve, so --source-peak does nothing");
+            && (options.source_peak.is_some() || options.auto_source_peak))
+            .then_some("--tone-map neutral has one fixed curve, so --source-peak does nothing");
         let scene_light = self.depends_on_scene_light().then_some(
             "rec2100-hlg is the scene's light, as in CSS; players take HLG as a display's light, \
              which is the space rec2100-hlg-display",
@@ -58,5 +59,6 @@ pub(crate) fn grey_light(space: &Space, value: f64) -> f64 {
 
 /// Whether an RGB space's values are in proportion to light.
 pub(crate) fn is_linear(space: &Space) -> bool {
-    [0.25, 0.5].iter().all(|value| (grey_light(space, *value) - value).abs() < 1e-3)
+    let is_own_light = |value: &f64| (grey_light(space, *value) - value).abs() < 1e-3;
+    *space == Space::SCRGB || [0.25, 0.5].iter().all(is_own_light)
 }

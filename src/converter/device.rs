@@ -93,6 +93,14 @@ impl Converter {
     }
 
     pub(super) async fn run(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
+        let Some(mut first) = work.first_pass() else { return self.run_pass(work, wait).await };
+        let Report { fallback, .. } = self.run_pass(&mut first, wait).await?;
+        work.set_peak(&first.measured);
+        let report = self.run_pass(work, wait).await?;
+        Ok(Report { fallback: fallback.or(report.fallback), ..report })
+    }
+
+    async fn run_pass(&self, work: &mut Work<'_, '_>, wait: Wait) -> Result<Report> {
         match self.backend {
             Backend::Auto => self.run_auto(work, wait).await,
             Backend::Gpu => {

@@ -5,6 +5,7 @@
 mod auto;
 #[cfg(feature = "gpu")]
 mod device;
+mod measure;
 #[cfg(test)]
 mod seams;
 
@@ -156,7 +157,7 @@ impl Converter {
         target: impl Into<Target<'b>>,
         options: &Options,
     ) -> Result<Report> {
-        self.run_blocking(Work::conversion(source.into(), target.into(), options)?)
+        self.run_blocking(&mut Work::conversion(source.into(), target.into(), options)?)
     }
 
     /// Converts pixels or a frame into a new image of `format`.
@@ -231,14 +232,21 @@ impl Converter {
         difference: &Difference,
         differences: &mut [f32],
     ) -> Result<Report> {
-        self.run_blocking(Work::difference([a, b], difference.clone(), differences)?)
+        self.run_blocking(&mut Work::difference([a, b], difference.clone(), differences)?)
     }
 
-    fn run_blocking(&self, mut work: Work) -> Result<Report> {
-        #[cfg(feature = "gpu")]
-        return pollster::block_on(self.run(&mut work, crate::gpu::Wait::Here));
-        #[cfg(not(feature = "gpu"))]
-        Ok(self.run_whole_on_processor(&mut work))
+    #[cfg(feature = "gpu")]
+    fn run_blocking(&self, work: &mut Work) -> Result<Report> {
+        pollster::block_on(self.run(work, crate::gpu::Wait::Here))
+    }
+
+    #[cfg(not(feature = "gpu"))]
+    fn run_blocking(&self, work: &mut Work) -> Result<Report> {
+        if let Some(mut first) = work.first_pass() {
+            self.run_whole_on_processor(&mut first);
+            work.set_peak(&first.measured);
+        }
+        Ok(self.run_whole_on_processor(work))
     }
 
     fn run_whole_on_processor(&self, work: &mut Work) -> Report {
@@ -250,8 +258,7 @@ impl Converter {
         match is_reference {
             _ if region.pixels.is_empty() => {}
             #[cfg(fast_math)]
-            false => crate::fast_math::run(work),
-            #[cfg(not(fast_math))]
+            false if !work.measures() => crate::fast_math::run(work),
             false => self.cpu.perform(work, region),
             true => reference::perform(work, region),
         }

@@ -27,7 +27,7 @@ fn assert_seamless(task: &Task, inputs: &[Storage], output: Storage) {
             });
             let planes = written.iter_mut().map(|(bytes, stride)| (&mut bytes[..], *stride));
             let output = Raster::new(size, output, planes);
-            let mut work = Work { task: task.clone(), inputs: inputs.collect(), output };
+            let mut work = Work::new(task.clone(), inputs.collect(), output);
             for region in work.region().split(pixels) {
                 converter.run_on_processor(&mut work, &region);
             }
@@ -41,7 +41,9 @@ const PACKED: Storage = Storage::packed(Format::new(Depth::U8, Channels::Rgb));
 
 #[test]
 fn regions_leave_no_seam() {
-    let task = Task::Convert(Conversion::new(Space::REC709, Space::DISPLAY_P3));
+    let dithered = crate::Options::default().with_dither(true);
+    let task =
+        Task::Convert(Conversion::new(Space::REC709, Space::DISPLAY_P3).with_options(dithered));
     let codings =
         [Coding::JPEG, Coding::HD.with_siting(Siting::TopLeft), Coding::HD.with_interlaced(true)];
     let frames = Layout::all().chain([Layout::GBRAP10]);

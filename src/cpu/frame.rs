@@ -5,10 +5,11 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::fixed::Fixed;
-use super::plane;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
+use super::{dither, plane};
+use crate::plan::dither::place;
 use crate::video::{Band, Component, Filter, Raster, Storage};
 
 pub(super) fn convert<S: Simd>(
@@ -16,6 +17,7 @@ pub(super) fn convert<S: Simd>(
     program: &Program,
     source: &Raster<&[u8]>,
     mut band: Band,
+    origin: [usize; 2],
     is_gapless: bool,
 ) {
     match &program.fixed {
@@ -24,9 +26,10 @@ pub(super) fn convert<S: Simd>(
         Some(Fixed::Packed(_)) => return interleaved(simd, program, source, band, is_gapless),
         None => {}
     }
-    let (read, step) = (program.source.frame(), program.target.storage.layout.step());
+    let (step, rows) = (program.target.storage.layout.step(), band.region.rows());
+    let dither = program.target.dithers().then_some(origin);
     let mut writer =
-        program.target.frame().map(|frame| Writer::new(frame, source.size(), band.region.rows()));
+        program.target.frame().map(|frame| Writer::new(frame, source.size(), rows, dither));
     let runs = match &writer {
         Some(writer) => Vec::from_iter(writer.rows_needed().map(|y| (y, 0..source.width))),
         None => band.region.runs(is_gapless).collect(),
@@ -35,18 +38,13 @@ pub(super) fn convert<S: Simd>(
         for (y, columns) in runs {
             for x in columns.clone().step_by(CAPACITY) {
                 tile.count = CAPACITY.min(columns.end - x);
-                if let Some(frame) = &read {
-                    load(simd, frame, program.source.offset[1] as f32, source, [x, y], tile);
-                    program.convert(simd, tile);
-                } else {
-                    program.read(simd, &source.at([x, y]), tile);
-                }
+                read(simd, program, source, [x, y], tile);
                 if let Some(writer) = &mut writer {
                     writer.store(simd, tile, [x, y], &mut band);
                 } else {
                     let mut planes = band.at([x, y]);
                     planes[0] = &mut std::mem::take(&mut planes[0])[..(columns.end - x) * step];
-                    program.write(simd, tile, &mut planes);
+                    program.write(simd, tile, place(origin, [1; 2], [x, y]), &mut planes);
                 }
             }
             if let Some(writer) = &mut writer {
@@ -54,6 +52,21 @@ pub(super) fn convert<S: Simd>(
             }
         }
     });
+}
+
+/// Loads a tile of any source from the pixel `at` on, and converts it.
+pub(super) fn read<S: Simd>(
+    simd: S,
+    program: &Program,
+    source: &Raster<&[u8]>,
+    at: [usize; 2],
+    tile: &mut Tile,
+) {
+    let Some(frame) = &program.source.frame() else {
+        return program.read(simd, &source.at(at), tile);
+    };
+    load(simd, frame, program.source.offset[1] as f32, source, at, tile);
+    program.convert(simd, tile);
 }
 
 /// Takes planes of bytes through the integer matrix of packed pixels, a few at a time.
@@ -78,7 +91,7 @@ fn interleaved<S: Simd>(
                     .zip(samples)
                     .for_each(|(pixel, v)| pixel[i] = *v);
             }
-            program.run(simd, input, output, false);
+            program.run(simd, input, output, [0; 2], false);
             let planes = band.at([x, y]);
             for (i, Component { plane, word, shift, .. }) in written.iter().enumerate() {
                 let samples = planes[*plane][*shift as usize / 8..].iter_mut().step_by(*word);
@@ -142,15 +155,22 @@ struct Writer {
     last: [f32; 2],
     /// Cb and Cr of the rows of chroma that are being summed, two for each field.
     sums: Vec<[Vec<f32>; 2]>,
+    /// With dither, the frame's origin.
+    dither: Option<[usize; 2]>,
 }
 
 impl Writer {
-    fn new(frame: Storage, [width, height]: [usize; 2], rows: Range<usize>) -> Self {
+    fn new(
+        frame: Storage,
+        [width, height]: [usize; 2],
+        rows: Range<usize>,
+        dither: Option<[usize; 2]>,
+    ) -> Self {
         let [across, down] = frame.layout.subsampling();
         let room =
             [(); 2].map(|()| vec![0.0; if across == 2 { width / 2 + LARGEST_BLOCK } else { 0 }]);
         let sums = vec![room.clone(); if down == 2 { 2 * frame.fields() } else { 0 }];
-        Self { frame, width, height, rows, current: room, last: [0.0; 2], sums }
+        Self { frame, width, height, rows, current: room, last: [0.0; 2], sums, dither }
     }
 
     /// The rows of pixels on which the band's samples depend.
@@ -180,7 +200,10 @@ impl Writer {
             } else if self.rows.contains(&y) {
                 // Where luma shares its plane, it comes in whole pairs.
                 let is_paired = self.frame.layout.is_interleaved();
-                let codes = &codes[..if is_paired { count.next_multiple_of(2) } else { count }];
+                let codes = &mut codes[..if is_paired { count.next_multiple_of(2) } else { count }];
+                if let Some(origin) = self.dither {
+                    dither::add(simd, codes, place(origin, [1; 2], [x, y]), 1.0);
+                }
                 let row = &mut band.row(component.plane, y - self.rows.start)[x * component.word..];
                 plane::write(simd, component, true, codes, row);
             }
@@ -191,7 +214,7 @@ impl Writer {
         let [across, down] = self.frame.filters(0);
         if down == Filter::Whole {
             if across != Filter::Whole {
-                self.write_chroma(simd, &self.current, y - self.rows.start, band);
+                self.write_chroma(simd, None, y, band);
             }
             return;
         }
@@ -214,18 +237,23 @@ impl Writer {
                 plane::add(simd, is_first, weight, samples, sums);
             }
             if taps.clone().all(|(at, _)| at <= y) {
-                self.write_chroma(simd, &self.sums[row % ring], row - rows.start, band);
+                self.write_chroma(simd, Some(row % ring), row, band);
             }
         }
     }
 
-    fn write_chroma<S: Simd>(&self, simd: S, codes: &[Vec<f32>; 2], row: usize, band: &mut Band) {
-        let mut plane_before = 0;
+    /// Writes one of the sums, or else the row under way, to a row of the frame's chroma.
+    fn write_chroma<S: Simd>(&mut self, simd: S, sum: Option<usize>, y: usize, band: &mut Band) {
+        let (mut plane_before, codes) = (0, sum.map_or(&mut self.current, |i| &mut self.sums[i]));
         for (component, codes) in self.frame.layout.components().skip(1).zip(codes) {
-            let (codes, is_first) =
-                (&codes[..self.width.div_ceil(2)], component.plane != plane_before);
-            plane::write(simd, component, is_first, codes, band.row(component.plane, row));
-            plane_before = component.plane;
+            let (Component { plane, subsampling, .. }, codes) =
+                (component, &mut codes[..self.width.div_ceil(2)]);
+            if let Some(origin) = self.dither {
+                dither::add(simd, codes, place(origin, subsampling, [0, y]), 1.0);
+            }
+            let row = band.row(plane, y - self.rows.start / subsampling[1]);
+            plane::write(simd, component, plane != plane_before, codes, row);
+            plane_before = plane;
         }
     }
 }

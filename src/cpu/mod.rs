@@ -11,6 +11,7 @@ mod coarse;
 mod curve;
 mod difference;
 mod direct;
+mod dither;
 mod fixed;
 mod frame;
 mod gamut;
@@ -24,6 +25,7 @@ mod lut;
 mod luv;
 mod math;
 mod matrix;
+mod measure;
 mod ootf;
 mod packing;
 mod pixel;
@@ -49,6 +51,7 @@ use program::Program;
 
 use crate::error::Result;
 use crate::pixel::{Channels, Depth, Format, Stream};
+use crate::plan::dither::place;
 use crate::plan::{Cache, Difference, Job, Plan, Task, Work};
 use crate::video::{Layout, Raster, Region, Storage};
 
@@ -72,13 +75,21 @@ impl Packed {
         Ok(Self(Vectors::from_environment()?.level()?, Program::new(plan)))
     }
 
-    pub(crate) fn run(&self, source: &[u8], target: &mut [u8]) {
-        run_packed(self.0, &self.1, source, target, false);
+    /// Converts row `y` of a picture.
+    pub(crate) fn run(&self, source: &[u8], target: &mut [u8], y: usize) {
+        run_packed(self.0, &self.1, source, target, [0, y], false);
     }
 }
 
-fn run_packed(level: Level, program: &Program, source: &[u8], target: &mut [u8], streams: bool) {
-    dispatch!(level, simd => program.run(simd, source, target, streams));
+fn run_packed(
+    level: Level,
+    program: &Program,
+    source: &[u8],
+    target: &mut [u8],
+    place: [usize; 2],
+    streams: bool,
+) {
+    dispatch!(level, simd => program.run(simd, source, target, place, streams));
 }
 
 impl Cpu {
@@ -98,21 +109,28 @@ impl Cpu {
     /// Does a region of some work that has pixels.
     pub(crate) fn perform(&self, work: &mut Work, region: &Region) {
         let is_gapless = work.is_gapless();
-        let Work { task, inputs, output } = work;
-        let conversion = match task {
-            Task::Convert(conversion) => conversion.clone(),
+        let Work { task, inputs, output, measured } = work;
+        let mut conversion = match task {
+            Task::Convert(conversion) | Task::Measure(conversion) => conversion.clone(),
             Task::Compare(it) => return self.compare(it, inputs, output, region, is_gapless),
         };
-        let source = &inputs[0];
+        // All the bands of a picture share one program.
+        let (source, origin) = (&inputs[0], std::mem::take(&mut conversion.options.origin));
         let program =
             self.program(&Job { conversion, source: source.storage, target: output.storage });
+        if matches!(task, Task::Measure(_)) {
+            return measured
+                .merge(&measure::measure(self.level, &program, source, region, is_gapless));
+        }
+        // The dither's pattern starts afresh in each row.
+        let is_gapless = is_gapless && !program.target.dithers();
         let layouts = [source.storage.layout, output.storage.layout];
         if !layouts.iter().all(|layout| layout.is_packed()) {
             // A band converts a few rows of its neighbours again, so it should not be thin.
             let rows = || (source.height / (4 * rayon::current_num_threads())).clamp(16, 64);
             let pixels = if region.is_rows() { BAND.max(rows() * source.width) } else { BAND };
             return output.for_each_band(region, pixels, |band| {
-                dispatch!(self.level, simd => frame::convert(simd, &program, source, band, is_gapless));
+                dispatch!(self.level, simd => frame::convert(simd, &program, source, band, origin, is_gapless));
             });
         }
         // With narrower samples on either side, memory is not what holds a conversion back.
@@ -124,7 +142,8 @@ impl Cpu {
                 let ([target, ..], count) = (band.at([columns.start, y]), columns.len());
                 let source = &source.row(0, y)[columns.start * from..][..count * from];
                 let target = &mut target[..count * to];
-                run_packed(self.level, &program, source, target, streams);
+                let place = place(origin, [1; 2], [columns.start, y]);
+                run_packed(self.level, &program, source, target, place, streams);
             }
         });
     }

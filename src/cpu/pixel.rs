@@ -80,6 +80,11 @@ impl Packer {
         if self.format.channels.is_reversed() { [c, b, a] } else { [a, b, c] }
     }
 
+    /// What one code of a target's channel is worth in a tile.
+    pub(super) fn code(&self, channel: usize) -> f32 {
+        self.scale[if self.format.channels.is_reversed() { 2 - channel } else { channel }].recip()
+    }
+
     /// The value of sample `i` of a source.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn decode<S: Simd>(&self, i: usize, code: Floats<S>) -> Floats<S> {

@@ -3,15 +3,14 @@
 use fearless_simd::Simd;
 
 use super::alpha::{find_non_finite, mark_non_finite, premultiply, unpremultiply};
-use super::direct;
 use super::fixed::Fixed;
 use super::lookup::Lookup;
 use super::pixel::{Packer, is_shuffled};
-use super::plane;
 use super::prefetch::{Ahead, LINE};
 use super::step::{Op, ops};
 use super::tile::Tile;
 use super::wide::block;
+use super::{direct, dither, plane};
 use crate::plan::{Codes, Plan, single};
 
 /// The pixels of a run that go into a tile at once.
@@ -52,8 +51,18 @@ impl Program {
     }
 
     /// Stores a tile of pixels that stand alone at the start of each plane. It may overwrite any
-    /// bytes that follow them there.
-    pub(super) fn write<S: Simd>(&self, simd: S, tile: &mut Tile, planes: &mut [&mut [u8]]) {
+    /// bytes that follow them there. `place` is the first one's in the dither's pattern.
+    pub(super) fn write<S: Simd>(
+        &self,
+        simd: S,
+        tile: &mut Tile,
+        place: [usize; 2],
+        planes: &mut [&mut [u8]],
+    ) {
+        for (i, row) in tile.color.iter_mut().enumerate().filter(|(i, _)| self.target.dithered[*i])
+        {
+            dither::add(simd, &mut row.0[..tile.count], place, self.output.code(i));
+        }
         match self.shuffles[1] {
             true => self.output.store(simd, tile, planes[0]),
             false => plane::store(simd, &self.target, self.output, tile, planes),
@@ -92,32 +101,35 @@ impl Program {
     }
 
     /// Converts an unbroken run of packed pixels. If `streams`, a cheap program writes past the caches.
+    /// With dither the run lies in one row, from `[x, y]` on.
     pub(super) fn run<S: Simd>(
         &self,
         simd: S,
         mut source: &[u8],
         mut target: &mut [u8],
+        [mut x, y]: [usize; 2],
         streams: bool,
     ) {
         if let Some(Fixed::Packed(matrix)) = &self.fixed {
             return matrix.run(simd, source, target);
         }
         let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
-        // With a lookup, the ops are not all that there is to do.
-        let (ends, ops) =
-            ([self.input, self.output], if self.lookup.is_some() { &[] } else { &self.ops[..] });
+        // With a lookup or dither, the ops are not all that there is to do.
+        let is_all = self.lookup.is_none() && !self.target.dithers();
+        let (ends, ops) = ([self.input, self.output], if is_all { &self.ops[..] } else { &[] });
         Tile::with(|tile, _| {
             while !source.is_empty() {
                 let starts_line =
                     |pixel: &usize| (target.as_ptr().addr() + pixel * to).is_multiple_of(LINE);
                 // A stream must start on a line, so a short tile leads up to one.
                 let count = match (0..if streams { LINE } else { 0 }).find(starts_line) {
-                    Some(head @ 1..) => self.run_tile(simd, head, source, target, tile),
+                    Some(head @ 1..) => self.run_tile(simd, head, source, target, [x, y], tile),
                     head => match direct::run(simd, ends, ops, source, target, head.is_some()) {
-                        0 => self.run_tile(simd, TILE, source, target, tile),
+                        0 => self.run_tile(simd, TILE, source, target, [x, y], tile),
                         count => count,
                     },
                 };
+                x += count;
                 (source, target) =
                     (&source[count * from..], &mut std::mem::take(&mut target)[count * to..]);
             }
@@ -131,6 +143,7 @@ impl Program {
         most: usize,
         source: &[u8],
         target: &mut [u8],
+        place: [usize; 2],
         tile: &mut Tile,
     ) -> usize {
         let (from, to) = (self.source.format.bytes(), self.target.format.bytes());
@@ -142,7 +155,7 @@ impl Program {
         tile.ahead =
             [Ahead::new(source, tile.count * from, share(from)), Ahead::new(target, 0, share(to))];
         self.read(simd, &[source], tile);
-        self.write(simd, tile, &mut [target]);
+        self.write(simd, tile, place, &mut [target]);
         tile.count
     }
 }

@@ -10,7 +10,7 @@ use super::matrix::Affine;
 use super::tile::{Tile, sweep};
 use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
 use crate::lut::Table;
-use crate::plan::{Codes, Known, Model, Plan, Scaling, Step, luv_white, single};
+use crate::plan::{Codes, Known, Model, Plan, Product, Scaling, Step, luv_white, single};
 use crate::space::Hexcone;
 
 /// A step with its constants worked out in f32.
@@ -74,6 +74,7 @@ pub(super) enum Op {
 /// [`Packer`](super::pixel::Packer) has taken over, and for the `done` steps of a lookup.
 pub(super) fn ops(plan: &Plan, decoding: Scaling, done: usize, encoding: Scaling) -> Vec<Op> {
     let (Plan { source, target, .. }, steps) = (plan, plan.known_steps().into_iter().skip(done));
+    let steps = steps.filter(|(step, _)| **step != Step::Gain(1.0));
     let mut ops = Vec::from_iter(steps.map(|(step, known)| Op::new(step.clone(), known, source)));
     let Scaling { scale, offset, .. } = decoding;
     match ops.first_mut() {
@@ -99,6 +100,7 @@ impl Op {
             Step::Decode(model) => Self::decoding(model, known),
             Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
+            Step::Gain(gain) => Self::Matrix(Affine::new(Product::Scale(single([gain; 3])))),
             Step::Lut(table) => Self::Lut(table),
             Step::Tone(map) => Self::Tone(tone::Tone::new(&map)),
             Step::Neutral => Self::Neutral,

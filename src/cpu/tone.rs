@@ -24,11 +24,12 @@ impl Tone {
     pub(super) fn new(tone: &plan::Tone) -> Self {
         let [to_bt2020, to_target] =
             [tone.to_bt2020, tone.to_target].map(|it| (it != Matrix::IDENTITY).then_some(it));
+        let peak = tone.target_peak * tone.gains[1];
         Self {
             to_bt2020: to_bt2020.map(|matrix| matrix.0.map(single)),
             curve: tone.curve(),
             to_target: to_target.map(|matrix| Affine::new(matrix.into())),
-            fit: tone.fit.as_ref().map(Fit::new),
+            fit: tone.fit.map(|fit| Fit::new(&plan::Fit { peak, ..fit })),
             whitens: tone.whitens,
         }
     }
@@ -57,11 +58,11 @@ impl Tone {
                     Some(rows) => largest(multiply(rows, c, [0.0; 3])),
                     None => largest(c),
                 };
-                let x = x.max(curve.knee);
+                let x = (x * curve.gain).max(curve.knee);
                 let y = if x.gt(curve.knee).any() { eetf(x, &curve) } else { x };
                 x.write(&mut before.0[at..]);
                 y.write(&mut after.0[at..]);
-                let scale = y / x;
+                let scale = y / x * curve.gain;
                 Row::set_colors(color, at, channels!(Row::colors(simd, color, at), |v| v * scale));
             }
         });

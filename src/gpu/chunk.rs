@@ -2,8 +2,9 @@
 
 use wgpu::{Buffer, WriteOnly};
 
-use super::pass::Pixels;
+use super::pass::{Pixels, measure};
 use crate::error::{Error, Result};
+use crate::kernel::Live;
 use crate::plan::Work;
 use crate::video::{Raster, Region, Storage};
 
@@ -35,10 +36,13 @@ pub(super) struct Run {
 /// Chunks of at most `room` bytes on either side, unless a frame's rows are too long for that.
 pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Chunk>> {
     let width = work.output.width;
+    if work.task.dithers() && width > 1 << 31 {
+        return Err(Error::Gpu("it cannot dither a row of more than 2³¹ pixels".to_owned()));
+    }
     let size = |pixels: usize| if region.is_rows() { [width, pixels / width] } else { [pixels, 1] };
     let smallest = Chunk { sent: region.clone(), kept: region.clone(), size: size(region.unit()) };
     let [sent, received] = smallest.bytes(work);
-    let units = match room / sent.max(received) {
+    let units = match room / if work.measures() { sent } else { sent.max(received) } {
         // There is a margin of one unit on either side.
         fitting if region.is_rows() => fitting.saturating_sub(2).max(1),
         0 => return Err(Error::Gpu("the device's limits leave no room for pixels".to_owned())),
@@ -55,7 +59,20 @@ impl Chunk {
     /// The bytes that go to the device, and those that come back.
     pub(super) fn bytes(&self, work: &Work) -> [usize; 2] {
         let sent = work.inputs.iter().fold(0, |start, input| self.spot(input.storage, start).end);
-        [sent, self.spot(work.output.storage, 0).end]
+        [sent, if work.measures() { measure::BYTES } else { self.spot(work.output.storage, 0).end }]
+    }
+
+    /// The numbers of the whole work, for this part of it.
+    pub(super) fn live(&self, work: &Work, mut live: Live) -> Live {
+        let ([x, y], kept) = (self.sent.origin(), self.kept.rows());
+        if work.measures() && self.sent.is_rows() {
+            live.rows = (kept.start - y) as u32..(kept.end - y) as u32;
+        }
+        if work.task.dithers() {
+            live.origin[1] = live.origin[1].wrapping_add(y as u32);
+            live.wrap = Some([x, work.output.width].map(|v| v as u32));
+        }
+        live
     }
 
     /// Lays an end's planes out from `start` on, with rows that suit every element.

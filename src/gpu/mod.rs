@@ -25,6 +25,9 @@ mod chunk;
 #[path = "../pass/mod.rs"]
 mod pass;
 mod proof;
+#[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
+#[path = "../surface.rs"]
+mod surface;
 mod transfer;
 #[cfg_attr(target_family = "wasm", path = "wait_web.rs")]
 mod wait;
@@ -32,7 +35,8 @@ mod wait;
 pub(crate) use adapter::Want;
 #[cfg(not(target_family = "wasm"))]
 pub use adapter::adapters;
-pub use pass::{Pass, Pixels};
+pub use pass::{Pass, PendingMeasurement, Pixels};
+pub use surface::surface_target;
 pub(crate) use transfer::Gpu;
 pub(crate) use wait::{Wait, once};
 pub use wgpu;
@@ -43,6 +47,11 @@ fn mapped_range(buffer: &wgpu::Buffer) -> Option<wgpu::BufferViewMut> {
     buffer.get_mapped_range_mut(..).ok()
 }
 
+fn mapped_bytes(buffer: &wgpu::Buffer) -> Option<wgpu::BufferView> {
+    buffer.get_mapped_range(..).ok()
+}
+
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/displays.md")]
 #[doc = include_str!("../../docs/rendering.md")]
 struct RenderingManual;

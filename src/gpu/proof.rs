@@ -6,6 +6,8 @@
 //! shows that this upload and this read-back ran, and the loss of the other two shows that the kernel
 //! wrote both ends. Nothing is shown of the pixels between. The kernel's tables and constants were
 //! uploaded apart from the chunk, perhaps long before, so their own stamps come back too.
+//!
+//! A histogram is cleared and not stamped, and proves its kernel by having counted every pixel.
 
 use std::sync::Arc;
 
@@ -32,7 +34,7 @@ pub(super) struct Proof {
     /// Where the stamp lies behind the input, and behind the output.
     pub behind: [usize; 2],
     /// Where the kernel must overwrite it.
-    ends: [usize; 2],
+    ends: Vec<usize>,
     /// The runs that must all fail before the device is blamed. It is 1 unless rows are so short
     /// that their pixels may equal the stamp.
     pub tries: usize,
@@ -43,19 +45,18 @@ impl Proof {
         let (behind, [width, height]) = (chunk.bytes(work), chunk.size);
         let planes = work.output.storage.layout.plane_sizes(width, height);
         let [first, last] = [0, planes.len() - 1].map(|plane| planes[plane][0]);
-        let last_row = behind[1] - last.next_multiple_of(16);
-        Self {
-            stamp: new_stamp(),
-            others: Vec::new(),
-            behind,
-            ends: [0, last_row + last.next_multiple_of(4).saturating_sub(STAMP)],
-            tries: CONVINCING.div_ceil(first.min(last)),
+        let (stamp, others) = (new_stamp(), Vec::new());
+        if work.measures() {
+            return Self { stamp, others, behind, ends: Vec::new(), tries: 1 };
         }
+        let last_row = behind[1] - last.next_multiple_of(16);
+        let ends = vec![0, last_row + last.next_multiple_of(4).saturating_sub(STAMP)];
+        Self { stamp, others, behind, ends, tries: CONVINCING.div_ceil(first.min(last)) }
     }
 
     /// Records the copies that come before the kernel.
     pub(super) fn lay(&self, encoder: &mut CommandEncoder, input: &Buffer, output: &Buffer) {
-        for place in self.ends.into_iter().chain([self.behind[1]]) {
+        for place in self.ends.iter().copied().chain([self.behind[1]]) {
             let from = self.behind[0] as u64;
             encoder.copy_buffer_to_buffer(input, from, output, place as u64, STAMP as u64);
         }
@@ -86,7 +87,7 @@ impl Proof {
         let is_stamped = |place: usize| output[place..][..STAMP] == self.stamp;
         is_stamped(self.behind[1])
             && output[self.behind[1] + STAMP..].starts_with(self.others.as_flattened())
-            && !self.ends.into_iter().any(is_stamped)
+            && !self.ends.iter().copied().any(is_stamped)
     }
 }
 
@@ -112,7 +113,7 @@ mod tests {
         let run = |proof: &Proof, written: std::ops::Range<usize>| {
             let mut output = [0; 80 + STAMPS[1]];
             output[80 + STAMP..].copy_from_slice(proof.others.as_flattened());
-            for place in proof.ends.into_iter().chain([proof.behind[1]]) {
+            for place in proof.ends.iter().copied().chain([proof.behind[1]]) {
                 output[place..][..STAMP].copy_from_slice(&proof.stamp);
             }
             output[written].fill(7);

@@ -11,14 +11,14 @@ use wgpu::{Buffer, BufferUsages, MapMode, WriteOnly};
 use super::adapter::{self, Want, shares_memory};
 use super::arrival::Arrival;
 use super::chunk::{Chunk, chunks, copy};
-use super::pass::LABEL;
 use super::pass::fault::{Scopes, lost};
 use super::pass::recorder::Recorder;
+use super::pass::{LABEL, measure};
 use super::proof::{Proof, STAMPS, unproven};
 use super::wait::Wait;
 use crate::error::{Error, Result};
-use crate::kernel::Limits;
-use crate::plan::Work;
+use crate::kernel::{Limits, Live};
+use crate::plan::{Measurement, Work};
 use crate::video::Region;
 
 /// The most bytes in a chunk, on its larger side. That is long enough to hide a submission's cost.
@@ -86,13 +86,20 @@ impl Gpu {
         &self.device
     }
 
-    /// After an error, the slots that were under way are dropped, whatever state they are in.
+    /// After an error, nothing of the region has been counted, so that the CPU can do it again.
     pub(crate) async fn run(
         &self,
         work: &mut Work<'_, '_>,
         region: &Region,
         wait: Wait,
     ) -> Result<()> {
+        let before = work.measured.clone();
+        let outcome = self.run_chunks(work, region, wait).await;
+        outcome.inspect_err(|_| work.measured = before)
+    }
+
+    /// After an error, the slots that were under way are dropped, whatever state they are in.
+    async fn run_chunks(&self, work: &mut Work<'_, '_>, region: &Region, wait: Wait) -> Result<()> {
         if region.pixels.is_empty() {
             return Ok(());
         }
@@ -197,14 +204,28 @@ impl Gpu {
         slot.upload.unmap();
 
         let storage = work.output.storage;
-        let output = chunk.pixels(&slot.output, storage, &chunk.spot(storage, 0))?;
+        let output = match work.measures() {
+            true => measure::histogram(&slot.output),
+            false => chunk.pixels(&slot.output, storage, &chunk.spot(storage, 0))?,
+        };
         let mut encoder =
             self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.upload, 0, &slot.input, 0, sent);
         }
         proof.lay(&mut encoder, &slot.input, &slot.output);
-        let read = self.recorder.record(scopes, &work.task, &mut encoder, &inputs, output, None)?;
+        if work.measures() {
+            encoder.clear_buffer(&slot.output, 0, Some(measure::BYTES as u64));
+        }
+        let live = chunk.live(work, Live::of(&work.task));
+        let read = self.recorder.record(
+            scopes,
+            &work.task,
+            &live,
+            &mut encoder,
+            (&inputs, output),
+            None,
+        )?;
         proof.cover(&mut encoder, &read, &slot.output);
         if !self.maps_directly {
             encoder.copy_buffer_to_buffer(&slot.output, 0, &slot.download, 0, received);
@@ -254,10 +275,14 @@ impl Gpu {
 
 /// Gives whether the proof holds. If not, the target is left alone.
 fn unload(download: &Buffer, chunk: &Chunk, proof: &Proof, work: &mut Work) -> Result<bool> {
-    let spot = chunk.spot(work.output.storage, 0);
-    let mapped = download.get_mapped_range(..(spot.end + STAMPS[1]) as u64).map_err(|_| lost())?;
-    let is_proven = proof.holds(&mapped);
-    if is_proven {
+    let mapped =
+        download.get_mapped_range(..(proof.behind[1] + STAMPS[1]) as u64).map_err(|_| lost())?;
+    let mut is_proven = proof.holds(&mapped);
+    if is_proven && work.measures() {
+        let counted = Measurement::from_bytes(&mapped, chunk.kept.pixels.len());
+        is_proven = counted.map(|counted| work.measured.merge(&counted)).is_some();
+    } else if is_proven {
+        let spot = chunk.spot(work.output.storage, 0);
         for plane in 0..spot.planes.len() {
             let runs = chunk.runs(&chunk.kept, &work.output, &spot, plane);
             let bytes = &mut *work.output.planes[plane].0;

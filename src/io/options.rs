@@ -110,6 +110,8 @@ pub struct WriteOptions {
     pub profile: Option<Profile>,
     /// Whether a file that is already there is replaced. It is by default.
     pub clobber: bool,
+    /// Whether rows of f32 get [dither](crate::Options::dither) as they are rounded to a file's codes.
+    pub dither: bool,
 }
 
 impl Default for WriteOptions {
@@ -120,6 +122,7 @@ impl Default for WriteOptions {
             quality: 95,
             profile: None,
             clobber: true,
+            dither: false,
         }
     }
 }
@@ -153,5 +156,11 @@ impl WriteOptions {
     #[must_use]
     pub fn with_clobber(self, clobber: bool) -> Self {
         Self { clobber, ..self }
+    }
+
+    /// Sets [`WriteOptions::dither`].
+    #[must_use]
+    pub fn with_dither(self, dither: bool) -> Self {
+        Self { dither, ..self }
     }
 }

@@ -33,9 +33,9 @@ impl Quantiser {
         })
     }
 
-    /// Writes the codes of whole pixels of f32, and gives the number that did not fit.
-    pub(super) fn run(&self, floats: &[u8], codes: &mut [u8]) -> u64 {
-        self.rounding.run(floats, codes);
+    /// Writes the codes of row `y` of f32, and gives the number of pixels that did not fit.
+    pub(super) fn run(&self, floats: &[u8], codes: &mut [u8], y: usize) -> u64 {
+        self.rounding.run(floats, codes, y);
         let ([low, high], mut values) = (&self.fitting, [0.0f32; GROUP]);
         let clipped = floats.chunks(4 * GROUP).map(|bytes| {
             bytemuck::cast_slice_mut(&mut values)[..bytes.len()].copy_from_slice(bytes);

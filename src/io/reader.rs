@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::color::interpret::{Meaning, interpret};
@@ -205,6 +205,18 @@ impl Reader {
         reading(name, || {
             let (header, decoder) = formats::open_image(image);
             Self::of_decoder(name, (FileFormat::Npy, header, decoder), options)
+        })
+    }
+
+    /// Reads a stream that has been spooled, from its start.
+    pub(super) fn of_spooled(
+        name: &Path,
+        mut file: File,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        reading(name, || {
+            file.rewind()?;
+            Self::start(name, file, options)
         })
     }
 

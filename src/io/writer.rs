@@ -54,7 +54,9 @@ pub struct Writer {
     /// After an error the file is unusable, so the error takes the encoder's place.
     encoder: Result<Blocks, Error>,
     left_out: Vec<String>,
+    height: usize,
     rows_left: usize,
+    dither: bool,
     clipped: u64,
 }
 
@@ -180,7 +182,9 @@ impl Writer {
             destination,
             encoder: Ok(encoder),
             left_out,
+            height,
             rows_left: height,
+            dither: options.dither,
             clipped: 0,
         })
     }
@@ -204,9 +208,16 @@ impl Writer {
         let mut write = || -> Attempt {
             let codes =
                 fit(&self.rows, self.rows_left, &rows)?.map(|usual| blocks.encoder.codes(usual));
-            let quantiser = codes.map(|codes| Quantiser::new(rows.space(), codes));
+            let quantiser =
+                codes.map(|codes| Quantiser::new(rows.space(), codes.with_dither(self.dither)));
             let quantiser = quantiser.transpose().map_err(Fault::invalid)?;
-            self.clipped += encode(blocks, quantiser.as_ref(), self.rows.format, &rows)?;
+            self.clipped += encode(
+                blocks,
+                quantiser.as_ref(),
+                self.rows.format,
+                &rows,
+                self.height - self.rows_left,
+            )?;
             self.rows_left -= rows.height();
             // The slow end of a file comes here, so that `finish` is one short step.
             if self.rows_left == 0 && rows.height() > 0 { blocks.finish() } else { Ok(()) }
@@ -302,12 +313,14 @@ fn fit(picture: &Rows, rows_left: usize, rows: &View) -> Attempt<Option<Codes>> 
     }
 }
 
-/// Hands rows to the encoder, packed and in the file's depth. Returns the pixels clipped.
+/// Hands rows to the encoder, packed and in the file's depth. `first` is their place in the file.
+/// Returns the pixels clipped.
 fn encode(
     blocks: &mut Blocks,
     quantiser: Option<&Quantiser>,
     format: Format,
     rows: &View,
+    first: usize,
 ) -> Attempt<u64> {
     let (layout, width) = (&rows.layout, rows.width());
     if layout.pixels() == 0 {
@@ -324,7 +337,7 @@ fn encode(
                 to.copy_from_slice(from);
                 return 0;
             };
-            quantiser.run(from, to)
+            quantiser.run(from, to, first + top + y)
         };
         let packed = if quantiser.is_none() && layout.is_packed() {
             Cow::Borrowed(&band[..bytes])

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use super::frame::texels;
 use super::place::Area;
-use super::{Kernel, Limits, Role};
+use super::{Kernel, Limits, Live, Role};
 use crate::error::{Error, Result};
+use crate::plan::dither::SIDE;
+use crate::plan::measurement::COUNTS;
 use crate::shader::numbers::Numbers;
 use crate::shader::port::element_bytes;
 use crate::video::PLANES;
@@ -21,6 +23,8 @@ struct Placement {
     input: [u32; 2],
     second_input: [u32; 2],
     output: [u32; 2],
+    origin: [u32; 2],
+    wrap: [u32; 2],
     /// WGSL rounds a struct up to its alignment.
     padding: [u32; 2],
 }
@@ -54,18 +58,32 @@ impl Dispatch {
         areas: &[Area],
         corner: [u32; 2],
         size: [u32; 2],
-        Kernel { reach, limits, numbers, output, .. }: &Kernel,
+        Kernel { reach, limits, output, measures, .. }: &Kernel,
+        live: &Live,
     ) -> Self {
-        let fields = output.storage(false).fields() as u32;
+        let (fields, is_buffer) =
+            (output.storage(false).fields() as u32, output.texels().is_empty());
         let windows = Vec::from_iter(areas.iter().map(|area| window(area, corner, size, limits)));
         let last = areas.len() - 1;
         let [input, second_input, output] = [0, last - 1, last].map(|i| windows[i].0);
         let [read, written] =
             [0, last].map(|i| areas[i].frame.as_ref().map(|it| it.places).unwrap_or_default());
         let planes = std::array::from_fn(|plane| bytemuck::cast([read[plane], written[plane]]));
-        let (numbers, frame, padding) = (*numbers, areas[0].size, [0; 2]);
-        let constants =
-            Placement { numbers, planes, size, frame, input, second_input, output, padding };
+        let (numbers, frame, padding) = (live.numbers, areas[0].size, [0; 2]);
+        let (origin, wrap) = anchor(live, corner, is_buffer);
+        let constants = Placement {
+            numbers,
+            planes,
+            size,
+            frame,
+            input,
+            second_input,
+            output,
+            origin,
+            wrap,
+            padding,
+        };
+        let histogram = measures.then_some((Role::Output { plane: 0 }, 0..4 * COUNTS as u64));
         let role = |index| {
             if index < last { Role::Input { index, plane: 0 } } else { Role::Output { plane: 0 } }
         };
@@ -75,22 +93,42 @@ impl Dispatch {
             constants: bytemuck::bytes_of(&constants).to_vec(),
             workgroups: [size[0].div_ceil(reach[0]), fields * size[1].div_ceil(fields * reach[1])],
             scissor: [output[0], output[1], size[0], size[1]],
-            ranges: ranges.filter_map(|(index, (_, range))| Some((role(index), range?))).collect(),
+            ranges: ranges
+                .filter_map(|(index, (_, range))| Some((role(index), range?)))
+                .chain(histogram)
+                .collect(),
         }
     }
 }
 
-pub(super) fn tile(areas: &[Area], kernel: &Kernel) -> Result<Vec<Dispatch>> {
-    let [width, height] = areas[0].size;
+/// A tile's `origin` and `wrap`. A row of a buffer may go on into the picture's next rows.
+fn anchor(
+    Live { origin, wrap, .. }: &Live,
+    [x, y]: [u32; 2],
+    is_buffer: bool,
+) -> ([u32; 2], [u32; 2]) {
+    let Some([first, width]) = *wrap else { return ([0; 2], [0; 2]) };
+    let along = u64::from(first) + u64::from(x);
+    let (rows, column) = ((along / u64::from(width)) as u32, (along % u64::from(width)) as u32);
+    let [left, top] = [
+        origin[0].wrapping_add(if is_buffer { 0 } else { x }),
+        origin[1].wrapping_add(y).wrapping_add(rows),
+    ];
+    // Chroma's pattern repeats after twice as many pixels.
+    ([left, top].map(|v| v % (2 * SIDE as u32)), [column, width])
+}
+
+pub(super) fn tile(areas: &[Area], kernel: &Kernel, live: &Live) -> Result<Vec<Dispatch>> {
+    let [width, height] = [areas[0].size[0], areas[0].size[1].min(live.rows.end)];
     if width == 0 || height == 0 {
         return Ok(Vec::new());
     }
     let [across, down] = largest_tile(areas, kernel.reach, &kernel.limits)?;
     let dispatch = |[x, y]: [u32; 2]| {
-        Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], kernel)
+        Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], kernel, live)
     };
     let Some(frame) = &areas[areas.len() - 1].frame else {
-        let corners = (0..height)
+        let corners = (live.rows.start..height)
             .step_by(down as usize)
             .flat_map(|y| (0..width).step_by(across as usize).map(move |x| [x, y]));
         return Ok(corners.map(dispatch).collect());

@@ -70,7 +70,8 @@ impl End {
 
     /// `role` is "input" or "output".
     pub(super) fn check(self, role: &str, space: &Space) -> Result<()> {
-        let is_linear = space.as_rgb().is_some_and(|rgb| rgb.curves == [Curve::LINEAR; 3]);
+        let is_linear = space.as_rgb().is_some_and(|rgb| rgb.curves == [Curve::LINEAR; 3])
+            || *space == Space::SCRGB;
         match self.port {
             // Linear bytes in such a texture would be a picture that is silently too dark.
             Port::Texture(texel, _) if texel.is_srgb() && is_linear => {

@@ -27,12 +27,18 @@
 //!
 //! The WGSL, the number and order of bindings and stages, and the bytes of constants and tables
 //! may change from release to release. Take them all from one kernel.
+//!
+//! Kernels that differ only in their peaks, white, exposure or origin have the same WGSL, bindings and
+//! tables. So for new numbers, make the kernel again, keep your pipelines, and write its
+//! [constants](Dispatch::constants) to your buffer. A new table of the same size changes only the
+//! bytes of [`Kernel::tables`].
 
 mod binding;
 mod dispatch;
 mod end;
 mod frame;
 mod limits;
+mod live;
 mod place;
 
 pub use binding::{Binding, Kind, Role};
@@ -41,12 +47,12 @@ pub use end::End;
 #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
 pub(crate) use frame::texels;
 pub use limits::Limits;
+pub(crate) use live::Live;
 pub use place::Place;
 
 use crate::error::{Error, Result};
-use crate::plan::{Conversion, Difference, Task};
+use crate::plan::{Conversion, Difference, LIGHT, Task};
 use crate::shader::kernel::{Composed, Recipe};
-use crate::shader::numbers::Numbers;
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
 use crate::space::Space;
@@ -63,7 +69,10 @@ pub struct Kernel {
     stages: Vec<Stage>,
     bindings: Vec<Binding>,
     tables: Vec<f32>,
-    numbers: Numbers,
+    live: Live,
+    dithers: bool,
+    /// Whether the output is a histogram, whatever the input's size.
+    measures: bool,
 }
 
 /// A pipeline to build from a kernel's WGSL.
@@ -133,8 +142,8 @@ impl Kernel {
         limits: &Limits,
     ) -> Result<Self> {
         let (spaces, target) = match task {
-            Task::Convert(conversion) => {
-                conversion.check()?;
+            Task::Convert(conversion) | Task::Measure(conversion) => {
+                conversion.check_one_pass()?;
                 (vec![&conversion.source], &conversion.target)
             }
             Task::Compare(Difference { a, b, .. }) => {
@@ -160,10 +169,11 @@ impl Kernel {
             }
             false => limits.workgroup([16, 16]),
         };
+        let measures = matches!(task, Task::Measure(_));
         let recipe = Recipe {
             task: task.clone(),
             inputs,
-            output: output.port,
+            output: if measures { Port::Buffer(LIGHT.layout.format()) } else { output.port },
             draws: !drawn.is_empty(),
             binds_arrays: limits.binds_arrays,
             workgroup,
@@ -173,7 +183,7 @@ impl Kernel {
             let fault = "4:2:0 is written by workgroups of two rows or more, and the device's limits allow only one";
             return Err(Error::Gpu(fault.to_owned()));
         }
-        let Composed { wgsl, entry_points, tables, numbers } = recipe.compose();
+        let Composed { wgsl, entry_points, tables } = recipe.compose();
         let (needed, room) = (size_of_val(&*tables) as u64, limits.binding_bytes());
         if needed > room {
             return Err(Error::Gpu(format!(
@@ -197,7 +207,9 @@ impl Kernel {
             bindings: binding::list(&recipe.inputs, output, !tables.is_empty()),
             inputs: recipe.inputs,
             tables,
-            numbers,
+            live: Live::of(task),
+            dithers: task.dithers(),
+            measures,
         })
     }
 
@@ -230,10 +242,29 @@ impl Kernel {
     /// [`Error::InvalidImage`] or [`Error::BufferLength`] if a place does not fit its end or the
     /// other place, and [`Error::Gpu`] if the limits leave no room for a row's pixels.
     pub fn dispatches(&self, inputs: &[Place], output: Place) -> Result<Vec<Dispatch>> {
+        self.dispatches_with(self.live.clone(), inputs, output)
+    }
+
+    /// As [`Kernel::dispatches`], with the numbers of any task of the same shape.
+    pub(crate) fn dispatches_with(
+        &self,
+        mut live: Live,
+        inputs: &[Place],
+        output: Place,
+    ) -> Result<Vec<Dispatch>> {
         check_count(self.inputs.len(), inputs.len())?;
         let ends = inputs.iter().copied().zip(self.inputs.iter().copied());
-        let areas = place::areas(ends.chain([(output, self.output)]), &self.limits)?;
-        dispatch::tile(&areas, self)
+        let mut areas = place::areas(
+            ends.chain((!self.measures).then_some((output, self.output))),
+            &self.limits,
+        )?;
+        if self.measures {
+            areas.push(areas[0].unbound());
+        }
+        if self.dithers {
+            output.anchor(&mut live);
+        }
+        dispatch::tile(&areas, self, &live)
     }
 }
 

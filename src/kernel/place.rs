@@ -1,7 +1,7 @@
 //! Where an end's pixels lie, and the checks that this must pass.
 
 use super::frame::{PlaneArea, Planes};
-use super::{Limits, Port};
+use super::{Limits, Live, Port};
 use crate::error::{Error, Result, invalid_image};
 use crate::pixel::{Format, check_sizes};
 use crate::shader::port::element_bytes;
@@ -79,6 +79,17 @@ impl Place {
     #[must_use]
     pub const fn with_region(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { corner: [x, y], size: [width, height], ..self }
+    }
+
+    #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
+    pub(crate) fn pixels(self) -> usize {
+        self.size[0] as usize * self.size[1] as usize
+    }
+
+    /// Fixes the dither to the whole of this output, however its region is then bound.
+    pub(super) fn anchor(self, live: &mut Live) {
+        live.origin = [0, 1].map(|i| live.origin[i].wrapping_add(self.corner[i]));
+        live.wrap.get_or_insert([0, self.size[0]]);
     }
 
     /// Checks all but alignment. `role` is "input" or "output".
@@ -175,6 +186,11 @@ impl Rows {
 }
 
 impl Area {
+    /// As many pixels, which lie nowhere.
+    pub(super) fn unbound(&self) -> Self {
+        Self { corner: [0, 0], size: self.size, rows: None, frame: None }
+    }
+
     /// The same pixels as one long row, if they are in a buffer with no gap between their rows.
     fn as_one_row(&self) -> Option<Self> {
         let rows = self.rows?;
@@ -205,7 +221,7 @@ pub(super) fn areas(
 ) -> Result<Vec<Area>> {
     let ends = Vec::from_iter(ends);
     let roles: &[_] =
-        if ends.len() == 2 { &["input", "output"] } else { &["input", "second input", "output"] };
+        if ends.len() <= 2 { &["input", "output"] } else { &["input", "second input", "output"] };
     let areas =
         ends.into_iter().zip(roles).map(|((place, port), role)| place.area(role, port, limits));
     let areas = areas.collect::<Result<Vec<_>>>()?;

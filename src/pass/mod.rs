@@ -4,6 +4,7 @@
 //! The parent gives it `wgpu` and the little that differs. What needs no device is in `kernel`.
 
 pub(super) mod fault;
+pub(super) mod measure;
 mod pipeline;
 mod pixels;
 mod planes;
@@ -11,27 +12,29 @@ pub(super) mod recorder;
 mod translate;
 
 use fault::Scopes;
+pub use measure::PendingMeasurement;
 pub use pixels::Pixels;
 use recorder::Recorder;
 
-use super::{TRANSIENT, mapped_range, wgpu};
+use super::{TRANSIENT, mapped_bytes, mapped_range, wgpu};
 use crate::error::{Error, Result};
-use crate::kernel::End;
+use crate::kernel::{End, Live};
 use crate::lut::Lut;
-use crate::plan::{Conversion, Difference, Task};
+use crate::plan::{Conversion, Difference, Options, Task};
 
 pub(super) const LABEL: Option<&str> = Some("tristim");
 
 /// One conversion on a rendering app's device, to be recorded into the app's encoders.
 ///
-/// It never submits, waits or reads back, needs no optional feature, and leaves the device's
+/// It never submits or waits, needs no optional feature, and leaves the device's
 /// error handler and lost callback alone. Threads can share one.
 ///
-/// The first use of each pair of formats builds a pipeline, and that of each size and region makes
-/// a buffer of a few bytes. It keeps up to 256 of each.
+/// The first use of each pair of formats builds a pipeline, and that of each size, region and set of
+/// numbers makes a buffer of a few bytes. It keeps up to 256 of each.
 #[derive(Debug)]
 pub struct Pass {
     task: Task,
+    live: Live,
     recorder: Recorder,
     scopes: Scopes,
 }
@@ -41,9 +44,10 @@ impl Pass {
     ///
     /// # Errors
     /// [`Error::Gpu`] if the device is lost or out of memory, and those of
-    /// [`Conversion::check`].
+    /// [`Conversion::check`]. An automatic source peak is [`Error::InvalidOptions`] here; use
+    /// [`Pass::encode_measure`].
     pub fn new(device: &wgpu::Device, conversion: Conversion) -> Result<Self> {
-        conversion.check()?;
+        conversion.check_one_pass()?;
         Self::of_task(device, Task::Convert(conversion))
     }
 
@@ -59,7 +63,26 @@ impl Pass {
         let (recorder, scopes) = (Recorder::new(device), Scopes::new(device));
         // Nothing asks a device whether it is lost, but a lost one fills no buffer.
         scopes.run(|| recorder.buffer(&[0; 4], wgpu::BufferUsages::UNIFORM))?;
-        Ok(Self { task, recorder, scopes })
+        Ok(Self { live: Live::of(&task), task, recorder, scopes })
+    }
+
+    /// Changes the conversion's options for what is encoded from now on. Earlier encodes keep
+    /// theirs, also within one submission.
+    ///
+    /// New peaks, a new white, exposure or origin, and a table of the same size build no pipeline.
+    /// Without a tone map or a gamut map, or with a table, the first exposure may build one, so
+    /// start such a slider at 0 and not at `None`.
+    ///
+    /// # Errors
+    /// Those of [`Pass::new`] for the options, which leave the old ones in place, and
+    /// [`Error::InvalidOptions`] if this is from [`Pass::difference`].
+    pub fn set_options(&mut self, options: Options) -> Result<()> {
+        let Conversion { source, target, .. } = self.task.conversion().ok_or_else(no_options)?;
+        let conversion = Conversion { source: source.clone(), target: target.clone(), options };
+        conversion.check_one_pass()?;
+        self.task = Task::Convert(conversion);
+        self.live = Live::of(&self.task);
+        Ok(())
     }
 
     /// Changes the conversion's look-up table for what is encoded from now on. One of the same size
@@ -68,11 +91,8 @@ impl Pass {
     /// # Errors
     /// [`Error::InvalidOptions`] if this is from [`Pass::difference`].
     pub fn set_lut(&mut self, lut: Lut) -> Result<()> {
-        let Task::Convert(conversion) = &mut self.task else {
-            return Err(Error::InvalidOptions("a difference has no look-up table".to_owned()));
-        };
-        conversion.options.lut = Some(lut);
-        Ok(())
+        let options = self.task.conversion().ok_or_else(no_options)?.options.clone();
+        self.set_options(options.with_lut(lut))
     }
 
     /// Builds the pipeline between two ends, so that the first frame need not. An output texture is
@@ -147,7 +167,7 @@ impl Pass {
     ) -> Result<()> {
         self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
         self.recorder
-            .record(&self.scopes, &self.task, encoder, inputs, output, timestamps)
+            .record(&self.scopes, &self.task, &self.live, encoder, (inputs, output), timestamps)
             .map(drop)
     }
 
@@ -159,4 +179,10 @@ impl Pass {
     pub async fn accepted(&self) -> Result<()> {
         self.scopes.settled().await.inspect_err(|_| self.recorder.forget())
     }
+}
+
+fn no_options() -> Error {
+    Error::InvalidOptions(
+        "a difference has no look-up table or other options, and measures no light".to_owned(),
+    )
 }

@@ -12,7 +12,8 @@ use super::wgpu::{
 };
 use super::{LABEL, mapped_range};
 use crate::error::{Error, Result};
-use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Role, Stage};
+use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Live, Role, Stage};
+use crate::lut::Lut;
 use crate::plan::{Cache, Task};
 
 #[derive(Debug)]
@@ -20,6 +21,7 @@ pub(crate) struct Recorder {
     device: wgpu::Device,
     limits: Limits,
     is_opengl: bool,
+    /// By each task's shape.
     programs: Cache<(Task, Vec<End>, End), Program>,
     pipelines: Cache<(String, Vec<Stage>), Pipelines>,
     /// Each is filled once and never written again, so any number can share an encoder.
@@ -68,6 +70,10 @@ impl Recorder {
         }
     }
 
+    pub(super) fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
     /// Drops all that is kept. After a late fault, any of it may be invalid.
     pub(crate) fn forget(&self) {
         self.programs.clear();
@@ -108,12 +114,12 @@ impl Recorder {
         inputs: Vec<End>,
         output: End,
     ) -> Result<Arc<Program>> {
-        let key = (task.clone(), inputs, output);
+        let key = (task.shape(), inputs, output);
         kept(&self.programs, &key, || {
             let kernel = Kernel::of_task(task, &key.1, output, &self.limits)?;
             // Look-up tables can be large, so only the newest stays on the device.
-            if let Some(lut) = task.lut() {
-                self.programs.retain(|(other, ..)| other.lut().is_none_or(|other| other == lut));
+            if let Some(newest) = lut(task) {
+                self.programs.retain(|(other, ..)| lut(other).is_none_or(|other| other == newest));
             }
             let source = (kernel.wgsl().to_owned(), kernel.stages().to_vec());
             let build =
@@ -131,9 +137,9 @@ impl Recorder {
         &self,
         scopes: &Scopes,
         task: &Task,
+        live: &Live,
         encoder: &mut wgpu::CommandEncoder,
-        inputs: &[Pixels],
-        output: Pixels,
+        (inputs, output): (&[Pixels], Pixels),
         timestamps: Option<ComputePassTimestampWrites>,
     ) -> Result<Vec<Arc<Filled>>> {
         if inputs.iter().any(|input| input.overlaps(&output)) {
@@ -143,7 +149,7 @@ impl Recorder {
         let ends = inputs.iter().map(|input| input.input(self.is_opengl)).collect::<Result<_>>()?;
         let program = self.program(scopes, task, ends, output.output(inputs, self.is_opengl)?)?;
         let places = Vec::from_iter(inputs.iter().map(Pixels::place));
-        let dispatches = program.kernel.dispatches(&places, output.place())?;
+        let dispatches = program.kernel.dispatches_with(live.clone(), &places, output.place())?;
         let constants = dispatches.iter().map(|Dispatch { constants, .. }| {
             let upload = || scopes.run(|| self.buffer(constants, BufferUsages::UNIFORM));
             kept(&self.constants, constants, upload)
@@ -181,6 +187,10 @@ impl Recorder {
         }
         Ok(program.tables.clone().into_iter().chain(constants).collect())
     }
+}
+
+fn lut(task: &Task) -> Option<&Lut> {
+    task.conversion()?.options.lut.as_ref()
 }
 
 fn kept<K: Clone + Eq + std::hash::Hash, V>(

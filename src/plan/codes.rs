@@ -18,6 +18,8 @@ pub(crate) struct Codes {
     pub offset: [f64; 3],
     /// The channel that is a hue, and the hue from which it would be stored as a full turn.
     pub turn: Option<(usize, f64)>,
+    /// Which channels get the dither's pattern before they are rounded.
+    pub dithered: [bool; 3],
 }
 
 /// Numbers in f32, for the three channels and alpha. Decoding takes the offset off and then
@@ -59,7 +61,17 @@ impl Codes {
         };
         let (components, turn) =
             (layout.components().collect(), space.hue().map(|hue| (hue, turn)));
-        Self { storage, format, components, max, scale, offset, turn }
+        Self { storage, format, components, max, scale, offset, turn, dithered: [false; 3] }
+    }
+
+    /// This target with dither, on all but a hue. Floats get none.
+    pub(crate) fn with_dither(self, dither: bool) -> Self {
+        let hue = self.turn.map(|(hue, _)| hue);
+        Self { dithered: [0, 1, 2].map(|i| dither && self.max.is_some() && hue != Some(i)), ..self }
+    }
+
+    pub(crate) fn dithers(&self) -> bool {
+        self.dithered.contains(&true)
     }
 
     /// The storage, if it holds Y′CbCr.

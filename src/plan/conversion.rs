@@ -1,6 +1,6 @@
 //! What a caller asks for: two spaces, and the choices between them.
 
-use super::Options;
+use super::{Options, WHITE};
 use crate::error::{Error, Result};
 use crate::space::Space;
 
@@ -32,17 +32,26 @@ impl Conversion {
     /// first.
     ///
     /// # Errors
-    /// [`Error::InvalidOptions`] for a peak that makes no sense, a gamut map into a space that has
+    /// [`Error::InvalidOptions`] for a number that makes no sense, a gamut map into a space that has
     /// no gamut, or an option that only qualifies one that is missing.
     pub fn check(&self) -> Result<()> {
         let Options { lut, lut_from, lut_to, tone_map, gamut_map, .. } = &self.options;
-        let Options { source_peak, target_peak, .. } = self.options;
+        let Options { source_peak, target_peak, exposure, target_white, auto_source_peak, .. } =
+            self.options;
         let outside = |peak: Option<f64>, least| peak.filter(|v| !(least..=10_000.0).contains(v));
         let fault = if let Some(peak) = outside(source_peak, 1.0) {
             format!("the source's peak must be 1 to 10000 cd/m², not {peak}")
         } else if let Some(peak) = outside(target_peak, 20.0) {
             format!("the target's peak must be 20 to 10000 cd/m², not {peak}; SDR's white is 203")
-        } else if source_peak.is_some() && tone_map.is_none() {
+        } else if let Some(white) = outside(target_white, 20.0) {
+            format!("the target's white must be 20 to 10000 cd/m², not {white}")
+        } else if let Some(stops) = exposure.filter(|stops| !(-20.0..=20.0).contains(stops)) {
+            format!("the exposure must be -20 to 20 stops, not {stops}")
+        } else if self.options.headroom() < 20.0 / WHITE {
+            "the target's peak must be at least a tenth of its white".to_owned()
+        } else if source_peak.is_some() && auto_source_peak {
+            "the source's peak is either given or measured, not both".to_owned()
+        } else if (source_peak.is_some() || auto_source_peak) && tone_map.is_none() {
             "the source's peak is only for a tone map; name one, such as photo".to_owned()
         } else if target_peak.is_some() && tone_map.is_none() && gamut_map.is_none() {
             "the target's peak is only for a tone map or a gamut map; name one".to_owned()
@@ -55,5 +64,23 @@ impl Conversion {
             return Ok(());
         };
         Err(Error::InvalidOptions(fault))
+    }
+
+    /// As [`Conversion::check`], for what makes only one pass over the pixels.
+    pub(crate) fn check_one_pass(&self) -> Result<()> {
+        let fault = "an automatic source peak needs a pass over the whole picture first; measure \
+                     the picture, and give its peak as a number";
+        self.check()?;
+        (!self.options.auto_source_peak)
+            .then_some(())
+            .ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
+    }
+
+    /// As [`Conversion::check`], for what is a function of one colour.
+    pub(crate) fn check_one_color(&self) -> Result<()> {
+        let fault =
+            "dither depends on a pixel's place, so it is no function of a colour; leave it out";
+        self.check_one_pass()?;
+        (!self.options.dither).then_some(()).ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
     }
 }

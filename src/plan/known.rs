@@ -1,6 +1,6 @@
 //! What each step of a plan can be given, and how exact its result must be. The fast back ends
-//! choose the forms of their steps by this. Nothing here depends on a peak or on a look-up table's
-//! entries, so those can change without changing a kernel.
+//! choose the forms of their steps by this. Nothing here depends on a peak, a gain or a look-up
+//! table's entries, so those can change without changing a kernel.
 
 use super::{Codes, Model, Plan, Step, WHITE};
 use crate::space::{Curve, Shape};
@@ -87,6 +87,7 @@ fn after(step: &Step, [low, high]: Bounds) -> Bounds {
             hull(curves.each_ref().map(|it| curved(it, [0.0, 1.0])))
         }
         Step::PqClamp => [0.0, 1.0],
+        Step::Gain(_) if low >= 0.0 => [0.0, f64::INFINITY],
         Step::Tone(tone) if tone.fit.is_some() => LIGHT,
         Step::Fit(_) | Step::Css(_) => LIGHT,
         _ => ANY,
@@ -113,7 +114,8 @@ mod tests {
         let photo = Options::default().with_tone_map(ToneMap::Photo).with_target_peak(4000.0);
         for (source, target) in Space::all().flat_map(|a| Space::all().map(move |b| (a.clone(), b)))
         {
-            for options in [Options::default(), photo.clone()] {
+            let brighter = Options::default().with_exposure(3.0).with_target_white(4000.0);
+            for options in [Options::default(), photo.clone(), brighter] {
                 let conversion =
                     Conversion::new(source.clone(), target.clone()).with_options(options);
                 let plan = plan(&conversion, [Depth::U8, Depth::F32]);

@@ -4,7 +4,9 @@ mod cache;
 mod codes;
 mod conversion;
 mod difference;
+pub(crate) mod dither;
 mod known;
+pub(crate) mod measurement;
 mod optimise;
 mod options;
 mod route;
@@ -16,12 +18,13 @@ pub(crate) use codes::{Codes, Scaling};
 pub use conversion::Conversion;
 pub use difference::{Difference, Formula};
 pub(crate) use known::{Bounds, Known};
+pub use measurement::Measurement;
 pub(crate) use optimise::optimise;
 pub(crate) use options::{Backdrop, WHITE};
 pub use options::{GamutMap, Options, ToneMap};
-pub(crate) use route::route;
+pub(crate) use route::{route, to_light};
 pub(crate) use step::{Css, Fit, Model, Product, Step, TINY, Tone, ToneCurve, luv_white, single};
-pub(crate) use work::{Task, Work};
+pub(crate) use work::{LIGHT, Task, Work};
 
 use crate::video::{Chroma, Storage};
 
@@ -49,8 +52,9 @@ impl Plan {
         Self::between(conversion, source, Codes::of(&conversion.target, *target))
     }
 
-    pub(crate) fn between(conversion: &Conversion, mut source: Codes, mut target: Codes) -> Self {
+    pub(crate) fn between(conversion: &Conversion, mut source: Codes, target: Codes) -> Self {
         let options = &conversion.options;
+        let mut target = target.with_dither(options.dither);
         let keeps_colors =
             conversion.source == conversion.target && !options.maps() && options.backdrop.is_none();
         // Where frames only differ in how they store the same samples, none is filtered or clamped.

@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use super::{Model, Plan, Product, Step, Tone};
+use super::{Css, Fit, Model, Plan, Product, Step, Tone};
 use crate::space::{Curve, Matrix};
 
 impl Plan {
@@ -35,21 +35,46 @@ pub(crate) fn optimise(steps: Vec<Step>) -> Vec<Step> {
         if let Step::Matrix(matrix) | Step::Tone(Tone { to_bt2020: matrix, .. }) = &mut step {
             *matrix = tidy(*matrix);
         }
-        if let Some(joined) = kept.last().and_then(|last| join(last, &step)) {
-            kept.pop();
-            step = joined;
-        }
-        if step != Step::Matrix(Matrix::IDENTITY) {
-            kept.push(step);
-        }
+        push(&mut kept, step);
     }
     kept
+}
+
+fn push(kept: &mut Vec<Step>, step: Step) {
+    let last = kept.last();
+    if let Some(joined) = last.and_then(|last| join(last, &step)) {
+        kept.pop();
+        push(kept, joined);
+    } else if let Some(swapped) = last.and_then(|last| swap(last, &step)) {
+        kept.pop();
+        swapped.into_iter().for_each(|step| push(kept, step));
+    } else if step != Step::Matrix(Matrix::IDENTITY) {
+        kept.push(step);
+    }
+}
+
+/// Moves a gain behind matrices and in front of a gamut map, where it may meet another or a tone map.
+fn swap(first: &Step, second: &Step) -> Option<[Step; 2]> {
+    let later = match (first, second) {
+        (Step::Gain(_), Step::Matrix(_)) => first.clone(),
+        (Step::Fit(fit), Step::Gain(gain)) => Step::Fit(Fit { peak: fit.peak * gain, ..*fit }),
+        (Step::Css(css), Step::Gain(gain)) => Step::Css(Css { peak: css.peak * gain, ..*css }),
+        _ => return None,
+    };
+    Some([second.clone(), later])
 }
 
 /// The one step that does the work of two.
 fn join(first: &Step, second: &Step) -> Option<Step> {
     match (first, second) {
         (Step::Matrix(first), Step::Matrix(second)) => Some(Step::Matrix(tidy(*second * *first))),
+        (Step::Gain(first), Step::Gain(second)) => Some(Step::Gain(first * second)),
+        (Step::Gain(gain), Step::Tone(tone @ Tone { gains: [before, after], .. })) => {
+            Some(Step::Tone(Tone { gains: [before * gain, *after], ..*tone }))
+        }
+        (Step::Tone(tone @ Tone { gains: [before, after], .. }), Step::Gain(gain)) => {
+            Some(Step::Tone(Tone { gains: [*before, after * gain], ..*tone }))
+        }
         // A tone map measures BT.2020's channels, which is what most HDR comes in.
         (Step::Matrix(matrix), Step::Tone(tone))
             if tidy(tone.to_bt2020 * *matrix) == Matrix::IDENTITY =>

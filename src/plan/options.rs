@@ -9,8 +9,8 @@ use crate::space::{Adaptation, Space};
 /// The light of linear 1, in cd/m².
 pub(crate) const WHITE: f64 = 203.0;
 
-/// Choices that change a conversion's result. A colour goes through the table, then the tone map,
-/// then the gamut map, all in one pass.
+/// Choices that change a conversion's result. A colour goes through the exposure, the table, the
+/// tone map, the gamut map, the target's white and the dither, in that order and in one pass.
 ///
 /// ```
 /// use tristim::{Adaptation, Options, ToneMap};
@@ -35,13 +35,29 @@ pub struct Options {
     /// How light above the target's peak is brought down. It implies [`GamutMap::Fit`] where the
     /// target has a gamut, and takes `rec2100-hlg` to be `rec2100-hlg-display`.
     pub tone_map: Option<ToneMap>,
-    /// The brightest light in the source, for a tone map: 1 to 10,000 cd/m². The default is 1000.
+    /// The brightest light that reaches the tone map, so after the exposure: 1 to 10,000 cd/m². The
+    /// default is 1000.
     pub source_peak: Option<f64>,
     /// The brightest light that the target's display gives: 20 to 10,000 cd/m². The default is
-    /// 203, which is always linear 1.
+    /// the target's white.
     pub target_peak: Option<f64>,
     /// How colours are brought into the target's gamut, up to its peak.
     pub gamut_map: Option<GamutMap>,
+    /// Multiplies linear light by 2 to this power, from −20 to 20 stops.
+    pub exposure: Option<f64>,
+    /// The luminance at which the target's display shows diffuse white: 20 to 10,000 cd/m². The
+    /// default is 203, which is linear 1.
+    pub target_white: Option<f64>,
+    /// Whether the source's peak is [measured](crate::Measurement::source_peak) in a pass before the
+    /// conversion. Each call measures the pixels that it is given, so for bands and for video,
+    /// measure first and set [`Options::source_peak`].
+    pub auto_source_peak: bool,
+    /// Whether a pattern of blue noise is added before integer samples are rounded, which hides
+    /// banding. Alpha, hues and floats get none.
+    pub dither: bool,
+    /// Where the target's top left pixel lies in the whole picture, as x and y. With it, bands and
+    /// tiles get the dither that the whole would.
+    pub origin: [usize; 2],
     /// What a picture with alpha is laid over, after any table or map.
     pub(crate) backdrop: Option<Backdrop>,
 }
@@ -103,6 +119,24 @@ impl Options {
         Self { undefined_hue, ..self }
     }
 
+    /// Sets [`Options::auto_source_peak`].
+    #[must_use]
+    pub fn with_auto_source_peak(self, auto_source_peak: bool) -> Self {
+        Self { auto_source_peak, ..self }
+    }
+
+    /// Sets [`Options::dither`].
+    #[must_use]
+    pub fn with_dither(self, dither: bool) -> Self {
+        Self { dither, ..self }
+    }
+
+    /// Sets [`Options::origin`].
+    #[must_use]
+    pub fn with_origin(self, x: usize, y: usize) -> Self {
+        Self { origin: [x, y], ..self }
+    }
+
     setters!(
         with_lut(lut: Lut),
         with_lut_from(lut_from: Space),
@@ -110,12 +144,28 @@ impl Options {
         with_tone_map(tone_map: ToneMap),
         with_source_peak(source_peak: f64),
         with_target_peak(target_peak: f64),
-        with_gamut_map(gamut_map: GamutMap)
+        with_gamut_map(gamut_map: GamutMap),
+        with_exposure(exposure: f64),
+        with_target_white(target_white: f64)
     );
 
-    /// Whether there is a table, a tone map or a gamut map.
+    pub(crate) fn set_measured_peak(&mut self, peak: f64) {
+        (self.source_peak, self.auto_source_peak) = (Some(peak), false);
+    }
+
+    /// Whether colours are changed on purpose.
     pub(crate) fn maps(&self) -> bool {
-        self.lut.is_some() || self.tone_map.is_some() || self.gamut_map.is_some()
+        self.lut.is_some() || self.has_peak() || self.exposure.or(self.target_white).is_some()
+    }
+
+    /// Whether a tone map or a gamut map holds colours to the target's peak.
+    pub(crate) fn has_peak(&self) -> bool {
+        self.tone_map.is_some() || self.gamut_map.is_some()
+    }
+
+    /// The target's peak, in units of its white.
+    pub(crate) fn headroom(&self) -> f64 {
+        self.target_peak.map_or(1.0, |peak| peak / self.target_white.unwrap_or(WHITE))
     }
 
     /// These options without any table, map or backdrop.
@@ -123,7 +173,7 @@ impl Options {
         Self::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
     }
 
-    /// Every field, with the peaks as bits so that even NaN equals itself.
+    /// Every field, with the numbers as bits so that even NaN equals itself.
     fn key(&self) -> impl Eq + Hash {
         let Self {
             adaptation,
@@ -135,11 +185,21 @@ impl Options {
             source_peak,
             target_peak,
             gamut_map,
+            exposure,
+            target_white,
+            auto_source_peak,
+            dither,
+            origin,
             backdrop,
         } = self;
         let backdrop = backdrop.as_ref().map(|it| (&it.space, it.color.map(f64::to_bits)));
-        let peaks = [source_peak, target_peak].map(|peak| peak.map(f64::to_bits));
-        (adaptation, undefined_hue, lut, lut_from, lut_to, tone_map, peaks, gamut_map, backdrop)
+        let numbers =
+            [source_peak, target_peak, exposure, target_white].map(|v| v.map(f64::to_bits));
+        let switches = [undefined_hue, auto_source_peak, dither];
+        (
+            adaptation, lut, lut_from, lut_to, tone_map, gamut_map, numbers, switches, origin,
+            backdrop,
+        )
     }
 }
 

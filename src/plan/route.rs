@@ -28,16 +28,22 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
         return [steps, route_to(&rest, is_gray)].concat();
     }
     let (mut steps, mut at, mut target) = (Vec::new(), source.clone(), target.clone());
+    let expose = |at: &mut Space, stops: Option<f64>| {
+        let Some(stops) = stops else { return Vec::new() };
+        let from = std::mem::replace(at, xyz(at.white()));
+        [between(&from, at, options), vec![Step::Gain(stops.exp2())]].concat()
+    };
     if let Some(lut) = &options.lut {
         let given = options.lut_from.as_ref().unwrap_or(source);
-        steps.extend(between(source, given, options));
+        steps.extend(expose(&mut at, options.exposure));
+        steps.extend(between(&at, given, options));
         steps.extend(lut.tables().iter().cloned().map(Step::Lut));
         at = options.lut_to.as_ref().unwrap_or(given).clone();
     }
-    if options.tone_map.is_some() {
-        for space in [&mut at, &mut target].into_iter().filter(|s| **s == Space::REC2100_HLG) {
-            *space = Space::REC2100_HLG_DISPLAY;
-        }
+    (at, target) = (as_tone_mapped(&at, options), as_tone_mapped(&target, options));
+    // A map comes with gains of 1, so that a kernel need not change when an app first sets one.
+    if options.lut.is_none() {
+        steps.extend(expose(&mut at, options.exposure.or(options.has_peak().then_some(0.0))));
     }
     if options.tone_map == Some(ToneMap::Neutral) {
         steps.extend(between(&at, &Space::SRGB_LINEAR, options));
@@ -57,7 +63,7 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
         steps.extend(between(&at, &target, options));
         return steps;
     }
-    let xyz = Space::XYZ.with_white(white).unwrap_or(Space::XYZ);
+    let xyz = xyz(white);
     steps.extend(between(&at, &xyz, options));
     steps.push(Step::Matrix(to_xyz.inverse()));
     steps.extend(maps);
@@ -70,9 +76,34 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     steps
 }
 
-/// The tone map and the gamut map, for a linear RGB space.
+fn xyz(white: White) -> Space {
+    Space::XYZ.with_white(white).unwrap_or(Space::XYZ)
+}
+
+/// A tone map works on a display's light, so it takes HLG to be that.
+fn as_tone_mapped(space: &Space, options: &Options) -> Space {
+    let is_shown = options.tone_map.is_some() && *space == Space::REC2100_HLG;
+    if is_shown { Space::REC2100_HLG_DISPLAY } else { space.clone() }
+}
+
+/// The conversion to the light that a tone map would be given, in linear BT.2020.
+pub(crate) fn to_light(source: &Space, options: &Options) -> Conversion {
+    let Options { lut, lut_from, lut_to, exposure, .. } = options.clone();
+    let mut light = Options { lut, lut_from, exposure, ..options.plain() };
+    let source = match light.lut {
+        Some(_) => {
+            let result = lut_to.as_ref().or(light.lut_from.as_ref()).unwrap_or(source);
+            light.lut_to = Some(as_tone_mapped(result, options));
+            source.clone()
+        }
+        None => as_tone_mapped(source, options),
+    };
+    Conversion::new(source, Space::REC2020_LINEAR).with_options(light)
+}
+
+/// The tone map, the gamut map and the target's white, for a linear RGB space.
 fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec<Step> {
-    let peak = options.target_peak.unwrap_or(WHITE) / WHITE;
+    let peak = options.headroom();
     let to_d65 = |adaptation: Adaptation| adaptation.matrix(white, White::D65) * to_xyz;
     let implied = options.tone_map.and(has_gamut.then_some(GamutMap::Fit));
     let gamut_map = options.gamut_map.or(implied);
@@ -88,6 +119,7 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
             target_peak: peak,
             fit: fit.take(),
             whitens: map == ToneMap::Photo,
+            gains: [1.0; 2],
         }));
     }
     steps.extend(fit.map(Step::Fit));
@@ -95,6 +127,8 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
         // CSS adapts with Bradford, and the ray trace needs the target's greys to be Oklab's.
         steps.push(Step::Css(Css { to_cones: OKLAB_CONES * to_d65(Adaptation::Bradford), peak }));
     }
+    let white = options.target_white.or(options.has_peak().then_some(WHITE));
+    steps.extend(white.map(|white| Step::Gain(white / WHITE)));
     steps
 }
 

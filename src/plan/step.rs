@@ -18,6 +18,8 @@ pub(crate) enum Step {
     PqClamp,
     /// Decoding and then encoding Luv: where L is 0, so are u and v.
     LuvBlack,
+    /// Multiplies linear light. Unlike a matrix's numbers, the factor does not shape a kernel.
+    Gain(f64),
     Lut(Table),
     Tone(Tone),
     /// Khronos PBR Neutral, on linear sRGB.
@@ -40,9 +42,11 @@ pub(crate) struct Tone {
     pub fit: Option<Fit>,
     /// Whether it is `photo`.
     pub whitens: bool,
+    /// The gains before and after it that the optimiser has joined to it.
+    pub gains: [f64; 2],
 }
 
-/// A tone curve as the fast paths hold it. Let u be 0 from the source's peak upwards and 1 at the
+/// A tone curve as the fast paths hold it, for light that has been multiplied by `gain`. Let u be 0 from the source's peak upwards and 1 at the
 /// knee, and be linear in the light's logarithm. The result is then `peak` · 2^(u³ · P(2u − 1)),
 /// to within 4e-6 of itself for any peaks.
 #[derive(Clone, Copy, Debug, Default, bytemuck::NoUninit)]
@@ -58,6 +62,7 @@ pub(crate) struct ToneCurve {
     pub peak: f32,
     /// The reciprocal of `peak`.
     pub per_peak: f32,
+    pub gain: f32,
 }
 
 /// The gamut map `fit`, on the target's linear RGB.

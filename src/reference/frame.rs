@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Color;
+use super::{Color, threshold};
 use crate::plan::Codes;
 use crate::video::{Band, Chroma, Component, Raster, Siting, Storage};
 
@@ -105,6 +105,7 @@ pub(super) fn load(codes: &Codes, source: &Raster<&[u8]>, at: [usize; 2]) -> Col
 pub(super) fn store(
     codes: &Codes,
     size: [usize; 2],
+    origin: [usize; 2],
     mut band: Band,
     pixel: impl Fn(usize, usize) -> Color,
 ) {
@@ -119,7 +120,10 @@ pub(super) fn store(
                     let taps = from_fn(|axis| {
                         Axis::new(&codes.storage, component, axis, [x, y][axis]).writing(size[axis])
                     });
-                    let code = filtered(taps, |x, y| pixel(x, y)[component.channel]).round() as u32;
+                    let Component { channel, subsampling, .. } = component;
+                    let dither = threshold(codes, channel, origin, subsampling, [x, y]);
+                    let code =
+                        (filtered(taps, |x, y| pixel(x, y)[channel]) + dither).round() as u32;
                     let bits = read(word) | code.min((1 << component.bits) - 1) << component.shift;
                     word.copy_from_slice(&bits.to_le_bytes()[..component.word]);
                 }

@@ -58,8 +58,9 @@ impl Lut {
     ///
     /// # Errors
     /// [`Error::InvalidLut`](crate::Error::InvalidLut) unless `size` is 2 to 256, and those of [`Conversion::check`].
+    /// [`Error::InvalidOptions`](crate::Error::InvalidOptions) too for dither or an automatic peak.
     pub fn from_conversion(conversion: &Conversion, size: usize) -> Result<Self> {
-        conversion.check()?;
+        conversion.check_one_color()?;
         let (count, steps) = (Table::count(true, size)?, route(conversion));
         let [min, max] = [0, 1].map(|end| conversion.source.channels().map(|c| c.range()[end]));
         let colors = (0..count).into_par_iter().map(|i| {

@@ -20,9 +20,10 @@ mod tone;
 use std::array::from_fn;
 
 pub(crate) use pixel::{load, load_planes};
+use rayon::prelude::*;
 
 use crate::pixel::Depth;
-use crate::plan::{Codes, Conversion, Model, Plan, Step, Task, Work, route};
+use crate::plan::{Codes, Conversion, Measurement, Model, Plan, Step, Task, Work, dither, route};
 use crate::space::Hexcone;
 use crate::video::{Raster, Region};
 
@@ -32,8 +33,8 @@ const BAND: usize = 1 << 12;
 type Color = [f64; 3];
 
 impl Conversion {
-    /// Converts one colour with the f64 reference. If [`Conversion::check`] would fail, the
-    /// result is NaN.
+    /// Converts one colour with the f64 reference. If [`Conversion::check`] would fail, or
+    /// the source's peak is left to be measured, the result is NaN.
     ///
     /// ```
     /// use tristim::{Conversion, Space};
@@ -42,14 +43,14 @@ impl Conversion {
     /// assert_eq!(hsv, [180.0, 1.0, 0.5]);
     /// ```
     pub fn color(&self, color: [f64; 3]) -> [f64; 3] {
-        self.check().map_or([f64::NAN; 3], |()| run(&route(self), color))
+        self.check_one_pass().map_or([f64::NAN; 3], |()| run(&route(self), color))
     }
 }
 
 /// Does a region of some work that has pixels.
-pub(crate) fn perform(Work { task, inputs, output }: &mut Work, region: &Region) {
-    let conversion = match task {
-        Task::Convert(conversion) => conversion,
+pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region: &Region) {
+    let conversion = match &*task {
+        Task::Convert(conversion) | Task::Measure(conversion) => conversion,
         Task::Compare(difference) => {
             return difference::compare(difference, inputs, output, region);
         }
@@ -57,18 +58,39 @@ pub(crate) fn perform(Work { task, inputs, output }: &mut Work, region: &Region)
     let (source, size) = (&inputs[0], output.size());
     let codes = Codes::of(&conversion.source, source.storage);
     let plan = Plan::between(conversion, codes, Codes::of(&conversion.target, output.storage));
+    if matches!(task, Task::Measure(_)) {
+        let light = |i| largest(converted(&plan, source, [i % size[0], i / size[0]]).0);
+        let parts = region.pixels.clone().into_par_iter().with_min_len(BAND);
+        let parts = parts.fold(Measurement::default, |part, i| part.with_light(light(i)));
+        return measured.merge(&parts.reduce(Measurement::default, Measurement::joined));
+    }
+    let origin = conversion.options.origin;
     output.for_each_band(region, BAND, |mut band| {
         if plan.target.frame().is_some() {
-            return frame::store(&plan.target, size, band, |x, y| {
+            return frame::store(&plan.target, size, origin, band, |x, y| {
                 converted(&plan, source, [x, y]).0
             });
         }
         for (y, columns) in band.region.runs(false) {
             for at in columns.map(|x| [x, y]) {
-                pixel::store(&plan.target, converted(&plan, source, at), &mut band.at(at));
+                let (color, alpha) = converted(&plan, source, at);
+                let color = from_fn(|i| color[i] + threshold(&plan.target, i, origin, [1; 2], at));
+                pixel::store(&plan.target, (color, alpha), &mut band.at(at));
             }
         }
     });
+}
+
+/// What dither adds to a channel's sample, which lies at `at` in its plane.
+fn threshold(
+    codes: &Codes,
+    channel: usize,
+    origin: [usize; 2],
+    subsampling: [usize; 2],
+    at: [usize; 2],
+) -> f64 {
+    let place = dither::place(origin, subsampling, at);
+    if codes.dithered[channel] { dither::thresholds(place)[0].into() } else { -0.0 }
 }
 
 /// One pixel's samples in the target, before they are rounded, and its alpha.
@@ -109,6 +131,7 @@ fn run_with_alpha(steps: &[Step], color: Color, alpha: f64, weight: f64) -> Colo
         Step::Decode(model) => decode(model, c),
         Step::PqClamp => c.map(curve::pq_clamp),
         Step::LuvBlack => luv::luv_black(c),
+        Step::Gain(gain) => c.map(|v| v * gain),
         Step::Lut(table) if table.is_cube => lut::lut_3d(c, table),
         Step::Lut(table) => lut::lut_1d(c, table),
         Step::Tone(map) => tone::tone(c, map),

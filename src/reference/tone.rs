@@ -28,11 +28,13 @@ fn eetf(x: f64, tone: &Tone) -> f64 {
 }
 
 pub(super) fn tone(c: Color, tone: &Tone) -> Color {
+    let c = c.map(|v| v * tone.gains[0]);
     let x = largest(tone.to_bt2020 * c);
     let y = eetf(x, tone);
     let c = tone.to_target * if y < x { c.map(|v| v * y / x) } else { c };
     let c = tone.fit.map_or(c, |gamut| fit(c, &gamut));
-    if tone.whitens && y < x { whiten(c, y, (x - y) / tone.target_peak) } else { c }
+    let c = if tone.whitens && y < x { whiten(c, y, (x - y) / tone.target_peak) } else { c };
+    c.map(|v| v * tone.gains[1])
 }
 
 /// `excess` is the light that the curve took away, in the target's peaks.
@@ -58,22 +60,25 @@ pub(super) fn neutral(c: Color) -> Color {
 }
 
 impl Tone {
-    /// For the fast paths.
+    /// For the fast paths. They apply both gains first, and so work in the result's units.
     pub(crate) fn curve(&self) -> ToneCurve {
         let (source, target) = (self.source_peak, self.target_peak);
-        let [peak, per_peak] = single([target, target.recip()]);
+        let [before, after] = self.gains;
+        let [peak, per_peak, gain] =
+            single([target * after, (target * after).recip(), before * after]);
         let knee = pq_decode(1.5 * pq_encode(target) - 0.5 * pq_encode(source));
         let stops = (source / knee).log2();
         if stops < 1e-6 {
-            return ToneCurve { knee: peak, peak, per_peak, ..ToneCurve::default() };
+            return ToneCurve { knee: peak, peak, per_peak, gain, ..ToneCurve::default() };
         }
         // Towards u = 0 the quotient is all rounding, and hardly counts.
         let terms = interpolate(-0.6, |t| {
             let u = (t + 1.0) / 2.0;
             (eetf(source * (-u * stops).exp2(), self) / target).log2() / u.powi(3)
         });
-        let [slope, intercept, knee] = single([-1.0 / stops, source.log2() / stops, knee]);
-        ToneCurve { terms: single(terms), slope, intercept, knee, peak, per_peak }
+        let [slope, intercept, knee] =
+            single([-1.0 / stops, (source * after).log2() / stops, knee * after]);
+        ToneCurve { terms: single(terms), slope, intercept, knee, peak, per_peak, gain }
     }
 }
 

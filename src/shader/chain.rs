@@ -15,6 +15,8 @@ pub(super) struct Chain {
     pub tables: Vec<f32>,
     /// An exported function's numbers, which it has as literals. A kernel reads them from its uniform.
     literal: Option<Numbers>,
+    /// How many of the plan's gains have been applied.
+    gains: usize,
 }
 
 /// `<from>_to_<to>`, as an identifier.
@@ -27,7 +29,8 @@ pub(super) fn name(conversion: &Conversion) -> String {
 
 /// A function of one colour, without its helpers, and the tables that it reads.
 pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>) {
-    let steps = optimise(route(conversion));
+    let mut steps = optimise(route(conversion));
+    steps.retain(|step| *step != Step::Gain(1.0));
     let mut chain = Chain { literal: Some(numbers(&steps)), ..Chain::default() };
     chain.line("let non_finite = is_non_finite(bitcast<vec3u>(color));");
     chain.line("var c = black_if(non_finite, bitcast<vec3u>(color));");
@@ -89,6 +92,10 @@ impl Chain {
                 Step::Decode(model) => self.model(model, false, known),
                 Step::PqClamp => "pq_clamp(c)".to_owned(),
                 Step::LuvBlack => "luv_black(c)".to_owned(),
+                Step::Gain(_) => {
+                    self.gains += 1;
+                    format!("c * {}.{}", self.live(4), ["x", "y"][self.gains - 1])
+                }
                 Step::Lut(table) => self.lut(table),
                 Step::Tone(map) => self.tone(map),
                 Step::Neutral => "neutral(c)".to_owned(),
@@ -114,7 +121,7 @@ impl Chain {
     fn tone(&mut self, tone: &Tone) -> String {
         let (bt2020, curve) = (product(tone.to_bt2020), [0, 1, 2, 3].map(|i| self.live(i)));
         self.line(format!("let levels = tone_levels({bt2020}, {});", curve.join(", ")));
-        let mut values = vec!["compress(c, levels)".to_owned()];
+        let mut values = vec![format!("compress(c, levels, {}.w)", curve[3])];
         values.extend((tone.to_target != Matrix::IDENTITY).then(|| product(tone.to_target)));
         values.extend(tone.fit.map(|map| self.fit(&map)));
         let lit = if tone.fit.is_some() { "c" } else { "max(c, vec3f(0.0))" };

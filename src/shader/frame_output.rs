@@ -127,10 +127,10 @@ fn texel_of_frame(storage: &Storage, plane: usize) -> String {
     for (i, component) in layout.components().enumerate().filter(|(_, c)| c.plane == plane) {
         let channel;
         (channel, below) = within_texel(component);
-        channels[channel as usize] = ["converted_near(at, vec2i()).x", "chroma.x", "chroma.y"][i];
+        channels[channel as usize] = ["drawn_luma(at)", "chroma.x", "chroma.y"][i];
         if i == 0 && layout.is_interleaved() {
-            channels[channel as usize] = "converted_near(at * vec2u(2u, 1u), vec2i()).x";
-            channels[channel as usize + 2] = "converted_near(at * vec2u(2u, 1u), vec2i(1, 0)).x";
+            channels[channel as usize] = "drawn_luma(vec2u(2u * at.x, at.y))";
+            channels[channel as usize + 2] = "drawn_luma(vec2u(2u * at.x + 1u, at.y))";
         }
     }
     let chroma = match channels.iter().any(|channel| channel.starts_with("chroma")) {

@@ -4,12 +4,11 @@
 //! and from 4 on an input's further planes or the second input.
 
 use super::chain::{self, Chain, vector};
-use super::numbers::{Numbers, numbers};
 use super::port::{Port, Texel, element_bytes};
 use super::samples::{LAST_ROOT, load, srgb_texels, store};
 use super::{frame_input, frame_output, library};
 use crate::pixel::{Channels, Depth, Format};
-use crate::plan::{Codes, Conversion, Difference, Plan, Task};
+use crate::plan::{Codes, Conversion, Difference, Plan, Task, dither};
 use crate::space::Space;
 use crate::video::Storage;
 
@@ -33,7 +32,6 @@ pub(crate) struct Composed {
     /// The compute entry point, or a fragment one for each plane. The vertex one is `cover`.
     pub entry_points: Vec<String>,
     pub tables: Vec<f32>,
-    pub numbers: Numbers,
 }
 
 fn array(format: Format) -> &'static str {
@@ -58,6 +56,8 @@ impl Recipe {
     pub(crate) fn reach(&self) -> [u32; 2] {
         let ([across, down], layout) = (self.workgroup, self.output.storage(false).layout);
         match self.output.texels().is_empty() {
+            // That is `RUN` in `shaders/measure.wgsl`.
+            _ if matches!(self.task, Task::Measure(_)) => [64 * across, down],
             true if layout.is_ycbcr() => {
                 frame_output::reach(&self.output.storage(false), self.workgroup)
             }
@@ -70,7 +70,7 @@ impl Recipe {
     pub(crate) fn compose(&self) -> Composed {
         let mut chain = Chain::default();
         let (name, inputs, plan) = match &self.task {
-            Task::Convert(conversion) => {
+            Task::Convert(conversion) | Task::Measure(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
                 let (inputs, done) = read(&mut chain, self, &plan, 0);
                 chain.steps(plan.known_steps().into_iter().skip(done));
@@ -83,7 +83,13 @@ impl Recipe {
                 ("difference".to_owned(), inputs, Plan { source, steps: Vec::new(), target })
             }
         };
-        store(&mut chain, &plan);
+        let threshold = if self.output.texels().is_empty() {
+            "threshold_along(at)"
+        } else {
+            "threshold(at, vec2u())"
+        };
+        store(&mut chain, &plan, threshold);
+        let dither = declare_dither(&mut chain, &plan.target);
         let (kind, result) = self.result(&mut chain, &plan);
         chain.line(format!("return {result};"));
         let (output, entry_points) = self.write(name, &plan);
@@ -96,10 +102,9 @@ impl Recipe {
             None => format!("fn converted(at: vec2u) -> {kind} {{\n{body}}}"),
         };
         let code = format!(
-            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n{converted}\n\n{output}"
+            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n{dither}{converted}\n\n{output}"
         );
-        let numbers = numbers(&plan.steps);
-        Composed { wgsl: library::link(&code), entry_points, tables: chain.tables, numbers }
+        Composed { wgsl: library::link(&code), entry_points, tables: chain.tables }
     }
 
     /// What follows a texture's type, and a texel's place.
@@ -136,7 +141,14 @@ impl Recipe {
         let words = "var<storage, read_write> output: array<u32>".to_owned();
         let storage = &plan.target.storage;
         let mut constants = format!("const OUTPUT_FIELDS = {}u;\n", storage.fields());
+        let [x, y] = self.workgroup;
         let (output, body) = match self.output {
+            _ if matches!(self.task, Task::Measure(_)) => (
+                "var<storage, read_write> output: array<atomic<u32>>".to_owned(),
+                format!(
+                    "    let size = vec2u({x}u, {y}u);\n    count_light(id.xy, id.xy - id.xy / size * size, size);\n"
+                ),
+            ),
             Port::Frame(_, Some(_)) => {
                 let planes = self.output.texels().into_iter().enumerate();
                 let (names, code): (Vec<_>, String) = planes
@@ -173,7 +185,6 @@ impl Recipe {
                 format!("    {};\n", packing("write", plan.target.format, "id.xy")),
             ),
         };
-        let [x, y] = self.workgroup;
         let code = format!(
             "{constants}\n@group(0) @binding(1) {output};\n\n\
              @compute @workgroup_size({x}, {y})\n\
@@ -181,6 +192,21 @@ impl Recipe {
         );
         (code, vec![name])
     }
+}
+
+/// Adds the pattern to the tables if it is needed, and gives the declarations that go with it.
+fn declare_dither(chain: &mut Chain, target: &Codes) -> String {
+    let mut code = String::new();
+    if target.dithers() {
+        let pattern = Vec::from_iter((0..dither::SIDE).flat_map(|y| *dither::thresholds([0, y])));
+        code += &format!("const DITHER = {}u;\n\n", chain.table(&pattern));
+    }
+    if target.frame().is_some() {
+        let value = if target.dithers() { "threshold(at, shift)" } else { "0.0" };
+        code +=
+            &format!("fn dither(at: vec2u, shift: vec2u) -> f32 {{\n    return {value};\n}}\n\n");
+    }
+    code
 }
 
 const FLOATS: Format = Format::new(Depth::F32, Channels::Rgb);

@@ -24,6 +24,8 @@ const FILES: &[&str] = &[
     include_str!("../../shaders/difference.wgsl"),
     include_str!("../../shaders/pixel.wgsl"),
     include_str!("../../shaders/placement.wgsl"),
+    include_str!("../../shaders/dither.wgsl"),
+    include_str!("../../shaders/measure.wgsl"),
     include_str!("../../shaders/buffer.wgsl"),
     include_str!("../../shaders/texture.wgsl"),
     include_str!("../../shaders/frame_input.wgsl"),

@@ -3,10 +3,11 @@
 
 use crate::plan::{Css, Fit, Step, ToneCurve};
 
-/// A [`ToneCurve`], of which a gamut map takes only the peak.
-pub(crate) type Numbers = [[f32; 4]; 4];
+/// Four vectors hold a [`ToneCurve`], of which a gamut map takes only the peak. The fifth has the
+/// gains that stand alone, of which a plan has two at most.
+pub(crate) type Numbers = [[f32; 4]; 5];
 
-pub(super) fn numbers(steps: &[Step]) -> Numbers {
+pub(crate) fn numbers(steps: &[Step]) -> Numbers {
     let curve = steps.iter().find_map(|step| match step {
         Step::Tone(tone) => Some(tone.curve()),
         Step::Fit(Fit { peak, .. }) | Step::Css(Css { peak, .. }) => {
@@ -14,9 +15,10 @@ pub(super) fn numbers(steps: &[Step]) -> Numbers {
         }
         _ => None,
     });
-    let mut numbers = Numbers::default();
-    let curve = curve.unwrap_or_default();
-    bytemuck::bytes_of_mut(&mut numbers)[..size_of_val(&curve)]
-        .copy_from_slice(bytemuck::bytes_of(&curve));
-    numbers
+    let mut gains = steps.iter().filter_map(|step| match step {
+        Step::Gain(gain) => Some(*gain as f32),
+        _ => None,
+    });
+    let [a, b, c, d]: [[f32; 4]; 4] = bytemuck::cast(curve.unwrap_or_default());
+    [a, b, c, d, [(); 4].map(|()| gains.next().unwrap_or(1.0))]
 }

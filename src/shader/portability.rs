@@ -13,7 +13,7 @@ use super::kernel::Recipe;
 use super::port::{Port, Texel};
 use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Task, ToneMap};
+use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Task, ToneMap, to_light};
 use crate::space::{Curve, Space, White, primaries};
 use crate::video::{Coding, Layout, Storage};
 
@@ -161,6 +161,19 @@ fn other_kernels() -> Vec<Recipe> {
     let ends = ports.iter().flat_map(|port| [(*port, FLOATS), (FLOATS, *port)]);
     let mut all: Vec<_> =
         ends.flat_map(|(input, output)| kernels(to_hd.clone(), input, output)).collect();
+    let dithered = to_hd.clone().with_options(Options::default().with_dither(true));
+    all.extend(ports.iter().step_by(3).flat_map(|port| kernels(dithered.clone(), FLOATS, *port)));
+    for input in [FLOATS, Port::Frame(Storage::new(Layout::P010, Coding::UHD), None)] {
+        let task = Task::Measure(to_light(&Space::REC2100_PQ, &Options::default()));
+        all.push(Recipe {
+            task,
+            inputs: vec![input],
+            output: FLOATS,
+            draws: false,
+            binds_arrays: false,
+            workgroup: [16, 16],
+        });
+    }
     all.extend(
         maps().flat_map(|options| kernels(to_hd.clone().with_options(options), FLOATS, FLOATS)),
     );
@@ -188,6 +201,7 @@ fn other_kernels() -> Vec<Recipe> {
 fn longest_kernels() -> Vec<Recipe> {
     let options = Options::default().with_lut(Lut::new_3d(2, vec![[0.0; 3]; 8]).unwrap());
     let options = options.with_tone_map(ToneMap::Photo).with_gamut_map(GamutMap::Css);
+    let options = options.with_exposure(1.0).with_dither(true);
     let conversion = Conversion::new(Space::REC2100_HLG, custom()).with_options(options);
     let frame = |layout, first| Port::Frame(Storage::new(layout, Coding::UHD), first);
     let outputs = [

@@ -100,8 +100,8 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
 }
 
 /// Sets `result` to the target's codes, or the bits of its floats. Neither a frame's codes nor
-/// halves are rounded yet.
-pub(super) fn store(chain: &mut Chain, plan: &Plan) {
+/// halves are rounded yet. `threshold` is the expression for the pixel's dither.
+pub(super) fn store(chain: &mut Chain, plan: &Plan, threshold: &str) {
     let Codes { format, max, .. } = plan.target;
     let Scaling { scale, offset, .. } = plan.target.encoding();
     let is_float = plan.source.max.is_none();
@@ -113,6 +113,10 @@ pub(super) fn store(chain: &mut Chain, plan: &Plan) {
     }
     if format.is_premultiplied() {
         chain.line(if plan.keeps_emission() { "c = c * weight;" } else { "c = c * alpha;" });
+    }
+    if plan.target.dithers() && plan.target.frame().is_none() {
+        let shares = vector(&plan.target.dithered.map(f32::from));
+        chain.line(format!("c = c + {threshold} * {shares};"));
     }
     let c = format!("c.{}", order(format));
     let result = if plan.target.frame().is_some() {

@@ -120,6 +120,8 @@ spaces! {
         on XYZ, D65, RGB, [Link::Primaries(V_GAMUT), Link::Log(Log::VLOG)];
     APPLE_LOG "apple-log" [] "Apple Log with BT.2020 primaries"
         on REC2020_LINEAR, D65, RGB, [Link::Log(Log::APPLE)];
+    SCRGB "scrgb" [] "Linear sRGB in which 1 is 80 cd/m², as on Windows's HDR surfaces"
+        on SRGB_LINEAR, D65, RGB, [Link::Matrix(Matrix::diagonal([203.0 / 80.0; 3]))];
 }
 
 /// What other programs call a space, and what is meant here. None is an alias, because the

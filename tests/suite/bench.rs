@@ -39,6 +39,9 @@ fn every_speed_stands_beside_its_limit() {
             "css",
             "cube",
             "gray",
+            "dither",
+            "exposure",
+            "measure",
             "difference",
         ] {
             assert!(rows.iter().any(|row| row["name"].as_str().unwrap().contains(part)), "{part}");
@@ -48,7 +51,7 @@ fn every_speed_stands_beside_its_limit() {
     let name = gpu().device().unwrap().adapter_info().name;
     assert!(report["gpu"]["adapter"].as_str().unwrap().starts_with(&name));
     assert!(report["gpu"]["device_ms"].is_u64() && report["gpu"]["pipeline_ms"].is_u64());
-    assert!(report["gpu"]["encode_us"].is_f64());
+    assert!(report["gpu"]["encode_us"].is_f64() && report["gpu"]["new_numbers_us"].is_f64());
     let winner =
         if report["gpu_faster_from_pixels"].is_null() { "the CPU is" } else { "the GPU is" };
     assert!(report["verdict"].as_str().unwrap().contains(winner), "{report}");

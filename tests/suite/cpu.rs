@@ -7,6 +7,7 @@ mod accuracy;
 mod bytes;
 mod comparisons;
 mod custom;
+mod displays;
 mod edges;
 mod formats;
 mod gray;
@@ -23,6 +24,7 @@ fn main() -> std::process::ExitCode {
     bytes::add(&mut suite);
     comparisons::add(&mut suite);
     custom::add(&mut suite);
+    displays::add(&mut suite);
     edges::add(&mut suite);
     formats::add(&mut suite);
     gray::add(&mut suite);

@@ -14,6 +14,7 @@ mod cube;
 mod custom;
 mod device;
 mod diff;
+mod displays;
 mod edges;
 mod faults;
 mod files;
@@ -52,6 +53,7 @@ fn main() -> std::process::ExitCode {
     cube::add(&mut suite);
     custom::add(&mut suite);
     diff::add(&mut suite);
+    displays::add(&mut suite);
     edges::add(&mut suite);
     faults::add(&mut suite);
     files::add(&mut suite);

@@ -69,6 +69,11 @@ pub fn all() -> Result<Vec<Row>> {
 
     let (plain, photo) = (&Options::default(), &Options::default().with_tone_map(ToneMap::Photo));
     let table = &Options::default().with_lut(Lut::new_3d(33, vec![[0.5; 3]; 33 * 33 * 33])?);
+    let dither = &Options::default().with_dither(true);
+    let live = &photo.clone().with_exposure(0.5).with_target_white(240.0).with_dither(true);
+    let exposed = &dither.clone().with_exposure(0.5);
+    let rgba = |space| buffer(space, End::buffer(Format::new(Depth::U8, Channels::Rgba)));
+    let (p3_pixels, pixels) = (&rgba(Space::DISPLAY_P3), &rgba(Space::SRGB));
     let difference = Difference::new(Space::SRGB, Space::SRGB, Formula::Ciede2000);
     let kernel = Kernel::difference(
         &difference,
@@ -95,6 +100,24 @@ pub fn all() -> Result<Vec<Row>> {
             ..row("sRGB texture to rec709 NV12 in textures", 350, srgb, plain, nv12)?
         },
         strips(row("buffers: 10-bit PQ 4:2:0, photo, to 8-bit 4:2:0", 450, hdr10, photo, sdr)?),
+        // Live numbers and dither may add 40 slots to the kernels that lack them.
+        row("P010 textures, photo, exposure, white and dither", 328 + 40, p010, live, screen)?,
+        row(
+            "Rgba16Float light, exposure and dither, to a surface",
+            90 + 40,
+            light,
+            exposed,
+            screen,
+        )?,
+        strips(row(
+            "10-bit PQ 4:2:0, photo, exposure, white and dither",
+            420 + 40,
+            hdr10,
+            live,
+            sdr,
+        )?),
+        row("buffers: 8-bit display-p3 RGBA to srgb", 100, p3_pixels, plain, pixels)?,
+        row("the same, with exposure and dither", 140, p3_pixels, exposed, pixels)?,
         Row {
             name: "CIEDE2000 of two sRGB textures",
             dispatches: kernel.dispatches(&[srgb.2; 2], srgb.2)?,

@@ -11,6 +11,7 @@ from ._difference import difference
 from ._files import convert_file, read, write
 from ._frame import Frame, from_h273
 from ._lut import Lut
+from ._measure import Measurement, measure
 from ._native import __version__
 from ._request import last_backend
 from ._space import Channel, Curve, Space, spaces
@@ -21,6 +22,7 @@ __all__ = [
     "Device",
     "Frame",
     "Lut",
+    "Measurement",
     "Space",
     "__version__",
     "convert",
@@ -29,11 +31,12 @@ __all__ = [
     "difference",
     "from_h273",
     "last_backend",
+    "measure",
     "read",
     "spaces",
     "write",
 ]
 
 # Pickles name a class by its module, and this is the only one whose name is promised.
-for _class in (Channel, Curve, Device, Frame, Lut, Space):
+for _class in (Channel, Curve, Device, Frame, Lut, Measurement, Space):
     _class.__module__ = __name__

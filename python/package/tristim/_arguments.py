@@ -11,7 +11,7 @@ from ._space import Space, SpaceLike, is_profile
 
 # Looking up a name takes as long as converting a small tile.
 _named_space = lru_cache(maxsize=256)(Space)
-_UNSET = (None,) * 7
+_UNSET = (None,) * 9
 
 
 class Table(Protocol):
@@ -27,9 +27,12 @@ class Look(NamedTuple):
     lut_from: Space | None
     lut_to: Space | None
     tone_map: str | None
-    source_peak: float | None
+    source_peak: float | str | None
     target_peak: float | None
     gamut_map: str | None
+    exposure: float | None
+    target_white: float | None
+    dither: bool
 
 
 def as_look(
@@ -37,20 +40,31 @@ def as_look(
     lut_from: SpaceLike | None,
     lut_to: SpaceLike | None,
     tone_map: str | None,
-    source_peak: float | None,
+    source_peak: float | str | None,
     target_peak: float | None,
     gamut_map: str | None,
+    exposure: float | None,
+    target_white: float | None,
+    dither: bool = False,
 ) -> Look | None:
-    if (lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map) == _UNSET:
+    numbers = (source_peak, target_peak, exposure, target_white)
+    if dither is False and (lut, lut_from, lut_to, tone_map, gamut_map, *numbers) == _UNSET:
         return None
+    if isinstance(source_peak, str) and source_peak.strip().lower() == "auto":
+        source_peak = "auto"
+    else:
+        source_peak = _as_number("source_peak", source_peak, 'cd/m², or "auto"')
     return Look(
         lut,
         None if lut_from is None else as_space("lut_from", lut_from),
         None if lut_to is None else as_space("lut_to", lut_to),
         None if tone_map is None else as_name("tone_map", tone_map),
-        None if source_peak is None else _as_peak("source_peak", source_peak),
-        None if target_peak is None else _as_peak("target_peak", target_peak),
+        source_peak,
+        _as_number("target_peak", target_peak, "cd/m²"),
         None if gamut_map is None else as_name("gamut_map", gamut_map),
+        _as_number("exposure", exposure, "stops"),
+        _as_number("target_white", target_white, "cd/m²"),
+        as_flag("dither", dither),
     )
 
 
@@ -81,7 +95,18 @@ def as_integer(argument: str, value: object) -> int:
     return int(value)
 
 
-def _as_peak(argument: str, value: object) -> float:
+def as_origin(origin: object) -> tuple[int, int]:
+    if not isinstance(origin, (tuple, list)) or len(origin) != 2:
+        raise TypeError(f"origin must be a column and a row, not {origin!r}")
+    x, y = (as_integer("each of origin", value) for value in origin)
+    if not 0 <= min(x, y) <= max(x, y) < 2**63:
+        raise ValueError(f"origin must lie in a picture, not at {origin}")
+    return x, y
+
+
+def _as_number(argument: str, value: object, unit: str) -> float | None:
+    if value is None:
+        return None
     if not isinstance(value, Real) or isinstance(value, bool):
-        raise TypeError(f"{argument} must be a number of cd/m², not {type(value).__name__}")
+        raise TypeError(f"{argument} must be a number of {unit}, not {type(value).__name__}")
     return float(value)

@@ -1,29 +1,25 @@
 """The package's one conversion call."""
 
-from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._arguments import as_flag, as_integer, as_look, as_name, as_space
-from ._dask import convert_lazily, is_dask
+from ._arguments import as_flag, as_integer, as_look, as_name, as_origin, as_space
+from ._dask import convert_lazily
+from ._dither import convert_pictures, dithers
 from ._frame import Frame, convert_frames
 from ._lut import LutLike, as_lut
+from ._measure import with_measured_peak
 from ._native import channel_count
 from ._overlap import locate
-from ._pillow import is_image, read_image
-from ._pixels import (
-    as_numpy,
-    channels_at,
-    channels_last,
-    check_samples,
-    destination,
-    place,
-    result_type,
-)
+from ._pixels import channels_at, destination, place, result_type
 from ._request import Request, Side, report
-from ._space import Space, SpaceLike
+from ._source import read_source
+from ._space import SpaceLike
 from ._xarray import find_channels, is_labelled, relabel
+
+_CORNER = (0, 0)
 
 if TYPE_CHECKING:
 
@@ -57,9 +53,13 @@ if TYPE_CHECKING:
         lut_from: SpaceLike | None
         lut_to: SpaceLike | None
         tone_map: str | None
-        source_peak: float | None
+        source_peak: float | Literal["auto"] | None
         target_peak: float | None
         gamut_map: str | None
+        exposure: float | None
+        target_white: float | None
+        dither: bool
+        origin: tuple[int, int]
 
 
 @overload
@@ -104,9 +104,13 @@ def convert(
     lut_from: SpaceLike | None = None,
     lut_to: SpaceLike | None = None,
     tone_map: str | None = None,
-    source_peak: float | None = None,
+    source_peak: float | Literal["auto"] | None = None,
     target_peak: float | None = None,
     gamut_map: str | None = None,
+    exposure: float | None = None,
+    target_white: float | None = None,
+    dither: bool = False,
+    origin: tuple[int, int] = _CORNER,
 ) -> Any:
     """Converts colours from one space to another.
 
@@ -146,9 +150,16 @@ def convert(
         lut_to: The space that its results are in. The default is `lut_from`.
         tone_map: How light above the target's peak is brought down: ``"photo"``, ``"bt2390"`` or
             ``"neutral"``. It implies ``gamut_map="fit"`` where the target has a gamut.
-        source_peak: The brightest light in the source, in cd/m². The default is 1000.
-        target_peak: The brightest that the target's display gives. The default is 203, SDR's white.
+        source_peak: The brightest light that reaches the tone map, in cd/m². The default is 1000.
+            ``"auto"`` takes the whole array's peak by `measure`, held to 203 to 10,000.
+        target_peak: The brightest that the target's display gives. The default is its white.
         gamut_map: How colours are brought into the target's gamut: ``"fit"`` or ``"css"``.
+        exposure: Multiplies linear light by 2 to this power, from -20 to 20, before all the above.
+        target_white: The luminance at which the display shows white. The default is 203 cd/m².
+        dither: Add fine noise before integers are rounded, which hides banding. Its pattern is
+            fixed to the last two axes that are not the channels', also across Dask's chunks.
+        origin: The column and the row of the array's first pixel in a larger picture, so that
+            tiles get the dither of the whole.
 
     Raises:
         TypeError: An argument, or an array's samples, have the wrong type.
@@ -174,7 +185,7 @@ def convert(
         axis = as_integer("channel_axis", axis)
 
     space, alpha = as_space("source", source), as_name("source_alpha", source_alpha)
-    array, read, lazy = _read(array, space, source_channels, count, alpha, axis)
+    array, read, lazy = read_source(array, space, source_channels, count, alpha, axis)
     if isinstance(array, Frame):
         # Only a frame with alpha has four planes.
         shape = (array.height, array.width, max(len(array.planes), 3))
@@ -198,7 +209,19 @@ def convert(
         as_name("backend", backend),
         as_name("adaptation", adaptation),
         as_flag("undefined_hue", undefined_hue),
-        as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+        as_look(
+            table,
+            lut_from,
+            lut_to,
+            tone_map,
+            source_peak,
+            target_peak,
+            gamut_map,
+            exposure,
+            target_white,
+            dither,
+        ),
+        _CORNER if origin is _CORNER else as_origin(origin),
     )
     resolved = request.resolve()
 
@@ -212,8 +235,14 @@ def convert(
         result = out
     else:
         result, pixels = destination(out, shape[:-1], resolved.channels(), axis, dtype)
+        if request.measures() and not isinstance(array, Frame):
+            request = with_measured_peak(request, array)
+            resolved = request.resolve()
+        is_dithered = request.look is not None and dithers(request, pixels.dtype)
         if isinstance(array, Frame):
             convert_frames(resolved, array, pixels)
+        elif is_dithered:
+            convert_pictures(resolved, array, pixels)
         else:
             shift: int | None = 0
             if out is not None and array.base is not None:
@@ -225,32 +254,6 @@ def convert(
     if labelled is None or out is not None:
         return result
     return relabel(labelled, result, dimension, axis, written)
-
-
-def _read(
-    array: Any, space: Space, channels: str | None, count: int | None, alpha: str, axis: int
-) -> tuple[Any, Side, bool]:
-    """A frame, or pixels with their channels last; what they mean; and whether they are lazy."""
-    lazy = False
-    if type(array) is not np.ndarray:
-        if isinstance(array, Frame):
-            if channels is not None:
-                raise TypeError("a Frame takes no source_channels, since its layout says them")
-            return array, Side(space), False
-        if is_image(array):
-            (array, own), axis = read_image(array, space), -1
-            alpha = own.alpha if alpha == "straight" else alpha
-            if channels is None:
-                return array, Side(space, own.channels, alpha), False
-            if count != array.shape[-1]:
-                raise ValueError(f"source_channels={channels!r}, but the image is {own.channels}")
-        elif not (lazy := is_dask(array)):
-            array = as_numpy(array)
-    check_samples(array)
-    array = channels_last(array, channels, count, axis)
-    if channels is None:
-        channels = "rgb" if array.shape[-1] == 3 else "rgba"
-    return array, Side(space, channels, alpha), lazy
 
 
 def _check_frame(

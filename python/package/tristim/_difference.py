@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import as_flag, as_integer, as_name, as_space
-from ._dask import compare_lazily, is_dask
+from ._dask import compare_lazily
 from ._pillow import is_image, read_image
-from ._pixels import as_numpy, check_samples, place
+from ._pixels import as_numpy, check_samples, is_dask, place
 from ._request import Side, report
 from ._space import Space, SpaceLike
 from ._xarray import find_channels, is_labelled, without

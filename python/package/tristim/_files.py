@@ -1,7 +1,7 @@
 """Picture files and Y4M."""
 
 import os
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -45,9 +45,12 @@ def convert_file(
     lut_from: SpaceLike | None = None,
     lut_to: SpaceLike | None = None,
     tone_map: str | None = None,
-    source_peak: float | None = None,
+    source_peak: float | Literal["auto"] | None = None,
     target_peak: float | None = None,
     gamut_map: str | None = None,
+    exposure: float | None = None,
+    target_white: float | None = None,
+    dither: bool = False,
     from_matrix: str | None = None,
     from_range: str | None = None,
     from_siting: str | None = None,
@@ -82,7 +85,18 @@ def convert_file(
         as_name("backend", backend),
         as_name("adaptation", adaptation),
         as_flag("undefined_hue", undefined_hue),
-        as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+        as_look(
+            table,
+            lut_from,
+            lut_to,
+            tone_map,
+            source_peak,
+            target_peak,
+            gamut_map,
+            exposure,
+            target_white,
+            dither,
+        ),
     )
     frames = (from_matrix, from_range, from_siting, to_layout, to_matrix, to_range)
     names = dict(zip(_FRAMES, frames, strict=True), to_siting=to_siting, chroma=chroma)
@@ -125,6 +139,7 @@ def write(
     quality: int = 95,
     compression: str = "fast",
     clobber: bool = True,
+    dither: bool = False,
 ) -> None:
     """Writes pixels to a picture file, and tags it with their space.
 
@@ -144,7 +159,8 @@ def write(
         if array.ndim < 2 or array.shape[2:] not in CHANNELS:
             raise ValueError(f"pixels must have shape (H, W, 3) or (H, W, 4), not {array.shape}")
         array, side = np.atleast_3d(array), Side(space, CHANNELS[array.shape[2:]])
-    request = Request(side, Side(space), "cpu", "bradford", False, None)
+    look = as_look(None, None, None, None, None, None, None, None, None, dither)
+    request = Request(side, Side(space), "cpu", "bradford", False, look)
     is_gray = array.shape[-1] < 3 and not os.fsdecode(path).lower().endswith(".y4m")
     writing = _writing(space, depth, is_gray, background, quality, compression, clobber)
     reading = _reading(None, "relative", True, None)

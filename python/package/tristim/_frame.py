@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import as_flag, as_integer, as_name, as_space
-from ._dask import is_dask
 from ._overlap import locate
-from ._pixels import as_numpy
+from ._pixels import as_numpy, is_dask
 from ._request import report
 from ._space import Recipe, Space, SpaceLike
 
@@ -267,9 +266,12 @@ def _h273_space(primaries: int, transfer: int) -> Space:
 
 
 def convert_frames(
-    request: _native.Request, source: Frame | NDArray[Any], target: Frame | NDArray[Any]
+    request: _native.Request,
+    source: Frame | NDArray[Any],
+    target: Frame | NDArray[Any],
+    serial: bool = False,
 ) -> None:
-    """Runs a conversion that has a frame at either end. Pixels are (height, width, channels)."""
+    """Runs a conversion between frames or pictures. Pixels are (height, width, channels)."""
     (read, inputs), (written, outputs) = _parts(source), _parts(target)
     for i, output in enumerate(outputs):
         role = "out" if written is None else f"plane {i} of out"
@@ -281,8 +283,7 @@ def convert_frames(
         if np.shares_memory(first, second):
             raise ValueError(f"planes {i} and {j} of out overlap, so they cannot hold the result")
 
-    with np.errstate(over="ignore"):
-        inputs = [each if _is_rows(each) else each.astype(_plain(each), "C") for each in inputs]
+    inputs = _as_rows(inputs)
     buffers: list[NDArray[Any]] = []
     places = locate(*inputs, *outputs)
     for output, place in zip(outputs, places[len(inputs) :], strict=True):
@@ -291,11 +292,23 @@ def convert_frames(
         is_direct = is_apart and is_mapped_apart and _is_rows(output)
         buffers.append(output if is_direct else np.empty(output.shape, _plain(output)))
     size = source._size if isinstance(source, Frame) else (source.shape[1], source.shape[0])
-    outcome = request.run_frames((read, inputs), (written, buffers), size)
+    outcome = request.run_frames((read, inputs), (written, buffers), size, serial)
     for output, buffer in zip(outputs, buffers, strict=True):
         if buffer is not output:
             output[...] = buffer
     report(outcome)
+
+
+def measure_frame(request: _native.Request, frame: Frame) -> list[tuple[float, int]]:
+    framing, planes = _parts(frame)
+    histogram, outcome = request.measure_frame((framing, _as_rows(planes)), frame._size)
+    report(outcome)
+    return histogram
+
+
+def _as_rows(arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
+    with np.errstate(over="ignore"):
+        return [each if _is_rows(each) else each.astype(_plain(each), "C") for each in arrays]
 
 
 def _parts(end: Frame | NDArray[Any]) -> tuple[_native.Framing | None, list[NDArray[Any]]]:

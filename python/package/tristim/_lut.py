@@ -135,10 +135,13 @@ class Lut:
         source_peak: float | None = None,
         target_peak: float | None = None,
         gamut_map: str | None = None,
+        exposure: float | None = None,
+        target_white: float | None = None,
     ) -> "Lut":
         """The cube that stands for a conversion, with `size` entries along each side.
 
-        Its domain is the range of the source's channels. The keywords are those of `convert`.
+        Its domain is the range of the source's channels. The keywords are those of `convert`
+        that are functions of one colour.
         """
         if not 2 <= as_integer("size", size) <= 256:
             raise ValueError(f"size must be 2 to 256, not {size}")
@@ -149,7 +152,17 @@ class Lut:
             "reference",
             as_name("adaptation", adaptation),
             as_flag("undefined_hue", undefined_hue),
-            as_look(table, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map),
+            as_look(
+                table,
+                lut_from,
+                lut_to,
+                tone_map,
+                source_peak,
+                target_peak,
+                gamut_map,
+                exposure,
+                target_white,
+            ),
         )
         return cls._new(request.resolve().bake(size))
 

@@ -15,16 +15,28 @@ __all__ = [
     "close_devices",
     "convert_file",
     "devices",
+    "figures",
     "from_h273",
     "is_distinct",
+    "join_histograms",
     "read",
 ]
 __version__: str
 
 _Side = tuple[Space, str, str]
 _Look = tuple[
-    Lut | None, Space | None, Space | None, str | None, float | None, float | None, str | None
+    Lut | None,
+    Space | None,
+    Space | None,
+    str | None,
+    float | str | None,
+    float | None,
+    str | None,
+    float | None,
+    float | None,
+    bool,
 ]
+_Histogram = list[tuple[float, int]]
 _Lent = tuple[Framing | None, Sequence[NDArray[Any]]]
 _Warnings = list[tuple[str, bool]]
 _Outcome = tuple[str, _Warnings]
@@ -98,10 +110,15 @@ class Request:
         adaptation: str,
         undefined_hue: bool,
         look: _Look | None,
+        origin: Sequence[int],
     ) -> Self: ...
     def channels(self) -> int: ...
     def run(self, array: NDArray[Any], out: NDArray[Any], serial: bool, shift: int) -> _Outcome: ...
-    def run_frames(self, source: _Lent, target: _Lent, size: Sequence[int]) -> _Outcome: ...
+    def run_frames(
+        self, source: _Lent, target: _Lent, size: Sequence[int], serial: bool
+    ) -> _Outcome: ...
+    def measure(self, array: NDArray[Any], serial: bool) -> tuple[_Histogram, _Outcome]: ...
+    def measure_frame(self, source: _Lent, size: Sequence[int]) -> tuple[_Histogram, _Outcome]: ...
     def bake(self, size: int) -> Lut: ...
 
 @final
@@ -126,6 +143,8 @@ def read(
     path: str, reading: dict[str, Any]
 ) -> tuple[bytearray, list[int], str, Space, _Warnings]: ...
 def devices() -> list[list[str]]: ...
+def figures(histogram: _Histogram) -> list[float]: ...
+def join_histograms(parts: list[_Histogram]) -> _Histogram: ...
 def from_h273(
     primaries: int, transfer: int, matrix: int, full_range: bool
 ) -> tuple[Space, str, str]: ...

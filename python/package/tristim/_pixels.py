@@ -1,11 +1,15 @@
 """Arrays of pixels: their types, and where their channels are."""
 
-from typing import Any, cast
+import sys
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arguments import as_integer
+
+if TYPE_CHECKING:
+    from dask.array import Array
 
 _SAMPLES = frozenset([np.uint8, np.uint16, np.float16, np.float32, np.float64])
 _SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
@@ -15,6 +19,11 @@ _SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
 CHANNELS = {(): "gray", (1,): "gray", (2,): "gray-alpha", (3,): "rgb", (4,): "rgba"}
 # DLPack's numbers for main memory: plain, pinned for CUDA or ROCm, and managed by CUDA.
 _HOST_DEVICES = (1, 3, 11, 13)
+
+
+def is_dask(array: object) -> TypeGuard["Array"]:
+    # Whoever has a Dask array has imported its module.
+    return isinstance(array, getattr(sys.modules.get("dask.array"), "Array", ()))
 
 
 def refuse_mask(array: object, role: str) -> None:

@@ -40,13 +40,21 @@ class Request(NamedTuple):
     adaptation: str
     undefined_hue: bool
     look: Look | None
+    origin: tuple[int, int] = (0, 0)
+
+    def changed(self, **options: Any) -> "Request":
+        """With some of the options of a request that has a look."""
+        return self if self.look is None else self._replace(look=self.look._replace(**options))
+
+    def measures(self) -> bool:
+        return self.look is not None and self.look.source_peak == "auto"
 
     def resolve(self) -> _native.Request:
         """Looks up every name, and raises ValueError for one that is unknown or does not fit."""
-        source, target, backend, adaptation, undefined_hue, look = self
+        source, target, backend, adaptation, undefined_hue, look, origin = self
         parts: Any = look and tuple(getattr(part, "_native", part) for part in look)
         return _native.Request(
-            source.resolve(), target.resolve(), backend, adaptation, undefined_hue, parts
+            source.resolve(), target.resolve(), backend, adaptation, undefined_hue, parts, origin
         )
 
 
@@ -59,10 +67,10 @@ def report(outcome: tuple[str, list[tuple[str, bool]]]) -> None:
 def warn_of(remarks: list[tuple[str, bool]]) -> None:
     """Each remark has its text, and whether it tells of a fault."""
     for message, is_fault in remarks:
-        _warn(message, RuntimeWarning if is_fault else UserWarning)
+        warn(message, RuntimeWarning if is_fault else UserWarning)
 
 
-def _warn(message: str, category: type[Warning]) -> None:
+def warn(message: str, category: type[Warning]) -> None:
     """Warns at the line that called this package."""
     level = 1
     while sys._getframe(level).f_globals.get("__package__") == __package__:

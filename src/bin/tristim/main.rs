@@ -10,6 +10,7 @@ mod engine;
 mod info;
 mod input;
 mod lut;
+mod measure;
 mod options;
 #[path = "../../paths.rs"]
 mod paths;
@@ -52,6 +53,7 @@ enum Command {
     Convert(Box<convert::Args>),
     Color(color::Args),
     Diff(diff::Args),
+    Measure(measure::Args),
     Lut(lut::Args),
     Info(info::Args),
     /// List each colour space's channels, ranges and white
@@ -96,6 +98,7 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(&args, out),
         Command::Color(args) => color::run(&args, out),
         Command::Diff(args) => diff::run(&args, out),
+        Command::Measure(args) => measure::run(&args, out),
         Command::Lut(args) => lut::run(&args, out),
         Command::Spaces => spaces::run(out),
         Command::Shader(args) => shader::run(&args, out),

@@ -19,6 +19,10 @@ pub(crate) struct OptionFlags {
     #[arg(long)]
     undefined_hue: bool,
 
+    /// Multiply linear light by 2 to this power, from -20 to 20
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true, help_heading = HEADING)]
+    exposure: Option<f64>,
+
     /// A look-up table to apply: a .cube or .3dl file, or a picture of one
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pub lut: Option<PathBuf>,
@@ -39,17 +43,39 @@ pub(crate) struct OptionFlags {
     #[arg(long, value_name = "MAP", help_heading = HEADING)]
     tone_map: Option<ToneMap>,
 
-    /// The source's brightest light in cd/m², for the tone map [default: the file's, else 1000]
-    #[arg(long, value_name = "CD", allow_negative_numbers = true, help_heading = HEADING)]
-    source_peak: Option<f64>,
+    /// The brightest light that reaches the tone map, in cd/m², or auto to measure it
+    /// [default: the file's, else 1000]
+    #[arg(long, value_name = "CD", allow_negative_numbers = true, value_parser = peak, help_heading = HEADING)]
+    source_peak: Option<Peak>,
 
-    /// The peak of an HDR display in cd/m² [default: 203, which is SDR's white]
+    /// The peak of an HDR display in cd/m² [default: the target's white]
     #[arg(long, value_name = "CD", allow_negative_numbers = true, help_heading = HEADING)]
     target_peak: Option<f64>,
 
     /// Bring colours into the target's gamut: fit (for pictures) or css
     #[arg(long, value_name = "MAP", help_heading = HEADING)]
     gamut_map: Option<GamutMap>,
+
+    /// The luminance at which the display shows white, in cd/m² [default: 203]
+    #[arg(long, value_name = "CD", allow_negative_numbers = true, help_heading = HEADING)]
+    target_white: Option<f64>,
+
+    /// Add fine noise before a picture or a frame is rounded to integers, which hides banding
+    #[arg(long, help_heading = HEADING)]
+    dither: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Peak {
+    Auto,
+    Given(f64),
+}
+
+fn peak(text: &str) -> Result<Peak, &'static str> {
+    match text.trim().eq_ignore_ascii_case("auto") {
+        true => Ok(Peak::Auto),
+        false => text.parse().map(Peak::Given).map_err(|_| "it is a number of cd/m², or auto"),
+    }
 }
 
 impl OptionFlags {
@@ -62,7 +88,10 @@ impl OptionFlags {
             .with_undefined_hue(self.undefined_hue);
         (options.lut_from, options.lut_to) = (self.lut_from.clone(), self.lut_to.clone());
         (options.tone_map, options.gamut_map) = (self.tone_map, self.gamut_map);
-        (options.source_peak, options.target_peak) = (self.source_peak, self.target_peak);
+        (options.source_peak, options.target_peak) = (self.given_peak(), self.target_peak);
+        (options.exposure, options.target_white) = (self.exposure, self.target_white);
+        (options.auto_source_peak, options.dither) =
+            (self.source_peak == Some(Peak::Auto), self.dither);
         if let Some(path) = &self.lut {
             let (lut, remarks) = io::read_lut(path, self.lut_layout)?;
             remarks.iter().for_each(note);
@@ -72,8 +101,23 @@ impl OptionFlags {
         Ok(options)
     }
 
-    /// The conversion with these options, after the remarks on it.
+    fn given_peak(&self) -> Option<f64> {
+        let Some(Peak::Given(peak)) = self.source_peak else { return None };
+        Some(peak)
+    }
+
+    /// The conversion of single colours with these options, after the remarks on it.
     pub(crate) fn conversion(&self, source: &Space, target: &Space) -> Outcome<Conversion> {
+        let refuse = |why: &str| {
+            Err(Failure::Usage(format!("{why}, and this command converts single colours")))
+        };
+        if self.dither {
+            return refuse("--dither depends on a pixel's place in a picture");
+        } else if self.source_peak == Some(Peak::Auto) {
+            return refuse(
+                "--source-peak auto measures a whole picture, as `tristim measure` does",
+            );
+        }
         let conversion =
             Conversion::new(source.clone(), target.clone()).with_options(self.options(target)?);
         conversion.remarks().iter().for_each(note);
@@ -83,9 +127,17 @@ impl OptionFlags {
     /// Says in flags what [`Conversion::check`] would refuse.
     fn check(&self, target: &Space) -> Result<(), String> {
         let mapped = || Options::default().with_tone_map(ToneMap::Photo);
-        if let Some(peak) = self.source_peak {
-            let checked = refusal(&mapped().with_source_peak(peak), target);
-            checked.map_err(|why| format!("--source-peak: {why}"))?;
+        let numbers = [
+            ("--source-peak", self.given_peak().map(|peak| mapped().with_source_peak(peak))),
+            ("--exposure", self.exposure.map(|stops| mapped().with_exposure(stops))),
+            ("--target-white", self.target_white.map(|white| mapped().with_target_white(white))),
+        ];
+        for (flag, alone) in numbers {
+            alone
+                .map_or(Ok(()), |it| refusal(&it, target))
+                .map_err(|why| format!("{flag}: {why}"))?;
+        }
+        if self.source_peak.is_some() {
             self.tone_map.ok_or("--source-peak needs --tone-map, for example --tone-map photo")?;
         }
         if let Some(peak) = self.target_peak {

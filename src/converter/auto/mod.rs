@@ -89,7 +89,7 @@ impl Auto {
     /// A device's latency weighs more on a small call, so sizes are kept apart by factors of four.
     fn record(&self, work: &Work, threads: usize) -> Arc<Mutex<Record>> {
         let mut hasher = DefaultHasher::new();
-        (&work.task, work.pixels().ilog(4), threads).hash(&mut hasher);
+        (work.task.shape(), work.pixels().ilog(4), threads).hash(&mut hasher);
         work.storages().for_each(|storage| storage.hash(&mut hasher));
         let key = hasher.finish();
         self.records.get(&key).unwrap_or_else(|| self.records.insert(&key, Mutex::default()))
@@ -189,6 +189,8 @@ impl Converter {
 }
 
 fn bytes_per_pixel(work: &Work) -> f64 {
-    let planes = work.storages().flat_map(|storage| storage.layout.plane_sizes(2, 2));
+    // A measurement stores nothing.
+    let stored = work.storages().take(work.inputs.len() + usize::from(!work.measures()));
+    let planes = stored.flat_map(|storage| storage.layout.plane_sizes(2, 2));
     planes.map(|[row, rows]| row * rows).sum::<usize>() as f64 / 4.0
 }

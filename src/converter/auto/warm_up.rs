@@ -27,6 +27,6 @@ impl WarmUp {
         };
         let planes = self.room.iter_mut().map(|plane| (&mut plane[..], STRIDE));
         let output = Raster::new(SIZE, self.output, planes.take(self.output.layout.planes()));
-        Work { task: self.task.clone(), inputs: self.inputs.iter().map(input).collect(), output }
+        Work::new(self.task.clone(), self.inputs.iter().map(input).collect(), output)
     }
 }

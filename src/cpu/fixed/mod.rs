@@ -35,6 +35,9 @@ impl Fixed {
         let (Plan { source, target, .. }, [Step::Matrix(matrix)]) = (plan, &plan.steps[..]) else {
             return None;
         };
+        if target.dithers() {
+            return None;
+        }
         // From codes to codes: three factors and a term for each channel.
         let rows = std::array::from_fn(|i| {
             let [a, b, c] = [0, 1, 2].map(|j| target.scale[i] * matrix.0[i][j] / source.scale[j]);

@@ -2,7 +2,7 @@
 
 use crate::advice::{grey_light, places};
 use crate::pixel::{Format, View};
-use crate::plan::{Codes, Conversion, GamutMap, Options, Plan, Step, route};
+use crate::plan::{Codes, Conversion, GamutMap, Options, Plan, Step, WHITE, route};
 use crate::reference::{self, load, run};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
@@ -110,7 +110,9 @@ impl Excess {
         // A few highlights are no reason to darken a whole picture, least of all an SDR one.
         let is_bright =
             20 * self.bright >= self.outside && (is_hdr || 100 * self.bright >= self.seen);
-        Some(if options.target_peak.is_some() {
+        Some(if options.target_white.is_some_and(|white| white > WHITE) {
+            "--target-white is what puts white above 1".to_owned()
+        } else if options.target_peak.is_some() {
             "without --target-peak they would fit".to_owned()
         } else if options.tone_map.is_some() || options.gamut_map.is_some() {
             return None;

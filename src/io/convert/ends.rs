@@ -4,9 +4,10 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Cursor, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::io::error::{Error, Fault};
-use crate::io::{FileFormat, ReadOptions, Reader, Stream, y4m};
+use crate::io::error::{Error, Fault, reading};
+use crate::io::{FileFormat, ReadOptions, Reader, Stream, formats, y4m};
 use crate::paths::same_file;
 use crate::pixel::Image;
 
@@ -73,8 +74,30 @@ impl fmt::Debug for Output {
 }
 
 pub(super) enum Opened {
-    Picture(Box<Reader>),
+    Picture(Still),
     Video(Box<y4m::Reader>),
+}
+
+/// A picture that can be read more than once, by one reader at a time.
+#[derive(Clone)]
+pub(super) enum Still {
+    File(PathBuf),
+    Spooled(PathBuf, Arc<File>),
+    Image(PathBuf, Arc<Image>),
+}
+
+impl Still {
+    pub(super) fn reader(self, options: &ReadOptions) -> Result<Reader, Error> {
+        match self {
+            Self::File(name) => Reader::open(name, options),
+            Self::Spooled(name, file) => {
+                Reader::of_spooled(&name, reading(&name, || Ok(file.try_clone()?))?, options)
+            }
+            Self::Image(name, image) => {
+                Reader::of_image(&name, Arc::unwrap_or_clone(image), options)
+            }
+        }
+    }
 }
 
 impl Input {
@@ -87,14 +110,14 @@ impl Input {
         self.contents.is_none() && output.stream.is_none() && same_file(&self.name, &output.name)
     }
 
-    /// Opens the reader that the first bytes call for.
+    /// Tells video from a picture by the first bytes.
     pub(super) fn open(self, options: &ReadOptions) -> Result<Opened, Error> {
         let (Self { name, contents }, mut start) = (self, Vec::new());
         let length = y4m::SIGNATURE.len() as u64;
         let mut stream = match contents {
             Some(Contents::Stream(stream)) => stream,
             Some(Contents::Image(image)) => {
-                return Reader::of_image(&name, image, options).map(Box::new).map(Opened::Picture);
+                return Ok(Opened::Picture(Still::Image(name, Arc::new(image))));
             }
             None => {
                 // The reader of pictures says what is wrong with a file that does not open.
@@ -104,18 +127,21 @@ impl Input {
                 }
                 return match start == y4m::SIGNATURE {
                     true => y4m::Reader::open(name, options).map(Box::new).map(Opened::Video),
-                    false => Reader::open(name, options).map(Box::new).map(Opened::Picture),
+                    false => Ok(Opened::Picture(Still::File(name))),
                 };
             }
         };
         let outcome = stream.by_ref().take(length).read_to_end(&mut start);
         outcome.map_err(|error| Fault::from(error).at("read", &name))?;
         let is_video = start == y4m::SIGNATURE;
-        let stream = Stream { name, bytes: Cursor::new(start).chain(stream) };
-        match is_video {
-            true => y4m::Reader::from_stream(stream, options).map(Box::new).map(Opened::Video),
-            false => Reader::from_stream(stream, options).map(Box::new).map(Opened::Picture),
+        let bytes = Cursor::new(start).chain(stream);
+        if is_video {
+            return y4m::Reader::from_stream(Stream { name, bytes }, options)
+                .map(Box::new)
+                .map(Opened::Video);
         }
+        let file = reading(&name, || formats::spool(bytes))?;
+        Ok(Opened::Picture(Still::Spooled(name, Arc::new(file))))
     }
 }
 

@@ -8,10 +8,10 @@ use std::path::PathBuf;
 use super::ends::{Input, Output};
 use super::origin::Origin;
 use super::{Event, FileOptions, FileReport};
-use crate::converter::Converter;
+use crate::converter::{Converter, Report};
 use crate::io::Stream;
 use crate::io::error::{Error, ErrorKind, Fault};
-use crate::plan::{Backdrop, Conversion, Options};
+use crate::plan::{Backdrop, Conversion, Measurement, Options};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 use crate::video::{Source, Target};
@@ -27,6 +27,10 @@ pub(super) struct Job<'a> {
     replaces_input: bool,
     observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
     is_cancelled: bool,
+    /// What errors say could not be done.
+    pub verb: &'static str,
+    /// The source's peak, if a first pass has measured it.
+    pub peak: Option<f64>,
     pub report: FileReport,
 }
 
@@ -48,6 +52,8 @@ impl<'a> Job<'a> {
             stream: output.stream,
             observer,
             is_cancelled: false,
+            verb: "convert",
+            peak: None,
             report: FileReport::default(),
         }
     }
@@ -61,7 +67,9 @@ impl<'a> Job<'a> {
     pub(super) fn conversion(&self, origin: &Origin, keeps_alpha: bool) -> Conversion {
         let FileOptions { to, background, options, .. } = self.options;
         let mut options = options.clone();
-        if options.tone_map.is_some() {
+        if let Some(peak) = self.peak {
+            options.set_measured_peak(peak);
+        } else if options.tone_map.is_some() && !options.auto_source_peak {
             options.source_peak = options.source_peak.or(origin.peak);
         }
         if origin.format.channels.has_alpha() && !keeps_alpha {
@@ -82,13 +90,36 @@ impl<'a> Job<'a> {
         target: Target,
         options: &Options,
     ) -> crate::Result<()> {
-        if let Some(fault) = self.converter.convert_frame(source, target, options)?.fallback {
+        self.converter
+            .convert_frame(source, target, options)
+            .map(|report| self.note_fallback(report))
+    }
+
+    /// Adds a band or a frame to a measurement.
+    pub(super) fn measure(
+        &mut self,
+        source: Source,
+        measurement: &mut Measurement,
+    ) -> crate::Result<()> {
+        let report = self.converter.measure_into(source, &self.options.options, measurement);
+        report.map(|report| self.note_fallback(report))
+    }
+
+    fn note_fallback(&mut self, report: Report) {
+        if let Some(fault) = report.fallback {
             self.remark(Remark::new(
                 RemarkKind::Fallback,
                 format_args!("{fault}; the CPU took over"),
             ));
         }
-        Ok(())
+    }
+
+    /// Refuses the options for an input of video.
+    pub(super) fn check_picture(&self, writes_video: bool) -> Result<(), Error> {
+        let checked = self.options.check_frames(false, writes_video);
+        checked.map_err(|why| {
+            self.misuse(format_args!("{why}, and {} is a picture", self.input.display()))
+        })
     }
 
     /// Reports progress, and tells `auto` what is to come.
@@ -126,7 +157,7 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn failure(&self, fault: impl Into<Fault>) -> Error {
-        fault.into().at("convert", &self.input)
+        fault.into().at(self.verb, &self.input)
     }
 
     pub(super) fn misuse(&self, why: impl Display) -> Error {

@@ -5,6 +5,7 @@ mod coding;
 mod ends;
 mod job;
 mod losses;
+mod measure;
 mod options;
 mod origin;
 mod overlap;
@@ -132,13 +133,17 @@ fn run(
             let clip = Clip::new(&job, *reader)?;
             video::from_video(&mut job, clip)?;
         }
-        (Opened::Picture(reader), _) => {
-            options.check_frames(false, kind == OutputKind::Video).map_err(|why| {
-                job.misuse(format_args!("{why}, and {} is a picture", job.input.display()))
-            })?;
+        (Opened::Picture(still), _) => {
+            let again = options.options.auto_source_peak.then(|| still.clone());
+            let mut reader = still.reader(&read)?;
+            job.check_picture(kind == OutputKind::Video)?;
+            if let Some(again) = again {
+                job.peak = Some(measure::picture(&mut job, reader, false)?.source_peak());
+                reader = again.reader(&read)?;
+            }
             match kind {
-                OutputKind::Picture(format) => picture::from_picture(&mut job, *reader, format)?,
-                OutputKind::Video => video::from_picture(&mut job, *reader)?,
+                OutputKind::Picture(format) => picture::from_picture(&mut job, reader, format)?,
+                OutputKind::Video => video::from_picture(&mut job, reader)?,
             }
         }
     }

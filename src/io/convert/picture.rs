@@ -20,6 +20,10 @@ use crate::video::Source;
 /// the four bands under way stay small.
 const BAND_PIXELS: usize = 1 << 19;
 
+pub(super) fn band_rows(origin: &Origin) -> usize {
+    BAND_PIXELS.checked_div(origin.width).unwrap_or(origin.height).max(1)
+}
+
 pub(super) fn from_picture(
     job: &mut Job,
     mut reader: Reader,
@@ -27,7 +31,7 @@ pub(super) fn from_picture(
 ) -> Result<(), Error> {
     let origin = Origin::of(reader.info());
     let (mut output, mut writer) = Picture::create(job, &origin, file_format)?;
-    let rows = BAND_PIXELS.checked_div(origin.width).unwrap_or(origin.height).max(1);
+    let rows = band_rows(&origin);
     let (mut band, mut done) = (Some(reader.read_rows(rows)?), 0);
     let (mut converted, mut spare): (Option<Image>, _) = (None, None);
     while let Some(current) = band.take() {
@@ -93,11 +97,13 @@ impl<'a> Picture<'a> {
             options.check_preview(preview, &job.input).map_err(|why| job.misuse(why))?;
         }
         let (format, to) = (output_format(options, file_format, origin), options.to.clone());
-        let conversion = job.conversion(origin, format.channels.has_alpha());
+        let mut conversion = job.conversion(origin, format.channels.has_alpha());
+        conversion.options.origin = [0; 2];
         let metadata = origin.metadata.clone();
         let metadata =
             if conversion.options.maps() { metadata.with_colors_changed() } else { metadata };
-        let mut write = options.write_options().with_metadata(metadata);
+        let mut write =
+            options.write_options().with_metadata(metadata).with_dither(conversion.options.dither);
         write.profile = options.to_profile.clone();
         let writer = match job.take_stream() {
             Some(out) => Writer::to_stream(out, file_format, width, height, format, to, &write),
@@ -142,6 +148,7 @@ impl<'a> Picture<'a> {
             let mut result =
                 spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)?;
             job.convert(band, result.view_mut().into(), &self.conversion.options)?;
+            self.conversion.options.origin[1] += height;
             if may_clip {
                 self.excess.add_results(&result.view());
             }
@@ -177,6 +184,13 @@ impl<'a> Picture<'a> {
         job.note_input(self.inspector.remarks(&self.conversion.options));
         job.note_output(self.lost);
         job.note_output(losses::surprise(to, file_format, format));
+        if options.options.dither && format.depth.max_code().is_none() {
+            let text = format!(
+                "its samples are {}, which are not rounded to codes, so --dither does nothing",
+                format.depth
+            );
+            job.note_output([Remark::new(RemarkKind::Options, text)]);
+        }
         job.report.clipped = clipped;
         if clipped > 0 {
             let way = self.excess.advice().map_or(String::new(), |way| way + ", and ");

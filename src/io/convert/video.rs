@@ -12,7 +12,9 @@ use crate::io::Reader;
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::y4m::{self, Packet};
 use crate::pixel::{Channels, Depth, Format};
+use crate::plan::Measurement;
 use crate::remark::{Remark, RemarkKind};
+use crate::smoother::PeakSmoother;
 use crate::space::Space;
 
 /// Of so many frames, one is searched for colours that the target cannot show.
@@ -89,7 +91,8 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
         let mut packet = spare.unwrap_or_default();
         Ok(reader.read(&mut packet)?.then_some(packet))
     };
-    let name = job.input.clone();
+    let (name, mut options) = (job.input.clone(), conversion.options.clone());
+    let mut smoother = options.auto_source_peak.then(PeakSmoother::default);
     let convert = |packet: &Packet, spare: Option<Packet>| {
         let mut result = spare.unwrap_or_default();
         result.tags.clone_from(&packet.tags);
@@ -103,7 +106,12 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
                 inspector.add(frame.clone());
                 job.note_input(inspector.remarks(&conversion.options));
             }
-            job.convert(frame.into(), to.frame_mut(&mut result)?.into(), &conversion.options)
+            if let Some(smoother) = &mut smoother {
+                let mut light = Measurement::default();
+                job.measure(frame.clone().into(), &mut light)?;
+                options.set_measured_peak(smoother.add(&light));
+            }
+            job.convert(frame.into(), to.frame_mut(&mut result)?.into(), &options)
         };
         convert().map_err(|why| job.failure(why))?;
         count += 1;

@@ -30,6 +30,8 @@ pub(super) enum Task {
     Convert(Options, Option<&'static str>),
     /// Of two sources, into a grey of floats.
     Compare(Difference),
+    /// Of the source. The target is not written.
+    Measure,
 }
 
 #[derive(Clone)]
@@ -134,11 +136,13 @@ impl Case {
     pub(super) fn memory(&self, size: Size) -> Result<Memory> {
         let (count, space) = match self.task {
             Task::Convert(_, None) => (1, Space::SRGB),
-            Task::Convert(..) => (1, self.source.space.clone()),
+            Task::Convert(..) | Task::Measure => (1, self.source.space.clone()),
             Task::Compare(_) => (2, Space::SRGB),
         };
         let mut noise =
             Image::new(size.width, size.height, Format::new(Depth::U8, Channels::Rgb), space)?;
+        let written =
+            if matches!(self.task, Task::Measure) { Size { width: 1, height: 1 } } else { size };
         let mut state = 1u32;
         let sources = (0..count).map(|_| {
             noise.samples_mut::<u8>()?.fill_with(|| {
@@ -150,7 +154,10 @@ impl Case {
             Converter::new(Backend::Cpu)?.convert_frame(noise.view(), room, &Options::default())?;
             Ok(source)
         });
-        Ok(Memory { sources: sources.collect::<Result<_>>()?, target: self.target.buffer(size)? })
+        Ok(Memory {
+            sources: sources.collect::<Result<_>>()?,
+            target: self.target.buffer(written)?,
+        })
     }
 
     /// Does the work once, at the start of `memory`.
@@ -167,6 +174,9 @@ impl Case {
                 self.target.target(&mut memory.target, size)?,
                 options,
             ),
+            Task::Measure => {
+                converter.measure_into(source(0)?, &Options::default(), &mut Default::default())
+            }
             Task::Compare(difference) => {
                 let (Source::Pixels(first), Source::Pixels(second)) = (source(0)?, source(1)?)
                 else {
@@ -206,6 +216,7 @@ impl fmt::Display for Case {
         match task {
             Task::Convert(_, None) => write!(f, "{source} to {target}"),
             Task::Convert(_, Some(options)) => write!(f, "{source} to {target}, {options}"),
+            Task::Measure => write!(f, "measure {source}"),
             Task::Compare(Difference { formula, count_alpha, .. }) => {
                 let alpha = if *count_alpha { ", alpha counted" } else { "" };
                 write!(f, "difference {formula} of {source}{alpha}")

@@ -64,6 +64,11 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let curves = Lut::new_1d((0..1024u16).map(|i| [(f32::from(i) / 1023.0).sqrt(); 3]).collect())?;
     let (hdr, wide) = (End::rgb(Space::REC2100_PQ, U16), End::rgb(Space::REC2020, U16));
     let sdr = frame(Space::REC709, Layout::YUV420P, Coding::HD);
+    let (dither, p3) = (Options::default().with_dither(true), End::rgb(Space::DISPLAY_P3, U8));
+    let display =
+        tone(ToneMap::Photo).with_exposure(0.5).with_target_white(240.0).with_target_peak(600.0);
+    let (ten_bits, surface) =
+        (frame(Space::REC709, Layout::YUV420P10, Coding::HD), End::pixels(Space::SCRGB, F16, Rgba));
     let mapped = [
         (&hdr10, &sdr, tone(ToneMap::Photo), "photo"),
         (&hdr, &screen, tone(ToneMap::Photo), "photo"),
@@ -73,6 +78,12 @@ pub(super) fn all() -> Result<Vec<Case>> {
         (&wide, &screen, gamut(GamutMap::Css), "css"),
         (&screen, &screen, Options::default().with_lut(cube), "cube of 33"),
         (&screen, &screen, Options::default().with_lut(curves), "curves of 1024"),
+        (&screen, &screen, Options::default().with_exposure(-1.0), "exposure"),
+        (&hdr, &surface, display, "photo, exposure and white"),
+        (&screen, &p3, Options::default(), "no dither"),
+        (&screen, &p3, dither.clone(), "dither"),
+        (&ten_bits, &sdr, Options::default(), "no dither"),
+        (&ten_bits, &sdr, dither, "dither"),
     ];
     let mapped = mapped.map(|(source, target, options, words)| Case {
         task: Task::Convert(options, Some(words)),
@@ -87,5 +98,10 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let formulas = [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp];
     let differences = formulas.map(|formula| compare(screen.clone(), formula, false));
     let with_alpha = compare(End::pixels(Space::SRGB, U8, Rgba), Formula::Ciede2000, true);
-    Ok(both_ways.chain(mapped).chain(differences).chain([with_alpha]).collect())
+    let measure = |source: End| Case {
+        task: Task::Measure,
+        ..Case::new(source, End::pixels(Space::SRGB, U8, Gray))
+    };
+    let measured = [screen.clone(), End::rgb(Space::SRGB, F32), hdr10].map(measure);
+    Ok(both_ways.chain(mapped).chain(measured).chain(differences).chain([with_alpha]).collect())
 }

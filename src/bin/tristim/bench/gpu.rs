@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
 use tristim::wgpu::{self, BufferUsages};
-use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Result, Space};
+use tristim::{
+    Backend, Channels, Conversion, Converter, Depth, Format, Options, Result, Space, ToneMap,
+};
 
 use super::case::{Buffer, Case, End, Memory, Storage, Task};
 use super::cases::headline;
@@ -37,11 +39,12 @@ pub(super) fn measure(
         let mut memory = case.memory(pixel)?;
         let building = timed(|| case.run(converter, &mut memory, pixel))?;
         let (device_ms, pipeline_ms) = (opening.as_millis(), building.as_millis());
-        let encode_us = rounded(host_time(device, allowed / 50)?.as_secs_f64() * 1e6);
+        let [encode_us, new_numbers_us] =
+            host_times(device, allowed / 50)?.map(|time| rounded(time.as_secs_f64() * 1e6));
         writeln!(
             out,
             "Start-up: {device_ms} ms for the device, and {pipeline_ms} ms for the first pipeline.\n\
-             Recording a pass takes the host {encode_us} µs.\n\
+             Recording a pass takes the host {encode_us} µs, and {new_numbers_us} µs with a new peak and exposure.\n\
              The kernel has its data on the device. The whole call adds upload and read-back.\n\
              The copy is a kernel that only unpacks and packs the same pixels, or, for frames, greys\n\
              and differences, as many bytes of 8-bit RGBA. A slow device is given fewer rows.\n",
@@ -56,6 +59,7 @@ pub(super) fn measure(
             "device_ms": device_ms,
             "pipeline_ms": pipeline_ms,
             "encode_us": encode_us,
+            "new_numbers_us": new_numbers_us,
             "conversions": conversions,
             "timer": stopwatch.name(),
         });
@@ -66,21 +70,34 @@ pub(super) fn measure(
 }
 
 /// What a pass costs the calling thread: its `encode`, and its share of the encoder's `finish`.
-fn host_time(device: &wgpu::Device, allowed: Duration) -> Result<Duration> {
+/// The second time is with numbers that no earlier pass had.
+fn host_times(device: &wgpu::Device, allowed: Duration) -> Result<[Duration; 2]> {
     const PASSES: u32 = 16;
-    let pass = Pass::new(device, Conversion::new(Space::SRGB, Space::LAB))?;
+    let (photo, mut slider) = (Options::default().with_tone_map(ToneMap::Photo), 0.0);
+    let mut pass = Pass::new(
+        device,
+        Conversion::new(Space::REC2100_PQ, Space::SRGB).with_options(photo.clone()),
+    )?;
     let format = Format::new(Depth::F32, Channels::Rgb);
     let room = || buffer(device, format.bytes(), BufferUsages::STORAGE);
     let buffers = [room()?, room()?];
     let [input, output] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 1, 1, format));
-    let [time] = race(allowed, |_| {
+    let times = race(allowed, |rival| {
         timed(|| {
             let mut encoder = device.create_command_encoder(&Default::default());
-            (0..PASSES).try_for_each(|_| pass.encode(&mut encoder, input, output))?;
+            for _ in 0..PASSES {
+                if rival == 1 {
+                    slider = (slider + 1e-4) % 1.0;
+                    pass.set_options(
+                        photo.clone().with_exposure(slider).with_target_peak(300.0 + slider),
+                    )?;
+                }
+                pass.encode(&mut encoder, input, output)?;
+            }
             Ok(encoder.finish())
         })
     })?;
-    Ok(time / PASSES)
+    Ok(times.map(|time| time / PASSES))
 }
 
 /// Frames, greys, options and differences, Lab in each pair of depths, and the costliest curve.
@@ -133,6 +150,7 @@ impl Resident {
                 Pass::new(device, Conversion::new(from, to).with_options(options))
             }
             Task::Compare(difference) => Pass::difference(device, difference),
+            Task::Measure => Pass::new(device, Conversion::new(from, to)),
         };
         Ok(Self { pass: pass?, case, size, memory, inputs, output })
     }
@@ -165,7 +183,8 @@ impl Resident {
         stopwatch.time(
             &self.pass,
             &Vec::from_iter(inputs),
-            self.pixels(&self.case.target, &self.output),
+            (!matches!(self.case.task, Task::Measure))
+                .then(|| self.pixels(&self.case.target, &self.output)),
         )
     }
 

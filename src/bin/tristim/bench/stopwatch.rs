@@ -60,11 +60,12 @@ impl<'a> Stopwatch<'a> {
         if self.queries.is_some() { "timestamp queries" } else { "the clock" }
     }
 
+    /// With no output, the input is measured.
     pub(super) fn time(
         &mut self,
         pass: &Pass,
         inputs: &[Pixels],
-        output: Pixels,
+        output: Option<Pixels>,
     ) -> Result<Duration> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let stamps = |first: bool, last: bool| {
@@ -74,8 +75,13 @@ impl<'a> Stopwatch<'a> {
                 end_of_pass_write_index: last.then_some(1),
             })
         };
-        if let [first, second] = *inputs {
-            // A comparison takes no timestamps, so an empty pass on either side does.
+        if let ([input], Some(output)) = (inputs, output) {
+            for i in 0..self.repeats {
+                let stamps = stamps(i == 0, i + 1 == self.repeats);
+                pass.encode_timed(&mut encoder, *input, output, stamps)?;
+            }
+        } else {
+            // The others take no timestamps, so an empty pass on either side does.
             let mark = |encoder: &mut wgpu::CommandEncoder, timestamp_writes| {
                 encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
                     label: None,
@@ -83,14 +89,11 @@ impl<'a> Stopwatch<'a> {
                 });
             };
             mark(&mut encoder, stamps(true, false));
-            (0..self.repeats)
-                .try_for_each(|_| pass.encode_difference(&mut encoder, first, second, output))?;
+            (0..self.repeats).try_for_each(|_| match output {
+                Some(output) => pass.encode_difference(&mut encoder, inputs[0], inputs[1], output),
+                None => pass.encode_measure(&mut encoder, inputs[0]).map(drop),
+            })?;
             mark(&mut encoder, stamps(false, true));
-        } else {
-            for i in 0..self.repeats {
-                let stamps = stamps(i == 0, i + 1 == self.repeats);
-                pass.encode_timed(&mut encoder, inputs[0], output, stamps)?;
-            }
         }
         if let Some(queries) = &self.queries {
             encoder.resolve_query_set(queries, 0..2, &self.resolved, 0);

@@ -116,10 +116,19 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Space(Space),
     /// Of any kind, since a reader can apply tables.
     Profile(Profile),
+}
+
+impl Source {
+    pub(crate) fn apply(&self, file: &mut FileOptions) {
+        match self.clone() {
+            Self::Space(space) => file.from = Some(space),
+            Self::Profile(profile) => file.from_profile = Some(profile),
+        }
+    }
 }
 
 impl FromStr for Source {
@@ -160,11 +169,7 @@ impl Args {
         let mut file = FileOptions::to(self.to.space.clone());
         (file.options, file.to_profile) =
             (self.options.options(&file.to)?, self.to.profile.clone());
-        match self.from.clone() {
-            Some(Source::Space(space)) => file.from = Some(space),
-            Some(Source::Profile(profile)) => file.from_profile = Some(profile),
-            None => {}
-        }
+        self.from.iter().for_each(|from| from.apply(&mut file));
         (file.depth, file.gray, file.background) = (self.depth, self.gray, self.background.clone());
         (file.format, file.preview) = (self.format.clone(), self.preview.clone());
         (file.quality, file.compression) = (self.quality, self.compression);

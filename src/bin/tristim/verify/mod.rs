@@ -2,6 +2,7 @@
 
 mod check;
 mod differences;
+mod displays;
 mod frames;
 mod options;
 mod spaces;
@@ -50,11 +51,18 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     writeln!(
         out,
         "\nThe largest error of each conversion, as ΔE76 from the f64 reference. For 8 bits and back\n\
-         and for frames that are written it is in codes, and for a difference in its own units.\n"
+         and for dither and frames that are written it is in codes, for a difference in its own\n\
+         units, and for measured light a part of the whole.\n"
     )?;
 
     let mut failures = 0;
-    let checks = [spaces::checks()?, frames::checks()?, options::checks()?, differences::checks()?];
+    let checks = [
+        spaces::checks()?,
+        frames::checks()?,
+        options::checks()?,
+        displays::checks()?,
+        differences::checks()?,
+    ];
     for check in checks.iter().flatten() {
         let mut row = vec![check.name.clone(), check.show(check.limit)];
         for converter in &converters {

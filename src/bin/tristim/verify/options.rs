@@ -23,11 +23,15 @@ pub(super) fn checks() -> Result<Vec<Check>> {
     let is_not_blue = |color: &[f64; 3]| !(235.0..290.0).contains(&to_oklch.color(*color)[2]);
     let scaled = |top: f64| Vec::from_iter(scattered().take(COLORS).map(|c| c.map(|v| v * top)));
     let not_blue = Vec::from_iter(scaled(1.0).into_iter().filter(is_not_blue));
+    let display =
+        tone(ToneMap::Photo).with_exposure(1.5).with_target_white(120.0).with_target_peak(600.0);
     // The signal 0.83 is about 2000 cd/m².
     let lines = [
         ("tone map photo", tone(ToneMap::Photo), Space::REC2100_PQ, scaled(0.83), pq),
         ("tone map bt2390", tone(ToneMap::Bt2390), Space::REC2100_PQ, scaled(0.83), pq),
         ("tone map neutral", tone(ToneMap::Neutral), Space::SRGB_LINEAR, scaled(2.0), WIDE),
+        ("exposure", Options::default().with_exposure(-1.5), Space::SRGB, scaled(1.0), 1e-3),
+        ("photo for an HDR display", display, Space::REC2100_PQ, scaled(0.83), pq),
         ("gamut map fit", gamut(GamutMap::Fit), Space::REC2020, scaled(1.0), WIDE),
         ("gamut map css", gamut(GamutMap::Css), Space::REC2020, not_blue, WIDE),
         ("1D table", table(Lut::new_1d(noise(9))?), Space::SRGB, scaled(1.1), 1e-3),
