@@ -10,5 +10,7 @@ fn threshold(at: vec2u, shift: vec2u) -> f32 {
 fn threshold_along(at: vec2u) -> f32 {
     let x = placement.wrap.x + at.x;
     let rows = x / placement.wrap.y;
-    return threshold(vec2u(x - rows * placement.wrap.y, at.y + rows), vec2u());
+    // Only the low six bits of the column count, and a short product is quicker.
+    let column = x + (rows & 63u) * ((0u - placement.wrap.y) & 63u);
+    return threshold(vec2u(column, at.y + rows), vec2u());
 }

@@ -116,8 +116,8 @@ pub fn all() -> Result<Vec<Row>> {
             live,
             sdr,
         )?),
-        row("buffers: 8-bit display-p3 RGBA to srgb", 100, p3_pixels, plain, pixels)?,
-        row("the same, with exposure and dither", 140, p3_pixels, exposed, pixels)?,
+        row("buffers: 8-bit display-p3 RGBA to srgb", 77, p3_pixels, plain, pixels)?,
+        row("the same, with exposure and dither", 77 + 40, p3_pixels, exposed, pixels)?,
         Row {
             name: "CIEDE2000 of two sRGB textures",
             dispatches: kernel.dispatches(&[srgb.2; 2], srgb.2)?,
