@@ -182,7 +182,9 @@ fn a_pass_compares_two_textures() {
     );
     let pass = Pass::difference(device, Difference::new(Space::SRGB, Space::SRGB, Formula::Cie76))
         .unwrap();
-    for usage in [TextureUsages::STORAGE_BINDING, TextureUsages::RENDER_ATTACHMENT] {
+    let drawn = Some(TextureUsages::RENDER_ATTACHMENT)
+        .filter(|usage| device::allows(TextureFormat::R32Float, *usage));
+    for usage in [TextureUsages::STORAGE_BINDING].into_iter().chain(drawn) {
         let map = texture(TextureFormat::R32Float, usage, &[0xff; 8]);
         device::submit(device, |encoder| {
             pass.encode_difference(encoder, &first, &second, &map).unwrap();

@@ -34,6 +34,13 @@ pub fn adapter() -> wgpu::Adapter {
     alone(find_adapter)
 }
 
+/// Whether the adapter lets a texture have this usage. Some of OpenGL's cannot draw to f32.
+pub fn allows(format: TextureFormat, usage: TextureUsages) -> bool {
+    let adapter = adapter();
+    adapter.get_info().backend != wgpu::Backend::Gl
+        || adapter.get_texture_format_features(format).allowed_usages.contains(usage)
+}
+
 fn find_adapter() -> wgpu::Adapter {
     let wanted = crate::harness::gpu().device().unwrap().adapter_info();
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();

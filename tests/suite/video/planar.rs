@@ -172,6 +172,9 @@ fn a_pass_reads_and_draws_planes() {
         (Depth::F16, Channels::Rgba, TextureFormat::R16Float),
         (Depth::F32, Channels::Rgb, TextureFormat::R32Float),
     ] {
+        if depth == Depth::F32 && !device::allows(texel, usage) {
+            continue;
+        }
         let format = Format::new(depth, channels).with_alpha(Alpha::Premultiplied);
         let source = sample([9, 4], format);
         let exact = planar(&converted(&reference(), &source, &Space::LAB, format), 0);
