@@ -173,3 +173,45 @@ fn write_gray(id: vec2u, bytes: u32, samples: u32) {
         write_bytes(row_start(placement.output, at.y) + ((at.x * size) >> 2u), words, count * size, max(size / 4u, 1u));
     }
 }
+
+// Sample `i` of a pixel of four inks and alpha, each of `bytes` bytes.
+fn read_one_of_five(at: vec2u, bytes: u32, i: u32) -> u32 {
+    let byte = (5u * at.x + i) * bytes;
+    let word = input[row_start(placement.input, at.y) + (byte >> 2u)];
+    return (word >> (8u * (byte & 3u))) & (0xffffffffu >> (32u - 8u * bytes));
+}
+
+fn read_five(at: vec2u, bytes: u32) -> vec4u {
+    return vec4u(
+        read_one_of_five(at, bytes, 0u),
+        read_one_of_five(at, bytes, 1u),
+        read_one_of_five(at, bytes, 2u),
+        read_one_of_five(at, bytes, 3u),
+    );
+}
+
+// The alpha that goes with the inks which `converted` last gave.
+var<private> fifth_sample: u32;
+
+// An invocation takes the pixels of five words.
+fn write_five(id: vec2u, bytes: u32) {
+    let at = vec2u(id.x * (4u / bytes), id.y);
+    if is_inside(at) {
+        let count = min(4u / bytes, placement.size.x - at.x);
+        var words = vec4u();
+        var last = 0u;
+        for (var i = 0u; i < count; i++) {
+            let inks = converted(at + vec2u(i, 0u));
+            let bits = 8u * bytes * (5u * i + vec4u(0u, 1u, 2u, 3u));
+            words |= placed(inks.x, bits.x) | placed(inks.y, bits.y) | placed(inks.z, bits.z);
+            words |= placed(inks.w, bits.w) | placed(fifth_sample, bits.w + 8u * bytes);
+            last |= placed(inks.y, bits.y - 128u).x | placed(inks.z, bits.z - 128u).x;
+            last |= placed(inks.w, bits.w - 128u).x | placed(fifth_sample, bits.w + 8u * bytes - 128u).x;
+        }
+        let first = row_start(placement.output, at.y) + 5u * id.x;
+        write_bytes(first, words, min(5u * bytes * count, 16u), 4u);
+        if count == 4u / bytes {
+            output[first + 4u] = last;
+        }
+    }
+}

@@ -1,9 +1,10 @@
 // Colour differences.
 
-// One of the two pixels: its colour before its steps, with alpha if that counts, and after them,
-// with whether it is not finite.
+// One of the two pixels: its colour before its steps, with alpha if that counts, its black ink, and
+// its colour after them, with whether it is not finite.
 struct Side {
     loaded: vec4f,
+    black: f32,
     color: vec4f,
 }
 
@@ -55,4 +56,33 @@ fn ciede2000(first: vec3f, second: vec3f) -> f32 {
     let lean = vividness(c) * sine;
     let turned = chroma - lean * hue;
     return root_of(lightness * lightness + turned * turned + hue * hue * (1.0 - lean * lean));
+}
+
+// The differences in lightness, chroma and hue, each divided by its tolerance, as one distance.
+fn weighted_difference(first: vec3f, second: vec3f, tolerances: vec3f) -> f32 {
+    let apart = second - first;
+    let chroma = hue_and_chroma(second.yz).z - hue_and_chroma(first.yz).z;
+    let squares = vec3f(apart.x * apart.x, chroma * chroma, max(dot(apart.yz, apart.yz) - chroma * chroma, 0.0));
+    return root_of(dot(squares, 1.0 / (tolerances * tolerances)));
+}
+
+// CIE 116-1995, for graphic arts.
+fn cie94(first: vec3f, second: vec3f) -> f32 {
+    return weighted_difference(first, second, 1.0 + vec3f(0.0, 0.045, 0.015) * hue_and_chroma(first.yz).z);
+}
+
+// ISO 105-J03, with twice the tolerance in lightness.
+fn cmc(first: vec3f, second: vec3f) -> f32 {
+    let u = hue_and_chroma(first.yz);
+    let l = max(first.x, 16.0);
+    let lightness = select(0.040975 * l / (1.0 + 0.01765 * l), 0.511, first.x < 16.0);
+    let chroma = 0.0638 * u.z / (1.0 + 0.0131 * u.z) + 0.638;
+    let squared = min(u.z * u.z, 1e8);
+    let f = squared * inverseSqrt(squared * squared + 1900.0);
+    // The hue is from 164 to 345 degrees if it is past the first, or short of the second.
+    let is_cool = dot(u.xy, vec2f(-0.27563736, -0.9612617)) >= 0.0 || dot(u.xy, vec2f(-0.25881905, -0.96592583)) >= 0.0;
+    let cool = 0.56 + 0.2 * abs(dot(u.xy, vec2f(-0.9781476, -0.20791169)));
+    let warm = 0.36 + 0.4 * abs(dot(u.xy, vec2f(0.81915204, -0.57357644)));
+    let hue = chroma * (f * select(warm, cool, is_cool) + 1.0 - f);
+    return weighted_difference(first, second, vec3f(2.0 * lightness, chroma, hue));
 }

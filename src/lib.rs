@@ -16,6 +16,7 @@
 //! | convert many images, or those with alpha, a stride or BGR order | [`Converter`], with [`View`], [`ViewMut`] and [`Image`] |
 //! | convert a `DynamicImage` or an `ImageBuffer` of the `image` crate | `convert_image`, `convert_image_to` |
 //! | name a space or define one | [`Space`], [`White`], [`Curve`] |
+//! | convert to CMYK for a press, or proof its colours | `Profile::space`, with [`Intent`] and [`Options::proof`] |
 //! | convert video frames, such as NV12 and P010 | [`video`] |
 //! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
 //! | measure a picture's light, for a tone map's peak | [`Converter::measure`], and [`PeakSmoother`] for video |
@@ -117,7 +118,7 @@ pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
 pub use plan::{Conversion, Difference, Formula, GamutMap, Measurement, Options, ToneMap};
 pub use remark::{Remark, RemarkKind};
 pub use smoother::PeakSmoother;
-pub use space::{Adaptation, Channel, Curve, Space, White};
+pub use space::{Adaptation, Channel, Curve, Intent, Space, White};
 pub use statistics::Statistics;
 #[cfg(feature = "gpu")]
 pub use wgpu;

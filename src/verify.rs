@@ -18,18 +18,22 @@ use rayon::prelude::*;
 
 use crate::converter::Converter;
 use crate::error::Result;
-use crate::pixel::{Channels, Image, View, check_sizes};
+use crate::pixel::{Channels, Depth, Format, Image, View, check_sizes};
 use crate::plan::{Codes, Conversion, Options, Plan, route};
-use crate::reference::{load, run};
+use crate::reference::{load, run_inks, without_black};
 use crate::space::Space;
 
 /// The largest error that a conversion to f32 may have on colours in the sRGB gamut: 0.001, or
-/// 0.05 with `rec2100-pq` or `ictcp`.
+/// 0.05 with `rec2100-pq` or `ictcp`, and 0.002 with a profile of tables.
 pub fn tolerance(conversion: &Conversion) -> f64 {
     let has_pq = [&conversion.source, &conversion.target]
         .iter()
         .any(|space| [Space::REC2100_PQ, Space::ICTCP].contains(space));
-    if has_pq { 0.05 } else { 1e-3 }
+    match conversion.devices().next() {
+        _ if has_pq => 0.05,
+        Some(_) => 2e-3,
+        None => 1e-3,
+    }
 }
 
 /// The largest error of `result`, as a conversion of `source` with `options`. It includes the
@@ -48,7 +52,9 @@ pub fn largest_error(source: View, result: View, options: &Options) -> Result<f6
     let errors = (0..source.layout.pixels()).into_par_iter().with_min_len(1024).map(|i| {
         let (color, _) = load(&from, &source.bytes[source.layout.offset(i)..]);
         let (got, _) = load(&to, &result.bytes[result.layout.offset(i)..]);
-        distance(run(&to_lab, run(&steps, color)), run(&to_lab, got))
+        let [exact, got] =
+            [run_inks(&steps, color), got].map(|it| without_black(run_inks(&to_lab, it)));
+        distance(exact, got)
     });
     Ok(errors.reduce(|| 0.0, f64::max))
 }
@@ -83,12 +89,16 @@ pub async fn check_async(converter: &Converter, conversion: &Conversion) -> Resu
 
 /// The colours in the source's space, and room for the result.
 fn trial(Conversion { source, target, .. }: &Conversion) -> Result<(Image, Image)> {
-    let to_source = route(&Conversion::new(Space::SRGB, source.clone()));
-    let colors: Vec<f32> =
-        colors().flat_map(|rgb| run(&to_source, rgb).map(|v| v as f32)).collect();
-    let count = colors.len() / 3;
-    let source = Image::from_vec(colors, count, 1, Channels::Rgb, source.clone())?;
-    let result = Image::new(count, 1, source.format(), target.clone())?;
+    let to_source = Conversion::new(Space::SRGB, source.clone());
+    let (steps, channels) =
+        (to_source.check().map(|()| route(&to_source))?, Channels::of(source, false));
+    let values =
+        |[r, g, b]: [f64; 3]| run_inks(&steps, [r, g, b, 0.0]).into_iter().take(channels.count());
+    let colors = Vec::from_iter(colors().flat_map(values).map(|v| v as f32));
+    let (count, format) =
+        (colors.len() / channels.count(), Format::new(Depth::F32, Channels::of(target, false)));
+    let source = Image::from_vec(colors, count, 1, channels, source.clone())?;
+    let result = Image::new(count, 1, format, target.clone())?;
     Ok((source, result))
 }
 

@@ -90,7 +90,7 @@ impl Array {
         let channels = axes.pop().and_then(|axis| match axis.len {
             // NumPy gives an axis of one element any stride.
             1 => Some(Axis { stride: buffer.item_size() as i64, ..axis }),
-            2..=4 => Some(axis),
+            2..=5 => Some(axis),
             _ => None,
         });
         let (Some(depth), Some(channels), None) = (depth, channels, buffer.suboffsets()) else {
@@ -126,7 +126,7 @@ impl Array {
     /// Whether each row has a plane for each channel, which the engine can work on as it is.
     pub(crate) fn is_planar(&self) -> bool {
         let Layout { channels, size, .. } = self.layout;
-        self.has_plain_samples() && channels.len > 1 && self.layout.row().stride == size as i64
+        self.has_plain_samples() && (2..=4).contains(&channels.len) && self.layout.row().stride == size as i64
     }
 
     /// Whether the engine can work on each row as it is.
@@ -282,7 +282,7 @@ unsafe fn copy<A: Copy, B>(from: Run, to: Run, size: Size, map: impl Fn(A) -> B)
     for pixel in 0..size.pixels as isize {
         let at = |run: Run, i: isize| run.start.wrapping_offset(pixel * run.pixel + i * run.sample);
         // With a constant bound, this loop is unrolled.
-        for i in 0..4 {
+        for i in 0..5 {
             if i < size.channels as isize {
                 each(at(from, i), at(to, i));
             }

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 use tristim::io::{ErrorKind, FileFormat, FileOptions, Input, ReadOptions, Reader};
 use tristim::video::Layout;
-use tristim::{Alpha, Backend, Converter, Depth, Format, Image, Profile, ViewMut};
+use tristim::{Alpha, Backend, Channels, Converter, Depth, Format, Image, Profile, ViewMut};
 
 use crate::array::Array;
 use crate::error::{parse, raise, raise_for_file};
@@ -31,9 +31,6 @@ const BAND_PIXELS: usize = 1 << 20;
 #[pyo3(from_item_all)]
 pub(crate) struct Reading<'py> {
     source: Option<Bound<'py, Space>>,
-    source_profile: Option<Bound<'py, PyBytes>>,
-    intent: String,
-    black_point_compensation: bool,
     max_pixels: Option<u64>,
 }
 
@@ -69,11 +66,11 @@ fn named<T: std::str::FromStr<Err = tristim::Error>>(name: &Option<String>) -> P
 }
 
 impl Reading<'_> {
-    fn options(&self) -> PyResult<ReadOptions> {
-        let mut options = ReadOptions::default().with_intent(parse(&self.intent)?);
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default().with_stored_samples(true);
         options.space = self.source.as_ref().map(|space| space.get().0.clone());
-        (options.profile, options.max_pixels) = (profile(&self.source_profile)?, self.max_pixels);
-        Ok(options.with_black_point_compensation(self.black_point_compensation))
+        options.max_pixels = self.max_pixels;
+        options
     }
 }
 
@@ -81,9 +78,7 @@ impl Writing<'_> {
     fn options(&self, request: &Request, read: ReadOptions) -> PyResult<FileOptions> {
         let mut file = FileOptions::to(request.target.space.clone());
         (file.options, file.to_profile) = (request.options.clone(), profile(&self.target_profile)?);
-        (file.from, file.from_profile, file.max_pixels) =
-            (read.space, read.profile, read.max_pixels);
-        (file.intent, file.black_point_compensation) = (read.intent, read.black_point_compensation);
+        (file.from, file.max_pixels) = (read.space, read.max_pixels);
         (file.depth, file.gray, file.background) =
             (named(&self.depth)?, self.gray, parse(&self.background)?);
         (file.quality, file.compression) = (self.quality, parse(&self.compression)?);
@@ -115,14 +110,15 @@ pub(crate) fn convert_file(
     reading: Reading,
     writing: Writing,
 ) -> PyResult<Vec<Warning>> {
-    let (py, mut options) = (input.py(), writing.options(request, reading.options()?)?);
+    let (py, mut options) = (input.py(), writing.options(request, reading.options())?);
     let (process, backend) = (Process::current(py), request.backend);
     let input = match input.extract::<PathBuf>() {
         Ok(path) => Input::from(path),
         Err(_) => {
             let image = copied(input, request)?;
             let (depth, format) = (image.format().depth, FileFormat::from_path(&output));
-            let is_held = format.is_some_and(|format| format.depths().contains(&depth));
+            let opaque = Format::new(depth, Channels::of(image.space(), false));
+            let is_held = format.is_some_and(|format| format.holds(opaque));
             options.depth = options.depth.or(is_held.then_some(depth));
             image.into()
         }
@@ -194,7 +190,7 @@ type Read<'py> = (Bound<'py, PyByteArray>, [usize; 3], String, Space, Vec<Warnin
 /// Reads a whole picture, with straight alpha.
 #[pyfunction]
 pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyResult<Read<'py>> {
-    let (options, process) = (reading.options()?, Process::current(py));
+    let (options, process) = (reading.options(), Process::current(py));
     let mut reader = py.detach(|| Reader::open(&path, &options)).map_err(raise_for_file)?;
     let info = reader.info().clone();
     let is_premultiplied =

@@ -7,6 +7,7 @@ use crate::array::Array;
 use crate::bands::Job;
 use crate::error::{parse, raise};
 use crate::frame::{Lent, Picture};
+use crate::keywords::{Warning, warnings};
 use crate::lut::Lut;
 use crate::measure::{self, Histogram};
 use crate::process::{Outcome, Process, Threads, launch};
@@ -15,7 +16,7 @@ use crate::side::{Names, Side};
 use crate::space::Space;
 
 /// The table with its two spaces, the tone map with its two peaks, the gamut map, the exposure, the
-/// target's white and the dither.
+/// target's white, the proof, the intent, black point compensation and the dither.
 #[derive(FromPyObject)]
 struct Look<'py>(
     Option<Bound<'py, Lut>>,
@@ -26,9 +27,7 @@ struct Look<'py>(
     Option<f64>,
     Option<String>,
     Option<f64>,
-    Option<f64>,
-    bool,
-);
+    Option<f64>, Option<Bound<'py, Space>>, String, bool, bool, );
 
 #[derive(FromPyObject)]
 enum Peak {
@@ -39,7 +38,9 @@ enum Peak {
 impl Look<'_> {
     fn apply(self, options: &mut Options) -> PyResult<()> {
         let Self(lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map, ..) = self;
-        (options.exposure, options.target_white, options.dither) = (self.7, self.8, self.9);
+        (options.exposure, options.target_white, options.dither) = (self.7, self.8, self.12);
+        options.proof = self.9.map(|space| space.get().0.clone());
+        (options.intent, options.black_point_compensation) = (parse(&self.10)?, self.11);
         options.lut = lut.map(|lut| lut.get().0.clone());
         options.lut_from = lut_from.map(|space| space.get().0.clone());
         options.lut_to = lut_to.map(|space| space.get().0.clone());
@@ -102,6 +103,11 @@ impl Request {
     /// The number of channels in the target.
     fn channels(&self) -> usize {
         self.target.channels.count()
+    }
+
+    /// What a user should hear of the spaces and options alone.
+    fn remarks(&self) -> Vec<Warning> {
+        warnings(self.conversion().remarks())
     }
 
     /// Converts one array into another. With `shift` added, the addresses of `array` are those that

@@ -21,8 +21,8 @@ pub(crate) type Names<'py> = (Bound<'py, Space>, String, String);
 impl Side {
     pub(crate) fn new((space, channels, alpha): Names) -> PyResult<Self> {
         let (space, channels) = (space.get().0.clone(), parse::<Channels>(&channels)?);
-        if channels.count() < 3 {
-            // Not every space has greys, and Dask should hear of that before it runs.
+        if channels.count() != 3 || space.is_cmyk() {
+            // Not every space has greys or inks, and Dask should hear of that before it runs.
             let format = Format::new(Depth::U8, channels);
             View::from_bytes(&[], 0, 0, 0, format, space.clone()).map_err(raise)?;
         }

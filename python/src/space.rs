@@ -87,7 +87,8 @@ impl Space {
         self.0.white().to_string()
     }
 
-    fn channels(&self) -> [(&'static str, (f64, f64)); 3] {
-        self.0.channels().map(|channel| (channel.name(), channel.range().into()))
+    fn channels(&self) -> Vec<(&'static str, (f64, f64))> {
+        let three = self.0.channels().map(|channel| (channel.name(), channel.range().into()));
+        three.into_iter().chain(self.0.is_cmyk().then_some(("K", (0.0, 1.0)))).collect()
     }
 }

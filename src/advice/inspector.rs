@@ -27,7 +27,7 @@ pub(crate) fn places(pixels: usize) -> impl ExactSizeIterator<Item = usize> + Cl
 }
 
 /// Looks at a sample of a picture's pixels for the usual mistakes that give wrong colours with no
-/// error: floats from 0 to 255, XYZ up to 100, a frame's samples at the wrong end of their words,
+/// error: floats from 0 to 255, XYZ or inks up to 100, a frame's samples at the wrong end of their words,
 /// and a tone map on an SDR picture.
 ///
 /// ```
@@ -130,7 +130,9 @@ fn luminance_channels(space: &Space) -> Option<usize> {
 
 impl Floats {
     fn add(&mut self, space: &Space, source: &Raster<&[u8]>) {
-        let Some(channels) = luminance_channels(space).or(space.is_rgb().then_some(3)) else {
+        let Some(channels) =
+            luminance_channels(space).or((space.is_rgb() || space.is_cmyk()).then_some(3))
+        else {
             return;
         };
         // The samples are read as they are stored.
@@ -139,7 +141,10 @@ impl Floats {
         let (codes, width) = (Codes::of(space, Storage { layout, coding }), source.width);
         for at in places(width * source.height) {
             let (color, _) = load_planes(&codes, &source.at([at % width, at / width]));
-            for value in color[3 - channels..].iter().filter(|value| value.is_finite()) {
+            for value in color[3 - channels..3 + usize::from(space.is_cmyk())]
+                .iter()
+                .filter(|value| value.is_finite())
+            {
                 (self.count, self.sum) = (self.count + 1.0, self.sum + value);
                 self.largest = self.largest.max(*value);
                 self.has_fractions |= *value as i64 as f64 != *value;
@@ -151,7 +156,9 @@ impl Floats {
     fn remark(&self, space: &Space) -> Option<String> {
         let mean = self.sum / self.count;
         let are_codes = CODES.contains(&self.largest) && (!self.has_fractions || mean >= 8.0);
-        let text = if !space.is_rgb() && PERCENT.contains(&self.largest) && mean >= 3.0 {
+        let text = if space.is_cmyk() && self.largest >= *CODES.start() {
+            "the inks seem to run to 100 or 255, but full ink is 1.0 in floats; divide them by that"
+        } else if !space.is_rgb() && PERCENT.contains(&self.largest) && mean >= 3.0 {
             "the luminance seems to run from 0 to 100, but white has Y = 1; divide it by 100, and \
              in XYZ all three channels"
         } else if space.is_rgb() && are_codes && !is_linear(space) {

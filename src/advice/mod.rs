@@ -36,7 +36,11 @@ impl Conversion {
             "rec2100-hlg is the scene's light, as in CSS; players take HLG as a display's light, \
              which is the space rec2100-hlg-display",
         );
-        let texts = [dim_target.as_deref(), idle_peak, scene_light];
+        let changes = self.source != self.target || options.maps() || options.backdrop.is_some();
+        let separation = (self.source.is_cmyk() && self.target.is_cmyk() && changes).then_some(
+            "the inks are separated afresh from their colours, so black text may become four inks",
+        );
+        let texts = [dim_target.as_deref(), idle_peak, scene_light, separation];
         texts.into_iter().flatten().map(|text| Remark::new(RemarkKind::Options, text)).collect()
     }
 

@@ -9,6 +9,7 @@ use std::str::FromStr;
 pub use numbers::Scale;
 
 use crate::error::{Error, Result};
+use crate::plan::Conversion;
 use crate::space::Space;
 
 /// One colour with its space. It parses from hex, a CSS colour, what a picker prints, or three
@@ -28,6 +29,8 @@ pub struct Color {
     pub space: Space,
     /// The three channels.
     pub values: [f64; 3],
+    /// The black ink, from 0 to 1, if the space is CMYK.
+    pub black: f64,
     /// From 0 to 1, if the text gives one.
     pub alpha: Option<f64>,
     /// Whether the text is CSS's `lab()` or `lch()`, whose white is d50 and not d65.
@@ -39,16 +42,22 @@ pub struct Color {
 impl Color {
     /// An opaque colour.
     pub fn new(space: Space, values: [f64; 3]) -> Self {
-        Self { space, values, alpha: None, has_css_white: false, remarks: Vec::new() }
+        Self { space, values, black: 0.0, alpha: None, has_css_white: false, remarks: Vec::new() }
     }
 
     /// Reads a colour. `from` is the space of hex and of bare numbers, by default `srgb`. With no
-    /// `scale`, numbers are judged by their size.
+    /// `scale`, numbers are judged by their size. A CMYK space takes four numbers, and no alpha.
     ///
     /// # Errors
     /// [`Error::UnknownName`], with the cause.
     pub fn read(text: &str, from: Option<&Space>, scale: Option<Scale>) -> Result<Self> {
         read::read(text, from, scale).map_err(|why| Error::UnknownName(crate::text::escaped(why)))
+    }
+
+    /// This colour's values in the target of a conversion from its space, and then its black ink.
+    pub fn converted(&self, conversion: &Conversion) -> [f64; 4] {
+        let [first, second, third] = self.values;
+        conversion.cmyk_color([first, second, third, self.black])
     }
 
     fn with_alpha(self, alpha: Option<f64>) -> Self {

@@ -39,6 +39,34 @@ pub(super) fn read(text: &str, space: &Space, scale: Option<Scale>) -> Result<Co
     Ok(color)
 }
 
+/// Four inks, such as `0 100 100 0` or `cmyk(0%, 100%, 100%, 0%)`. Printers count them in percent.
+pub(super) fn inks(text: &str, space: Space, scale: Option<Scale>) -> Result<Color, String> {
+    let text = text.to_ascii_lowercase();
+    let list = text.trim_start_matches("cmyk").trim_matches([' ', '(', ')', '[', ']']);
+    let (mut words, black) = split(list).unwrap_or_default();
+    words.extend(black.filter(|_| !list.contains('/')));
+    let numbers = words.iter().map_while(|word| word.trim_end_matches('%').parse().ok());
+    let numbers = <[f64; 4]>::try_from(Vec::from_iter(numbers))
+        .map_err(|_| "CMYK is four numbers, as in 0 100 100 0".to_owned())?;
+    let (has_units, is_large) = (list.contains('%'), numbers.iter().any(|number| *number > 1.0));
+    let full = match scale {
+        Some(Scale::U8 | Scale::U16) if has_units => {
+            return Err("codes cannot be percentages".to_owned());
+        }
+        Some(Scale::U8) => 255.0,
+        Some(Scale::U16) => 65_535.0,
+        _ if has_units || (is_large && scale.is_none()) => 100.0,
+        _ => 1.0,
+    };
+    if !numbers.iter().all(|number| (0.0..=full).contains(number)) {
+        return Err(format!("an ink runs from 0 to {full}; --scale names another range"));
+    }
+    let [cyan, magenta, yellow, black] = numbers.map(|number| number / full);
+    let how = format!("read as inks from 0 to {full}; --scale names another range");
+    let remarks = Vec::from_iter((scale.is_none() && !has_units).then_some(how));
+    Ok(Color { black, remarks, ..Color::new(space, [cyan, magenta, yellow]) })
+}
+
 /// Alpha above 1 is a code beside RGB, and else a percentage.
 fn opacity(word: &str, space: &Space, scale: Option<Scale>) -> Result<f64, String> {
     let digits = word.strip_suffix('%');

@@ -15,7 +15,9 @@ pub(super) fn read(
     scale: Option<Scale>,
 ) -> Result<Color, String> {
     let (text, space) = (tidy(text), from.cloned().unwrap_or(Space::SRGB));
-    if let Some(color) = hex(&text, &space)? {
+    if space.is_cmyk() {
+        return numbers::inks(&text, space, scale);
+    } else if let Some(color) = hex(&text, &space)? {
         return Ok(color);
     } else if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {
         return numbers::read(&text, &space, scale);
@@ -75,7 +77,9 @@ fn named(text: &str, from: Option<&Space>, scale: Option<Scale>) -> Option<Resul
     if name == "hex" {
         return hex(&list, from.unwrap_or(&Space::SRGB)).transpose();
     } else if name == "cmyk" {
-        return Some(Err("CMYK has no colour without a printer's profile; give RGB".to_owned()));
+        return Some(Err(
+            "CMYK has no colour without a printer's profile; name it with --from".to_owned()
+        ));
     } else if CSS_FUNCTIONS.contains(&&*name) {
         return Some(numbers::split(&list).and_then(|(words, alpha)| {
             let alpha = alpha.map(|alpha| format!(" / {alpha}")).unwrap_or_default();

@@ -267,7 +267,7 @@ impl Converter {
     }
 }
 
-/// Converts pixels of three samples each into a new buffer, with [`Backend::Auto`].
+/// Converts pixels of three samples each, or four in CMYK, into a new buffer, with [`Backend::Auto`].
 ///
 /// For alpha, strides, options or a buffer of your own, use a [`Converter`].
 ///
@@ -281,16 +281,17 @@ impl Converter {
 /// ```
 ///
 /// # Errors
-/// [`Error::BufferLength`] if the number of samples is not a multiple of three.
+/// [`Error::BufferLength`] if the number of samples is not that of whole pixels.
 pub fn convert<I: Sample, O: Sample>(
     samples: &[I],
     source: Space,
     target: Space,
 ) -> Result<Vec<O>> {
-    let pixels = samples.len().div_ceil(3);
-    let source = View::new(samples, pixels, 1, Channels::Rgb, source)?;
-    let mut converted = zeroed(samples.len())?;
-    convert_shared(source, ViewMut::new(&mut converted, pixels, 1, Channels::Rgb, target)?)?;
+    let [from, to] = [&source, &target].map(|space| Channels::of(space, false));
+    let pixels = samples.len().div_ceil(from.count());
+    let source = View::new(samples, pixels, 1, from, source)?;
+    let mut converted = zeroed(pixels.saturating_mul(to.count()))?;
+    convert_shared(source, ViewMut::new(&mut converted, pixels, 1, to, target)?)?;
     Ok(converted)
 }
 

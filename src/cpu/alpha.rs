@@ -7,13 +7,13 @@ use super::tile::{Row, Tile, vectorized};
 use super::wide::Floats;
 
 /// Divides by alpha where that is not 0, and sets the weight that undoes it: alpha, or 1 for an emissive pixel.
-pub(super) fn unpremultiply<S: Simd>(simd: S, tile: &mut Tile) {
+pub(super) fn unpremultiply<S: Simd>(simd: S, tile: &mut Tile, is_cmyk: bool) {
     vectorized!(simd, {
         for at in Row::blocks::<S>(0, tile.count) {
             let alpha = Floats::read(simd, &tile.alpha.0[at..]);
             let divisor = is_zero(alpha).select(1.0, alpha);
             let mut largest = Floats::splat(simd, 0.0);
-            for row in &mut tile.color {
+            for row in tile.color.iter_mut().chain(is_cmyk.then_some(&mut tile.black)) {
                 let stored = Floats::read(simd, &row.0[at..]);
                 largest = largest.max(stored.abs());
                 (stored / divisor).write(&mut row.0[at..]);
@@ -23,9 +23,12 @@ pub(super) fn unpremultiply<S: Simd>(simd: S, tile: &mut Tile) {
     });
 }
 
-pub(super) fn premultiply<S: Simd>(simd: S, color: &mut [Row; 3], by: &Row, count: usize) {
+/// Multiplies by alpha, or if `is_weighted` by the weight that [`unpremultiply`] has set.
+pub(super) fn premultiply<S: Simd>(simd: S, tile: &mut Tile, is_weighted: bool, is_cmyk: bool) {
+    let (count, by) = (tile.count, if is_weighted { &tile.weight } else { &tile.alpha });
+    let rows = tile.color.iter_mut().chain(is_cmyk.then_some(&mut tile.black));
     vectorized!(simd, {
-        for row in color {
+        for row in rows {
             row.0[..count].iter_mut().zip(&by.0).for_each(|(v, by)| *v *= by);
         }
     });
@@ -50,17 +53,18 @@ pub(super) fn lay_over<S: Simd>(simd: S, tile: &mut Tile, behind: [f32; 3], is_w
 }
 
 /// Sets the tile's `non_finite`.
-pub(super) fn find_non_finite(tile: &mut Tile, uses_alpha: bool) {
-    let Tile { count, color, alpha, non_finite, .. } = tile;
+pub(super) fn find_non_finite(tile: &mut Tile, uses_alpha: bool, is_cmyk: bool) {
+    let Tile { count, color, black, alpha, non_finite, .. } = tile;
     for (i, is_non_finite) in non_finite[..*count].iter_mut().enumerate() {
-        let mut rows = color.iter().chain(uses_alpha.then_some(&*alpha));
+        let mut rows =
+            color.iter().chain(uses_alpha.then_some(&*alpha)).chain(is_cmyk.then_some(&*black));
         *is_non_finite = rows.any(|row| !row.0[i].is_finite());
     }
 }
 
 /// Gives the pixels that [`find_non_finite`] found the values of `mark`.
 pub(super) fn mark_non_finite(tile: &mut Tile, mark: [f32; 3]) {
-    for (row, mark) in tile.color.iter_mut().zip(mark) {
+    for (row, mark) in tile.color.iter_mut().zip(mark).chain([(&mut tile.black, f32::NAN)]) {
         for (v, is_non_finite) in row.0.iter_mut().zip(&tile.non_finite[..tile.count]) {
             *v = if *is_non_finite { mark } else { *v };
         }

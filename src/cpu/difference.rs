@@ -35,9 +35,11 @@ pub(super) fn compare<S: Simd>(
                     simd,
                     for at in Row::blocks::<S>(0, count) {
                         let (a, b) = (Row::colors(simd, a, at), Row::colors(simd, b, at));
-                        let difference = match formula.weights() {
-                            Some(weights) => distance(a, b, weights),
-                            None => ciede2000(a, b),
+                        let difference = match (formula.weights(), formula) {
+                            (Some(weights), _) => distance(a, b, weights),
+                            (_, Formula::Cie94) => cie94(a, b),
+                            (_, Formula::Cmc) => cmc(a, b),
+                            _ => ciede2000(a, b),
                         };
                         difference.write(&mut results.0[at..]);
                     }
@@ -106,4 +108,39 @@ fn ciede2000<S: Simd>([l1, a1, b1]: Colors<S>, [l2, a2, b2]: Colors<S>) -> Float
     let chroma = (c2 - c1) / c.mul_add(0.045, 1.0);
     let hue = side * (c1 * c2 * dx.mul_add(dx, dy * dy)).sqrt() / (c * t).mul_add(0.015, 1.0);
     lightness.mul_add(lightness, chroma.mul_add(rotation.mul_add(hue, chroma), hue * hue)).sqrt()
+}
+
+/// The differences in lightness, chroma and hue, each divided by its tolerance, as one distance.
+#[cfg_attr(optimised, inline(always))]
+fn weighted_difference<S: Simd>(
+    first: Colors<S>,
+    second: Colors<S>,
+    tolerances: Colors<S>,
+) -> Floats<S> {
+    let [l, a, b] = channels!([0, 1, 2], |i| second[i] - first[i]);
+    let c = length(second[1], second[2]) - length(first[1], first[2]);
+    let hue = (a.mul_add(a, b * b) - c * c).max(0.0) / (tolerances[2] * tolerances[2]);
+    let (l, c) = (l / tolerances[0], c / tolerances[1]);
+    l.mul_add(l, c.mul_add(c, hue)).sqrt()
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn cie94<S: Simd>(first: Colors<S>, second: Colors<S>) -> Floats<S> {
+    let c = length(first[1], first[2]);
+    weighted_difference(first, second, channels!([0.0, 0.045, 0.015], |k| c.mul_add(k, 1.0)))
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn cmc<S: Simd>(first @ [l, a, b]: Colors<S>, second: Colors<S>) -> Floats<S> {
+    let c = length(a, b);
+    let lightness = l.lt(16.0).select(0.511, l * 0.040975 / l.mul_add(0.01765, 1.0));
+    let chroma = c * 0.0638 / c.mul_add(0.0131, 1.0) + 0.638;
+    let squared = (c * c).min(1e8);
+    let f = squared / squared.mul_add(squared, 1900.0).sqrt();
+    // The hue is from 164° to 345° if it is past the first, or short of the second.
+    let side = a.mul_add(-0.27563736, b * -0.9612617).max(a.mul_add(-0.25881905, b * -0.9659258));
+    let cool = quotient(a.mul_add(-0.9781476, b * -0.2079117), c).abs().mul_add(0.2, 0.56);
+    let warm = quotient(a.mul_add(0.81915204, b * -0.57357644), c).abs().mul_add(0.4, 0.36);
+    let hue = chroma * f.mul_add(side.ge(0.0).select(cool, warm) - 1.0, 1.0);
+    weighted_difference(first, second, [lightness * 2.0, chroma, hue])
 }

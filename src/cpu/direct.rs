@@ -78,10 +78,14 @@ impl Run<'_> {
             };
         }
         match *op {
-            Op::Matrix(Affine { product: Product::Plain(rows), .. }) if !P::IS_CODES => {
+            Op::Matrix(Affine {
+                product: Product::Plain(rows), after: [0.0, 0.0, 0.0], ..
+            }) if !P::IS_CODES => {
                 each!(|c| multiply(&rows, c, [0.0; 3]))
             }
-            Op::Matrix(Affine { product: Product::FromGrey(rows), .. }) if !P::IS_CODES => {
+            Op::Matrix(Affine {
+                product: Product::FromGrey(rows), after: [0.0, 0.0, 0.0], ..
+            }) if !P::IS_CODES => {
                 each!(|c| multiply(&rows, from_grey(c), [0.0; 3]))
             }
             Op::HsvEncode { grey_hue } => each!(|c| hexcone::hsv_encode(c, grey_hue)),

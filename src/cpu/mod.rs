@@ -32,6 +32,7 @@ mod pixel;
 mod plane;
 mod polar;
 mod prefetch;
+mod profile;
 mod program;
 mod saturate;
 mod shuffle;
@@ -50,10 +51,10 @@ pub use level::Vectors;
 use program::Program;
 
 use crate::error::Result;
-use crate::pixel::{Channels, Depth, Format, Stream};
+use crate::pixel::{Depth, Stream};
 use crate::plan::dither::place;
-use crate::plan::{Cache, Difference, Job, Plan, Task, Work};
-use crate::video::{Layout, Raster, Region, Storage};
+use crate::plan::{CACHED_BYTES, Cache, Difference, Job, LIGHT, Plan, Task, Work};
+use crate::video::{Layout, Raster, Region};
 
 /// The pixels that a thread takes at a time. An image of no more stays on the caller's thread.
 const BAND: usize = 1 << 15;
@@ -99,11 +100,11 @@ impl Cpu {
 
     fn program(&self, job: &Job) -> Arc<Program> {
         let build = || Program::new(&Plan::new(job).optimised());
-        // A cache would keep tables alive, and they can be large.
-        if job.conversion.options.lut.is_some() {
-            return Arc::new(build());
-        }
-        self.programs.get(job).unwrap_or_else(|| self.programs.insert(job, build()))
+        self.programs.get(job).unwrap_or_else(|| match job.conversion.table_bytes() {
+            // The cache would keep a large table alive after its caller has dropped it.
+            bytes if bytes > CACHED_BYTES => Arc::new(build()),
+            bytes => self.programs.insert(job, build(), bytes),
+        })
     }
 
     /// Does a region of some work that has pixels.
@@ -156,11 +157,11 @@ impl Cpu {
         region: &Region,
         is_gapless: bool,
     ) {
-        let target = Storage::packed(Format::new(Depth::F32, Channels::Rgb));
         let programs =
             Vec::from_iter(comparison.conversions().into_iter().map(|[first, second]| {
-                [(first, inputs[0].storage), (second, inputs[1].storage)]
-                    .map(|(conversion, source)| self.program(&Job { conversion, source, target }))
+                [(first, inputs[0].storage), (second, inputs[1].storage)].map(
+                    |(conversion, source)| self.program(&Job { conversion, source, target: LIGHT }),
+                )
             }));
         output.for_each_band(region, BAND, |mut band| {
             for (y, columns) in band.region.runs(is_gapless) {

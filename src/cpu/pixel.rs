@@ -16,7 +16,7 @@ use crate::plan::{Codes, Scaling};
 type Stage = [u8; 2 * 16 * LARGEST_BLOCK + OVERRUN];
 
 /// How pixels enter or leave a tile. The numbers are for integer samples, in their stored
-/// order and with alpha last.
+/// order and with alpha or black ink last.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Packer {
     pub format: Format,
@@ -29,7 +29,7 @@ pub(super) struct Packer {
 /// Calls a function that is generic over a format's packing.
 macro_rules! by_packing {
     ($format:expr, $function:ident($($argument:expr),+)) => {
-        match ($format.depth, $format.channels.has_alpha()) {
+        match ($format.depth, $format.channels.count() == 4) {
             (Depth::U8, false) => $function::<S, u8, 3>($($argument),+),
             (Depth::U8, true) => $function::<S, u8, 4>($($argument),+),
             (Depth::U16, false) => $function::<S, u16, 3>($($argument),+),
@@ -50,7 +50,7 @@ pub(super) fn has_three_channels(codes: &Codes) -> bool {
 
 /// Whether an end's pixels are taken apart here. All others go through [`plane`](super::plane).
 pub(super) fn is_shuffled(codes: &Codes) -> bool {
-    has_three_channels(codes) && codes.storage.layout.is_packed()
+    has_three_channels(codes) && codes.storage.layout.is_packed() && codes.components.len() <= 4
 }
 
 impl Packer {
@@ -147,8 +147,9 @@ impl Packer {
 
     /// A tile's rows, in the order in which samples are stored.
     fn rows<'a>(&self, tile: &'a mut Tile) -> [&'a mut Row; 4] {
-        let ([a, b, c], alpha) = (&mut tile.color, &mut tile.alpha);
-        if self.format.channels.is_reversed() { [c, b, a, alpha] } else { [a, b, c, alpha] }
+        let [a, b, c] = &mut tile.color;
+        let last = if self.format.channels.is_cmyk() { &mut tile.black } else { &mut tile.alpha };
+        if self.format.channels.is_reversed() { [c, b, a, last] } else { [a, b, c, last] }
     }
 }
 

@@ -43,8 +43,8 @@ fn code(value: f32, max: f32) -> u32 {
     (if value < max { value } else { max } + ROUNDER).to_bits()
 }
 
-/// Fills a tile with grey or planar pixels, from the start of each plane. It says whether all are
-/// finite.
+/// Fills a tile with grey or planar pixels, or those of five samples, from the start of each plane.
+/// It says whether all are finite.
 pub(super) fn load<S: Simd>(
     simd: S,
     codes: &Codes,
@@ -62,6 +62,15 @@ pub(super) fn load<S: Simd>(
             continue;
         }
         match (codes.max, component.word) {
+            (max, word) if !word.is_power_of_two() => {
+                let samples = bytes[shift as usize / 8..].chunks(word);
+                for (value, sample) in values.iter_mut().zip(samples) {
+                    let bits = sample[..component.depth.bytes()]
+                        .iter()
+                        .rfold(0, |bits, v| bits << 8 | u32::from(*v));
+                    *value = if max.is_some() { bits as f32 } else { f32::from_bits(bits) };
+                }
+            }
             (Some(_), _) => read(simd, component, [bytes; 2], 0.0, values),
             (None, 2) => read_bits::<S, 2>(simd, shift, bytes, values),
             (None, 4) => read_bits::<S, 4>(simd, shift, bytes, values),
@@ -128,6 +137,13 @@ pub(super) fn store<S: Simd>(
         }
         let (values, shift) = (&row.0[..count], component.shift);
         match (codes.max, component.word) {
+            (max, word) if !word.is_power_of_two() => {
+                let size = component.depth.bytes();
+                for (sample, value) in bytes[shift as usize / 8..].chunks_mut(word).zip(values) {
+                    let bits = max.map_or(value.to_bits(), |max| code(*value, max as f32));
+                    sample[..size].copy_from_slice(&bits.to_le_bytes()[..size]);
+                }
+            }
             (Some(_), _) => write(simd, component, shift == 0, values, bytes),
             (None, 2) => write_bits::<S, 2>(simd, shift, values, bytes),
             (None, 4) => write_bits::<S, 4>(simd, shift, values, bytes),

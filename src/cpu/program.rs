@@ -63,6 +63,9 @@ impl Program {
         {
             dither::add(simd, &mut row.0[..tile.count], place, self.output.code(i));
         }
+        if self.target.format.channels.is_cmyk() && self.target.dithers() {
+            dither::add(simd, &mut tile.black.0[..tile.count], place, self.output.scale[3].recip());
+        }
         match self.shuffles[1] {
             true => self.output.store(simd, tile, planes[0]),
             false => plane::store(simd, &self.target, self.output, tile, planes),
@@ -80,7 +83,7 @@ impl Program {
         if is_finite {
             return self.convert(simd, tile);
         }
-        find_non_finite(tile, self.uses_alpha);
+        find_non_finite(tile, self.uses_alpha, self.source.format.channels.is_cmyk());
         self.convert(simd, tile);
         mark_non_finite(tile, single(self.target.for_non_finite()));
     }
@@ -89,14 +92,13 @@ impl Program {
     pub(super) fn convert<S: Simd>(&self, simd: S, tile: &mut Tile) {
         let (source, target) = (self.source.format, self.target.format);
         if source.is_premultiplied() {
-            unpremultiply(simd, tile);
+            unpremultiply(simd, tile, source.channels.is_cmyk());
         } else if target.channels.has_alpha() && !source.channels.has_alpha() {
             tile.alpha.0[..tile.count].fill(1.0);
         }
         self.ops.iter().for_each(|op| op.run(simd, tile));
         if target.is_premultiplied() {
-            let by = if self.keeps_emission { &tile.weight } else { &tile.alpha };
-            premultiply(simd, &mut tile.color, by, tile.count);
+            premultiply(simd, tile, self.keeps_emission, target.channels.is_cmyk());
         }
     }
 

@@ -1,6 +1,7 @@
 //! Runs one step of a plan on a tile.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use fearless_simd::Simd;
 
@@ -8,10 +9,10 @@ use super::curve::Transfer;
 use super::math::wrap;
 use super::matrix::Affine;
 use super::tile::{Tile, sweep};
-use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, tone};
+use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, profile, tone};
 use crate::lut::Table;
 use crate::plan::{Codes, Known, Model, Plan, Product, Scaling, Step, luv_white, single};
-use crate::space::Hexcone;
+use crate::space::{Grid, Hexcone, Shaper};
 
 /// A step with its constants worked out in f32.
 #[derive(Debug)]
@@ -25,6 +26,9 @@ pub(super) enum Op {
     },
     Ootf([f32; 2]),
     Lut(Table),
+    Shape(Arc<[Shaper]>),
+    Grid(Arc<Grid>),
+    Overprint,
     Tone(tone::Tone),
     Neutral,
     Fit(gamut::Fit),
@@ -86,7 +90,9 @@ pub(super) fn ops(plan: &Plan, decoding: Scaling, done: usize, encoding: Scaling
     let Scaling { scale, offset, .. } = encoding;
     match ops.last_mut() {
         _ if !encoding.changes_colors() => {}
-        Some(Op::Matrix(affine)) if scale == [1.0; 3] => affine.after = offset,
+        Some(Op::Matrix(affine)) if scale == [1.0; 3] => {
+            affine.after = from_fn(|i| affine.after[i] + offset[i]);
+        }
         _ => ops.push(Op::Curves(from_fn(|i| Transfer::ToCode(scale[i], offset[i])))),
     }
     ops
@@ -96,9 +102,15 @@ impl Op {
     fn new(step: Step, known: Known, source: &Codes) -> Self {
         match step {
             Step::Matrix(matrix) => Self::Matrix(Affine::new(matrix.into())),
+            Step::Affine(matrix, offset) => {
+                Self::Matrix(Affine { after: single(offset), ..Affine::new(matrix.into()) })
+            }
+            Step::Shape(shapers) => Self::Shape(shapers),
+            Step::Grid(grid) => Self::Grid(grid),
+            Step::Overprint => Self::Overprint,
             Step::Encode(model) => Self::encoding(model, known),
             Step::Decode(model) => Self::decoding(model, known),
-            Step::PqClamp => Self::Curves([const { Transfer::PqClamp }; 3]),
+            Step::Clamp => Self::Curves([const { Transfer::Clamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
             Step::Gain(gain) => Self::Matrix(Affine::new(Product::Scale(single([gain; 3])))),
             Step::Lut(table) => Self::Lut(table),
@@ -165,6 +177,9 @@ impl Op {
             Self::Ootf(numbers) => sweep!(simd, tile, |c| ootf::ootf(c, numbers)),
             Self::Lut(ref table) if table.is_cube => lut::lut_3d(simd, tile, table),
             Self::Lut(ref table) => lut::lut_1d(simd, tile, table),
+            Self::Shape(ref shapers) => profile::shape(simd, tile, shapers),
+            Self::Grid(ref grid) => profile::grid(simd, tile, grid),
+            Self::Overprint => profile::overprint(tile),
             Self::Tone(ref map) => map.run(simd, tile),
             Self::Neutral => sweep!(simd, tile, |c| tone::neutral(c)),
             Self::Fit(map) => map.run(simd, tile),

@@ -7,6 +7,7 @@ use fearless_simd::Simd;
 
 use super::prefetch::Ahead;
 use super::wide::{Colors, Floats, LARGEST_BLOCK, block, channels};
+use crate::video::BLACK;
 
 /// The most pixels in a tile.
 pub(super) const CAPACITY: usize = 1024;
@@ -43,6 +44,8 @@ impl Row {
 pub(super) struct Tile {
     pub count: usize,
     pub color: [Row; 3],
+    /// The fourth ink of CMYK, from 0 to 1.
+    pub black: Row,
     /// From 0 to 1.
     pub alpha: Row,
     /// What a premultiplied colour is multiplied by.
@@ -105,6 +108,7 @@ impl Tile {
         Box::new(Self {
             count: 0,
             color: [row; 3],
+            black: row,
             alpha: row,
             weight: row,
             spare: [row; 2],
@@ -113,9 +117,13 @@ impl Tile {
         })
     }
 
-    /// The row of a colour's channel, or for 3 that of alpha.
+    /// The row of a [`Component`](crate::video::Component)'s channel.
     pub(super) fn channel(&mut self, channel: usize) -> &mut Row {
-        self.color.get_mut(channel).unwrap_or(&mut self.alpha)
+        self.color.get_mut(channel).unwrap_or(if channel == BLACK {
+            &mut self.black
+        } else {
+            &mut self.alpha
+        })
     }
 
     /// Lends this thread's tiles. The second is for a difference.
@@ -144,7 +152,7 @@ impl Tile {
         channel: usize,
         step: impl Fn(Floats<S>) -> Floats<S>,
     ) {
-        let (count, row, mut ahead) = (self.count, &mut self.color[channel], self.ahead);
+        let (count, mut ahead, row) = (self.count, self.ahead, self.channel(channel));
         self.ahead = vectorized!(simd, {
             for at in Row::blocks::<S>(0, count) {
                 ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));

@@ -1,62 +1,100 @@
 //! The curves of ICC profiles.
 
-use moxcms::{ToneReprCurve, TransferCharacteristics};
+use super::Unfit;
+use super::tags::{Cursor, unit};
+use crate::reference::curve::decode;
+use crate::space::{Curve, Shaper};
 
-use crate::space::{Curve, Shape};
+/// A curve as its tag holds it.
+pub(super) enum Stored {
+    Gamma(f64),
+    /// The `[g, a, b, c, d, e, f]` of [`Curve::parametric`].
+    Parametric([f64; 7]),
+    /// Two or more samples.
+    Table(Vec<u16>),
+}
 
-pub(crate) fn read(curve: Option<&ToneReprCurve>) -> Result<Curve, String> {
-    let curve = match curve.ok_or("it lacks a curve")? {
-        ToneReprCurve::Lut(table) => match table[..] {
-            [] => Ok(Curve::LINEAR),
-            [gamma] => Curve::power(f64::from(gamma) / 256.0),
-            _ => {
+impl Stored {
+    /// Reads a `curv` or a `para`, and the padding after it.
+    pub(super) fn read(bytes: &mut Cursor) -> Result<Self, Unfit> {
+        let kind = &bytes.take(8)?[..4];
+        if kind == b"curv" {
+            let count = bytes.integer(4)?;
+            if count > 65_536 {
+                return Err(Unfit::Damaged("it has a curve of more than 65536 points".to_owned()));
+            }
+            let samples = bytes.samples(count, 2)?;
+            _ = bytes.take(count % 2 * 2);
+            return Ok(match count {
+                0 => Self::Gamma(1.0),
+                1 => Self::Gamma(f64::from(samples.get(0)) / 256.0),
+                _ => Self::Table(samples.iter().collect()),
+            });
+        }
+        Ok(Self::Parametric(match (kind, bytes.integer(4)? >> 16) {
+            (b"para", 0) => return bytes.numbers().map(|[g]| Self::Gamma(g)),
+            (b"para", 1) => bytes.numbers().map(|[g, a, b]| [g, a, b, 0.0, -b / a, 0.0, 0.0])?,
+            (b"para", 2) => bytes.numbers().map(|[g, a, b, c]| [g, a, b, 0.0, -b / a, c, c])?,
+            (b"para", 3) => bytes.numbers().map(|[g, a, b, c, d]| [g, a, b, c, d, 0.0, 0.0])?,
+            (b"para", 4) => bytes.numbers()?,
+            _ => return Err(Unfit::Damaged("it has a curve of an unknown kind".to_owned())),
+        }))
+    }
+
+    /// As the curve of a matrix or grey profile, which must rise.
+    pub(super) fn into_curve(self) -> Result<Curve, Unfit> {
+        Ok(match self {
+            Self::Gamma(gamma) => Curve::power(gamma),
+            Self::Parametric(numbers) => Curve::parametric(numbers),
+            Self::Table(table) => {
                 // A measured curve may dip by a little noise. One that really falls is refused.
                 let mut peak = 0;
-                let level = |code: &u16| {
-                    peak = if *code < peak && peak - *code <= 64 { peak } else { *code };
-                    f32::from(peak) / 65535.0
+                let level = |code: u16| {
+                    peak = if code < peak && peak - code <= 64 { peak } else { code };
+                    unit(peak)
                 };
-                Curve::table(&table.iter().map(level).collect::<Vec<_>>())
+                Curve::table(&Vec::from_iter(table.into_iter().map(level)))
             }
-        },
-        ToneReprCurve::Parametric(numbers) => {
-            match numbers.iter().copied().map(f64::from).collect::<Vec<_>>()[..] {
-                [g] => Curve::power(g),
-                [g, a, b] => Curve::parametric([g, a, b, 0.0, -b / a, 0.0, 0.0]),
-                [g, a, b, c] => Curve::parametric([g, a, b, 0.0, -b / a, c, c]),
-                [g, a, b, c, d] => Curve::parametric([g, a, b, c, d, 0.0, 0.0]),
-                [g, a, b, c, d, e, f] => Curve::parametric([g, a, b, c, d, e, f]),
-                _ => return Err("it has a curve of an unknown kind".to_owned()),
+        }?)
+    }
+
+    /// As a curve beside a grid.
+    pub(super) fn into_shaper(self) -> Result<Shaper, Unfit> {
+        let numbers = match self {
+            Self::Table(table) => return Ok(Shaper::Table(table.into_iter().map(unit).collect())),
+            // Only the straight line goes on below 0.
+            Self::Gamma(gamma) => [gamma, 1.0, 0.0, f64::from(gamma == 1.0), 0.0, 0.0, 0.0],
+            Self::Parametric(numbers) => numbers,
+        };
+        // Within these limits no result leaves the range of f32.
+        match (0.1..=10.0).contains(&numbers[0]) && numbers.iter().all(|v| v.abs() <= 1e3) {
+            true => Ok(Shaper::Power(numbers)),
+            false => {
+                Err(Unfit::Damaged(format!("a curve's parameters {numbers:?} are out of range")))
             }
         }
-    };
-    curve.map_err(|error| error.to_string())
-}
+    }
 
-/// `count` values at equal steps from 0 to 1.
-pub(crate) fn steps(count: u32) -> impl Iterator<Item = f64> {
-    (0..count).map(move |i| f64::from(i) / f64::from(count - 1))
-}
-
-/// The linear value at `x` from 0 to 1, or NaN for a curve that ICC cannot describe.
-pub(crate) fn decode(curve: &Curve, x: f64) -> f64 {
-    match &curve.0 {
-        Shape::Linear => x,
-        Shape::Power(gamma) => x.powf(*gamma),
-        Shape::Srgb => TransferCharacteristics::Srgb.linearize(x),
-        Shape::Parametric(p) if x < p.d => p.c * x + p.f,
-        Shape::Parametric(p) => (p.a * x + p.b).max(0.0).powf(p.g) + p.e,
-        Shape::Table(table) => {
-            let at = x * (table.len() - 1) as f64;
-            let low = (at as usize).min(table.len() - 2);
-            f64::from(table[low]) + (at - low as f64) * f64::from(table[low + 1] - table[low])
+    /// Whether it leaves every value from 0 to 1 as it is.
+    pub(super) fn is_straight(&self) -> bool {
+        match self {
+            Self::Gamma(gamma) => *gamma == 1.0,
+            Self::Parametric(_) => false,
+            Self::Table(table) => {
+                let last = table.len() as u64 - 1;
+                table.iter().zip(0..).all(|(code, i)| u64::from(*code) * last == i * 65_535)
+            }
         }
-        Shape::Pq | Shape::Hlg | Shape::Cube => f64::NAN,
     }
 }
 
+/// `count` values at equal steps from 0 to 1.
+pub(super) fn steps(count: u32) -> impl Iterator<Item = f64> {
+    (0..count).map(move |i| f64::from(i) / f64::from(count - 1))
+}
+
 /// Whether two curves differ by no more than a profile's 16-bit numbers make them.
-pub(crate) fn same_curve(a: &Curve, b: &Curve) -> bool {
+pub(super) fn same_curve(a: &Curve, b: &Curve) -> bool {
     steps(256).all(|x| (decode(a, x) - decode(b, x)).abs() <= 2e-5 + 1e-4 * decode(b, x))
 }
 

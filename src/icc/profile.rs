@@ -6,30 +6,39 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use moxcms::DataColorSpace;
-
-use super::read;
+use super::matrix::{Colorants, gray_space};
+use super::tags::Tags;
+use super::{Unfit, device, table};
 use crate::error::{Error, Result};
-use crate::space::Space;
+use crate::pixel::Channels;
+use crate::space::{Space, h273};
 use crate::text::escaped;
 
 /// The longest profile that is opened. JPEG has room for 16,707,345 bytes.
 const LONGEST: u64 = 16_000_000;
 
-/// An ICC profile. One of a matrix and curves, or of one curve for grey, defines a [`Space`].
+/// An ICC profile of version 2 or 4. One for grey, RGB or CMYK defines a [`Space`].
 ///
 /// ```no_run
 /// use tristim::{Profile, Space};
 ///
 /// let monitor = Profile::open("monitor.icc")?.space()?;
 /// let shown: Vec<u8> = tristim::convert(&[200u8, 100, 50], Space::SRGB, monitor)?;
+///
+/// let press = Profile::open("press.icc")?.space()?;
+/// let inks: Vec<u8> = tristim::convert(&[200u8, 100, 50], Space::SRGB, press)?;
+/// assert_eq!(inks.len(), 4);
 /// # Ok::<(), tristim::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Profile {
     bytes: Arc<[u8]>,
-    space: Option<Space>,
-    is_gray: bool,
+    pub(crate) space: Result<Space, Unfit>,
+    /// The pixels that it is for, unless they are of another kind.
+    pub(crate) channels: Option<Channels>,
+    /// The space of its matrix and curves, which it may have beside its tables.
+    pub(crate) matrix_space: Option<Space>,
+    pub(crate) description: Option<String>,
 }
 
 impl Profile {
@@ -65,38 +74,79 @@ impl Profile {
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, String> {
-        if bytes.len() as u64 > LONGEST {
-            return Err("it is past the limit of 16 MB".to_owned());
+        match Self::survey(bytes) {
+            Ok(Self { space: Err(Unfit::Damaged(why)), .. }) => Err(why),
+            outcome => outcome.map_err(|unfit| unfit.why().to_owned()),
         }
-        let profile = read::parse(bytes)?;
-        let is_gray = profile.color_space == DataColorSpace::Gray;
-        Ok(Self { bytes: bytes.into(), space: read::space(&profile)?, is_gray })
     }
 
-    /// The RGB space that the profile defines, which is a built-in one if it matches to within a
-    /// profile's rounding. A grey profile gives its curve to the primaries of sRGB.
+    /// Reads a profile whose header is sound, even if it gives no space.
+    pub(crate) fn survey(bytes: &[u8]) -> Result<Self, Unfit> {
+        if bytes.len() as u64 > LONGEST {
+            return Err(Unfit::Damaged("it is past the limit of 16 MB".to_owned()));
+        }
+        let (tags, bytes) = (Tags::new(bytes)?, Arc::from(bytes));
+        let channels = match tags.device {
+            b"GRAY" => Some(Channels::Gray),
+            b"RGB " => Some(Channels::Rgb),
+            b"CMYK" => Some(Channels::Cmyk),
+            _ => None,
+        };
+        let colorants = (channels == Some(Channels::Rgb)).then(|| Colorants::read(&tags));
+        let sound = colorants.as_ref().and_then(|colorants| colorants.as_ref().ok());
+        let hdr = hdr_space(&tags).filter(|_| colorants.is_some());
+        let matrix_space = hdr.clone().or_else(|| sound?.space());
+        let refuse = |why: &str| Err(Unfit::Unsupported(why.to_owned()));
+        let has_any = |names: [&[u8; 4]; 2]| names.iter().any(|name| tags.has(*name));
+        let space = match (tags.class, channels, &colorants) {
+            (b"link", ..) => refuse(
+                "it is a device link, which joins two spaces and is none; use the profiles of its two devices",
+            ),
+            (b"nmcl", ..) => refuse("it is a list of named colours, which is no space"),
+            (_, None, _) => refuse("it is for other values than grey, RGB or CMYK"),
+            (_, Some(Channels::Gray), _) => gray_space(&tags),
+            // As ICC.1 orders, tables come before a matrix.
+            _ if hdr.is_none() && has_any([b"A2B0", b"A2B1"]) => {
+                device::space(&bytes, &tags, sound)
+            }
+            _ if let Some(space) = &matrix_space => Ok(space.clone()),
+            _ if sound.is_none() && has_any([b"D2B0", b"D2B1"]) => Err(table::floats()),
+            (.., Some(Err(unfit))) => Err(unfit.clone()),
+            (.., None) => refuse("it lacks the tables from its inks to colours"),
+            _ => device::space(&bytes, &tags, sound),
+        };
+        Ok(Self { description: tags.description(), bytes, space, channels, matrix_space })
+    }
+
+    /// The space that the profile defines.
+    ///
+    /// That of a matrix and curves is a built-in one if it matches to within a profile's rounding,
+    /// and a grey profile gives its curve to the primaries of sRGB. A profile of tables is run as it
+    /// is, by [`Options::intent`](crate::Options::intent). If it has a matrix too, its tables count.
     ///
     /// # Errors
-    /// [`Error::InvalidSpace`] for a profile of tables, as those of printers are.
+    /// [`Error::InvalidSpace`] for a device link, named colours, tables of floats (`mpet`), and values
+    /// other than grey, RGB and CMYK.
     pub fn space(&self) -> Result<Space> {
-        self.space.clone().ok_or_else(|| {
-            Error::InvalidSpace(
-                "the ICC profile is made of tables, so it can only describe a picture file that \
-                 is read; use a matrix or grey profile here"
-                    .to_owned(),
-            )
-        })
+        let refuse = |unfit: Unfit| format!("the ICC profile cannot be used: {}", unfit.why());
+        self.space.clone().map_err(refuse).map_err(Error::InvalidSpace)
     }
 
     /// Whether the profile is for pictures of one channel.
     pub fn is_gray(&self) -> bool {
-        self.is_gray
+        self.channels == Some(Channels::Gray)
     }
 
     /// The profile as it was given.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
+}
+
+/// PQ and HLG, which no curve of ICC's can hold, are named by their code points.
+fn hdr_space(tags: &Tags) -> Option<Space> {
+    let &[primaries, transfer] = tags.get(b"cicp").ok()??.0.get(8..10)? else { return None };
+    h273::space(primaries, transfer).ok().filter(|_| h273::HDR.contains(&transfer))
 }
 
 impl fmt::Debug for Profile {

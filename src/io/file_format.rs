@@ -74,6 +74,23 @@ impl FileFormat {
         }
     }
 
+    /// Those of CMYK, or else of any pixels.
+    pub(super) fn depths_of(self, is_cmyk: bool) -> &'static [Depth] {
+        match (self, is_cmyk) {
+            (Self::Jpeg | Self::Npy, _) | (_, false) => self.depths(),
+            (Self::Tiff, true) => &[Depth::U8, Depth::U16],
+            _ => &[],
+        }
+    }
+
+    /// Why CMYK of a depth, or of any, cannot be written, if that is so.
+    pub(super) fn refuses_cmyk(self, depth: Option<Depth>) -> Option<String> {
+        let (depths, of) =
+            (self.depths_of(true), depth.map_or(String::new(), |it| format!(" of {it}")));
+        let is_held = depth.map_or(!depths.is_empty(), |depth| depths.contains(&depth));
+        (!is_held).then(|| format!("{self} cannot hold CMYK{of}; TIFF holds it in u8 or u16, JPEG in u8, and NPY in every depth"))
+    }
+
     /// The kinds of alpha that can be written, with the usual one first.
     pub fn alphas(self) -> &'static [Alpha] {
         match self {
@@ -86,9 +103,9 @@ impl FileFormat {
 
     /// Whether pixels can be written as they are: their depth is among [`FileFormat::depths`],
     /// their alpha, if any, among [`FileFormat::alphas`], and they are not BGR. WebP stores a grey
-    /// as three equal channels.
+    /// as three equal channels. CMYK is held by NPY, and in integers by TIFF and JPEG.
     pub fn holds(self, format: Format) -> bool {
-        self.depths().contains(&format.depth)
+        self.depths_of(format.channels.is_cmyk()).contains(&format.depth)
             && (!format.channels.has_alpha() || self.alphas().contains(&format.alpha))
             && !format.channels.is_reversed()
     }

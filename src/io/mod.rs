@@ -46,12 +46,13 @@ pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
 pub use lut::read_lut;
 pub use metadata::Metadata;
-pub use options::{Compression, Intent, ReadOptions, WriteOptions};
+pub use options::{Compression, ReadOptions, WriteOptions};
 pub use reader::{Info, Reader, info};
 pub use stream::Stream;
 pub use writer::Writer;
 
 use crate::pixel::{Image, View};
+pub use crate::space::Intent;
 
 /// Reads a whole picture, whose format is found from its bytes.
 ///

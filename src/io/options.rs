@@ -3,19 +3,7 @@
 use super::metadata::Metadata;
 use crate::icc::Profile;
 use crate::name::named;
-use crate::space::Space;
-
-/// Which tables of an ICC profile are used. It makes no difference to a matrix or grey profile.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Intent {
-    /// `relative`: the colours as measured, with the paper as white.
-    #[default]
-    Relative,
-    /// `perceptual`: the rendering that the profile's maker chose.
-    Perceptual,
-}
-named!(Intent, "intent", Relative = "relative", Perceptual = "perceptual");
+use crate::space::{Intent, Space};
 
 /// Choices for reading a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +21,9 @@ pub struct ReadOptions {
     pub intent: Intent,
     /// Whether the black of a profile of tables becomes the black of the space. It does by default.
     pub black_point_compensation: bool,
+    /// Whether a file with a profile of tables gives its samples as they are, in that profile's space:
+    /// four inks, if it is CMYK. By default it gives `prophoto-rgb` in floats, by the two choices above.
+    pub stored_samples: bool,
 }
 
 impl Default for ReadOptions {
@@ -43,6 +34,7 @@ impl Default for ReadOptions {
             profile: None,
             intent: Intent::default(),
             black_point_compensation: true,
+            stored_samples: false,
         }
     }
 }
@@ -77,6 +69,17 @@ impl ReadOptions {
     pub fn with_black_point_compensation(self, black_point_compensation: bool) -> Self {
         Self { black_point_compensation, ..self }
     }
+
+    /// Sets [`ReadOptions::stored_samples`].
+    #[must_use]
+    pub fn with_stored_samples(self, stored_samples: bool) -> Self {
+        Self { stored_samples, ..self }
+    }
+
+    /// The space that the caller has named, directly or by a profile.
+    pub(super) fn named_space(&self) -> Option<Space> {
+        self.space.clone().or_else(|| self.profile.as_ref()?.space().ok())
+    }
 }
 
 /// How hard PNG, TIFF and EXR are compressed. None of these loses anything.
@@ -106,7 +109,8 @@ pub struct WriteOptions {
     /// JPEG's quality, from 1 to 100. The default is 95.
     pub quality: u8,
     /// A profile of the picture's space, to embed byte for byte in PNG, JPEG, TIFF or WebP. It
-    /// must be a grey one for one-channel pixels, and an RGB one for other pixels and for WebP.
+    /// must be a grey one for one-channel pixels, and an RGB one for WebP. A profile of tables is
+    /// embedded without this.
     pub profile: Option<Profile>,
     /// Whether a file that is already there is replaced. It is by default.
     pub clobber: bool,

@@ -8,8 +8,8 @@ use crate::pixel::{Depth, Format};
 use crate::plan::{Codes, Plan};
 use crate::space::Space;
 
-/// Samples that are looked at together: whole pixels of up to four, and whole vectors.
-const GROUP: usize = 48;
+/// Samples that are looked at together: whole pixels of up to five, and whole vectors.
+const GROUP: usize = 120;
 
 pub(super) struct Quantiser {
     rounding: Packed,
@@ -23,7 +23,9 @@ impl Quantiser {
         let (samples, bounds) = (target.format.channels.count(), target.fitting());
         let colors = samples - usize::from(target.format.channels.has_alpha());
         let fitting = [(0, f32::NEG_INFINITY), (1, f32::INFINITY)].map(|(end, any)| {
-            from_fn(|i| if i % samples < colors { bounds[i % samples][end] as f32 } else { any })
+            from_fn(|i| {
+                if i % samples < colors { bounds[(i % samples).min(2)][end] as f32 } else { any }
+            })
         });
         let source = Codes::new(space, Format { depth: Depth::F32, ..target.format });
         Ok(Self {

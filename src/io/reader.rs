@@ -6,7 +6,7 @@ use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::color::interpret::{Meaning, interpret};
-use super::color::recipe::Recipe;
+use super::color::recipe::{Prepared, Recipe};
 use super::decoder::{Decoder, Header};
 use super::error::{Attempt, Error, ErrorKind, Fault, reading};
 use super::file_format::FileFormat;
@@ -42,7 +42,7 @@ pub struct Info {
     /// The smallest depth that holds the file's samples, or f32 for signed and wider ones.
     pub depth: Depth,
     /// The format of the rows that a [`Reader`] gives. Its depth is f32 if the samples need
-    /// more than a change of layout, as CMYK does.
+    /// more than a change of layout, as CMYK does to become RGB.
     pub format: Format,
     /// How the pixels are stored, such as "4-bit palette, interlaced".
     pub storage: String,
@@ -174,7 +174,7 @@ pub struct Reader {
     info: Info,
     space: Space,
     stored: Stored,
-    recipe: Recipe,
+    recipe: Option<Prepared>,
     /// After an error a decoder's place is lost, so the error takes the decoder's.
     decoder: Result<Box<dyn Decoder>, Error>,
     rows_left: usize,
@@ -230,22 +230,32 @@ impl Reader {
         options: &ReadOptions,
     ) -> Attempt<Self> {
         check_size(&header, options.max_pixels)?;
+        let (named, is_array) = (options.named_space(), file_format == FileFormat::Npy);
+        // An array does not say whether its fourth sample is alpha or black ink.
+        if is_array && header.stored.samples() == 4 && named.as_ref().is_some_and(Space::is_cmyk) {
+            header.stored = Stored::new(Model::Cmyk, false, header.stored.depth);
+        }
         let meaning = interpret(&header.tags, header.stored.model, options);
         if options.space.is_some() || options.profile.is_some() {
             ignore_peaks(&mut header, meaning.as_ref().ok().map(|named| &named.space));
         }
         let info = describe(file_format, &header, &meaning);
-        let Meaning { space, recipe, .. } = meaning.map_err(|reason| match options.profile {
-            Some(_) => Fault::invalid(format_args!(
-                "{reason}; name a profile of the picture's own pixels, or none"
-            )),
-            None => Fault::new(ErrorKind::UnknownSpace, reason),
-        })?;
+        let Meaning { space, recipe, .. } =
+            meaning.map_err(|reason| match named.is_some() || options.profile.is_some() {
+                true => Fault::invalid(format_args!(
+                    "{reason}; name a profile of the picture's own pixels, or none"
+                )),
+                false => Fault::new(ErrorKind::UnknownSpace, reason),
+            })?;
         // Such an array is more likely a list of colours than a picture.
-        if file_format == FileFormat::Npy && header.stored.model == Model::Gray {
+        if is_array && header.stored.model == Model::Gray {
             space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
+        } else if is_array && matches!(recipe, Recipe::Overprint) {
+            let why = "an array of (H, W, 5) is CMYK with alpha, and needs a press's profile; for other spaces it must be (H, W, 3) or (H, W, 4)";
+            return Err(Fault::new(ErrorKind::Unsupported, why));
         }
-        let (stored, rows_left) = (header.stored, info.height);
+        let (stored, rows_left, recipe) =
+            (header.stored, info.height, recipe.prepare(header.stored)?);
         if info.orientation != 1 {
             let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);
             decoder = Box::new(Upright::new(decoder, turn, size, stored.bytes()));
@@ -275,12 +285,15 @@ impl Reader {
             let mut image = Image::new(width, rows, format, self.space.clone())?;
             let step = (STEP_PIXELS / width.max(1)).max(1) * width.max(1);
             for band in image.view_mut().bytes.chunks_mut(step * format.bytes()) {
-                if self.recipe.changes_nothing(self.stored) {
+                if self.recipe.is_none() && self.stored.model != Model::Gray {
                     decoder.read(band)?;
-                } else {
-                    let mut stored = buffer(band.len() / format.bytes() * self.stored.bytes())?;
-                    decoder.read(&mut stored)?;
-                    self.recipe.apply(self.stored, &stored, band)?;
+                    continue;
+                }
+                let mut stored = buffer(band.len() / format.bytes() * self.stored.bytes())?;
+                decoder.read(&mut stored)?;
+                match &self.recipe {
+                    Some(recipe) => recipe.run(&stored, band),
+                    None => self.stored.spread_gray(&stored, band),
                 }
             }
             Ok(image)

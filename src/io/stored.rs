@@ -1,8 +1,5 @@
 //! Pixels as a decoder gives them, and the few changes that make them an [`Image`](crate::Image).
 
-use bytemuck::pod_read_unaligned;
-use half::f16;
-
 use super::error::{Attempt, Fault};
 use crate::pixel::{Alpha, Channels, Depth, Format, zeroed};
 
@@ -25,12 +22,25 @@ pub(super) struct Stored {
 }
 
 impl Model {
-    pub(super) fn samples(self) -> usize {
-        match self {
-            Self::Gray => 1,
-            Self::Color => 3,
-            Self::Cmyk => 4,
+    pub(super) fn of(channels: Channels) -> Self {
+        match channels {
+            _ if channels.is_gray() => Self::Gray,
+            _ if channels.is_cmyk() => Self::Cmyk,
+            _ => Self::Color,
         }
+    }
+
+    pub(super) fn channels(self, has_alpha: bool) -> Channels {
+        let both = match self {
+            Self::Gray => [Channels::Gray, Channels::GrayAlpha],
+            Self::Color => [Channels::Rgb, Channels::Rgba],
+            Self::Cmyk => [Channels::Cmyk, Channels::CmykAlpha],
+        };
+        both[usize::from(has_alpha)]
+    }
+
+    pub(super) fn samples(self) -> usize {
+        self.channels(false).count()
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -56,12 +66,14 @@ impl Stored {
         self.samples() * self.depth.bytes()
     }
 
-    /// The format of these pixels once they have three channels.
+    /// Pixels of a format, in their space's own order.
+    pub(super) fn of(Format { depth, channels, alpha }: Format) -> Self {
+        Self { model: Model::of(channels), alpha: channels.has_alpha().then_some(alpha), depth }
+    }
+
     pub(super) fn format(self) -> Format {
-        match self.alpha {
-            Some(alpha) => Format::new(self.depth, Channels::Rgba).with_alpha(alpha),
-            None => Format::new(self.depth, Channels::Rgb),
-        }
+        Format::new(self.depth, self.model.channels(self.alpha.is_some()))
+            .with_alpha(self.alpha.unwrap_or_default())
     }
 
     /// Repeats each grey sample three times.
@@ -78,19 +90,6 @@ impl Stored {
             1 => spread::<1>(gray, color, self.samples()),
             2 => spread::<2>(gray, color, self.samples()),
             _ => spread::<4>(gray, color, self.samples()),
-        }
-    }
-
-    /// The samples as floats, on which an integer's largest code is 1.
-    pub(super) fn to_unit(self, bytes: &[u8]) -> Vec<f32> {
-        let samples = bytes.chunks_exact(self.depth.bytes());
-        match self.depth {
-            Depth::U8 => bytes.iter().map(|v| f32::from(*v) / 255.0).collect(),
-            Depth::U16 => {
-                samples.map(|v| f32::from(pod_read_unaligned::<u16>(v)) / 65535.0).collect()
-            }
-            Depth::F16 => samples.map(|v| pod_read_unaligned::<f16>(v).to_f32()).collect(),
-            Depth::F32 => samples.map(pod_read_unaligned).collect(),
         }
     }
 }

@@ -17,7 +17,7 @@ use super::formats;
 use super::options::WriteOptions;
 use super::pending::Pending;
 use super::quantise::Quantiser;
-use super::stored::{Model, Stored, buffer};
+use super::stored::{Stored, buffer};
 use super::stream::Stream;
 use crate::pixel::{Depth, Format, View};
 use crate::plan::Codes;
@@ -150,11 +150,9 @@ impl Writer {
         options: &WriteOptions,
     ) -> Attempt<Self> {
         let Rows { width, format, ref space } = rows;
-        let model = if format.channels.is_gray() { Model::Gray } else { Model::Color };
         let profile = options.profile.as_ref();
         let profile = profile.filter(|profile| label::embeds(file_format, format, profile));
-        let alpha = format.channels.has_alpha().then_some(format.alpha);
-        let stored = Stored { model, alpha, depth: format.depth };
+        let stored = Stored::of(format);
         let mut metadata = options.metadata.clone();
         metadata.move_to(space, stored);
         let wants_code_points = metadata.holds(formats::wants_code_points);
@@ -254,12 +252,14 @@ fn check(
     space: &Space,
     options: &WriteOptions,
 ) -> Attempt {
-    if format.channels.is_gray() {
-        space.check_rgb("one-channel pixels")?;
-    }
+    format.channels.check_space(space)?;
     let side = file_format.longest_side();
     Err(Fault::invalid(if file_format.depths().is_empty() {
         format!("{file_format} is only read")
+    } else if let Some(why) =
+        file_format.refuses_cmyk(Some(format.depth)).filter(|_| space.is_cmyk())
+    {
+        why
     } else if !file_format.holds(format) {
         let depths: Vec<_> = file_format.depths().iter().map(Depth::to_string).collect();
         let alpha = file_format.alphas().first().map_or("no".into(), ToString::to_string);

@@ -19,7 +19,8 @@ impl End {
         Self { port: Port::Buffer(format), is_storage: true }
     }
 
-    /// A texture with straight alpha. As an output, it is drawn to by a render pass.
+    /// A texture with straight alpha, or in a CMYK space with the four inks. As an output, it is
+    /// drawn to by a render pass.
     pub const fn texture(texel: Texel) -> Self {
         Self { port: Port::Texture(texel, Alpha::Straight), is_storage: false }
     }
@@ -80,6 +81,11 @@ impl End {
                      linear; name the space of the stored bytes, such as srgb"
                 )))
             }
+            Port::Texture(texel, _) if space.is_cmyk() && !texel.holds_inks() => {
+                Err(Error::InvalidImage(format!(
+                    "the {role} texture is {texel:?}, but the four inks of {space} need four equal channels that are not sRGB, as in Rgba8Unorm"
+                )))
+            }
             Port::Texture(texel, _) if texel.channels().is_none() => Err(Error::InvalidImage(
                 format!("the {role} texture is {texel:?}, which only suits a frame's plane"),
             )),
@@ -91,7 +97,7 @@ impl End {
                     "the {role}'s first plane is {first:?}, but for {layout} it is one of {wanted:?}"
                 )))
             }
-            port => port.storage(true).layout.check_space(space),
+            port => port.codes(space, true).storage.layout.check_space(space),
         }
     }
 

@@ -13,7 +13,6 @@ use super::wgpu::{
 use super::{LABEL, mapped_range};
 use crate::error::{Error, Result};
 use crate::kernel::{Binding, Dispatch, End, Kernel, Limits, Live, Role, Stage};
-use crate::lut::Lut;
 use crate::plan::{Cache, Task};
 
 #[derive(Debug)]
@@ -115,16 +114,12 @@ impl Recorder {
         output: End,
     ) -> Result<Arc<Program>> {
         let key = (task.shape(), inputs, output);
-        kept(&self.programs, &key, || {
+        kept(&self.programs, &key, task.table_bytes(), || {
             let kernel = Kernel::of_task(task, &key.1, output, &self.limits)?;
-            // Look-up tables can be large, so only the newest stays on the device.
-            if let Some(newest) = lut(task) {
-                self.programs.retain(|(other, ..)| lut(other).is_none_or(|other| other == newest));
-            }
             let source = (kernel.wgsl().to_owned(), kernel.stages().to_vec());
             let build =
                 || scopes.run(|| Ok(Pipelines::new(&self.device, &kernel, self.dimension())));
-            let pipelines = kept(&self.pipelines, &source, build)?;
+            let pipelines = kept(&self.pipelines, &source, 0, build)?;
             let upload = || scopes.run(|| self.buffer(kernel.tables(), BufferUsages::STORAGE));
             let tables = (!kernel.tables().is_empty()).then(upload).transpose()?.map(Arc::new);
             Ok(Program { kernel, pipelines, tables })
@@ -152,7 +147,7 @@ impl Recorder {
         let dispatches = program.kernel.dispatches_with(live.clone(), &places, output.place())?;
         let constants = dispatches.iter().map(|Dispatch { constants, .. }| {
             let upload = || scopes.run(|| self.buffer(constants, BufferUsages::UNIFORM));
-            kept(&self.constants, constants, upload)
+            kept(&self.constants, constants, 0, upload)
         });
         let constants = constants.collect::<Result<Vec<_>>>()?;
         let (work, bound) = scopes.run(|| {
@@ -189,16 +184,13 @@ impl Recorder {
     }
 }
 
-fn lut(task: &Task) -> Option<&Lut> {
-    task.conversion()?.options.lut.as_ref()
-}
-
 fn kept<K: Clone + Eq + std::hash::Hash, V>(
     cache: &Cache<K, V>,
     key: &K,
+    table_bytes: usize,
     make: impl FnOnce() -> Result<V>,
 ) -> Result<Arc<V>> {
-    cache.get(key).map_or_else(|| Ok(cache.insert(key, make()?)), Ok)
+    cache.get(key).map_or_else(|| Ok(cache.insert(key, make()?, table_bytes)), Ok)
 }
 
 /// What a role names among the planes of the inputs, and last the output.

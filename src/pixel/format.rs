@@ -2,7 +2,9 @@
 
 use half::f16;
 
+use crate::error::{Result, invalid_image};
 use crate::name::named;
+use crate::space::Space;
 
 /// The type of each sample. Integers hold codes (see [`Channel::code`](crate::Channel::code)),
 /// and floats hold the values themselves.
@@ -38,12 +40,6 @@ impl Depth {
             Self::F16 | Self::F32 => None,
         }
     }
-
-    /// The stored value of an opaque alpha.
-    #[cfg(feature = "io")]
-    pub(crate) fn opaque(self) -> f64 {
-        self.max_code().map_or(1.0, f64::from)
-    }
 }
 
 /// The order of a pixel's samples. `Rgb` stands for the three channels of any space in their own
@@ -64,6 +60,10 @@ pub enum Channels {
     Gray,
     /// `gray-alpha`: that sample, then alpha.
     GrayAlpha,
+    /// `cmyk`: the four inks of a [CMYK space](Space::is_cmyk), with 0 for none.
+    Cmyk,
+    /// `cmyk-alpha`: those inks, then alpha. Such pixels are never planar.
+    CmykAlpha,
 }
 named!(
     Channels,
@@ -73,18 +73,52 @@ named!(
     Bgr = "bgr",
     Bgra = "bgra",
     Gray = "gray",
-    GrayAlpha = "gray-alpha"
+    GrayAlpha = "gray-alpha",
+    Cmyk = "cmyk",
+    CmykAlpha = "cmyk-alpha"
 );
 
 impl Channels {
     /// The number of samples in a pixel.
     pub const fn count(self) -> usize {
-        self.has_alpha() as usize + if self.is_gray() { 1 } else { 3 }
+        self.has_alpha() as usize + if self.is_gray() { 1 } else { 3 + self.is_cmyk() as usize }
     }
 
     /// Whether one of the samples is alpha.
     pub const fn has_alpha(self) -> bool {
-        matches!(self, Self::Rgba | Self::Bgra | Self::GrayAlpha)
+        matches!(self, Self::Rgba | Self::Bgra | Self::GrayAlpha | Self::CmykAlpha)
+    }
+
+    /// All of a space's channels in their own order, and then alpha if `has_alpha`.
+    pub fn of(space: &Space, has_alpha: bool) -> Self {
+        match (space.is_cmyk(), has_alpha) {
+            (false, false) => Self::Rgb,
+            (false, true) => Self::Rgba,
+            (true, false) => Self::Cmyk,
+            (true, true) => Self::CmykAlpha,
+        }
+    }
+
+    /// Checks that such pixels can hold a space's colours.
+    pub(crate) fn check_space(self, space: &Space) -> Result<()> {
+        match (self.is_cmyk(), space.is_cmyk()) {
+            (true, false) => invalid_image(format!(
+                "{self} pixels need the space of a CMYK profile, and {space} is none"
+            )),
+            (false, true) => invalid_image(format!(
+                "{space} has four inks, so its pixels are cmyk or cmyk-alpha, not {self}"
+            )),
+            // Equal values need not be a grey there.
+            _ if self.is_gray() && space.device().is_some() => invalid_image(format!(
+                "one-channel pixels cannot be in {space}, which is a profile of tables"
+            )),
+            _ if self.is_gray() => space.check_rgb("one-channel pixels"),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) const fn is_cmyk(self) -> bool {
+        matches!(self, Self::Cmyk | Self::CmykAlpha)
     }
 
     pub(crate) const fn is_gray(self) -> bool {

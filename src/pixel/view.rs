@@ -25,9 +25,7 @@ impl Geometry {
         format: Format,
         space: Space,
     ) -> Result<Self> {
-        if format.channels.is_gray() {
-            space.check_rgb("one-channel pixels")?;
-        }
+        format.channels.check_space(&space)?;
         let stride = width.checked_mul(format.bytes());
         match stride.filter(|stride| stride.checked_mul(height).is_some()) {
             Some(stride) => Ok(Self { width, height, stride, format, space }),

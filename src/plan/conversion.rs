@@ -2,7 +2,7 @@
 
 use super::{Options, WHITE};
 use crate::error::{Error, Result};
-use crate::space::Space;
+use crate::space::{Device, Space};
 
 /// A conversion from one space to another, whatever the pixels' format.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -33,9 +33,10 @@ impl Conversion {
     ///
     /// # Errors
     /// [`Error::InvalidOptions`] for a number that makes no sense, a gamut map into a space that has
-    /// no gamut, or an option that only qualifies one that is missing.
+    /// no gamut, an option that only qualifies one that is missing, or a profile that colours cannot go to.
     pub fn check(&self) -> Result<()> {
-        let Options { lut, lut_from, lut_to, tone_map, gamut_map, .. } = &self.options;
+        let Options { lut, lut_from, lut_to, tone_map, gamut_map, proof, .. } = &self.options;
+        let given = lut_from.as_ref().unwrap_or(&self.source);
         let Options { source_peak, target_peak, exposure, target_white, auto_source_peak, .. } =
             self.options;
         let outside = |peak: Option<f64>, least| peak.filter(|v| !(least..=10_000.0).contains(v));
@@ -57,13 +58,53 @@ impl Conversion {
             "the target's peak is only for a tone map or a gamut map; name one".to_owned()
         } else if gamut_map.is_some() && self.target.primaries().is_none() {
             let target = &self.target;
-            format!("{target} has no gamut to map into; convert to an RGB space, such as srgb")
+            match target.device() {
+                Some(_) => format!(
+                    "{target} is a profile of tables, which maps colours into its own gamut; choose how with the intent"
+                ),
+                None => format!(
+                    "{target} has no gamut to map into; convert to an RGB space, such as srgb"
+                ),
+            }
         } else if lut.is_none() && (lut_from.is_some() || lut_to.is_some()) {
             "a look-up table's spaces are named, but there is no table".to_owned()
+        } else if lut.is_some()
+            && [given, lut_to.as_ref().unwrap_or(given)].iter().any(|it| it.is_cmyk())
+        {
+            "a look-up table has three channels, and CMYK has four; name the table's own space with --lut-from".to_owned()
+        } else if let Some(proof) = proof.as_ref().filter(|it| !it.is_rgb() && !it.is_cmyk()) {
+            format!("{proof} has no gamut to proof; name a press's profile or an RGB space")
+        } else if let Some((space, why)) =
+            self.entered().find_map(|it| Some((it, it.device()?.why_no_target.as_ref()?)))
+        {
+            format!("nothing can be converted to {space}, since {why}")
         } else {
             return Ok(());
         };
         Err(Error::InvalidOptions(fault))
+    }
+
+    /// The spaces that colours are brought into.
+    fn entered(&self) -> impl Iterator<Item = &Space> {
+        let Self { source, target, options } = self;
+        let stays = source == target && !options.maps() && options.backdrop.is_none();
+        let given = options.lut.as_ref().map(|_| options.lut_from.as_ref().unwrap_or(source));
+        let given = given.filter(|given| *given != source || options.exposure.is_some());
+        (!stays).then_some(target).into_iter().chain(given).chain(&options.proof)
+    }
+
+    /// The profiles of tables that colours may pass.
+    pub(crate) fn devices(&self) -> impl Iterator<Item = &Device> {
+        let Options { lut_from, lut_to, proof, .. } = &self.options;
+        let others = [lut_from, lut_to, proof].into_iter().flatten();
+        [&self.source, &self.target].into_iter().chain(others).filter_map(Space::device)
+    }
+
+    /// About how much memory its tables take.
+    pub(crate) fn table_bytes(&self) -> usize {
+        let tables = self.options.lut.iter().flat_map(|lut| lut.tables());
+        let profiles = self.devices().map(|device| 4 * device.profile.len());
+        tables.map(|table| size_of_val(table.colors())).chain(profiles).sum()
     }
 
     /// As [`Conversion::check`], for what makes only one pass over the pixels.
@@ -76,11 +117,17 @@ impl Conversion {
             .ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
     }
 
-    /// As [`Conversion::check`], for what is a function of one colour.
+    /// As [`Conversion::check`], for what is a function of one colour's three channels.
     pub(crate) fn check_one_color(&self) -> Result<()> {
         let fault =
             "dither depends on a pixel's place, so it is no function of a colour; leave it out";
         self.check_one_pass()?;
+        if let Some(space) = [&self.source, &self.target].into_iter().find(|space| space.is_cmyk())
+        {
+            return Err(Error::InvalidOptions(format!(
+                "{space} has four inks, and this takes and gives three channels; a proof shows a press's colours in RGB"
+            )));
+        }
         (!self.options.dither).then_some(()).ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
     }
 }

@@ -17,8 +17,21 @@ pub enum Formula {
     Ok,
     /// `itp`: ITU-R BT.2124, in `ictcp`, for HDR. About 1 can just be seen.
     Itp,
+    /// `94`: CIE94 with the weights for graphic arts, in `lab`. The first colour is the reference.
+    Cie94,
+    /// `cmc`: CMC (2:1) of ISO 105-J03, for textiles, in `lab`. The first colour is the reference.
+    Cmc,
 }
-named!(Formula, "formula", Ciede2000 = "2000", Cie76 = "76", Ok = "ok", Itp = "itp");
+named!(
+    Formula,
+    "formula",
+    Ciede2000 = "2000",
+    Cie76 = "76",
+    Ok = "ok",
+    Itp = "itp",
+    Cie94 = "94",
+    Cmc = "cmc"
+);
 
 /// A difference between the colours of two spaces, whatever the pixels' formats.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -69,7 +82,7 @@ impl Difference {
         if !self.count_alpha {
             return vec![pair(None)];
         }
-        let blend = if self.a == self.b && self.a.is_rgb() { &self.a } else { &Space::SRGB };
+        let blend = if self.a == self.b { Backdrop::space_for(&self.a) } else { Space::SRGB };
         let backdrop = |grey: f64| {
             let color = Conversion::new(Space::SRGB, blend.clone()).color([grey; 3]);
             Some(Backdrop { space: blend.clone(), color })
@@ -82,7 +95,7 @@ impl Formula {
     /// For the fast paths: the weights of the axes, if the formula is a plain distance.
     pub(crate) fn weights(self) -> Option<[f32; 3]> {
         match self {
-            Self::Ciede2000 => None,
+            Self::Ciede2000 | Self::Cie94 | Self::Cmc => None,
             Self::Cie76 | Self::Ok => Some([1.0; 3]),
             Self::Itp => Some([720.0, 360.0, 720.0]),
         }

@@ -86,7 +86,7 @@ fn after(step: &Step, [low, high]: Bounds) -> Bounds {
         Step::Encode(Model::Curves(curves)) => {
             hull(curves.each_ref().map(|it| curved(it, [0.0, 1.0])))
         }
-        Step::PqClamp => [0.0, 1.0],
+        Step::Clamp => [0.0, 1.0],
         Step::Gain(_) if low >= 0.0 => [0.0, f64::INFINITY],
         Step::Tone(tone) if tone.fit.is_some() => LIGHT,
         Step::Fit(_) | Step::Css(_) => LIGHT,

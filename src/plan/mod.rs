@@ -3,6 +3,7 @@
 mod cache;
 mod codes;
 mod conversion;
+mod device;
 mod difference;
 pub(crate) mod dither;
 mod known;
@@ -13,9 +14,11 @@ mod route;
 mod step;
 mod work;
 
-pub(crate) use cache::Cache;
+pub(crate) use cache::{CACHED_BYTES, Cache};
 pub(crate) use codes::{Codes, Scaling};
 pub use conversion::Conversion;
+#[cfg(feature = "icc")]
+pub(crate) use device::{from_connection, to_connection};
 pub use difference::{Difference, Formula};
 pub(crate) use known::{Bounds, Known};
 pub use measurement::Measurement;

@@ -32,8 +32,12 @@ fn fold(matrix: &mut Matrix, folded: Matrix, scale: &mut [f64; 3]) {
 pub(crate) fn optimise(steps: Vec<Step>) -> Vec<Step> {
     let mut kept: Vec<Step> = Vec::new();
     for mut step in steps {
-        if let Step::Matrix(matrix) | Step::Tone(Tone { to_bt2020: matrix, .. }) = &mut step {
-            *matrix = tidy(*matrix);
+        match &mut step {
+            Step::Matrix(matrix) | Step::Tone(Tone { to_bt2020: matrix, .. }) => {
+                *matrix = tidy(*matrix);
+            }
+            Step::Affine(matrix, offset) => step = affine(*matrix, *offset),
+            _ => {}
         }
         push(&mut kept, step);
     }
@@ -68,6 +72,16 @@ fn swap(first: &Step, second: &Step) -> Option<[Step; 2]> {
 fn join(first: &Step, second: &Step) -> Option<Step> {
     match (first, second) {
         (Step::Matrix(first), Step::Matrix(second)) => Some(Step::Matrix(tidy(*second * *first))),
+        (Step::Matrix(first), Step::Affine(second, after)) => {
+            Some(affine(*second * *first, *after))
+        }
+        (Step::Affine(first, offset), Step::Matrix(second)) => {
+            Some(affine(*second * *first, *second * *offset))
+        }
+        (Step::Affine(first, offset), Step::Affine(second, after)) => {
+            let moved = *second * *offset;
+            Some(affine(*second * *first, std::array::from_fn(|i| moved[i] + after[i])))
+        }
         (Step::Gain(first), Step::Gain(second)) => Some(Step::Gain(first * second)),
         (Step::Gain(gain), Step::Tone(tone @ Tone { gains: [before, after], .. })) => {
             Some(Step::Tone(Tone { gains: [before * gain, *after], ..*tone }))
@@ -83,11 +97,20 @@ fn join(first: &Step, second: &Step) -> Option<Step> {
             Some(Step::Tone(Tone { to_bt2020: Matrix::IDENTITY, to_target, ..*tone }))
         }
         (Step::Decode(first), Step::Encode(second)) if first == second => match first {
+            Model::Lab => Some(Step::Matrix(Matrix::IDENTITY)),
             Model::Luv(_) => Some(Step::LuvBlack),
-            Model::Curves(curves) if **curves == [Curve::PQ; 3] => Some(Step::PqClamp),
+            Model::Curves(curves) if **curves == [Curve::PQ; 3] => Some(Step::Clamp),
             _ => None,
         },
         _ => None,
+    }
+}
+
+/// The step for a matrix and an offset, which may be 0.
+fn affine(matrix: Matrix, offset: [f64; 3]) -> Step {
+    match offset.iter().all(|v| v.abs() < 1e-13) {
+        true => Step::Matrix(tidy(matrix)),
+        false => Step::Affine(tidy(matrix), offset),
     }
 }
 
@@ -132,7 +155,7 @@ mod tests {
             steps[..],
             [
                 Step::Matrix(_),
-                Step::PqClamp,
+                Step::Clamp,
                 Step::Lut(_),
                 Step::Decode(Model::Curves(_)),
                 Step::Tone(Tone { to_bt2020: Matrix::IDENTITY, .. }),
@@ -154,7 +177,7 @@ mod tests {
     fn inverse_pairs_are_dropped() {
         assert_eq!(steps("display-p3", "display-p3"), []);
         assert_eq!(steps("luv", "luv"), [Step::LuvBlack]);
-        assert_eq!(steps("rec2100-pq", "rec2100-pq"), [Step::PqClamp]);
+        assert_eq!(steps("rec2100-pq", "rec2100-pq"), [Step::Clamp]);
         assert!(matches!(
             steps("rec2020", "rec2100-hlg")[..],
             [Step::Decode(Model::Curves(_)), Step::Encode(Model::Curves(_))]

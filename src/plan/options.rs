@@ -4,13 +4,13 @@ use std::hash::{Hash, Hasher};
 
 use crate::lut::Lut;
 use crate::name::named;
-use crate::space::{Adaptation, Space};
+use crate::space::{Adaptation, Intent, Space};
 
 /// The light of linear 1, in cd/m².
 pub(crate) const WHITE: f64 = 203.0;
 
 /// Choices that change a conversion's result. A colour goes through the exposure, the table, the
-/// tone map, the gamut map, the target's white and the dither, in that order and in one pass.
+/// tone map, the gamut map, the proof, the target's white and the dither, in that order and in one pass.
 ///
 /// ```
 /// use tristim::{Adaptation, Options, ToneMap};
@@ -18,7 +18,7 @@ pub(crate) const WHITE: f64 = 203.0;
 /// let options = Options::default().with_adaptation(Adaptation::Cat16).with_undefined_hue(true);
 /// let hdr_to_sdr = Options::default().with_tone_map(ToneMap::Photo).with_source_peak(4000.0);
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// How colours are carried between two whites. The default is Bradford.
@@ -58,8 +58,41 @@ pub struct Options {
     /// Where the target's top left pixel lies in the whole picture, as x and y. With it, bands and
     /// tiles get the dither that the whole would.
     pub origin: [usize; 2],
+    /// Which tables of an ICC profile are used, at both ends.
+    pub intent: Intent,
+    /// Whether the darkest colour that a profile of tables can give stands for black, so that
+    /// shadows keep their detail. It does by default.
+    pub black_point_compensation: bool,
+    /// A press or another RGB space, whose colours the result is to show. Colours go there by
+    /// [`Options::intent`], and come back by [`Intent::Relative`], or both ways by [`Intent::Absolute`].
+    pub proof: Option<Space>,
     /// What a picture with alpha is laid over, after any table or map.
     pub(crate) backdrop: Option<Backdrop>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            adaptation: Adaptation::default(),
+            undefined_hue: false,
+            lut: None,
+            lut_from: None,
+            lut_to: None,
+            tone_map: None,
+            source_peak: None,
+            target_peak: None,
+            gamut_map: None,
+            exposure: None,
+            target_white: None,
+            auto_source_peak: false,
+            dither: false,
+            origin: [0; 2],
+            intent: Intent::default(),
+            black_point_compensation: true,
+            proof: None,
+            backdrop: None,
+        }
+    }
 }
 
 /// A colour behind a picture, in the RGB space whose values alpha weighs.
@@ -67,6 +100,14 @@ pub struct Options {
 pub(crate) struct Backdrop {
     pub space: Space,
     pub color: [f64; 3],
+}
+
+impl Backdrop {
+    /// Alpha weighs a picture's own values, but hues and the like cannot be mixed, and a profile's
+    /// tables need not lead back to its values.
+    pub(crate) fn space_for(own: &Space) -> Space {
+        if own.is_rgb() && own.device().is_none() { own.clone() } else { Space::SRGB }
+    }
 }
 
 /// A way to bring bright light down to a display's peak.
@@ -137,7 +178,20 @@ impl Options {
         Self { origin: [x, y], ..self }
     }
 
+    /// Sets [`Options::intent`].
+    #[must_use]
+    pub fn with_intent(self, intent: Intent) -> Self {
+        Self { intent, ..self }
+    }
+
+    /// Sets [`Options::black_point_compensation`].
+    #[must_use]
+    pub fn with_black_point_compensation(self, black_point_compensation: bool) -> Self {
+        Self { black_point_compensation, ..self }
+    }
+
     setters!(
+        with_proof(proof: Space),
         with_lut(lut: Lut),
         with_lut_from(lut_from: Space),
         with_lut_to(lut_to: Space),
@@ -155,7 +209,10 @@ impl Options {
 
     /// Whether colours are changed on purpose.
     pub(crate) fn maps(&self) -> bool {
-        self.lut.is_some() || self.has_peak() || self.exposure.or(self.target_white).is_some()
+        self.lut.is_some()
+            || self.proof.is_some()
+            || self.has_peak()
+            || self.exposure.or(self.target_white).is_some()
     }
 
     /// Whether a tone map or a gamut map holds colours to the target's peak.
@@ -170,7 +227,8 @@ impl Options {
 
     /// These options without any table, map or backdrop.
     pub(crate) fn plain(&self) -> Self {
-        Self::default().with_adaptation(self.adaptation).with_undefined_hue(self.undefined_hue)
+        let Self { adaptation, undefined_hue, intent, black_point_compensation, .. } = *self;
+        Self { adaptation, undefined_hue, intent, black_point_compensation, ..Self::default() }
     }
 
     /// Every field, with the numbers as bits so that even NaN equals itself.
@@ -190,15 +248,18 @@ impl Options {
             auto_source_peak,
             dither,
             origin,
+            intent,
+            black_point_compensation,
+            proof,
             backdrop,
         } = self;
         let backdrop = backdrop.as_ref().map(|it| (&it.space, it.color.map(f64::to_bits)));
         let numbers =
             [source_peak, target_peak, exposure, target_white].map(|v| v.map(f64::to_bits));
-        let switches = [undefined_hue, auto_source_peak, dither];
+        let switches = [undefined_hue, auto_source_peak, dither, black_point_compensation];
         (
             adaptation, lut, lut_from, lut_to, tone_map, gamut_map, numbers, switches, origin,
-            backdrop,
+            intent, proof, backdrop,
         )
     }
 }

@@ -1,9 +1,12 @@
 //! Finds the steps between two spaces: up to their nearest common parent, and down again. A table
 //! and the maps are spliced in on the way.
 
-use super::{Backdrop, Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap, WHITE};
+use super::{
+    Backdrop, Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap, WHITE, device,
+};
 use crate::space::{
-    Adaptation, Curve, Definition, Link, Matrix, OKLAB_CONES, Shape, Space, White, primaries,
+    Adaptation, Curve, Definition, Intent, Link, Matrix, OKLAB_CONES, Shape, Space, White,
+    primaries,
 };
 
 /// The steps of a conversion that has been checked, as its spaces and options define them.
@@ -13,18 +16,23 @@ pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
 
 /// As [`route`]. If `is_gray`, each colour ends as the grey of its luminance.
 pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
-    let Conversion { source, target, options } = conversion;
+    let Conversion { source, target, options: given } = conversion;
+    // Between matrix profiles alone, black is left as it is.
+    let compensates = given.black_point_compensation
+        && given.intent != Intent::Absolute
+        && conversion.devices().next().is_some();
+    let options = &given.clone().with_black_point_compensation(compensates);
     if let Some(Backdrop { space, color }) = &options.backdrop {
-        // A table or a map comes first, so that the backdrop stays the colour that was named.
-        let mapped = Conversion {
-            options: Options { backdrop: None, ..options.clone() },
-            ..conversion.clone()
-        };
+        // A table or a map comes first, so that the backdrop stays the colour that was named. A press's
+        // tables are run only once, at the end.
+        let end = if target.device().is_some() { &xyz(target.white()) } else { target };
+        let mapped = Conversion::new(source.clone(), end.clone())
+            .with_options(Options { backdrop: None, ..options.clone() });
         let (mut steps, at) =
-            if options.maps() { (route(&mapped), target) } else { (Vec::new(), source) };
+            if options.maps() { (route(&mapped), end) } else { (Vec::new(), source) };
         steps.extend(between(at, space, options));
         steps.push(Step::Over(*color));
-        let rest = Conversion::new(space.clone(), target.clone()).with_options(options.plain());
+        let rest = Conversion::new(space.clone(), target.clone()).with_options(given.plain());
         return [steps, route_to(&rest, is_gray)].concat();
     }
     let (mut steps, mut at, mut target) = (Vec::new(), source.clone(), target.clone());
@@ -101,7 +109,7 @@ pub(crate) fn to_light(source: &Space, options: &Options) -> Conversion {
     Conversion::new(source, Space::REC2020_LINEAR).with_options(light)
 }
 
-/// The tone map, the gamut map and the target's white, for a linear RGB space.
+/// The tone map, the gamut map, the proof and the target's white, for a linear RGB space.
 fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec<Step> {
     let peak = options.headroom();
     let to_d65 = |adaptation: Adaptation| adaptation.matrix(white, White::D65) * to_xyz;
@@ -127,6 +135,16 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
         // CSS adapts with Bradford, and the ray trace needs the target's greys to be Oklab's.
         steps.push(Step::Css(Css { to_cones: OKLAB_CONES * to_d65(Adaptation::Bradford), peak }));
     }
+    if let Some(proof) = &options.proof {
+        let intent =
+            if options.intent == Intent::Absolute { Intent::Absolute } else { Intent::Relative };
+        steps.push(Step::Matrix(to_xyz));
+        steps.extend(between(&xyz(white), proof, options));
+        // A grid clamps by itself, but a matrix would give every colour back.
+        steps.extend((!proof.is_cmyk()).then_some(Step::Clamp));
+        steps.extend(between(proof, &xyz(white), &options.clone().with_intent(intent)));
+        steps.push(Step::Matrix(to_xyz.inverse()));
+    }
     let white = options.target_white.or(options.has_peak().then_some(WHITE));
     steps.extend(white.map(|white| Step::Gain(white / WHITE)));
     steps
@@ -137,15 +155,17 @@ fn between(source: &Space, target: &Space, options: &Options) -> Vec<Step> {
     // A space that gives one colour several values is left and entered again, so that its edge
     // values hold even when the route would otherwise turn there.
     while let (Some(shared), true) = (up.last(), up.last() == down.last()) {
-        if steps_into(shared, options).iter().any(is_many_to_one) {
+        if shared.device().is_none() && steps_into(shared, options).iter().any(is_many_to_one) {
             break;
         }
         up.pop();
         down.pop();
     }
 
-    let leave = up.iter().flat_map(|space| steps_into(space, options).into_iter().rev());
-    let mut steps: Vec<Step> = leave.map(Step::inverse).collect();
+    let mut steps = Vec::from_iter(up.iter().flat_map(|space| match space.device() {
+        Some(device) => device::leave(device, options),
+        None => steps_into(space, options).into_iter().rev().map(Step::inverse).collect(),
+    }));
     if source.white() != target.white() {
         steps.push(Step::Matrix(options.adaptation.matrix(source.white(), target.white())));
     }
@@ -181,8 +201,11 @@ fn steps_into(space: &Space, options: &Options) -> Vec<Step> {
             return vec![from_xyz(&rgb.primaries), there, ootf, back, curves(rgb.curves.clone())];
         }
         Definition::Custom(rgb) => {
-            return vec![from_xyz(&rgb.primaries), curves(rgb.curves.clone())];
+            let black = device::lift(rgb, white).filter(|_| options.black_point_compensation);
+            let steps = [Some(from_xyz(&rgb.primaries)), black, Some(curves(rgb.curves.clone()))];
+            return steps.into_iter().flatten().collect();
         }
+        Definition::Device(device) => return device::enter(device, options),
     };
 
     let relative = Step::Matrix(Matrix::diagonal(white.xyz().map(f64::recip)));

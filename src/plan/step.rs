@@ -1,21 +1,25 @@
 //! The steps that every back end implements.
 
+use std::sync::Arc;
+
 use crate::lut::Table;
-use crate::space::{Curve, Diagram, Hexcone, Log, Matrix, White};
+use crate::space::{Curve, Diagram, Grid, Hexcone, Log, Matrix, Shaper, White};
 
 /// A divisor smaller than this counts as zero, so that no quotient overflows f32.
 pub(crate) const TINY: f64 = 1e-20;
 
-/// One operation on a colour's three channels.
+/// One operation on a colour's three channels. Black ink is a fourth, which only the last three see.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
     Matrix(Matrix),
+    /// A matrix, and then an offset.
+    Affine(Matrix, [f64; 3]),
     /// From a parent's values to its child's.
     Encode(Model),
     /// From a child's values to its parent's.
     Decode(Model),
-    /// Decoding and then encoding PQ: clamps to 0 to 1.
-    PqClamp,
+    /// Clamps to 0 to 1, as decoding and then encoding PQ does.
+    Clamp,
     /// Decoding and then encoding Luv: where L is 0, so are u and v.
     LuvBlack,
     /// Multiplies linear light. Unlike a matrix's numbers, the factor does not shape a kernel.
@@ -28,6 +32,12 @@ pub(crate) enum Step {
     Css(Css),
     /// Lays the colour over this one, by the pixel's alpha.
     Over([f64; 3]),
+    /// A profile's curve for each of three or four channels.
+    Shape(Arc<[Shaper]>),
+    Grid(Arc<Grid>),
+    /// CMYK with no profile, to RGB: each ink takes away its share of the light.
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
+    Overprint,
 }
 
 /// `bt2390` or `photo`, from some linear RGB to the target's. Peaks are linear values.
@@ -117,6 +127,9 @@ impl Step {
     pub(super) fn inverse(self) -> Self {
         match self {
             Self::Matrix(matrix) => Self::Matrix(matrix.inverse()),
+            Self::Affine(matrix, offset) => {
+                Self::Affine(matrix.inverse(), (matrix.inverse() * offset).map(|v| -v))
+            }
             Self::Encode(model) => Self::Decode(model),
             Self::Decode(model) => Self::Encode(model),
             _ => unreachable!("only the steps that define a space are inverted, not {self:?}"),

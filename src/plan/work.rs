@@ -28,6 +28,14 @@ impl Task {
         self.conversion().is_some_and(|conversion| conversion.options.dither)
     }
 
+    #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
+    pub(crate) fn table_bytes(&self) -> usize {
+        match self {
+            Self::Convert(conversion) | Self::Measure(conversion) => conversion.table_bytes(),
+            Self::Compare(it) => Conversion::new(it.a.clone(), it.b.clone()).table_bytes(),
+        }
+    }
+
     /// This task with the same kernel, whatever its numbers were.
     #[cfg_attr(not(any(feature = "gpu", feature = "gpu29", feature = "gpu30")), expect(dead_code))]
     pub(crate) fn shape(&self) -> Self {
@@ -43,7 +51,7 @@ impl Task {
     }
 }
 
-/// What a measurement's conversion gives.
+/// What the conversion of a measurement, or of a difference's side, gives.
 pub(crate) const LIGHT: Storage = Storage::packed(Format::new(Depth::F32, Channels::Rgb));
 
 /// A task that has been checked, with its inputs and its output, all of one size.

@@ -96,7 +96,7 @@ fn draw_row(
     let size = panel_size(view);
     let samples = sample(view, size.map(|side| side * SAMPLES))?;
     let convert = |depth: Depth, space: &Space| {
-        let format = Format::new(depth, Channels::Rgba);
+        let format = Format::new(depth, Channels::of(space, true));
         let mut image = Image::new(samples.width(), samples.height(), format, space.clone())?;
         converter.convert(samples.view(), image.view_mut()).map(|_| image)
     };
@@ -112,7 +112,7 @@ fn draw_row(
     });
 
     let values = convert(Depth::F32, space)?;
-    let values = values.samples::<f32>()?.as_chunks::<4>().0;
+    let values = Vec::from_iter(values.samples::<f32>()?.chunks(values.format().channels.count()));
     for channel in 0..view.format().channels.count() {
         let left = MARGIN + (channel + 1) * (column + GAP);
         let ramp = Ramp::new(converter, space, channel, values.iter().map(|pixel| pixel[channel]))?;

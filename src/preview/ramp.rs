@@ -18,6 +18,8 @@ enum Role {
     Light,
     /// Black to the primary's own colour.
     Primary,
+    /// Bare paper to a solid of the ink.
+    Ink,
     /// The hues themselves.
     Hue,
     /// Dark where a colour is neutral, and ever brighter in the axis's own hue on either side.
@@ -28,6 +30,11 @@ enum Role {
 
 fn role(space: &Space, channel: usize) -> (Role, &'static str) {
     let channels = space.channels();
+    if let Some(ink) =
+        ["cyan", "magenta", "yellow", "black"].get(channel).filter(|_| space.is_cmyk())
+    {
+        return (Role::Ink, ink);
+    }
     let Some(own) = channels.get(channel) else { return (Role::Level, "alpha") };
     match (own.name(), channels[0].name()) {
         _ if own.is_hue() => (Role::Hue, "hue"),
@@ -54,7 +61,14 @@ fn role(space: &Space, channel: usize) -> (Role, &'static str) {
 
 /// A channel's symbol, and a word or two on what it is.
 pub(super) fn label(space: &Space, channel: usize) -> (&'static str, &'static str) {
-    (space.channels().get(channel).map_or("A", |own| own.name()), role(space, channel).1)
+    let (role, meaning) = role(space, channel);
+    (
+        space
+            .channels()
+            .get(channel)
+            .map_or(if role == Role::Ink { "K" } else { "A" }, |own| own.name()),
+        meaning,
+    )
 }
 
 /// Colours at even steps over a range of values.
@@ -73,14 +87,17 @@ impl Ramp {
         let role = role(space, channel).0;
         let [low, high] =
             space.channels().get(channel).map_or([0.0, 1.0], |own| own.range()).map(|v| v as f32);
-        let neutral: [f32; 3] = convert(converter, &[[0.6; 3]], &Space::SRGB, space)?[0];
-        let centre = if role == Role::Opponent { neutral[channel] } else { 0.0 };
+        let neutral = match role {
+            Role::Opponent => convert(converter, &[[0.6; 3]], &Space::SRGB, space)?[0],
+            _ => [0.0f32; 3],
+        };
+        let centre = neutral.get(channel).copied().unwrap_or(0.0);
         // Colours of real pictures fill a small part of these ranges, so they are fitted.
         let reach = || {
             round_up(nearly_largest(values.map(|v| (v - centre).abs())).max((high - low) / 100.0))
         };
         let range = match role {
-            Role::Level | Role::Hue => [low, high],
+            Role::Level | Role::Hue | Role::Ink => [low, high],
             Role::Light | Role::Primary => [0.0, reach().max(1.0)],
             Role::Strength => [0.0, reach()],
             Role::Opponent => {
@@ -98,6 +115,12 @@ impl Ramp {
             Role::Level => (steps.map(|t| [t; 3]).collect(), Space::SRGB),
             Role::Light => (steps.map(|t| [t; 3]).collect(), Space::SRGB_LINEAR),
             Role::Primary => (steps.map(|t| with([0.0; 3], t)).collect(), space.clone()),
+            Role::Ink => {
+                let inks = Vec::from_iter(
+                    steps.map(|t| [0, 1, 2, 3].map(|i| if i == channel { t } else { 0.0 })),
+                );
+                return Ok(Self { range, colors: convert(converter, &inks, space, &Space::SRGB)? });
+            }
             Role::Hue => {
                 let vivid = convert(converter, &[[0.93, 0.42, 0.38]], &Space::SRGB, space)?[0];
                 (steps.map(|t| with(vivid, 360.0 * t)).collect(), space.clone())
@@ -158,14 +181,15 @@ fn strength(t: f32) -> [f32; 3] {
     [0.16 + 0.8 * t, 0.04 + 0.6 * t * (1.1 - t), 280.0 + 180.0 * t]
 }
 
-fn convert<T: Sample>(
+fn convert<T: Sample, const N: usize>(
     converter: &Converter,
-    colors: &[[f32; 3]],
+    colors: &[[f32; N]],
     from: &Space,
     to: &Space,
 ) -> Result<Vec<[T; 3]>> {
     let mut converted = vec![[T::zeroed(); 3]; colors.len()];
-    let source = View::new(colors.as_flattened(), colors.len(), 1, Channels::Rgb, from.clone())?;
+    let source =
+        View::new(colors.as_flattened(), colors.len(), 1, Channels::of(from, false), from.clone())?;
     let target =
         ViewMut::new(converted.as_flattened_mut(), colors.len(), 1, Channels::Rgb, to.clone())?;
     converter.convert(source, target)?;

@@ -1,12 +1,13 @@
 //! Colour differences.
 
-use super::{BAND, Color, converted, wrap};
+use super::{BAND, Color, color_at, wrap};
 use crate::pixel::{Channels, Depth, Format};
 use crate::plan::{Codes, Difference, Formula, Plan};
 use crate::video::{Raster, Region};
 
 impl Difference {
-    /// The difference of two colours, by the f64 reference. It is NaN unless both are finite.
+    /// The difference of two colours, by the f64 reference. It is NaN unless both are finite, and
+    /// for CMYK, which has four values.
     ///
     /// ```
     /// use tristim::{Difference, Formula, Space};
@@ -37,7 +38,7 @@ pub(super) fn compare(
     output.for_each_band(region, BAND, |mut band| {
         for at in band.region.runs(false).flat_map(|(y, columns)| columns.map(move |x| [x, y])) {
             let each = plans.iter().map(|pair| {
-                let [a, b] = [0, 1].map(|i| converted(&pair[i], &inputs[i], at).0);
+                let [a, b] = [0, 1].map(|i| color_at(&pair[i], &inputs[i], at));
                 difference(comparison.formula, a, b)
             });
             // A pixel that is not finite gives NaN for every pair.
@@ -51,6 +52,8 @@ fn difference(formula: Formula, a: Color, b: Color) -> f64 {
     let [x, y, z] = [0, 1, 2].map(|i| a[i] - b[i]);
     match formula {
         Formula::Ciede2000 => ciede2000(a, b),
+        Formula::Cie94 => cie94(a, b),
+        Formula::Cmc => cmc(a, b),
         Formula::Cie76 | Formula::Ok => (x * x + y * y + z * z).sqrt(),
         Formula::Itp => 720.0 * (x * x + (y / 2.0).powi(2) + z * z).sqrt(),
     }
@@ -79,4 +82,30 @@ fn ciede2000([l1, a1, b1]: Color, [l2, a2, b2]: Color) -> f64 {
     let chroma = (c2 - c1) / (1.0 + 0.045 * c);
     let hue = 2.0 * (c1 * c2).sqrt() * sin(turn / 2.0) / (1.0 + 0.015 * c * t);
     (lightness * lightness + chroma * chroma + hue * hue + rotation * chroma * hue).sqrt()
+}
+
+/// The differences in lightness, chroma and hue, each divided by its tolerance, as one distance.
+fn weighted_difference([l1, a1, b1]: Color, [l2, a2, b2]: Color, tolerances: Color) -> f64 {
+    let (c1, c2, turn) = (a1.hypot(b1), a2.hypot(b2), b2.atan2(a2) - b1.atan2(a1));
+    let parts = [l2 - l1, c2 - c1, 2.0 * (c1 * c2).sqrt() * (turn / 2.0).sin()];
+    (0..3).map(|i| (parts[i] / tolerances[i]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// CIE 116-1995, for graphic arts.
+fn cie94(first: Color, second: Color) -> f64 {
+    let c = first[1].hypot(first[2]);
+    weighted_difference(first, second, [1.0, 1.0 + 0.045 * c, 1.0 + 0.015 * c])
+}
+
+/// ISO 105-J03, with twice the tolerance in lightness.
+fn cmc(first @ [l, a, b]: Color, second: Color) -> f64 {
+    let (c, h) = (a.hypot(b), wrap(b.atan2(a).to_degrees()));
+    let lightness = if l < 16.0 { 0.511 } else { 0.040975 * l / (1.0 + 0.01765 * l) };
+    let chroma = 0.0638 * c / (1.0 + 0.0131 * c) + 0.638;
+    let f = (c.powi(4) / (c.powi(4) + 1900.0)).sqrt();
+    let t = match (164.0..=345.0).contains(&h) {
+        true => 0.56 + (0.2 * (h + 168.0).to_radians().cos()).abs(),
+        false => 0.36 + (0.4 * (h + 35.0).to_radians().cos()).abs(),
+    };
+    weighted_difference(first, second, [2.0 * lightness, chroma, chroma * (f * t + 1.0 - f)])
 }

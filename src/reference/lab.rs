@@ -5,11 +5,11 @@ use super::Color;
 const EPSILON: f64 = 216.0 / 24389.0;
 const KAPPA: f64 = 24389.0 / 27.0;
 
-pub(super) fn lightness_encode(t: f64) -> f64 {
+pub(crate) fn lightness_encode(t: f64) -> f64 {
     if t > EPSILON { 116.0 * t.cbrt() - 16.0 } else { KAPPA * t }
 }
 
-pub(super) fn lightness_decode(l: f64) -> f64 {
+pub(crate) fn lightness_decode(l: f64) -> f64 {
     if l > KAPPA * EPSILON { ((l + 16.0) / 116.0).powi(3) } else { l / KAPPA }
 }
 

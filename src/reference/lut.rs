@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::{Color, run};
+use super::{Color, profile, run, with_black, without_black};
 use crate::error::Result;
 use crate::lut::{Lut, Table};
 use crate::plan::{Conversion, route};
@@ -12,11 +12,7 @@ use crate::plan::{Conversion, route};
 /// The entry below each channel, and how far it is from there to the next.
 fn place(c: Color, table: &Table) -> [(usize, f64); 3] {
     let [min, max] = table.domain;
-    from_fn(|i| {
-        let along = ((c[i] - min[i]) / (max[i] - min[i])).clamp(0.0, 1.0) * (table.size - 1) as f64;
-        let entry = (along as usize).min(table.size - 2);
-        (entry, along - entry as f64)
-    })
+    from_fn(|i| profile::place((c[i] - min[i]) / (max[i] - min[i]), table.size))
 }
 
 pub(super) fn lut_1d(c: Color, table: &Table) -> Color {
@@ -28,20 +24,14 @@ pub(super) fn lut_1d(c: Color, table: &Table) -> Color {
     })
 }
 
-/// Walks from a cell's first corner to its last, along the axis of the largest part first.
 pub(super) fn lut_3d(c: Color, table: &Table) -> Color {
-    let places = place(c, table);
-    let color = |[r, g, b]: [usize; 3]| {
-        table.colors()[r + table.size * (g + table.size * b)].map(f64::from)
-    };
-    let mut axes = [0, 1, 2];
-    axes.sort_by(|a, b| places[*b].1.total_cmp(&places[*a].1));
-    let mut corner = places.map(|(entry, _)| entry);
-    axes.into_iter().fold(color(corner), |sum, axis| {
-        let before = color(corner);
-        corner[axis] += 1;
-        from_fn(|i| sum[i] + places[axis].1 * (color(corner)[i] - before[i]))
-    })
+    let (places, strides) = (place(c, table), [0, 1, 2].map(|axis| table.size.pow(axis)));
+    let node = |at: usize| with_black(table.colors()[at].map(f64::from), 0.0);
+    let (first, axes) = (
+        (0..3).map(|i| places[i].0 * strides[i]).sum(),
+        [0, 1, 2].map(|i| (places[i].1, strides[i])),
+    );
+    without_black(profile::interpolate(&node, first, &axes, 0))
 }
 
 impl Lut {
@@ -58,7 +48,7 @@ impl Lut {
     ///
     /// # Errors
     /// [`Error::InvalidLut`](crate::Error::InvalidLut) unless `size` is 2 to 256, and those of [`Conversion::check`].
-    /// [`Error::InvalidOptions`](crate::Error::InvalidOptions) too for dither or an automatic peak.
+    /// [`Error::InvalidOptions`](crate::Error::InvalidOptions) too for CMYK, dither or an automatic peak.
     pub fn from_conversion(conversion: &Conversion, size: usize) -> Result<Self> {
         conversion.check_one_color()?;
         let (count, steps) = (Table::count(true, size)?, route(conversion));

@@ -1,10 +1,10 @@
 //! Cubes as pictures.
 
-use super::load;
+use super::{load, without_black};
 use crate::error::{Error, Result};
 use crate::lut::{Lut, LutLayout};
 use crate::pixel::{Channels, Image, View};
-use crate::plan::Codes;
+use crate::plan::{Codes, single};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 
@@ -90,7 +90,7 @@ impl Lut {
         let [first, second] = grids(picture.layout.size(), layout)?;
         let codes = Codes::new(picture.space(), picture.format());
         let color =
-            |i| load(&codes, &picture.bytes[picture.layout.offset(i)..]).0.map(|v| v as f32);
+            |i| single(without_black(load(&codes, &picture.bytes[picture.layout.offset(i)..]).0));
         let pixels = Vec::from_iter((0..picture.layout.pixels()).map(color));
         let (grid, choice) = match first.layout == second.layout {
             true => (first, None),

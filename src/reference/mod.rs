@@ -7,7 +7,7 @@ mod difference;
 mod frame;
 mod gamut;
 mod hexcone;
-mod lab;
+pub(crate) mod lab;
 mod log;
 mod lut;
 mod lut_picture;
@@ -15,6 +15,7 @@ mod luv;
 mod ootf;
 mod pixel;
 mod polar;
+mod profile;
 mod tone;
 
 use std::array::from_fn;
@@ -31,10 +32,20 @@ use crate::video::{Raster, Region};
 const BAND: usize = 1 << 12;
 
 type Color = [f64; 3];
+/// A colour and then its black ink, which means nothing unless its space is CMYK.
+pub(crate) type Inks = [f64; 4];
+
+fn with_black([a, b, c]: Color, black: f64) -> Inks {
+    [a, b, c, black]
+}
+
+pub(crate) fn without_black([a, b, c, _]: Inks) -> Color {
+    [a, b, c]
+}
 
 impl Conversion {
     /// Converts one colour with the f64 reference. If [`Conversion::check`] would fail, or
-    /// the source's peak is left to be measured, the result is NaN.
+    /// the source's peak is left to be measured, or either space is CMYK, the result is NaN.
     ///
     /// ```
     /// use tristim::{Conversion, Space};
@@ -43,7 +54,20 @@ impl Conversion {
     /// assert_eq!(hsv, [180.0, 1.0, 0.5]);
     /// ```
     pub fn color(&self, color: [f64; 3]) -> [f64; 3] {
-        self.check_one_pass().map_or([f64::NAN; 3], |()| run(&route(self), color))
+        match self.source.is_cmyk() || self.target.is_cmyk() {
+            true => [f64::NAN; 3],
+            false => without_black(self.cmyk_color(with_black(color, 0.0))),
+        }
+    }
+
+    /// As [`Conversion::color`], where either space may be CMYK. The fourth number is black ink,
+    /// and 0 in any other space.
+    pub fn cmyk_color(&self, color: [f64; 4]) -> [f64; 4] {
+        let convert = |()| {
+            let inks = run_inks(&route(self), color);
+            if self.target.is_cmyk() { inks } else { with_black(without_black(inks), 0.0) }
+        };
+        self.check_one_pass().map_or([f64::NAN; 4], convert)
     }
 }
 
@@ -59,7 +83,7 @@ pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region
     let codes = Codes::of(&conversion.source, source.storage);
     let plan = Plan::between(conversion, codes, Codes::of(&conversion.target, output.storage));
     if matches!(task, Task::Measure(_)) {
-        let light = |i| largest(converted(&plan, source, [i % size[0], i / size[0]]).0);
+        let light = |i| largest(color_at(&plan, source, [i % size[0], i / size[0]]));
         let parts = region.pixels.clone().into_par_iter().with_min_len(BAND);
         let parts = parts.fold(Measurement::default, |part, i| part.with_light(light(i)));
         return measured.merge(&parts.reduce(Measurement::default, Measurement::joined));
@@ -68,7 +92,7 @@ pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region
     output.for_each_band(region, BAND, |mut band| {
         if plan.target.frame().is_some() {
             return frame::store(&plan.target, size, origin, band, |x, y| {
-                converted(&plan, source, [x, y]).0
+                color_at(&plan, source, [x, y])
             });
         }
         for (y, columns) in band.region.runs(false) {
@@ -90,16 +114,22 @@ fn threshold(
     at: [usize; 2],
 ) -> f64 {
     let place = dither::place(origin, subsampling, at);
-    if codes.dithered[channel] { dither::thresholds(place)[0].into() } else { -0.0 }
+    // Black ink is dithered as the others are.
+    if codes.dithered[channel.min(2)] { dither::thresholds(place)[0].into() } else { -0.0 }
 }
 
 /// One pixel's samples in the target, before they are rounded, and its alpha.
-pub(crate) fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> (Color, f64) {
+fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> (Inks, f64) {
     if !plan.source.storage.layout.is_ycbcr() {
         return pixel::convert(plan, &source.at(at));
     }
-    let color = run(&plan.steps, frame::load(&plan.source, source, at));
+    let color = run_inks(&plan.steps, with_black(frame::load(&plan.source, source, at), 0.0));
     (pixel::encode(&plan.target, color, 1.0), 1.0)
+}
+
+/// The same, for a target of three channels and no alpha.
+pub(crate) fn color_at(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> Color {
+    without_black(converted(plan, source, at).0)
 }
 
 /// For the fast paths, if a plan starts with curves on bytes: what they make of each code of each
@@ -117,19 +147,32 @@ pub(crate) fn byte_table(Plan { source, steps, .. }: &Plan) -> Option<([[f32; 25
 
 /// Runs steps on one opaque colour.
 pub(crate) fn run(steps: &[Step], color: Color) -> Color {
-    run_with_alpha(steps, color, 1.0, 1.0)
+    without_black(run_inks(steps, with_black(color, 0.0)))
+}
+
+pub(crate) fn run_inks(steps: &[Step], inks: Inks) -> Inks {
+    run_with_alpha(steps, inks, 1.0, 1.0)
 }
 
 /// `weight` is how much of the colour shows: `alpha`, or 1 for an emissive pixel with zero alpha.
-fn run_with_alpha(steps: &[Step], color: Color, alpha: f64, weight: f64) -> Color {
-    if !color.iter().all(|v| v.is_finite()) {
-        return [f64::NAN; 3];
+fn run_with_alpha(steps: &[Step], inks: Inks, alpha: f64, weight: f64) -> Inks {
+    if !inks.iter().all(|v| v.is_finite()) {
+        return [f64::NAN; 4];
     }
-    steps.iter().fold(color, |c, step| match step {
+    steps.iter().fold(inks, |inks, step| run_step(step, inks, alpha, weight))
+}
+
+fn run_step(step: &Step, inks: Inks, alpha: f64, weight: f64) -> Inks {
+    let c = without_black(inks);
+    let color = match step {
+        Step::Shape(shapers) => return profile::shape(inks, shapers),
+        Step::Grid(grid) => return profile::grid(inks, grid),
+        Step::Overprint => return profile::overprint(inks),
         Step::Matrix(matrix) => *matrix * c,
+        Step::Affine(matrix, offset) => from_fn(|i| (*matrix * c)[i] + offset[i]),
         Step::Encode(model) => encode(model, c),
         Step::Decode(model) => decode(model, c),
-        Step::PqClamp => c.map(curve::pq_clamp),
+        Step::Clamp => c.map(curve::pq_clamp),
         Step::LuvBlack => luv::luv_black(c),
         Step::Gain(gain) => c.map(|v| v * gain),
         Step::Lut(table) if table.is_cube => lut::lut_3d(c, table),
@@ -141,7 +184,8 @@ fn run_with_alpha(steps: &[Step], color: Color, alpha: f64, weight: f64) -> Colo
         Step::Over(behind) => {
             from_fn(|i| c[i] * weight + behind[i] * (1.0 - alpha.clamp(0.0, 1.0)))
         }
-    })
+    };
+    with_black(color, inks[3])
 }
 
 fn encode(model: &Model, c: Color) -> Color {

@@ -5,29 +5,29 @@ use std::array::from_fn;
 use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
-use super::{Color, run_with_alpha};
+use super::{Inks, run_with_alpha, with_black};
 use crate::pixel::Depth;
 use crate::plan::{Codes, Plan, TINY};
 use crate::video::Component;
 
 /// Converts one pixel's samples to the target's, before they are rounded, and gives its alpha.
-pub(super) fn convert(plan: &Plan, planes: &[&[u8]]) -> (Color, f64) {
+pub(super) fn convert(plan: &Plan, planes: &[&[u8]]) -> (Inks, f64) {
     let samples = samples(&plan.source, planes);
     let (color, alpha) = decode(&plan.source, samples);
     let is_emissive = plan.source.format.is_premultiplied()
         && alpha.abs() < TINY
-        && samples[..3].iter().any(|sample| sample.abs() >= TINY);
+        && samples.0.iter().any(|sample| sample.abs() >= TINY);
     let weight = if is_emissive { 1.0 } else { alpha };
     let color = match plan.uses_alpha() && !alpha.is_finite() {
-        true => [f64::NAN; 3],
+        true => [f64::NAN; 4],
         false => run_with_alpha(&plan.steps, color, alpha, weight),
     };
     (encode(&plan.target, color, weight), alpha)
 }
 
-/// The three channels and alpha as they are stored, from the start of each plane.
-fn samples(codes: &Codes, planes: &[&[u8]]) -> [f64; 4] {
-    let mut samples = [0.0, 0.0, 0.0, codes.opaque()];
+/// The colour and alpha as they are stored, from the start of each plane.
+fn samples(codes: &Codes, planes: &[&[u8]]) -> (Inks, f64) {
+    let mut samples = [0.0, 0.0, 0.0, codes.opaque(), 0.0];
     for &Component { channel, plane, shift, bits, depth, .. } in &codes.components {
         let bytes = &planes[plane][shift as usize / 8..][..depth.bytes()];
         samples[channel] = match depth {
@@ -37,30 +37,31 @@ fn samples(codes: &Codes, planes: &[&[u8]]) -> [f64; 4] {
             Depth::F32 => f64::from(read::<f32>(bytes)),
         };
     }
-    let [gray, .., alpha] = samples;
-    if codes.format.channels.is_gray() { [gray, gray, gray, alpha] } else { samples }
+    let [a, b, c, alpha, black] = samples;
+    (if codes.format.channels.is_gray() { [a, a, a, black] } else { [a, b, c, black] }, alpha)
 }
 
-fn decode(codes: &Codes, samples: [f64; 4]) -> (Color, f64) {
-    let alpha = samples[3] / codes.opaque();
+fn decode(codes: &Codes, (samples, alpha): (Inks, f64)) -> (Inks, f64) {
+    let alpha = alpha / codes.opaque();
     let divisor = if codes.format.is_premultiplied() && alpha.abs() >= TINY { alpha } else { 1.0 };
-    (from_fn(|i| (samples[i] / divisor - codes.offset[i]) / codes.scale[i]), alpha)
+    let color = from_fn(|i| (samples[i] / divisor - codes.offset[i]) / codes.scale[i]);
+    (with_black(color, samples[3] / divisor / codes.opaque()), alpha)
 }
 
 /// The straight colour and the alpha of a packed pixel.
-pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Color, f64) {
+pub(crate) fn load(codes: &Codes, pixel: &[u8]) -> (Inks, f64) {
     load_planes(codes, &[pixel])
 }
 
 /// The same of the pixel at the start of each plane.
-pub(crate) fn load_planes(codes: &Codes, planes: &[&[u8]]) -> (Color, f64) {
+pub(crate) fn load_planes(codes: &Codes, planes: &[&[u8]]) -> (Inks, f64) {
     decode(codes, samples(codes, planes))
 }
 
 /// A colour's samples, before they are rounded. A premultiplied one is multiplied by `weight`.
-pub(super) fn encode(codes: &Codes, mut color: Color, weight: f64) -> Color {
+pub(super) fn encode(codes: &Codes, mut color: Inks, weight: f64) -> Inks {
     if color.iter().all(|v| v.is_nan()) {
-        return codes.for_non_finite();
+        return with_black(codes.for_non_finite(), f64::NAN);
     }
     if let Some((hue, turn)) = codes.turn
         && color[hue] >= turn
@@ -68,11 +69,16 @@ pub(super) fn encode(codes: &Codes, mut color: Color, weight: f64) -> Color {
         color[hue] = 0.0;
     }
     let weight = if codes.format.is_premultiplied() { weight } else { 1.0 };
-    from_fn(|i| (color[i] * codes.scale[i] + codes.offset[i]) * weight)
+    let samples = from_fn(|i| color[i] * codes.scale[i] + codes.offset[i]);
+    with_black(samples, color[3] * codes.opaque()).map(|sample| sample * weight)
 }
 
-pub(super) fn store(codes: &Codes, ([a, b, c], alpha): (Color, f64), planes: &mut [&mut [u8]]) {
-    let samples = [a, b, c, alpha * codes.opaque()];
+pub(super) fn store(
+    codes: &Codes,
+    ([a, b, c, black], alpha): (Inks, f64),
+    planes: &mut [&mut [u8]],
+) {
+    let samples = [a, b, c, alpha * codes.opaque(), black];
     for &Component { channel, plane, shift, bits, depth, .. } in &codes.components {
         let (v, bytes) =
             (samples[channel], &mut planes[plane][shift as usize / 8..][..depth.bytes()]);

@@ -5,9 +5,9 @@ use crate::lut::Table;
 use crate::plan::{
     Conversion, Css, Fit, Known, Model, Product, Step, Tone, luv_white, optimise, route, single,
 };
-use crate::space::{Curve, Hexcone, Matrix, Shape};
+use crate::space::{Curve, Grid, Hexcone, Matrix, Shape, Shaper};
 
-/// The body of a function that keeps a colour in `c`.
+/// The body of a function that keeps a colour in `c`, and in a kernel its black ink in `k`.
 #[derive(Default)]
 pub(super) struct Chain {
     pub body: String,
@@ -88,9 +88,15 @@ impl Chain {
         for (step, known) in steps {
             let value = match step {
                 Step::Matrix(matrix) => product(*matrix),
+                Step::Affine(matrix, offset) => {
+                    format!("{} + {}", product(*matrix), vector(&single(*offset)))
+                }
+                Step::Shape(shapers) => self.shape(shapers),
+                Step::Grid(grid) => self.grid(grid),
+                Step::Overprint => "(1.0 - c) * (1.0 - k)".to_owned(),
                 Step::Encode(model) => self.model(model, true, known),
                 Step::Decode(model) => self.model(model, false, known),
-                Step::PqClamp => "pq_clamp(c)".to_owned(),
+                Step::Clamp => "pq_clamp(c)".to_owned(),
                 Step::LuvBlack => "luv_black(c)".to_owned(),
                 Step::Gain(_) => {
                     self.gains += 1;
@@ -116,6 +122,37 @@ impl Chain {
         let start = self.table(table.placing().as_flattened());
         self.table(table.colors().as_flattened());
         format!("lut_{}d(c, {start}u, {}u)", if table.is_cube { 3 } else { 1 }, table.size)
+    }
+
+    fn shape(&mut self, shapers: &[Shaper]) -> String {
+        let calls =
+            shapers.iter().zip(["c.x", "c.y", "c.z", "k"]).map(|(shaper, x)| match shaper {
+                Shaper::Table(table) => {
+                    format!("shape_table({x}, {}u, {}.0)", self.table(table), table.len() - 1)
+                }
+                Shaper::Power(numbers) => {
+                    format!("shape_power({x}, {})", literals(&single(*numbers)))
+                }
+            });
+        let calls = Vec::from_iter(calls);
+        calls[3..].iter().for_each(|call| self.line(format!("k = {call};")));
+        format!("vec3f({})", calls[..3].join(", "))
+    }
+
+    fn grid(&mut self, grid: &Grid) -> String {
+        let (start, inputs) = (self.table(grid.nodes.as_flattened()), grid.sizes.len());
+        let lasts = vector(&Vec::from_iter(grid.sizes.iter().map(|size| (size - 1) as f32)));
+        let strides = grid.strides().map(|stride| format!("{}u", 4 * stride))[..inputs].join(", ");
+        let call = match (inputs, grid.is_trilinear) {
+            (4, _) => "grid_inks(vec4f(c, k)",
+            (_, true) => "grid_trilinear(c",
+            _ => "grid_tetrahedral(c",
+        };
+        self.line(format!(
+            "let node_{start} = {call}, {start}u, {lasts}, vec{inputs}u({strides}));"
+        ));
+        self.line(format!("k = node_{start}.w;"));
+        format!("node_{start}.xyz")
     }
 
     fn tone(&mut self, tone: &Tone) -> String {

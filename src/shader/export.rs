@@ -37,14 +37,21 @@ named!(Language, "shading language", Wgsl = "wgsl", Glsl = "glsl", Hlsl = "hlsl"
 /// The function's name and signature are stable. Its body and its helpers may change.
 ///
 /// # Errors
-/// [`Error::InvalidOptions`] if the conversion has a look-up table, dither or an automatic peak, or
-/// fails [`Conversion::check`], and [`Error::Shader`] if naga cannot translate the function.
+/// [`Error::InvalidOptions`] if the conversion has a look-up table, a profile of tables, dither or an
+/// automatic peak, or fails [`Conversion::check`], and [`Error::Shader`] if naga cannot translate the function.
 pub fn export(conversion: &Conversion, language: Language) -> Result<String> {
     conversion.check_one_color()?;
     if conversion.options.lut.is_some() {
         return Err(Error::InvalidOptions(
             "a look-up table needs a buffer, and an exported function has no bindings; \
              use a gpu::Pass or a kernel::Kernel, or leave the table out"
+                .to_owned(),
+        ));
+    }
+    if conversion.devices().next().is_some() {
+        return Err(Error::InvalidOptions(
+            "a profile of tables needs a buffer, and an exported function has no bindings; \
+         use a gpu::Pass or a kernel::Kernel"
                 .to_owned(),
         ));
     }

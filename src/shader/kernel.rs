@@ -8,7 +8,7 @@ use super::port::{Port, Texel, element_bytes};
 use super::samples::{LAST_ROOT, load, srgb_texels, store};
 use super::{frame_input, frame_output, library};
 use crate::pixel::{Channels, Depth, Format};
-use crate::plan::{Codes, Conversion, Difference, Plan, Task, dither};
+use crate::plan::{Codes, Conversion, Difference, Formula, Plan, Task, dither};
 use crate::space::Space;
 use crate::video::Storage;
 
@@ -45,9 +45,10 @@ fn array(format: Format) -> &'static str {
 /// The call of a format's reader or writer.
 fn packing(verb: &str, format: Format, at: &str) -> String {
     let (bytes, samples) = (format.depth.bytes(), format.channels.count());
-    match format.channels.is_gray() {
-        true => format!("{verb}_gray({at}, {bytes}u, {samples}u)"),
-        false => format!("{verb}_{}x{samples}({at})", 8 * bytes),
+    match samples {
+        ..3 => format!("{verb}_gray({at}, {bytes}u, {samples}u)"),
+        5 => format!("{verb}_five({at}, {bytes}u)"),
+        _ => format!("{verb}_{}x{samples}({at})", 8 * bytes),
     }
 }
 
@@ -269,9 +270,10 @@ fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> Strin
                 true => "let loaded = vec4f(select(c, vec3f(), weight == 0.0), alpha);",
                 false => "let loaded = vec4f(c, 1.0);",
             });
+            chain.line("let black = k;");
             chain.steps(plan.known_steps().into_iter().skip(done));
             let non_finite = if plan.source.max.is_none() { "f32(non_finite)" } else { "0.0" };
-            chain.line(format!("return Side(loaded, vec4f(c, {non_finite}));"));
+            chain.line(format!("return Side(loaded, black, vec4f(c, {non_finite}));"));
             let body = std::mem::take(&mut chain.body);
             functions += &format!("\nfn side_{i}_{turn}(at: vec2u) -> Side {{\n{body}}}\n\n");
         }
@@ -288,9 +290,11 @@ fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> Strin
         let [a, b] = ["a", "b"].map(|side| format!("{side}_{turn}.color.xyz"));
         chain.line(format!("let a_{turn} = side_0_{turn}(at);"));
         chain.line(format!("let b_{turn} = side_1_{turn}(at);"));
-        let distance = match difference.formula.weights() {
-            Some(weights) => format!("magnitude(({a} - {b}) * {})", vector(&weights)),
-            None => format!("ciede2000({a}, {b})"),
+        let distance = match (difference.formula.weights(), difference.formula) {
+            (Some(weights), _) => format!("magnitude(({a} - {b}) * {})", vector(&weights)),
+            (_, Formula::Cie94) => format!("cie94({a}, {b})"),
+            (_, Formula::Cmc) => format!("cmc({a}, {b})"),
+            _ => format!("ciede2000({a}, {b})"),
         };
         chain.line(format!("c = max(c, vec3f({distance}));"));
     }
@@ -298,7 +302,9 @@ fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> Strin
     chain.line("let alpha = 1.0f;");
     // A compiler may round the two sides differently, but equal pixels must give exactly 0.
     if inputs[0] == inputs[1] && difference.a == difference.b {
-        chain.line("c = select(c, vec3f(), all(a_0.loaded == b_0.loaded));");
+        chain.line(
+            "c = select(c, vec3f(), all(a_0.loaded == b_0.loaded) && a_0.black == b_0.black);",
+        );
     }
     first + &second
 }

@@ -19,6 +19,7 @@ const FILES: &[&str] = &[
     include_str!("../../shaders/hexcone.wgsl"),
     include_str!("../../shaders/polar.wgsl"),
     include_str!("../../shaders/lut.wgsl"),
+    include_str!("../../shaders/profile.wgsl"),
     include_str!("../../shaders/tone.wgsl"),
     include_str!("../../shaders/gamut.wgsl"),
     include_str!("../../shaders/difference.wgsl"),
@@ -45,7 +46,7 @@ static DECLARATIONS: LazyLock<Vec<Declaration>> = LazyLock::new(|| {
         let text = lines.join("\n");
         let mut words = identifiers(&text);
         let keyword = words.find(|word| ["fn", "const", "struct", "var"].contains(word))?;
-        let qualifiers = ["storage", "uniform", "workgroup", "read", "read_write"];
+        let qualifiers = ["storage", "uniform", "workgroup", "private", "read", "read_write"];
         let name = words.find(|word| keyword != "var" || !qualifiers.contains(word))?.to_owned();
         drop(words);
         Some(Declaration { name, text })

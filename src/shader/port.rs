@@ -87,6 +87,10 @@ impl Texel {
         matches!(self, Self::Rgba8UnormSrgb | Self::Bgra8UnormSrgb)
     }
 
+    pub(crate) fn holds_inks(self) -> bool {
+        self.channels() == Some(Channels::Rgba) && !self.is_srgb() && self != Self::Rgb10a2Unorm
+    }
+
     pub(crate) const fn is_uint(self) -> bool {
         matches!(self, Self::R16Uint | Self::Rg16Uint)
     }
@@ -162,7 +166,16 @@ impl Port {
     }
 
     pub(crate) fn codes(self, space: &Space, is_input: bool) -> Codes {
-        Codes::of(space, self.storage(is_input))
+        let storage = self.storage(is_input);
+        match (self, storage.layout.format()) {
+            // A texture has its black ink where alpha would be.
+            (Self::Texture(..), Format { depth, channels: Channels::Rgba, .. })
+                if space.is_cmyk() =>
+            {
+                Codes::new(space, Format::new(depth, Channels::Cmyk))
+            }
+            _ => Codes::of(space, storage),
+        }
     }
 
     /// The samples as a kernel sees them.

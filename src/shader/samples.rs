@@ -33,32 +33,46 @@ fn order(format: Format) -> &'static str {
     }
 }
 
-/// Sets `c` and `alpha` from `samples`, and for floats `bits` and `non_finite` too. Gives the number
+/// Sets `c`, `k` and `alpha` from `samples`, and for floats `bits` and `non_finite` too. Gives the number
 /// of steps that this has done already. If `are_roots`, the samples are from `srgb_texel_indices`.
 pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     let (Codes { format, max, .. }, Scaling { scale, offset, alpha }) =
         (&plan.source, plan.source.decoding());
     let (format, max) = (*format, *max);
     let (order, unit) = (order(format), vector(&scale));
+    chain.line("var k = 0.0f;");
     if plan.source.frame().is_some() {
         chain.line("let alpha = 1.0f;");
         chain.line(format!("var c = samples * {unit};"));
         return 0;
     }
-    let mut alpha = match max {
-        Some(_) => format!("f32(samples.a) * {alpha:?}"),
-        None => "finite_alpha(bits.a)".to_owned(),
+    // Black ink lies where alpha would, which then is a fifth sample.
+    let (is_cmyk, per_code) = (format.channels.is_cmyk(), alpha);
+    let last = match format.channels.count() {
+        5 => format!("read_one_of_five(at, {}u, 4u)", format.depth.bytes()),
+        _ => "samples.a".to_owned(),
     };
-    if !format.channels.has_alpha() {
-        alpha = "1.0f".to_owned();
-    }
     if max.is_none() {
         let widen = if format.depth == Depth::F16 { "widen" } else { "" };
         let or_alpha = if plan.uses_alpha() { " || is_non_finite(bits.aaa)" } else { "" };
-        chain.line(format!("let bits = {widen}(samples);"));
-        chain.line(format!("let non_finite = is_non_finite(bits.rgb){or_alpha};"));
+        let or_black = if is_cmyk { " || is_non_finite(black_bits)" } else { "" };
+        chain.line(format!("let bits = {widen}(vec4u(samples.rgb, {last}));"));
+        if is_cmyk {
+            chain.line(format!("let black_bits = {widen}(samples).aaa;"));
+        }
+        chain.line(format!("let non_finite = is_non_finite(bits.rgb){or_alpha}{or_black};"));
     }
-    chain.line(format!("let alpha = {alpha};"));
+    chain.line(match max {
+        _ if !format.channels.has_alpha() => "let alpha = 1.0f;".to_owned(),
+        Some(_) => format!("let alpha = f32({last}) * {per_code:?};"),
+        None => "let alpha = finite_alpha(bits.a);".to_owned(),
+    });
+    if is_cmyk {
+        chain.line(match max {
+            Some(_) => format!("k = f32(samples.a) * {per_code:?};"),
+            None => "k = black_if(non_finite, black_bits).x;".to_owned(),
+        });
+    }
     if plan.has_backdrop() && !format.is_premultiplied() {
         chain.line("let weight = alpha;");
     }
@@ -86,10 +100,12 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
         None => format!("var c = black_if(non_finite, bits.{order});"),
     });
     if plan.keeps_emission() || (plan.has_backdrop() && format.is_premultiplied()) {
-        chain.line("let weight = emission_weight(c, alpha);");
+        let any = if is_cmyk { "abs(c) + abs(k)" } else { "c" };
+        chain.line(format!("let weight = emission_weight({any}, alpha);"));
     }
     if format.is_premultiplied() {
         chain.line("c = unpremultiply(c, alpha);");
+        chain.line("k = unpremultiply(vec3f(k), alpha).x;");
     }
     if max.is_some() {
         // Here the offset cannot be taken off in integers, so a neutral code is looked for.
@@ -111,8 +127,9 @@ pub(super) fn store(chain: &mut Chain, plan: &Plan, threshold: &str) {
     if max.is_some() {
         chain.line(format!("c = c * {} + {};", vector(&scale), vector(&offset)));
     }
+    let weight = if plan.keeps_emission() { "weight" } else { "alpha" };
     if format.is_premultiplied() {
-        chain.line(if plan.keeps_emission() { "c = c * weight;" } else { "c = c * alpha;" });
+        chain.line(format!("c = c * {weight};"));
     }
     if plan.target.dithers() && plan.target.frame().is_none() {
         let shares = vector(&plan.target.dithered.map(f32::from));
@@ -131,5 +148,23 @@ pub(super) fn store(chain: &mut Chain, plan: &Plan, threshold: &str) {
         let alpha = if passes { "bits.a" } else { "bitcast<u32>(alpha)" };
         format!("vec4u(nan_if({non_finite}, {c}), {alpha})")
     };
-    chain.line(format!("let result = {result};"));
+    if !format.channels.is_cmyk() {
+        return chain.line(format!("let result = {result};"));
+    }
+
+    let weight = if format.is_premultiplied() { weight } else { "1.0" };
+    let dither = if plan.target.dithers() { threshold } else { "0.0" };
+    let non_finite = if is_float { "non_finite" } else { "false" };
+    let black = match max {
+        Some(max) => format!(
+            "to_codes(vec4f(select(k * {max}.0 * {weight} + {dither}, 0.0, {non_finite})), {max}.0)"
+        ),
+        None => format!("nan_if({non_finite}, vec3f(k * {weight}))"),
+    };
+    chain.line(format!("let with_alpha = {result};"));
+    if format.channels.has_alpha() {
+        let narrow = if format.depth == Depth::F16 { "narrow" } else { "" };
+        chain.line(format!("fifth_sample = {narrow}(with_alpha).a;"));
+    }
+    chain.line(format!("let result = vec4u(with_alpha.rgb, {black}.x);"));
 }

@@ -109,6 +109,16 @@ impl Curve {
         Err(Error::InvalidSpace(format!("the curve's table {fault}")))
     }
 
+    /// The linear value of a stored 0, which a measured display's curve may put above 0.
+    pub(crate) fn black(&self) -> f64 {
+        match &self.0 {
+            Shape::Parametric(p) if p.d > 0.0 => p.f,
+            Shape::Parametric(p) => p.knee,
+            Shape::Table(table) => table[0].into(),
+            _ => 0.0,
+        }
+    }
+
     /// A number for the kind of curve, then its parameters.
     pub(super) fn numbers(&self) -> Vec<f64> {
         match &self.0 {

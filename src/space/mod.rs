@@ -2,6 +2,7 @@
 
 mod channel;
 mod curve;
+mod device;
 pub(crate) mod h273;
 mod link;
 mod log;
@@ -18,6 +19,8 @@ use std::sync::Arc;
 pub use channel::Channel;
 pub use curve::Curve;
 pub(crate) use curve::{Parametric, Shape};
+pub use device::Intent;
+pub(crate) use device::{Device, Element, Grid, Shaper, Transform};
 use link::Row;
 pub(crate) use link::{Diagram, Hexcone, Link};
 pub(crate) use log::Log;
@@ -29,7 +32,8 @@ pub use white::{Adaptation, White};
 use crate::error::{Error, Result};
 use crate::name;
 
-/// A colour space: one of the constants here, a parsed name, or an RGB space of your own.
+/// A colour space: one of the constants here, a parsed name, an RGB space of your own, or that of
+/// an ICC profile.
 ///
 /// Names ignore letter case and separators, and the CIE spaces take a white after `@`, or as in
 /// CSS after a hyphen.
@@ -51,6 +55,8 @@ pub struct Space {
 pub(crate) enum Definition {
     BuiltIn(&'static Row),
     Custom(Arc<Rgb>),
+    #[cfg_attr(not(feature = "icc"), expect(dead_code))]
+    Device(Arc<Device>),
 }
 
 /// What defines an RGB space, beside its white.
@@ -113,6 +119,17 @@ impl Space {
         Self { definition: Definition::Custom(Arc::new(rgb)), white }
     }
 
+    #[cfg(feature = "icc")]
+    pub(crate) fn of_device(device: Device) -> Self {
+        Self { definition: Definition::Device(Arc::new(device)), white: White::D50 }
+    }
+
+    /// The profile's tables, if those define this space.
+    pub(crate) fn device(&self) -> Option<&Device> {
+        let Definition::Device(device) = &self.definition else { return None };
+        Some(device)
+    }
+
     /// An HLG space as a 1000 cd/m² display shows it. Any other space stays as it is.
     pub(crate) fn display_referred(&self) -> Self {
         match self.as_rgb().filter(|rgb| rgb.curves == [Curve::HLG; 3]) {
@@ -127,7 +144,7 @@ impl Space {
     pub(crate) fn scene_referred(&self) -> Self {
         match &self.definition {
             Definition::BuiltIn(_) if *self == Self::REC2100_HLG_DISPLAY => Self::REC2100_HLG,
-            Definition::BuiltIn(_) => self.clone(),
+            Definition::BuiltIn(_) | Definition::Device(_) => self.clone(),
             Definition::Custom(rgb) => {
                 Self::custom(Rgb { has_ootf: false, ..Rgb::clone(rgb) }, self.white)
             }
@@ -172,20 +189,30 @@ impl Space {
         self.channels() == table::RGB
     }
 
+    /// Whether the values are a press's four inks, each from 0 for none to 1. Its pixels are
+    /// [`Channels::Cmyk`](crate::Channels::Cmyk).
+    pub fn is_cmyk(&self) -> bool {
+        self.device().is_some_and(|device| device.is_cmyk)
+    }
+
     /// The reference white.
     pub fn white(&self) -> White {
         self.white
     }
 
-    /// The three channels, in order.
+    /// The three channels, in order. CMYK has K as a fourth, with the range of the others.
     pub fn channels(&self) -> [Channel; 3] {
-        self.row().map_or(table::RGB, |row| row.channels)
+        let own = if self.is_cmyk() { ["C", "M", "Y"].map(Channel::unit) } else { table::RGB };
+        self.row().map_or(own, |row| row.channels)
     }
 
     /// A few words on what the space is, with its standard.
     pub fn description(&self) -> &'static str {
-        self.row()
-            .map_or("An RGB space given by its primaries, white and curves", |row| row.description)
+        match &self.definition {
+            Definition::BuiltIn(row) => row.description,
+            Definition::Custom(_) => "An RGB space given by its primaries, white and curves",
+            Definition::Device(_) => "A device's space, given by the tables of its ICC profile",
+        }
     }
 
     /// The other names that parse to this space.
@@ -196,7 +223,7 @@ impl Space {
     fn row(&self) -> Option<&'static Row> {
         match self.definition {
             Definition::BuiltIn(row) => Some(row),
-            Definition::Custom(_) => None,
+            Definition::Custom(_) | Definition::Device(_) => None,
         }
     }
 
@@ -220,6 +247,7 @@ impl Space {
         let links = match &self.definition {
             Definition::BuiltIn(row) => row.links,
             Definition::Custom(rgb) => return (!rgb.has_ootf).then(|| Rgb::clone(rgb)),
+            Definition::Device(_) => return None,
         };
         let (primaries, shape) = match links {
             [Link::Primaries(primaries)] => (*primaries, &Shape::Linear),
@@ -253,7 +281,7 @@ impl Space {
             Definition::BuiltIn(Row { links: [Link::Primaries(primaries), ..], .. }) => {
                 Some(*primaries)
             }
-            Definition::BuiltIn(_) => None,
+            Definition::BuiltIn(_) | Definition::Device(_) => None,
             Definition::Custom(rgb) => Some(rgb.primaries),
         })
     }
@@ -279,6 +307,7 @@ impl PartialEq for Definition {
         match (self, other) {
             (Self::BuiltIn(a), Self::BuiltIn(b)) => a.name == b.name,
             (Self::Custom(a), Self::Custom(b)) => a == b,
+            (Self::Device(a), Self::Device(b)) => Arc::ptr_eq(a, b) || a.profile == b.profile,
             _ => false,
         }
     }
@@ -292,12 +321,13 @@ impl Hash for Definition {
         match self {
             Self::BuiltIn(row) => row.name.hash(state),
             Self::Custom(rgb) => rgb.curves.hash(state),
+            Self::Device(device) => device.digest.hash(state),
         }
     }
 }
 
 /// The name that parses back to a built-in space. A space of your own has no such name: it is
-/// written as `rgb-` and eight hex digits that depend on its definition.
+/// written as `rgb-` or `cmyk-` and eight hex digits that depend on its definition.
 impl fmt::Display for Space {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.definition {
@@ -306,21 +336,28 @@ impl fmt::Display for Space {
             }
             Definition::BuiltIn(row) => f.pad(row.name),
             Definition::Custom(rgb) => f.pad(&format!("rgb-{:08x}", rgb.digest(self.white))),
+            Definition::Device(device) => f.pad(&format!(
+                "{}-{:08x}",
+                if device.is_cmyk { "cmyk" } else { "rgb" },
+                device.digest
+            )),
         }
     }
 }
 
 impl Rgb {
-    /// FNV-1a of the definition's numbers. Exported shader functions are named after it, so it
+    /// A digest of the definition's numbers. Exported shader functions are named after it, so it
     /// must not change from one release to the next.
     fn digest(&self, white: White) -> u32 {
         let curves = self.curves.iter().flat_map(Curve::numbers);
         let numbers = self.primaries.into_iter().flatten().chain(white.xy()).chain(curves);
-        numbers
-            .chain(self.has_ootf.then_some(1000.0))
-            .flat_map(f64::to_le_bytes)
-            .fold(0x811c_9dc5, |digest, byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+        digest(numbers.chain(self.has_ootf.then_some(1000.0)).flat_map(f64::to_le_bytes))
     }
+}
+
+/// FNV-1a.
+pub(crate) fn digest(bytes: impl Iterator<Item = u8>) -> u32 {
+    bytes.fold(0x811c_9dc5, |digest, byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
 impl fmt::Debug for Space {
@@ -353,6 +390,10 @@ impl FromStr for Space {
                 name::nearest(typed, names().filter(|(name, row)| row.may_be(name, typed)));
             let guess = match (elsewhere, nearest) {
                 (Some((_, meant)), _) => format!(" did you mean {meant}?"),
+                _ if name::same(typed, "cmyk") => {
+                    " inks depend on the press, so name its ICC profile, such as press.icc;"
+                        .to_owned()
+                }
                 (None, Some(row)) => format!(" did you mean {:?}?", row.name),
                 (None, None) if name::bare(typed).contains("log") => {
                     " for a log curve that is not built in, apply its maker's look-up table;"

@@ -5,13 +5,16 @@ use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use super::Range;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid_image};
 use crate::name;
 use crate::pixel::{Alpha, Channels, Depth, Format};
 use crate::space::Space;
 
 /// The most planes that a layout has.
 pub(crate) const PLANES: usize = 4;
+
+/// The [channel](Component::channel) of black ink.
+pub(crate) const BLACK: usize = 4;
 
 /// How a frame's samples are arranged in planes, by FFmpeg's name. Words are little-endian.
 ///
@@ -44,7 +47,7 @@ pub struct Layout {
 /// Where the samples of one channel lie.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Component {
-    /// 0 to 2 for a space's channels or for Y, Cb and Cr, and 3 for alpha. A grey is channel 0.
+    /// 0 to 2 for a space's channels or for Y, Cb and Cr, 3 for alpha, and then [`BLACK`]. A grey is channel 0.
     pub channel: usize,
     pub plane: usize,
     /// A row of the plane is words of this many bytes, each of which holds one sample.
@@ -58,7 +61,8 @@ pub(crate) struct Component {
 }
 
 impl Component {
-    /// Its place among four samples in their stored order, if it is the layout's `i`th. Alpha is last.
+    /// Its place among four samples in their stored order, if it is the layout's `i`th. Alpha is
+    /// last, and shares that place with black ink, whose codes have the same scale.
     pub(crate) fn lane(self, i: usize) -> usize {
         if self.channel == 3 { 3 } else { i }
     }
@@ -74,14 +78,14 @@ const YUYV: Places = &[[0, 2, 0], [0, 4, 1], [0, 4, 3]];
 const UYVY: Places = &[[0, 2, 1], [0, 4, 0], [0, 4, 2]];
 const GBR: Places = &[[2, 1, 0], [0, 1, 0], [1, 1, 0]];
 const GBRA: Places = &[[2, 1, 0], [0, 1, 0], [1, 1, 0], [3, 1, 0]];
-/// For one to four samples in a pixel.
-const APART: [Places; 4] =
-    [LUMA, &[[0, 1, 0], [1, 1, 0]], PLANAR, &[[0, 1, 0], [1, 1, 0], [2, 1, 0], [3, 1, 0]]];
-const TOGETHER: [Places; 4] = [
+/// For one to five samples in a pixel.
+const APART: Places = &[[0, 1, 0], [1, 1, 0], [2, 1, 0], [3, 1, 0], [4, 1, 0]];
+const TOGETHER: [Places; 5] = [
     LUMA,
     &[[0, 2, 0], [0, 2, 1]],
     &[[0, 3, 0], [0, 3, 1], [0, 3, 2]],
     &[[0, 4, 0], [0, 4, 1], [0, 4, 2], [0, 4, 3]],
+    &[[0, 5, 0], [0, 5, 1], [0, 5, 2], [0, 5, 3], [0, 5, 4]],
 ];
 
 macro_rules! layouts {
@@ -170,7 +174,7 @@ impl Layout {
     /// assert_eq!(tensor.plane_sizes(5, 3), [[10, 3]; 3]);
     /// ```
     pub const fn planar(format: Format) -> Self {
-        Self { places: APART[format.channels.count() - 1], ..Self::packed(format) }
+        Self { places: APART.split_at(format.channels.count()).0, ..Self::packed(format) }
     }
 
     /// Pixels of a format in one plane.
@@ -275,10 +279,12 @@ impl Layout {
 
     /// Checks that the layout can hold a space's colours.
     pub(crate) fn check_space(self, space: &Space) -> Result<()> {
-        match self.format.channels.is_gray() {
-            true => space.check_rgb("one-channel pixels"),
-            false if self.is_ycbcr => space.check_rgb("a frame"),
-            false => Ok(()),
+        match self.is_ycbcr {
+            true => space.check_rgb("a frame"),
+            false if self.planes() > PLANES => invalid_image(format!(
+                "planar pixels have at most {PLANES} planes; pack those of cmyk-alpha"
+            )),
+            false => self.format.channels.check_space(space),
         }
     }
 
@@ -303,6 +309,7 @@ impl Layout {
         self.places.iter().enumerate().map(move |(i, &[plane, step, first])| Component {
             channel: match channels.is_reversed() {
                 _ if channels.has_alpha() && i + 1 == channels.count() => 3,
+                _ if i == 3 => BLACK,
                 true => 2 - i,
                 false => i,
             },

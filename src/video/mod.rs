@@ -29,7 +29,7 @@ pub use coding::{Chroma, Coding, Matrix, Range, Siting, from_h273};
 pub use end::{Source, Target};
 pub use frame::{Frame, FrameMut};
 pub use layout::Layout;
-pub(crate) use layout::{Component, PLANES};
+pub(crate) use layout::{BLACK, Component, PLANES};
 pub(crate) use raster::{Band, Raster};
 pub(crate) use region::Region;
 pub(crate) use storage::{Filter, Storage};

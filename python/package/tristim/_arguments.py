@@ -11,7 +11,7 @@ from ._space import Space, SpaceLike, is_profile
 
 # Looking up a name takes as long as converting a small tile.
 _named_space = lru_cache(maxsize=256)(Space)
-_UNSET = (None,) * 9
+_UNSET = (None,) * 10
 
 
 class Table(Protocol):
@@ -32,23 +32,30 @@ class Look(NamedTuple):
     gamut_map: str | None
     exposure: float | None
     target_white: float | None
+    proof: Space | None
+    intent: str
+    black_point_compensation: bool
     dither: bool
 
 
 def as_look(
-    lut: Table | None,
-    lut_from: SpaceLike | None,
-    lut_to: SpaceLike | None,
-    tone_map: str | None,
-    source_peak: float | str | None,
-    target_peak: float | None,
-    gamut_map: str | None,
-    exposure: float | None,
-    target_white: float | None,
+    lut: Table | None = None,
+    lut_from: SpaceLike | None = None,
+    lut_to: SpaceLike | None = None,
+    tone_map: str | None = None,
+    source_peak: float | str | None = None,
+    target_peak: float | None = None,
+    gamut_map: str | None = None,
+    exposure: float | None = None,
+    target_white: float | None = None,
+    proof: SpaceLike | None = None,
+    intent: str = "relative",
+    black_point_compensation: bool = True,
     dither: bool = False,
 ) -> Look | None:
     numbers = (source_peak, target_peak, exposure, target_white)
-    if dither is False and (lut, lut_from, lut_to, tone_map, gamut_map, *numbers) == _UNSET:
+    is_usual = dither is False and black_point_compensation is True and intent == "relative"
+    if is_usual and (lut, lut_from, lut_to, tone_map, gamut_map, proof, *numbers) == _UNSET:
         return None
     if isinstance(source_peak, str) and source_peak.strip().lower() == "auto":
         source_peak = "auto"
@@ -64,6 +71,9 @@ def as_look(
         None if gamut_map is None else as_name("gamut_map", gamut_map),
         _as_number("exposure", exposure, "stops"),
         _as_number("target_white", target_white, "cd/m²"),
+        None if proof is None else as_space("proof", proof),
+        as_name("intent", intent),
+        as_flag("black_point_compensation", black_point_compensation),
         as_flag("dither", dither),
     )
 

@@ -13,8 +13,8 @@ from ._lut import LutLike, as_lut
 from ._measure import with_measured_peak
 from ._native import channel_count
 from ._overlap import locate
-from ._pixels import channels_at, destination, place, result_type
-from ._request import Request, Side, report
+from ._pixels import channel_order, channels_at, destination, place, result_type
+from ._request import Request, Side, report, warn_of
 from ._source import read_source
 from ._space import SpaceLike
 from ._xarray import find_channels, is_labelled, relabel
@@ -58,6 +58,9 @@ if TYPE_CHECKING:
         gamut_map: str | None
         exposure: float | None
         target_white: float | None
+        proof: SpaceLike | None
+        intent: str
+        black_point_compensation: bool
         dither: bool
         origin: tuple[int, int]
 
@@ -109,6 +112,9 @@ def convert(
     gamut_map: str | None = None,
     exposure: float | None = None,
     target_white: float | None = None,
+    proof: SpaceLike | None = None,
+    intent: str = "relative",
+    black_point_compensation: bool = True,
     dither: bool = False,
     origin: tuple[int, int] = _CORNER,
 ) -> Any:
@@ -120,10 +126,11 @@ def convert(
 
     Args:
         array: uint8, uint16, float16, float32 or float64, with any leading axes and any strides.
-            The last axis has 3 channels, or 4 with alpha. A Dask array gives a lazy Dask array,
-            and a DataArray a DataArray. A PIL image is read by its mode. It may be a video `Frame`.
+            The last axis has 3 channels, or 4 inks, and then perhaps alpha. A Dask array gives a
+            lazy Dask array, and a DataArray a DataArray. A PIL image is read by its mode. It may
+            be a video `Frame`.
         source: The array's space: a `Space`, a name such as ``"srgb"`` or ``"lab@d50"``, or the
-            path of a matrix or grey ICC profile. `spaces` lists the names.
+            path of an ICC profile. `spaces` lists the names.
         target: The result's space.
         dtype: The result's type. The default is float32, or that of `out`.
         out: A NumPy array, a CPU array that offers DLPack, or a `Frame`, to fill and return. It
@@ -136,8 +143,9 @@ def convert(
             or ``"none"``.
         undefined_hue: Give a grey the hue -1 instead of 0, in floats.
         source_channels: The order of the channels: ``"rgb"``, ``"rgba"``, ``"bgr"``, ``"bgra"``,
-            ``"gray"`` or ``"gray-alpha"``. ``"rgb"`` stands for any space's own order, which is the
-            default. ``"gray"`` needs no channel axis, and belongs to an RGB space.
+            ``"gray"``, ``"gray-alpha"``, ``"cmyk"`` or ``"cmyk-alpha"``. ``"rgb"`` stands for the
+            own order of any space but CMYK. ``"gray"`` needs no channel axis, and belongs to an
+            RGB space.
         target_channels: The same for the result, which may add or drop alpha. The default is the
             target's own order, with alpha if `array` has it. ``"gray"`` gives each colour's
             luminance under the space's curve, with no channel axis.
@@ -156,6 +164,10 @@ def convert(
         gamut_map: How colours are brought into the target's gamut: ``"fit"`` or ``"css"``.
         exposure: Multiplies linear light by 2 to this power, from -20 to 20, before all the above.
         target_white: The luminance at which the display shows white. The default is 203 cd/m².
+        proof: A press's profile or an RGB space, whose colours the result is to show.
+        intent: Which tables of ICC profiles are used: ``"relative"``, ``"perceptual"``,
+            ``"saturation"`` or ``"absolute"``.
+        black_point_compensation: Let the darkest colour of a profile of tables stand for black.
         dither: Add fine noise before integers are rounded, which hides banding. Its pattern is
             fixed to the last two axes that are not the channels', also across Dask's chunks.
         origin: The column and the row of the array's first pixel in a larger picture, so that
@@ -195,10 +207,11 @@ def convert(
         axis = place(axis, len(shape))
     if isinstance(out, Frame):
         _check_frame(out, shape, dtype, target_channels)
+    target = as_space("target", target)
     if target_channels is None:
-        target_channels = "rgb" if shape[-1] % 2 else "rgba"
+        target_channels = channel_order(target, shape[-1] in (2, space._count + 1))
     written = Side(
-        as_space("target", target),
+        target,
         as_name("target_channels", target_channels),
         as_name("target_alpha", target_alpha),
     )
@@ -219,11 +232,16 @@ def convert(
             gamut_map,
             exposure,
             target_white,
+            proof,
+            intent,
+            black_point_compensation,
             dither,
         ),
         _CORNER if origin is _CORNER else as_origin(origin),
     )
     resolved = request.resolve()
+    if space._count == 4:
+        warn_of(resolved.remarks())
 
     if lazy:
         if out is not None:

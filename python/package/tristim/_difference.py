@@ -10,7 +10,7 @@ from . import _native
 from ._arguments import as_flag, as_integer, as_name, as_space
 from ._dask import compare_lazily
 from ._pillow import is_image, read_image
-from ._pixels import as_numpy, check_samples, is_dask, place
+from ._pixels import as_numpy, channel_order, check_samples, is_dask, place
 from ._request import Side, report
 from ._space import Space, SpaceLike
 from ._xarray import find_channels, is_labelled, without
@@ -80,12 +80,13 @@ def difference(
     either input is a Dask array, the result is lazy.
 
     Args:
-        a: Pixels as `convert` takes them, with 3 or 4 channels, or a PIL image.
+        a: Pixels as `convert` takes them, but not grey, or a PIL image.
         b: Pixels of the same size, in any type. Either may also be a single colour.
         space: The space of `a`.
         space_b: The space of `b`. The default is `space`.
-        formula: ``"2000"`` (CIEDE2000), ``"76"`` (the distance in Lab), ``"ok"`` (that in Oklab) or
-            ``"itp"`` (ITU-R BT.2124, for HDR).
+        formula: ``"2000"`` (CIEDE2000), ``"76"`` (the distance in Lab), ``"ok"`` (that in Oklab),
+            ``"itp"`` (ITU-R BT.2124, for HDR), ``"94"`` (CIE94) or ``"cmc"`` (CMC 2:1). For the
+            last two, `a` is the reference.
         backend: As for `convert`.
         count_alpha: Take the larger of a pixel's differences over black and over white. Otherwise
             alpha does not count.
@@ -161,15 +162,16 @@ def _read(role: str, array: Any, space: Space) -> tuple[Any, Side]:
     if not is_dask(array):
         array = as_numpy(array, role)
     check_samples(array, role)
-    if array.shape[-1:] not in ((3,), (4,)):
+    own = space._count
+    if array.shape[-1:] not in ((own,), (own + 1,)):
         hint = '; for grey, convert it first with source_channels="gray"' if array.ndim == 2 else ""
-        if array.ndim > 2 and array.shape[0] in (3, 4):
+        if array.ndim > 2 and array.shape[0] in (own, own + 1):
             hint = "; if axis 0 holds the channels, pass channel_axis=0"
         raise ValueError(
-            f"the last axis of {role} must have 3 or 4 channels, "
+            f"the last axis of {role} must have {own} or {own + 1} channels, "
             f"but the shape is {array.shape}{hint}"
         )
-    return array, Side(space, "rgb" if array.shape[-1] == 3 else "rgba")
+    return array, Side(space, channel_order(space, array.shape[-1] > own))
 
 
 def _check_sizes(a: tuple[int, ...], b: tuple[int, ...]) -> None:

@@ -10,9 +10,9 @@ from . import _native
 from ._arguments import as_flag, as_integer, as_look, as_name, as_space
 from ._lut import LutLike, as_lut
 from ._pillow import is_image, read_image
-from ._pixels import CHANNELS, as_numpy, check_samples
+from ._pixels import CHANNELS, as_numpy, channel_order, check_samples
 from ._request import Request, Side, warn_of
-from ._space import Space, SpaceLike, is_profile, printable, read_profile
+from ._space import Space, SpaceLike, printable
 
 PathLike = str | os.PathLike[str]
 
@@ -34,8 +34,6 @@ def convert_file(
     clobber: bool = True,
     allow_loss: bool = False,
     preview: PathLike | None = None,
-    intent: str = "relative",
-    black_point_compensation: bool = True,
     max_pixels: int | None = None,
     backend: str = "auto",
     adaptation: str = "bradford",
@@ -50,6 +48,9 @@ def convert_file(
     gamut_map: str | None = None,
     exposure: float | None = None,
     target_white: float | None = None,
+    proof: SpaceLike | None = None,
+    intent: str = "relative",
+    black_point_compensation: bool = True,
     dither: bool = False,
     from_matrix: str | None = None,
     from_range: str | None = None,
@@ -80,8 +81,8 @@ def convert_file(
     space = as_space("target", target)
     table = as_lut(lut, lut_layout)
     request = Request(
-        Side(space),
-        Side(space),
+        Side(space, channel_order(space, False)),
+        Side(space, channel_order(space, False)),
         as_name("backend", backend),
         as_name("adaptation", adaptation),
         as_flag("undefined_hue", undefined_hue),
@@ -95,6 +96,9 @@ def convert_file(
             gamut_map,
             exposure,
             target_white,
+            proof,
+            intent,
+            black_point_compensation,
             dither,
         ),
     )
@@ -104,7 +108,7 @@ def convert_file(
     writing |= {key: value and as_name(key, value) for key, value in names.items()}
     writing["allow_loss"] = as_flag("allow_loss", allow_loss)
     writing["preview"] = None if preview is None else os.fspath(preview)
-    reading = _reading(source, intent, black_point_compensation, max_pixels)
+    reading = _reading(source, max_pixels)
     paths = os.fsdecode(input), os.fsdecode(output)
     warn_of(_native.convert_file(*paths, request.resolve(), reading, writing))
 
@@ -113,17 +117,16 @@ def read(
     path: PathLike,
     *,
     source: SpaceLike | None = None,
-    intent: str = "relative",
-    black_point_compensation: bool = True,
     max_pixels: int | None = None,
 ) -> tuple[NDArray[Any], Space]:
     """Reads a picture file, and gives its pixels and their space.
 
     The pixels are upright, of shape (H, W, 3) or (H, W, 4), and have the file's own depth. Grey
-    and palettes are given as three channels. Alpha is straight, so a premultiplied file, as every
-    EXR is, gives float32. The keywords, errors and warnings are those of `convert_file`.
+    and palettes are given as three channels, and CMYK with a profile as four inks. Alpha is
+    straight, so a premultiplied file, as every EXR is, gives float32. The keywords, errors and
+    warnings are those of `convert_file`.
     """
-    reading = _reading(source, intent, black_point_compensation, max_pixels)
+    reading = _reading(source, max_pixels)
     samples, shape, depth, space, remarks = _native.read(os.fsdecode(path), reading)
     warn_of([(f"{printable(path)}: {text}", is_fault) for text, is_fault in remarks])
     return np.frombuffer(samples, _TYPES[depth]).reshape(shape), Space._of(space)
@@ -148,7 +151,7 @@ def write(
 
     Args:
         pixels: An array of shape (H, W, 3) or (H, W, 4), with straight alpha; (H, W) or (H, W, 2)
-            for grey; or a PIL image.
+            for grey; (H, W, 4) for CMYK; or a PIL image.
     """
     space = as_space("space", space)
     if is_image(pixels):
@@ -156,35 +159,25 @@ def write(
     else:
         array = as_numpy(pixels, "pixels")
         check_samples(array, "pixels")
-        if array.ndim < 2 or array.shape[2:] not in CHANNELS:
-            raise ValueError(f"pixels must have shape (H, W, 3) or (H, W, 4), not {array.shape}")
-        array, side = np.atleast_3d(array), Side(space, CHANNELS[array.shape[2:]])
-    look = as_look(None, None, None, None, None, None, None, None, None, dither)
-    request = Request(side, Side(space), "cpu", "bradford", False, look)
+        own = space._count
+        orders = {(4,): "cmyk", (5,): "cmyk-alpha"} if own == 4 else CHANNELS
+        if array.ndim < 2 or array.shape[2:] not in orders:
+            wanted = f"(H, W, {own}) or (H, W, {own + 1})"
+            raise ValueError(f"pixels must have shape {wanted}, not {array.shape}")
+        array, side = np.atleast_3d(array), Side(space, orders[array.shape[2:]])
+    look = as_look(dither=dither)
+    request = Request(side, side, "cpu", "bradford", False, look)
     is_gray = array.shape[-1] < 3 and not os.fsdecode(path).lower().endswith(".y4m")
     writing = _writing(space, depth, is_gray, background, quality, compression, clobber)
-    reading = _reading(None, "relative", True, None)
+    reading = _reading(None, None)
     warn_of(_native.convert_file(array, os.fsdecode(path), request.resolve(), reading, writing))
 
 
-def _reading(
-    source: SpaceLike | None, intent: str, black_point_compensation: bool, max_pixels: int | None
-) -> dict[str, Any]:
+def _reading(source: SpaceLike | None, max_pixels: int | None) -> dict[str, Any]:
     if max_pixels is not None and not 0 <= as_integer("max_pixels", max_pixels) < 2**64:
         raise ValueError(f"max_pixels must be a number of pixels, not {max_pixels}")
-    space, profile = None, None
-    # A profile of tables is no space, but a reader can apply it.
-    if isinstance(source, str | os.PathLike) and is_profile(source):
-        profile = read_profile(source)
-    elif source is not None:
-        space = as_space("source", source)._native
-    return {
-        "source": space,
-        "source_profile": profile,
-        "intent": as_name("intent", intent),
-        "black_point_compensation": as_flag("black_point_compensation", black_point_compensation),
-        "max_pixels": max_pixels,
-    }
+    space = None if source is None else as_space("source", source)._native
+    return {"source": space, "max_pixels": max_pixels}
 
 
 def _writing(

@@ -137,6 +137,9 @@ class Lut:
         gamut_map: str | None = None,
         exposure: float | None = None,
         target_white: float | None = None,
+        proof: SpaceLike | None = None,
+        intent: str = "relative",
+        black_point_compensation: bool = True,
     ) -> "Lut":
         """The cube that stands for a conversion, with `size` entries along each side.
 
@@ -162,6 +165,9 @@ class Lut:
                 gamut_map,
                 exposure,
                 target_white,
+                proof,
+                intent,
+                black_point_compensation,
             ),
         )
         return cls._new(request.resolve().bake(size))

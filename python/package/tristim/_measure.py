@@ -52,7 +52,7 @@ def measure(
         axis = as_integer("channel_axis", channel_axis)
     own, alpha = as_space("space", space), as_name("source_alpha", source_alpha)
     array, side, lazy = read_source(array, own, source_channels, count, alpha, axis)
-    request = Request(side, Side(own), as_name("backend", backend), "bradford", False, None)
+    request = Request(side, side, as_name("backend", backend), "bradford", False, None)
     resolved = request.resolve()
     if lazy:
         histogram = measure_lazily(array, request).compute()

@@ -34,6 +34,9 @@ _Look = tuple[
     str | None,
     float | None,
     float | None,
+    Space | None,
+    str,
+    bool,
     bool,
 ]
 _Histogram = list[tuple[float, int]]
@@ -113,6 +116,7 @@ class Request:
         origin: Sequence[int],
     ) -> Self: ...
     def channels(self) -> int: ...
+    def remarks(self) -> _Warnings: ...
     def run(self, array: NDArray[Any], out: NDArray[Any], serial: bool, shift: int) -> _Outcome: ...
     def run_frames(
         self, source: _Lent, target: _Lent, size: Sequence[int], serial: bool

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SPACES = {"LAB": "lab@d50", "YCbCr": "ycbcr", "HSV": "hsv"}
 _PLAIN = {"L", "LA", "La", "F", "I;16", "I;16L", "I;16B", "I;16N", "RGB", "RGBA", "RGBa", "RGBX"}
 _WAYS_OUT = {
-    "CMYK": "inks need a printer's profile; use PIL.ImageCms, or image.convert('RGB') for a guess",
+    "CMYK": "inks need a printer's profile; name it as the space, or use image.convert('RGB')",
     "I": "32-bit integers have no white; pass image.convert('I;16') if 65535 is white, or floats",
 }
 
@@ -34,6 +34,10 @@ def read_image(image: "Image", space: Space) -> tuple[NDArray[Any], Side]:
     elif image.mode in ("1", "L"):
         image = image.convert("LA" if "transparency" in image.info else "L")
     mode = image.mode
+    if space._count == 4:
+        if mode != "CMYK":
+            raise ValueError(f'"{space}" has four inks, but the image is of mode {mode}, not CMYK')
+        return np.asarray(image), Side(space, "cmyk")
     if mode in _SPACES:
         if space.name.partition("@")[0] != _SPACES[mode].partition("@")[0]:
             raise ValueError(f'an image of mode {mode} is in "{_SPACES[mode]}", not "{space}"')

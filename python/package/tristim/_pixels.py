@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arguments import as_integer
+from ._space import Space
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -16,9 +17,22 @@ _SAMPLE_NAMES = "uint8, uint16, float16, float32 or float64"
 
 
 # What the channels of a picture are, by its shape after the height and the width.
-CHANNELS = {(): "gray", (1,): "gray", (2,): "gray-alpha", (3,): "rgb", (4,): "rgba"}
+CHANNELS: dict[tuple[int, ...], str] = {
+    (): "gray",
+    (1,): "gray",
+    (2,): "gray-alpha",
+    (3,): "rgb",
+    (4,): "rgba",
+}
 # DLPack's numbers for main memory: plain, pinned for CUDA or ROCm, and managed by CUDA.
 _HOST_DEVICES = (1, 3, 11, 13)
+
+
+def channel_order(space: Space, has_alpha: bool) -> str:
+    """The name of a space's channels in their own order."""
+    if space._count == 4:
+        return "cmyk-alpha" if has_alpha else "cmyk"
+    return "rgba" if has_alpha else "rgb"
 
 
 def is_dask(array: object) -> TypeGuard["Array"]:
@@ -95,14 +109,14 @@ def lacks_channel_axis(shape: tuple[int, ...], axis: int) -> bool:
     return len(shape) < 3 or not -len(shape) <= axis < len(shape) or shape[axis] != 1
 
 
-def channels_last(array: Any, channels: str | None, count: int | None, axis: int) -> Any:
-    """A view of a NumPy or Dask array whose last axis has `count` channels, or else 3 or 4."""
+def channels_last(array: Any, own: int, channels: str | None, count: int | None, axis: int) -> Any:
+    """A view whose last axis has `count` channels, or else a space's `own` and perhaps alpha."""
     if count == 1 and lacks_channel_axis(array.shape, axis):
         return array[..., np.newaxis]
     shape = array.shape
     if axis != -1:
         array = np.moveaxis(array, place(axis, array.ndim), -1)
-    if array.shape[-1:] in (((3,), (4,)) if count is None else ((count,),)):
+    if array.shape[-1:] in (((own,), (own + 1,)) if count is None else ((count,),)):
         return array
     hint = ""
     if array.ndim and np.isnan(array.shape[-1]):
@@ -115,12 +129,11 @@ def channels_last(array: Any, channels: str | None, count: int | None, axis: int
         hint = '; for a grey picture, pass source_channels="gray"'
     elif array.shape[-1:] == (2,):
         hint = '; for grey with alpha, pass source_channels="gray-alpha"'
-    if axes := [index for index, length in enumerate(shape) if length in (3, 4)]:
+    if axes := [index for index, length in enumerate(shape) if length in (own, own + 1)]:
         hint += f"; if axis {axes[-1]} holds the channels, pass channel_axis={axes[-1]}"
     which = "the last axis" if axis == -1 else f"axis {axis}"
-    raise ValueError(
-        f"{which} must have {count or '3 or 4'} channels, but the shape is {shape}{hint}"
-    )
+    wanted = count or f"{own} or {own + 1}"
+    raise ValueError(f"{which} must have {wanted} channels, but the shape is {shape}{hint}")
 
 
 def channels_at(array: Any, axis: int) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._frame import Frame
 from ._pillow import is_image, read_image
-from ._pixels import as_numpy, channels_last, check_samples, is_dask
+from ._pixels import as_numpy, channel_order, channels_last, check_samples, is_dask
 from ._request import Side
 from ._space import Space
 
@@ -31,7 +31,7 @@ def read_source(
         elif not (lazy := is_dask(array)):
             array = as_numpy(array)
     check_samples(array)
-    array = channels_last(array, channels, count, axis)
+    array = channels_last(array, space._count, channels, count, axis)
     if channels is None:
-        channels = "rgb" if array.shape[-1] == 3 else "rgba"
+        channels = channel_order(space, array.shape[-1] > space._count)
     return array, Side(space, channels, alpha), lazy

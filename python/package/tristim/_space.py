@@ -134,11 +134,13 @@ class Channel:
 class Space:
     """A colour space. `convert` takes one wherever it takes a name.
 
-    ``Space("lab@d50")`` looks up a built-in space, ``Space("monitor.icc")`` reads a matrix or
-    grey ICC profile, and `Space.rgb` defines one. Spaces can be compared, hashed and pickled.
+    ``Space("lab@d50")`` looks up a built-in space, ``Space("press.icc")`` reads an ICC
+    profile, and `Space.rgb` defines one. Spaces can be compared, hashed and pickled.
     """
 
-    __slots__ = ("_native", "_profile", "_recipe")
+    __slots__ = ("_count", "_native", "_profile", "_recipe")
+    # The number of its channels.
+    _count: int
     _native: _native.Space
     # The ICC profile that it was read from, for a file to embed.
     _profile: bytes | None
@@ -153,17 +155,18 @@ class Space:
                 raise ValueError(f"{printable(name)}: {error}") from None
             space = Space._of(native, (Space._from_profile, (profile,)))
             self._native, self._profile, self._recipe = native, profile, space._recipe
+            self._count = space._count
             return
         if not isinstance(name, str):
             raise TypeError(f'a space is named by a str such as "srgb", not {type(name).__name__}')
-        self._native, self._profile = _native.Space(name), None
+        self._native, self._profile, self._count = _native.Space(name), None, 3
         self._recipe = Space, (self.name,)
 
     @classmethod
     def _of(cls, native: Any, recipe: Recipe | None = None) -> "Space":
         """A space that pickles by its text tag, or by `recipe` if that gives it back."""
         space = object.__new__(cls)
-        space._native, space._profile = native, None
+        space._native, space._profile, space._count = native, None, len(native.channels())
         # The recipes for profiles and code points are older than HLG's reading as display light.
         is_kept = recipe is not None and native == native.as_in_old_pickles()
         space._recipe = recipe if recipe and is_kept else (Space._from_tag, (native.to_tag(),))
@@ -212,7 +215,7 @@ class Space:
 
     @property
     def name(self) -> str:
-        """The name. A space of your own has ``rgb-`` and eight hex digits, which do not parse."""
+        """The name. One of your own is ``rgb-`` or ``cmyk-`` and hex digits, and does not parse."""
         return self._native.name()
 
     @property
@@ -227,7 +230,7 @@ class Space:
 
     @property
     def channels(self) -> tuple[Channel, ...]:
-        """The three channels, in order."""
+        """The three channels in order, or the four inks of CMYK."""
         return tuple(Channel(*fields) for fields in self._native.channels())
 
     def __eq__(self, other: object) -> bool:
@@ -240,7 +243,7 @@ class Space:
         return self.name
 
     def __repr__(self) -> str:
-        if not self.name.startswith("rgb-"):
+        if not self.name.startswith(("rgb-", "cmyk-")):
             return f"Space({self.name!r})"
         maker, arguments = self._recipe
         if maker == Space.rgb:

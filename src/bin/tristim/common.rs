@@ -77,7 +77,7 @@ pub(crate) fn profile(text: &str) -> tristim::Result<Option<Profile>> {
     (extension == "icc" || extension == "icm").then(|| Profile::open(text)).transpose()
 }
 
-/// Parses a space's name, or the path of a matrix or grey ICC profile.
+/// Parses a space's name, or the path of an ICC profile.
 pub(crate) fn space(text: &str) -> tristim::Result<Space> {
     profile(text)?.map_or_else(|| text.parse(), |profile| profile.space())
 }

@@ -10,7 +10,6 @@ use tristim::video::{Matrix, Range, Siting};
 use tristim::{Backend, Space};
 
 use crate::common::{Outcome, significant, table};
-use crate::convert::Source;
 use crate::engine::Engine;
 use crate::input;
 use crate::progress::Progress;
@@ -32,8 +31,8 @@ pub(crate) struct Args {
     json: bool,
 
     /// The input's space or .icc file, whatever its colour tags say
-    #[arg(long, value_name = "SPACE")]
-    from: Option<Source>,
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
+    from: Option<Space>,
 
     /// A Y4M input's matrix: bt601, bt709 or bt2020 [default: by its space and size]
     #[arg(long, value_name = "MATRIX")]
@@ -58,7 +57,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let mut options = FileOptions::to(Space::REC2020_LINEAR);
-    args.from.iter().for_each(|from| from.apply(&mut options));
+    options.from = args.from.clone();
     (options.from_matrix, options.from_range) = (args.from_matrix, args.from_range);
     (options.from_siting, options.max_pixels) = (args.from_siting, args.max_pixels);
     let (light, _) = {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use tristim::{Adaptation, Conversion, GamutMap, LutLayout, Options, Space, ToneMap, io};
+use tristim::{Adaptation, Conversion, GamutMap, Intent, LutLayout, Options, Space, ToneMap, io};
 
 use crate::common::{Failure, Outcome, note, space};
 
@@ -19,6 +19,12 @@ pub(crate) struct OptionFlags {
     #[arg(long)]
     undefined_hue: bool,
 
+    /// Which tables of ICC profiles are used: relative, perceptual, saturation or absolute
+    #[arg(long, default_value_t)]
+    intent: Intent,
+    /// Leave the black of a profile of tables as light as it prints
+    #[arg(long)]
+    no_black_point_compensation: bool,
     /// Multiply linear light by 2 to this power, from -20 to 20
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true, help_heading = HEADING)]
     exposure: Option<f64>,
@@ -56,6 +62,9 @@ pub(crate) struct OptionFlags {
     #[arg(long, value_name = "MAP", help_heading = HEADING)]
     gamut_map: Option<GamutMap>,
 
+    /// Show how the colours would come out on a press, given by its .icc file, or in an RGB space
+    #[arg(long, value_name = "SPACE", value_parser = space, help_heading = HEADING)]
+    proof: Option<Space>,
     /// The luminance at which the display shows white, in cd/m² [default: 203]
     #[arg(long, value_name = "CD", allow_negative_numbers = true, help_heading = HEADING)]
     target_white: Option<f64>,
@@ -85,7 +94,10 @@ impl OptionFlags {
         self.check(target).map_err(Failure::Usage)?;
         let mut options = Options::default()
             .with_adaptation(self.adaptation)
-            .with_undefined_hue(self.undefined_hue);
+            .with_undefined_hue(self.undefined_hue)
+            .with_intent(self.intent)
+            .with_black_point_compensation(!self.no_black_point_compensation);
+        options.proof = self.proof.clone();
         (options.lut_from, options.lut_to) = (self.lut_from.clone(), self.lut_to.clone());
         (options.tone_map, options.gamut_map) = (self.tone_map, self.gamut_map);
         (options.source_peak, options.target_peak) = (self.given_peak(), self.target_peak);
@@ -134,27 +146,28 @@ impl OptionFlags {
         ];
         for (flag, alone) in numbers {
             alone
-                .map_or(Ok(()), |it| refusal(&it, target))
+                .map_or(Ok(()), |it| refusal(&it, &Space::SRGB))
                 .map_err(|why| format!("{flag}: {why}"))?;
         }
         if self.source_peak.is_some() {
             self.tone_map.ok_or("--source-peak needs --tone-map, for example --tone-map photo")?;
         }
         if let Some(peak) = self.target_peak {
-            let checked = refusal(&mapped().with_target_peak(peak), target);
+            let checked = refusal(&mapped().with_target_peak(peak), &Space::SRGB);
             checked.map_err(|why| format!("--target-peak: {why}"))?;
             if self.tone_map.is_none() && self.gamut_map.is_none() {
                 let way = "for example --tone-map photo";
                 return Err(format!("--target-peak needs --tone-map or --gamut-map, {way}"));
             }
         }
-        if let Some(map) = self.gamut_map {
-            refusal(&Options::default().with_gamut_map(map), target).map_err(|_| {
-                format!(
-                    "--gamut-map needs a target with a gamut, and {target} has none; \
-                     leave the flag out, or give --to an RGB space such as srgb"
-                )
-            })?;
+        if self.gamut_map.is_some() && target.primaries().is_none() {
+            let way = match target.is_rgb() || target.is_cmyk() {
+                true => "its profile maps colours itself, by --intent",
+                false => "leave the flag out, or give --to an RGB space such as srgb",
+            };
+            return Err(format!(
+                "--gamut-map needs a target with a gamut, and {target} has none; {way}"
+            ));
         }
         let flags = [
             ("--lut-from", self.lut_from.is_some()),
@@ -168,7 +181,7 @@ impl OptionFlags {
     }
 }
 
-/// No option's fitness depends on the source's space, which only a file may know.
+/// Only a file may know the source's space, so the conversion itself makes the checks that need it.
 fn refusal(options: &Options, target: &Space) -> Result<(), String> {
     let conversion = Conversion::new(Space::SRGB, target.clone()).with_options(options.clone());
     conversion.check().map_err(|error| error.to_string())

@@ -92,7 +92,7 @@ impl Auto {
         (work.task.shape(), work.pixels().ilog(4), threads).hash(&mut hasher);
         work.storages().for_each(|storage| storage.hash(&mut hasher));
         let key = hasher.finish();
-        self.records.get(&key).unwrap_or_else(|| self.records.insert(&key, Mutex::default()))
+        self.records.get(&key).unwrap_or_else(|| self.records.insert(&key, Mutex::default(), 0))
     }
 
     /// Opens the device and builds the kernel of `work`, on another thread.

@@ -4,9 +4,11 @@ pub(in crate::io) use super::meaning::Meaning;
 use super::meaning::Unusable;
 use super::recipe::Recipe;
 use super::{interop, numbers, standard, text};
+use crate::icc::Profile;
 use crate::io::options::ReadOptions;
 use crate::io::stored::Model;
 use crate::io::tags::{Standard, Tags};
+use crate::plan::{Conversion, Options};
 use crate::space::Space;
 
 /// The error is a phrase that follows the file's name, or a clause if a given profile is at fault.
@@ -15,16 +17,28 @@ pub(in crate::io) fn interpret(
     model: Model,
     options: &ReadOptions,
 ) -> Result<Meaning, String> {
-    let given = options.space.clone().or_else(|| options.profile.as_ref()?.space().ok());
-    let mut meaning = match (given, &options.profile) {
-        (Some(space), _) => Meaning::new(space, "named by the caller"),
-        (None, Some(profile)) => standard::of_profile(profile.bytes(), model, options).map_err(
+    let given = options.named_space();
+    let profile = match &given {
+        Some(space) => space.device().map(|device| &device.profile[..]),
+        None => options.profile.as_ref().map(Profile::bytes),
+    };
+    let mut meaning = match (profile, &given) {
+        (Some(profile), _) => standard::of_profile(profile, model).map_err(
             |(Unusable::Useless(what) | Unusable::Unknown(what))| format!("it was given {what}"),
         )?,
-        (None, None) => from_tags(tags, model, options)?,
+        (None, Some(space)) => Meaning::new(space.clone(), "named by the caller"),
+        (None, None) => from_tags(tags, model)?,
     };
-    if model == Model::Cmyk && matches!(meaning.recipe, Recipe::Direct) {
-        meaning.recipe = Recipe::Inks;
+    if meaning.space.device().is_some() && !options.stored_samples && options.space.is_none() {
+        let rendering = Options::default()
+            .with_intent(options.intent)
+            .with_black_point_compensation(options.black_point_compensation);
+        let own = std::mem::replace(&mut meaning.space, Space::PROPHOTO_RGB);
+        let conversion = Conversion::new(own, Space::PROPHOTO_RGB).with_options(rendering);
+        meaning.recipe = Recipe::Convert(conversion.into());
+        meaning.origin += ", applied while reading";
+    } else if model == Model::Cmyk && !meaning.space.is_cmyk() {
+        meaning.recipe = Recipe::Overprint;
         meaning.remarks.push(format!(
             "with no profile in use, its CMYK is taken to {} by a plain formula, \
              so colours are only approximate",
@@ -34,7 +48,7 @@ pub(in crate::io) fn interpret(
     Ok(meaning)
 }
 
-fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning, String> {
+fn from_tags(tags: &Tags, model: Model) -> Result<Meaning, String> {
     let stale = match text::parse(&tags.text) {
         Some(Ok(tag)) if is_current(&tag, tags) && suits(&tag.space, model) => {
             return Ok(Meaning::new(tag.space, "tristim's text tag"));
@@ -44,7 +58,7 @@ fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning
         Some(Err(fault)) if tags.standards.is_empty() => return Err(format!("has {fault}")),
         _ => None,
     };
-    let mut meaning = from_standards(tags, model, options)?;
+    let mut meaning = from_standards(tags, model)?;
     if let Some(old) = stale.filter(|old| *old != meaning.space) {
         meaning.remarks.push(format!(
             "tristim wrote it as {old}, but another program has changed its colour tags, \
@@ -56,7 +70,7 @@ fn from_tags(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning
 }
 
 fn suits(space: &Space, model: Model) -> bool {
-    model == Model::Color || (model == Model::Gray && space.is_rgb())
+    model.channels(false).check_space(space).is_ok()
 }
 
 /// Whether the standard tags are still those that the text tag was written beside.
@@ -71,10 +85,10 @@ fn is_current(tag: &text::Tag, tags: &Tags) -> bool {
     tag.beside == text::fingerprint(tags) && tags.standards.iter().all(agrees)
 }
 
-fn from_standards(tags: &Tags, model: Model, options: &ReadOptions) -> Result<Meaning, String> {
+fn from_standards(tags: &Tags, model: Model) -> Result<Meaning, String> {
     let (mut passed, mut unknown, mut found) = (Vec::new(), None, None);
     for tag in &tags.standards {
-        match standard::meaning(tag, model, options) {
+        match standard::meaning(tag, model) {
             Ok(meaning) => {
                 found = Some(meaning);
                 break;

@@ -1,7 +1,7 @@
 //! The colour tags that a new file gets.
 
-use super::{interop, numbers, profile, text};
-use crate::icc::Profile;
+use super::{interop, numbers, text};
+use crate::icc::{self, Profile};
 use crate::io::file_format::FileFormat;
 use crate::io::tags::{Standard, Tags};
 use crate::pixel::Format;
@@ -31,8 +31,10 @@ pub(in crate::io) fn tags(
     let points = h273::code_points(space).map(|[gamut, curve]| [gamut, curve, 0, 1]);
     let points = points.filter(|points| wants_code_points || h273::HDR.contains(&points[1]));
     let points = points.map(Standard::CodePoints);
-    let build = if stores_gray(file_format, format) { profile::build_gray } else { profile::build };
-    let own = || build(space)?.encode().ok();
+    let own = || match space.device() {
+        Some(device) => Some(device.profile.to_vec()),
+        None => icc::write::profile(space, stores_gray(file_format, format)),
+    };
     let icc = || given.map(|profile| profile.bytes().to_vec()).or_else(own).map(Standard::Icc);
     let is = |kind: Space| kind.with_white(space.white()).as_ref() == Ok(space);
     let standards = match file_format {

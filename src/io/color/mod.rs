@@ -5,8 +5,6 @@ pub(super) mod interpret;
 pub(super) mod label;
 mod meaning;
 mod numbers;
-mod profile;
 pub(super) mod recipe;
 mod standard;
-mod tables;
 mod text;

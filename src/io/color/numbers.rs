@@ -3,7 +3,7 @@
 use super::meaning::Meaning;
 use crate::error::Result;
 use crate::icc::curve;
-use crate::icc::read::distance;
+use crate::icc::matrix::distance;
 use crate::io::tags::{Colorimetry, Transfer};
 use crate::space::primaries::{BT709, Primaries};
 use crate::space::{Curve, Space, White};

@@ -1,88 +1,65 @@
-//! What must be done to stored samples before they are the three channels of a space.
+//! What must be done to stored samples before they are the channels of a space.
 
 use rayon::prelude::*;
 
-use super::tables::Tables;
-use crate::io::error::{Attempt, Fault};
+use crate::cpu::Packed;
+use crate::error::Result;
 use crate::io::stored::{Model, Stored};
-use crate::pixel::{Alpha, Depth, Format};
+use crate::pixel::{Channels, Depth, Format};
+use crate::plan::{Codes, Conversion, Plan, Step};
+use crate::space::Space;
+use crate::video::Range;
 
 pub(in crate::io) enum Recipe {
     /// They are so already, or are grey.
     Direct,
     /// Video's codes: black is 16 and white 235, or those times 256.
     NarrowRange,
-    /// CMYK with no profile: each ink takes away its share of the light.
-    Inks,
-    /// An ICC profile that is no matrix and curves.
-    Profile(Tables),
+    /// CMYK with no profile.
+    Overprint,
+    /// From the space of a profile of tables.
+    Convert(Box<Conversion>),
 }
 
 /// Pixels given to a thread at a time.
-const RUN: usize = 4096;
+const RUN: usize = 1 << 14;
+
+/// A recipe that is ready to run, with the bytes of a pixel before and after it.
+pub(in crate::io) struct Prepared(Packed, [usize; 2]);
 
 impl Recipe {
     /// The format of the result.
     pub(in crate::io) fn format(&self, stored: Stored) -> Format {
-        match self {
-            Self::Direct => stored.format(),
-            _ => Format::new(Depth::F32, stored.format().channels),
+        let channels = if stored.alpha.is_some() { Channels::Rgba } else { Channels::Rgb };
+        match (self, stored.model) {
+            (Self::Direct, Model::Gray) => Format { channels, ..stored.format() },
+            (Self::Direct, _) => stored.format(),
+            _ => Format::new(Depth::F32, channels),
         }
     }
 
-    pub(in crate::io) fn changes_nothing(&self, stored: Stored) -> bool {
-        matches!(self, Self::Direct) && stored.model == Model::Color
+    /// `None` if no sample changes.
+    pub(in crate::io) fn prepare(&self, stored: Stored) -> Result<Option<Prepared>> {
+        let formats = [stored.format(), self.format(stored)];
+        let [mut source, target] = formats.map(|format| Codes::new(&Space::SRGB, format));
+        let plan = match self {
+            Self::Direct => return Ok(None),
+            Self::NarrowRange => {
+                let [scale, offset] = Range::Limited.codes(8 * stored.depth.bytes() as u32);
+                (source.scale, source.offset) = ([scale[0]; 3], [offset[0]; 3]);
+                Plan { source, steps: Vec::new(), target }
+            }
+            Self::Overprint => Plan { source, steps: vec![Step::Overprint], target },
+            Self::Convert(conversion) => Plan::between(conversion, source, target).optimised(),
+        };
+        Ok(Some(Prepared(Packed::new(&plan)?, formats.map(Format::bytes))))
     }
+}
 
-    /// For pixels of which [`Recipe::changes_nothing`] is false.
-    pub(in crate::io) fn apply(&self, stored: Stored, from: &[u8], to: &mut [u8]) -> Attempt {
-        if matches!(self, Self::Direct) {
-            stored.spread_gray(from, to);
-            return Ok(());
-        }
-        let to = to.par_chunks_mut(RUN * self.format(stored).bytes());
-        let runs = from.par_chunks(RUN * stored.bytes()).zip(to);
-        runs.try_for_each(|(from, to)| self.to_floats(stored, from, to))
-    }
-
-    fn to_floats(&self, stored: Stored, from: &[u8], to: &mut [u8]) -> Attempt {
-        let samples = stored.to_unit(from);
-        let pixels = samples.chunks_exact(stored.samples());
-        let count = stored.model.samples();
-        let mut straight = Vec::with_capacity(pixels.len() * count);
-        for pixel in pixels.clone() {
-            let divides = stored.alpha == Some(Alpha::Premultiplied) && pixel[count] != 0.0;
-            let alpha = if divides { pixel[count] } else { 1.0 };
-            straight.extend(pixel[..count].iter().map(|v| v / alpha));
-        }
-
-        let mut colors = vec![[0.0f32; 3]; pixels.len()];
-        let pairs = colors.iter_mut().zip(straight.chunks_exact(count));
-        match self {
-            Self::Profile(tables) => {
-                // A profile's tables end at 0 and 1.
-                straight.iter_mut().for_each(|v| *v = if *v > 0.0 { v.min(1.0) } else { 0.0 });
-                tables.apply(&straight, colors.as_flattened_mut()).map_err(Fault::damaged)?;
-            }
-            Self::Inks => pairs.for_each(|(color, inks)| {
-                *color = [0, 1, 2].map(|i| (1.0 - inks[i]) * (1.0 - inks[3]));
-            }),
-            Self::NarrowRange | Self::Direct => {
-                let max = stored.depth.opaque() as f32;
-                let to_8_bits = max * 256.0 / (max + 1.0);
-                pairs.for_each(|(color, codes)| {
-                    *color = [0, 1, 2].map(|i| (codes[i % count] * to_8_bits - 16.0) / 219.0);
-                });
-            }
-        }
-
-        let to = to.chunks_exact_mut(self.format(stored).bytes());
-        for ((to, color), pixel) in to.zip(&colors).zip(pixels) {
-            to[..12].copy_from_slice(bytemuck::cast_slice(color));
-            if let Some(alpha) = pixel.get(count) {
-                to[12..].copy_from_slice(&alpha.to_ne_bytes());
-            }
-        }
-        Ok(())
+impl Prepared {
+    pub(in crate::io) fn run(&self, from: &[u8], to: &mut [u8]) {
+        let Self(program, [before, after]) = self;
+        let runs = from.par_chunks(RUN * before).zip(to.par_chunks_mut(RUN * after));
+        runs.for_each(|(from, to)| program.run(from, to, 0));
     }
 }

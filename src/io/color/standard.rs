@@ -1,25 +1,17 @@
 //! The meaning of one standard tag.
 
-use moxcms::{ColorProfile, DataColorSpace, ProfileText};
-
 use super::meaning::{Meaning, Unusable};
 use super::recipe::Recipe;
-use super::tables::Tables;
 use super::{interop, numbers};
-use crate::icc;
-use crate::io::options::ReadOptions;
+use crate::icc::{self, Profile, Unfit};
 use crate::io::stored::Model;
 use crate::io::tags::Standard;
 use crate::space::{Space, White, h273};
 use crate::text::is_unprintable;
 
-pub(super) fn meaning(
-    standard: &Standard,
-    model: Model,
-    options: &ReadOptions,
-) -> Result<Meaning, Unusable> {
+pub(super) fn meaning(standard: &Standard, model: Model) -> Result<Meaning, Unusable> {
     let (origin, meaning) = match standard {
-        Standard::Icc(profile) => return of_profile(profile, model, options),
+        Standard::Icc(profile) => return of_profile(profile, model),
         Standard::CodePoints(points) => return of_code_points(*points),
         Standard::InteropId(id) => return of_interop_id(id),
         Standard::Empty(what) => return Err(Unusable::Useless(what.clone())),
@@ -79,56 +71,32 @@ fn of_interop_id(id: &str) -> Result<Meaning, Unusable> {
     }
 }
 
-pub(super) fn of_profile(
-    bytes: &[u8],
-    model: Model,
-    options: &ReadOptions,
-) -> Result<Meaning, Unusable> {
-    let unusable = |why| Unusable::Unknown(format!("an ICC profile that cannot be used ({why})"));
-    if !icc::read::has_signature(bytes) {
+pub(super) fn of_profile(bytes: &[u8], model: Model) -> Result<Meaning, Unusable> {
+    let unusable = |unfit: Unfit| {
+        Unusable::Unknown(format!("an ICC profile that cannot be used ({})", unfit.why()))
+    };
+    if !icc::tags::has_signature(bytes) {
         return Err(Unusable::Useless("an ICC tag that holds no profile".to_owned()));
     }
-    let mut profile = icc::read::parse(bytes).map_err(unusable)?;
-    let channels = match profile.color_space {
-        DataColorSpace::Gray => Some(Model::Gray),
-        DataColorSpace::Rgb => Some(Model::Color),
-        DataColorSpace::Cmyk => Some(Model::Cmyk),
-        _ => None,
-    };
-    let origin = format!("the ICC profile{}", name(&profile));
+    let profile = Profile::survey(bytes).map_err(unusable)?;
+    let own = profile.channels.map(Model::of);
+    let name = profile.description.map(|text| format!(" \"{}\"", text.replace(is_unprintable, "")));
+    let origin = format!("the ICC profile{}", name.unwrap_or_default());
     // Grey is read as RGB, so the curves of an RGB profile serve it.
-    if (channels, model) == (Some(Model::Color), Model::Gray) {
-        (profile.lut_a_to_b_perceptual, profile.lut_a_to_b_colorimetric) = (None, None);
-        if let Ok(Some(space)) = icc::read::space(&profile) {
-            let remark = "its RGB profile is applied to its grey pixels, though some programs \
-                          pass it over; for that, use --from srgb";
-            let remarks = Vec::from_iter((space != Space::SRGB).then(|| remark.to_owned()));
-            return Ok(Meaning { remarks, ..Meaning::new(space, origin) });
-        }
+    if let (Model::Gray, Some(space)) = (model, profile.matrix_space) {
+        let remark = "its RGB profile is applied to its grey pixels, though some programs \
+                      pass it over; for that, use --from srgb";
+        let remarks = Vec::from_iter((space != Space::SRGB).then(|| remark.to_owned()));
+        return Ok(Meaning { remarks, ..Meaning::new(space, origin) });
     }
-    if channels != Some(model) {
+    if own != Some(model) {
         let name = |model: Model| if model == Model::Color { "RGB" } else { model.name() };
-        let kind = channels.map_or("other", name);
-        let what = format!("an ICC profile for {kind} pixels on {} ones", name(model));
+        let what = format!(
+            "an ICC profile for {} pixels on {} ones",
+            own.map_or("other", name),
+            name(model)
+        );
         return Err(Unusable::Useless(what));
     }
-    if let Some(space) = icc::read::space(&profile).map_err(unusable)? {
-        return Ok(Meaning::new(space, origin));
-    }
-    let recipe = Recipe::Profile(Tables::new(profile, options).map_err(unusable)?);
-    Ok(Meaning {
-        recipe,
-        ..Meaning::new(Tables::SPACE, format!("{origin}, applied while reading"))
-    })
-}
-
-/// The profile's description in quotes after a space, or nothing.
-fn name(profile: &ColorProfile) -> String {
-    let text = match &profile.description {
-        Some(ProfileText::PlainString(text)) => text,
-        Some(ProfileText::Description(text)) => &text.ascii_string,
-        Some(ProfileText::Localizable(texts)) if !texts.is_empty() => &texts[0].value,
-        _ => return String::new(),
-    };
-    format!(" \"{}\"", text.chars().filter(|c| !is_unprintable(*c)).take(80).collect::<String>())
+    Ok(Meaning::new(profile.space.map_err(unusable)?, origin))
 }

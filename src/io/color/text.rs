@@ -7,12 +7,13 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use crate::error::Error;
+use crate::icc::Profile;
 use crate::io::tags::{MARK, Standard, Tags, find_text_tag};
 use crate::space::{Curve, Definition, Parametric, Shape, Space, White};
 
 impl Space {
     /// The one line of ASCII by which files name this space exactly, even one of your own. Every
-    /// later release reads it. It needs the `io` feature.
+    /// later release reads it. That of a profile of tables holds the whole profile. It needs the `io` feature.
     ///
     /// ```
     /// use tristim::Space;
@@ -63,6 +64,13 @@ pub(super) fn fingerprint(tags: &Tags) -> Option<u32> {
 pub(super) fn write(space: &Space, tags: &Tags) -> String {
     let name = match space.definition() {
         Definition::BuiltIn(_) => space.to_string(),
+        // Beside the profile itself, the tag only keeps the file from passing for sRGB without it.
+        Definition::Device(_) if tags.profile().is_some() => "icc".to_owned(),
+        Definition::Device(device) => {
+            let digits = device.profile.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+            let digits = digits.filter_map(|digit| char::from_digit(digit.into(), 16));
+            format!("icc profile={}", String::from_iter(digits))
+        }
         Definition::Custom(rgb) => {
             let same = rgb.curves.iter().all(|curve| *curve == rgb.curves[0]);
             let curves = rgb.curves.iter().take(if same { 1 } else { 3 }).map(write_curve);
@@ -122,6 +130,12 @@ fn parse_fields(fields: &str) -> Option<Tag> {
             let (primaries, white) = ([[rx, ry], [gx, gy], [bx, by]], White::from_xy(x, y).ok()?);
             let space = Space::rgb_with_curves(primaries, white, curves.try_into().ok()?).ok()?;
             if field("light") == Some("display") { space.display_referred() } else { space }
+        }
+        "icc" => {
+            let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+            let bytes: Vec<_> =
+                field("profile")?.as_bytes().chunks(2).map(byte).collect::<Option<_>>()?;
+            Profile::from_bytes(&bytes).ok()?.space().ok()?
         }
         name => name.parse().ok()?,
     };

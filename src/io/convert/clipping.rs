@@ -3,7 +3,7 @@
 use crate::advice::{grey_light, places};
 use crate::pixel::{Format, View};
 use crate::plan::{Codes, Conversion, GamutMap, Options, Plan, Step, WHITE, route};
-use crate::reference::{self, load, run};
+use crate::reference::{self, Inks, load, run, run_inks, without_black};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 use crate::video::{Frame, Source, Storage};
@@ -17,19 +17,25 @@ fn is_outside(color: &[f64; 3]) -> bool {
 pub(super) fn always_fits(conversion: &Conversion, format: Format) -> bool {
     let Conversion { source, target, options } = conversion;
     // Through curves and a matrix, each channel is at its lowest and highest at a corner.
-    let is_plain = |space: &Space| space.is_rgb() && *space == space.scene_referred();
+    let is_plain = |space: &Space| {
+        space.primaries().is_some() && space.is_rgb() && *space == space.scene_referred()
+    };
     let holds_corners = || {
         let corners = (0..8).map(|bits| [4, 2, 1].map(|bit| f64::from(bits & bit != 0)));
         corners
             .flat_map(|corner| conversion.color(corner))
             .all(|v| (-1e-6..1.0 + 1e-6).contains(&v))
     };
+    // Inks come out of a grid.
+    if target.is_cmyk() && source != target {
+        return true;
+    }
     format.depth.max_code().is_some()
         && !format.is_premultiplied()
         && options.backdrop.is_none()
         && !options.maps()
         && match source == target {
-            true => target.is_rgb(),
+            true => target.is_rgb() || target.is_cmyk(),
             false => is_plain(source) && is_plain(target) && holds_corners(),
         }
 }
@@ -62,12 +68,14 @@ impl Excess {
 
     /// Takes a band of results.
     pub(super) fn add_results(&mut self, results: &View) {
-        self.count(sample(results).collect());
+        self.count(sample(results).map(without_black).collect());
     }
 
     /// Takes a picture that is yet to be converted.
     pub(super) fn add_picture(&mut self, picture: &View) {
-        self.count(sample(picture).map(|color| run(&self.steps, color)).collect());
+        self.count(
+            sample(picture).map(|inks| without_black(run_inks(&self.steps, inks))).collect(),
+        );
     }
 
     /// Takes a frame that is yet to be converted. Most video has some colours beyond its own space,
@@ -81,7 +89,7 @@ impl Excess {
             (Plan::between(&own, stored, floats), Source::from(frame.clone()).into_raster());
         let mut results = Vec::new();
         for at in places(width * frame.height()) {
-            let (color, _) = reference::converted(&plan, &source, [at % width, at / width]);
+            let color = reference::color_at(&plan, &source, [at % width, at / width]);
             self.inherited += usize::from(is_outside(&color));
             results.push(if is_outside(&color) { [0.0; 3] } else { run(&self.steps, color) });
         }
@@ -137,7 +145,7 @@ impl Excess {
 }
 
 /// A few of a picture's colours.
-fn sample(view: &View) -> impl Iterator<Item = [f64; 3]> {
+fn sample(view: &View) -> impl Iterator<Item = Inks> {
     let codes = Codes::new(view.space(), view.format());
     places(view.layout.pixels())
         .map(move |at| load(&codes, &view.bytes[view.layout.offset(at)..]).0)

@@ -12,8 +12,8 @@ use crate::converter::{Converter, Report};
 use crate::io::Stream;
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::plan::{Backdrop, Conversion, Measurement, Options};
+use crate::reference::without_black;
 use crate::remark::{Remark, RemarkKind};
-use crate::space::Space;
 use crate::video::{Source, Target};
 
 pub(super) struct Job<'a> {
@@ -73,11 +73,10 @@ impl<'a> Job<'a> {
             options.source_peak = options.source_peak.or(origin.peak);
         }
         if origin.format.channels.has_alpha() && !keeps_alpha {
-            // Alpha weighs the picture's own values, but hues and the like cannot be mixed.
-            let own = if options.maps() { to } else { &origin.space };
-            let space = if own.is_rgb() { own.clone() } else { Space::SRGB };
-            let color =
-                Conversion::new(background.space.clone(), space.clone()).color(background.values);
+            let space = Backdrop::space_for(if options.maps() { to } else { &origin.space });
+            let color = without_black(
+                background.converted(&Conversion::new(background.space.clone(), space.clone())),
+            );
             options.backdrop = Some(Backdrop { space, color });
         }
         Conversion::new(origin.space.clone(), to.clone()).with_options(options)
@@ -193,10 +192,9 @@ impl<'a> Job<'a> {
     }
 
     /// Gives the remarks on an input's header, and on the options for it.
-    pub(super) fn note_origin(&mut self, origin: &Origin) {
+    pub(super) fn note_origin(&mut self, origin: &Origin, keeps_alpha: bool) {
         self.note_input(origin.remarks.clone());
-        let conversion = Conversion::new(origin.space.clone(), self.options.to.clone());
-        let remarks = conversion.with_options(self.options.options.clone()).remarks();
+        let remarks = self.conversion(origin, keeps_alpha).remarks();
         remarks.into_iter().for_each(|remark| self.remark(remark));
     }
 }

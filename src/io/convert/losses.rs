@@ -32,8 +32,10 @@ pub(super) fn lost(
 ) -> Vec<Remark> {
     let mut lost = Vec::new();
     if conversion.options.backdrop.is_some() {
-        let text =
-            format!("{file_format} cannot hold alpha, and gets the picture laid over --background");
+        let kind = if conversion.target.is_cmyk() { " for print" } else { "" };
+        let text = format!(
+            "{file_format}{kind} cannot hold alpha, and gets the picture laid over --background"
+        );
         lost.push(Remark::new(RemarkKind::Loss, text));
     }
     if !left_out.is_empty() {
@@ -51,7 +53,7 @@ pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> O
         FileFormat::Exr if to.is_rgb() && !is_linear(to) => {
             Some(format!("other programs take EXR to be linear, and {to} is not"))
         }
-        FileFormat::Jpeg if !to.is_rgb() => Some(format!(
+        FileFormat::Jpeg if !to.is_rgb() && !to.is_cmyk() => Some(format!(
             "JPEG is lossy and has 8 bits, and other programs will show {to} as if it were RGB; \
              TIFF keeps the values, and in a folder --format tif gives that"
         )),

@@ -6,9 +6,9 @@ use super::ends::{Output, OutputKind};
 use crate::color::Color;
 use crate::icc::Profile;
 use crate::io::error::{Error, ErrorKind, Fault};
-use crate::io::{Compression, Intent, ReadOptions, WriteOptions};
+use crate::io::{Compression, ReadOptions, WriteOptions};
 use crate::paths::same_file;
-use crate::pixel::Depth;
+use crate::pixel::{Channels, Depth};
 use crate::plan::{Conversion, Options};
 use crate::space::Space;
 use crate::video::{Chroma, Layout, Matrix, Range, Siting};
@@ -30,17 +30,16 @@ const EXTENSIONS: &str = "png, jpg, tif, webp, exr, npy or y4m";
 pub struct FileOptions {
     /// The space to convert to. For Y4M it is the RGB space underneath.
     pub to: Space,
-    /// A profile of that space, to embed byte for byte. A grey one implies [`FileOptions::gray`].
+    /// A matrix or grey profile of that space, to embed byte for byte, as one of tables always is. A
+    /// grey one implies [`FileOptions::gray`].
     pub to_profile: Option<Profile>,
     /// The input's space, whatever its colour tags say.
     pub from: Option<Space>,
-    /// The input's profile, of any kind, if [`FileOptions::from`] is not given.
-    pub from_profile: Option<Profile>,
     /// The table, the maps and the other choices that change colours. With no source's peak, a tone
     /// map takes the file's.
     pub options: Options,
     /// The output's samples. The default is the format's greatest depth, but integers that go to
-    /// `srgb`, `display-p3` or `a98-rgb` in a picture file keep their own.
+    /// `srgb`, `display-p3`, `a98-rgb` or CMYK in a picture file keep their own.
     pub depth: Option<Depth>,
     /// Whether the output has one channel: the luminance, under the curve of an RGB space.
     pub gray: bool,
@@ -58,10 +57,6 @@ pub struct FileOptions {
     pub allow_loss: bool,
     /// A file for a labelled sheet of the result's channels.
     pub preview: Option<PathBuf>,
-    /// As [`ReadOptions::intent`].
-    pub intent: Intent,
-    /// As [`ReadOptions::black_point_compensation`].
-    pub black_point_compensation: bool,
     /// As [`ReadOptions::max_pixels`].
     pub max_pixels: Option<u64>,
     /// A Y4M input's matrix. The default is that of [`Coding::assumed`](crate::video::Coding::assumed).
@@ -86,12 +81,11 @@ pub struct FileOptions {
 impl FileOptions {
     /// The defaults, for a conversion to `space`.
     pub fn to(space: Space) -> Self {
-        let (read, write) = (ReadOptions::default(), WriteOptions::default());
+        let write = WriteOptions::default();
         Self {
             to: space,
             to_profile: None,
             from: None,
-            from_profile: None,
             options: Options::default(),
             depth: None,
             gray: false,
@@ -102,8 +96,6 @@ impl FileOptions {
             clobber: write.clobber,
             allow_loss: false,
             preview: None,
-            intent: read.intent,
-            black_point_compensation: read.black_point_compensation,
             max_pixels: None,
             from_matrix: None,
             from_range: None,
@@ -145,14 +137,15 @@ impl FileOptions {
     }
 
     fn suit(&self, kind: OutputKind, output: &Path) -> Result<(), String> {
-        // No option's fitness depends on the source's space, which only the file knows.
-        let conversion = Conversion::new(Space::SRGB, self.to.clone());
+        // Only the file knows the source's space, which may be the target's.
+        let source = if self.options.maps() { Space::SRGB } else { self.to.clone() };
+        let conversion = Conversion::new(source, self.to.clone());
         conversion.with_options(self.options.clone()).check().map_err(|why| why.to_string())?;
         self.check_frames(true, kind == OutputKind::Video)?;
         let holds_bytes =
             |kind| matches!(kind, OutputKind::Picture(it) if it.depths().contains(&Depth::U8));
         Err(match (kind, self.depth, &self.preview) {
-            _ if self.is_gray() && !self.to.is_rgb() => {
+            _ if self.is_gray() && Channels::Gray.check_space(&self.to).is_err() => {
                 format!("--gray needs an RGB space, such as --to srgb, not {}", self.to)
             }
             _ if self.background.alpha.is_some_and(|alpha| alpha != 1.0) => {
@@ -166,7 +159,10 @@ impl FileOptions {
             }
             (OutputKind::Video, _, Some(_)) => "--preview needs a picture as the output, not Y4M".into(),
             (OutputKind::Video, ..) => return check_rgb("--to", &self.to),
-            (OutputKind::Picture(format), Some(depth), _) if !format.depths().contains(&depth) => {
+            (OutputKind::Picture(format), depth, _) if self.to.is_cmyk() && let Some(why) = format.refuses_cmyk(depth) => {
+    format!("cannot write {}: {why}", output.display())
+}
+(OutputKind::Picture(format), Some(depth), _) if !format.depths().contains(&depth) => {
                 let depths: Vec<_> = format.depths().iter().map(Depth::to_string).collect();
                 format!(
                     "cannot write {}: {format} holds {}, not {depth}; TIFF and NPY hold every depth",
@@ -215,9 +211,8 @@ impl FileOptions {
         ReadOptions {
             space: self.from.clone(),
             max_pixels: self.max_pixels,
-            profile: self.from_profile.clone(),
-            intent: self.intent,
-            black_point_compensation: self.black_point_compensation,
+            stored_samples: true,
+            ..ReadOptions::default()
         }
     }
 

@@ -180,7 +180,7 @@ impl<'a> Picture<'a> {
         }
         job.finish(|| writer.finish())?;
 
-        job.note_origin(origin);
+        job.note_origin(origin, format.channels.has_alpha());
         job.note_input(self.inspector.remarks(&self.conversion.options));
         job.note_output(self.lost);
         job.note_output(losses::surprise(to, file_format, format));
@@ -206,18 +206,20 @@ impl<'a> Picture<'a> {
 }
 
 fn output_format(options: &FileOptions, file_format: FileFormat, origin: &Origin) -> Format {
-    let depths = file_format.depths();
+    let (to, depths) = (&options.to, file_format.depths_of(options.to.is_cmyk()));
     let keeps_depth = origin.depth.max_code().is_some()
-        && [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(&options.to)
+        && (to.is_cmyk() || [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(to))
         && file_format != FileFormat::Npy
         && depths.contains(&origin.depth);
     let depth =
         options.depth.unwrap_or(if keeps_depth { origin.depth } else { depths[depths.len() - 1] });
     let [opaque, with_alpha] = match options.is_gray() {
         true => [Channels::Gray, Channels::GrayAlpha],
-        false => [Channels::Rgb, Channels::Rgba],
+        false => [false, true].map(|has_alpha| Channels::of(to, has_alpha)),
     };
-    match file_format.alphas().first().filter(|_| origin.format.channels.has_alpha()) {
+    // Few programs open CMYK with alpha, so only a TIFF that was such a file stays one.
+    let may_keep = !to.is_cmyk() || origin.space.is_cmyk() || file_format == FileFormat::Npy;
+    match file_format.alphas().first().filter(|_| origin.format.channels.has_alpha() && may_keep) {
         Some(alpha) => Format::new(depth, with_alpha).with_alpha(*alpha),
         None => Format::new(depth, opaque),
     }

@@ -30,11 +30,7 @@ pub(super) struct Clip {
 impl Clip {
     pub(super) fn new(job: &Job, reader: y4m::Reader) -> Result<Self, Error> {
         let (options, header) = (job.options, reader.header());
-        let of_profile = options.from_profile.as_ref().map(|profile| {
-            let why = "Y4M's space is RGB, so its profile must be one of a matrix and curves";
-            profile.space().map_err(|_| job.failure(Fault::invalid(why)))
-        });
-        let named = options.from.clone().map(Ok).or(of_profile).transpose()?;
+        let named = options.from.clone();
         let (names_space, bits) = (named.is_some(), header.layout.bits());
         let space = named.or((bits == 8).then_some(Space::SRGB)).ok_or_else(|| {
             let why = format_args!("does not say which colour space it is in, and with {bits} bits it may be HDR");
@@ -82,7 +78,7 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
     let (mut count, mut excess) = (0, Excess::new(&conversion));
     let mut writer = create(job, &to)?;
     // A stream may be long, so what it needs to be understood is said now.
-    job.note_origin(&origin);
+    job.note_origin(&origin, false);
     job.note_output(to.for_ffmpeg());
     job.progress(0, total, Some(0))?;
 
@@ -148,7 +144,7 @@ pub(super) fn from_picture(job: &mut Job, mut reader: Reader) -> Result<(), Erro
     let (mut inspector, mut excess) = (Inspector::default(), Excess::new(&conversion));
     inspector.add(picture.view());
     excess.add_picture(&picture.view());
-    job.note_origin(&origin);
+    job.note_origin(&origin, false);
     job.note_input(inspector.remarks(&conversion.options));
     job.note_output(lost.into_iter().chain(excess.remark()).chain(to.for_ffmpeg()));
     Ok(())

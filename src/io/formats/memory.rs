@@ -2,15 +2,13 @@
 
 use crate::io::decoder::{Decoder, Header, storage};
 use crate::io::error::Attempt;
-use crate::io::stored::{Model, Stored};
+use crate::io::stored::Stored;
 use crate::pixel::Image;
 
 pub(in crate::io) fn open(image: Image) -> (Header, Box<dyn Decoder>) {
     let format = image.format();
-    let model = if format.channels.is_gray() { Model::Gray } else { Model::Color };
-    let alpha = format.channels.has_alpha().then_some(format.alpha);
-    let words = storage(8 * format.depth.bytes(), model.name(), alpha.is_some());
-    let stored = Stored { model, alpha, depth: format.depth };
+    let stored = Stored::of(format);
+    let words = storage(8 * format.depth.bytes(), stored.model.name(), stored.alpha.is_some());
     let mut header = Header::new(image.width(), image.height(), stored, words);
     (header.tags.default, header.streams) = (Some(image.space().clone()), true);
     (header, Box::new(Rows { image, done: 0 }))

@@ -1,4 +1,4 @@
-//! NumPy's `.npy`, with the shape (height, width) or (height, width, 1 to 4). It has no room for a
+//! NumPy's `.npy`, with the shape (height, width) or (height, width, 1 to 5). It has no room for a
 //! colour space.
 
 use std::borrow::Cow;
@@ -25,7 +25,7 @@ pub(super) fn open(file: File, length: u64) -> Opened {
     let refuse = |cause: String| Err(Fault::new(ErrorKind::Unsupported, cause));
     let (height, width, channels) = match *array.shape() {
         [height, width] => (height, width, 1),
-        [height, width, channels @ 1..=4] => (height, width, channels),
+        [height, width, channels @ 1..=5] => (height, width, channels),
         _ => {
             let sides: Vec<_> = array.shape().iter().map(u64::to_string).collect();
             let shapes = "(H, W, 3) or (H, W, 4), or for grey (H, W) or (H, W, 2)";
@@ -51,8 +51,11 @@ pub(super) fn open(file: File, length: u64) -> Opened {
         return Err(Fault::cut());
     }
 
-    let (model, has_alpha) =
-        (if channels < 3 { Model::Gray } else { Model::Color }, channels % 2 == 0);
+    let (model, has_alpha) = match channels {
+        ..3 => (Model::Gray, channels == 2),
+        5 => (Model::Cmyk, true),
+        _ => (Model::Color, channels == 4),
+    };
     let stored = Stored::new(model, has_alpha, depth);
     let float = if depth.max_code().is_some() { "" } else { "float " };
     let words = storage(8 * size, &format!("{float}{}", model.name()), has_alpha);

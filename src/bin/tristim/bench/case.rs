@@ -25,6 +25,7 @@ pub(super) struct End {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "there are only a hundred")]
 pub(super) enum Task {
     /// With the words that name the options, if there are any.
     Convert(Options, Option<&'static str>),
@@ -193,6 +194,7 @@ impl fmt::Display for End {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let space = &self.space;
         match self.storage {
+            Storage::Pixels(Format { depth, .. }) if space.is_cmyk() => write!(f, "cmyk {depth}"),
             Storage::Pixels(Format { depth, channels: Channels::Rgb, .. }) => {
                 write!(f, "{space} {depth}")
             }

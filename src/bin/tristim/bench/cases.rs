@@ -1,6 +1,6 @@
 //! The list of what is timed.
 
-use tristim::Channels::{Gray, Rgba};
+use tristim::Channels::{Cmyk, Gray, Rgba};
 use tristim::Depth::{F16, F32, U8, U16};
 use tristim::video::{Chroma, Coding, Layout};
 use tristim::{
@@ -40,7 +40,9 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let (nearest, screen) = (Coding::HD.with_chroma(Chroma::Nearest), End::rgb(Space::SRGB, U8));
     let hdr10 = frame(Space::REC2100_PQ, Layout::YUV420P10, Coding::UHD);
     let spaces = PAIRS.map(|(a, a_depth, b, b_depth)| [End::rgb(a, a_depth), End::rgb(b, b_depth)]);
+    let press = crate::press::space()?;
     let ends = [
+        [End::pixels(press.clone(), U8, Cmyk), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, nearest), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, Coding::HD), screen.clone()],
         [frame(Space::REC709, Layout::NV12, Coding::HD), End::pixels(Space::SRGB, U8, Rgba)],
@@ -78,6 +80,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
         (&wide, &screen, gamut(GamutMap::Css), "css"),
         (&screen, &screen, Options::default().with_lut(cube), "cube of 33"),
         (&screen, &screen, Options::default().with_lut(curves), "curves of 1024"),
+        (&screen, &screen, Options::default().with_proof(press), "proof"),
         (&screen, &screen, Options::default().with_exposure(-1.0), "exposure"),
         (&hdr, &surface, display, "photo, exposure and white"),
         (&screen, &p3, Options::default(), "no dither"),
@@ -95,7 +98,14 @@ pub(super) fn all() -> Result<Vec<Case>> {
         ),
         ..Case::new(source, End::pixels(Space::SRGB_LINEAR, F32, Gray))
     };
-    let formulas = [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp];
+    let formulas = [
+        Formula::Ciede2000,
+        Formula::Cie76,
+        Formula::Ok,
+        Formula::Itp,
+        Formula::Cie94,
+        Formula::Cmc,
+    ];
     let differences = formulas.map(|formula| compare(screen.clone(), formula, false));
     let with_alpha = compare(End::pixels(Space::SRGB, U8, Rgba), Formula::Ciede2000, true);
     let measure = |source: End| Case {

@@ -110,7 +110,7 @@ fn is_timed(case: &Case) -> bool {
 }
 
 fn is_rgb(end: &End) -> bool {
-    matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3)
+    matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3 && !end.space.is_cmyk())
 }
 
 /// What only moves a case's bytes. From a space to itself, the optimiser leaves no step.

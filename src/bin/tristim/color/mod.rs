@@ -18,9 +18,10 @@ Examples:
   tristim color '200 100 50' --to hsv
   tristim color '53.6, 36.3, 45.4' --from lab --to srgb
   tristim color 'oklch(70% 0.1 200)' --to display-p3
-  tristim color 'hsv(20°, 75%, 78%)' --hex")]
+  tristim color 'hsv(20°, 75%, 78%)' --hex
+  tristim color '0 100 100 0' --from press.icc --hex")]
 pub(crate) struct Args {
-    /// Hex, a CSS colour, what a picker prints, or three numbers and perhaps alpha
+    /// Hex, a CSS colour, what a picker prints, three numbers and perhaps alpha, or four inks
     #[arg(allow_hyphen_values = true)]
     value: String,
 
@@ -75,7 +76,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         remark(format_args!("read as {}, as CSS defines it", color.space));
     }
 
-    let values = conversion.color(color.values);
+    let values = color.converted(&conversion);
     let codes = |max| print::codes(values, color.alpha, to, max).into_iter();
     let spaced = |max| Vec::from_iter(codes(max).map(|code| code.to_string())).join(" ");
     let line = match args.depth {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use tristim::io::{Compression, FileOptions, Intent};
+use tristim::io::{Compression, FileOptions};
 use tristim::{Backend, Color, Depth, Profile, Space};
 
 use super::frames::FrameFlags;
@@ -20,6 +20,8 @@ Examples:
   tristim convert lab.tif back.png --to srgb --depth u8
   tristim convert photo.jpg hsv.npy --to hsv --preview channels.png
   tristim convert hsv.npy photo.png --from hsv --to display-p3
+  tristim convert photo.jpg print.tif --to press.icc
+  tristim convert photo.jpg look.png --to srgb --proof press.icc
   tristim convert scans/ web/ --to srgb --format jpg
   tristim convert hdr.y4m sdr.y4m --from rec2100-pq --to rec709 --tone-map photo
   ffmpeg -i in.mp4 -f yuv4mpegpipe - | tristim convert - first.png --to srgb";
@@ -40,18 +42,18 @@ pub(crate) struct Args {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
 
-    /// The space to convert to: one of `tristim spaces`, or a matrix or grey .icc file to embed
+    /// The space to convert to: one of `tristim spaces`, or an .icc file, which is embedded
     #[arg(long, value_name = "SPACE")]
     pub(super) to: Target,
 
     /// The input's space or .icc file, whatever its colour tags say
-    #[arg(long, value_name = "SPACE")]
-    pub(super) from: Option<Source>,
+    #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]
+    pub(super) from: Option<Space>,
 
     /// The output's samples: u8, u16, f16 or f32
     ///
-    /// The default is the format's greatest depth, but integers going to srgb, display-p3 or
-    /// a98-rgb in a picture file keep their own.
+    /// The default is the format's greatest depth, but integers going to srgb, display-p3,
+    /// a98-rgb or CMYK in a picture file keep their own.
     #[arg(long)]
     pub(super) depth: Option<Depth>,
 
@@ -89,14 +91,6 @@ pub(crate) struct Args {
     #[arg(long, help_heading = OUTPUT)]
     allow_loss: bool,
 
-    /// Which tables of an input's ICC profile are used: relative or perceptual
-    #[arg(long, default_value_t, help_heading = INPUT)]
-    pub(super) intent: Intent,
-
-    /// Leave the black of an input's table profile as light as it prints
-    #[arg(long, help_heading = INPUT)]
-    pub(super) no_black_point_compensation: bool,
-
     /// The most pixels that an input may have
     ///
     /// The default is 4294967296 for TIFF, plain PNG and C-order NPY, which are read in bands,
@@ -113,30 +107,6 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     pub(super) frames: FrameFlags,
-}
-
-#[derive(Clone)]
-pub(crate) enum Source {
-    Space(Space),
-    /// Of any kind, since a reader can apply tables.
-    Profile(Profile),
-}
-
-impl Source {
-    pub(crate) fn apply(&self, file: &mut FileOptions) {
-        match self.clone() {
-            Self::Space(space) => file.from = Some(space),
-            Self::Profile(profile) => file.from_profile = Some(profile),
-        }
-    }
-}
-
-impl FromStr for Source {
-    type Err = tristim::Error;
-
-    fn from_str(text: &str) -> tristim::Result<Self> {
-        profile(text)?.map_or_else(|| text.parse().map(Self::Space), |p| Ok(Self::Profile(p)))
-    }
 }
 
 #[derive(Clone)]
@@ -169,13 +139,11 @@ impl Args {
         let mut file = FileOptions::to(self.to.space.clone());
         (file.options, file.to_profile) =
             (self.options.options(&file.to)?, self.to.profile.clone());
-        self.from.iter().for_each(|from| from.apply(&mut file));
         (file.depth, file.gray, file.background) = (self.depth, self.gray, self.background.clone());
         (file.format, file.preview) = (self.format.clone(), self.preview.clone());
         (file.quality, file.compression) = (self.quality, self.compression);
         (file.clobber, file.allow_loss) = (!self.no_clobber, self.allow_loss);
-        (file.intent, file.max_pixels) = (self.intent, self.max_pixels);
-        file.black_point_compensation = !self.no_black_point_compensation;
+        (file.from, file.max_pixels) = (self.from.clone(), self.max_pixels);
         self.frames.apply(&mut file)?;
         Ok(file)
     }

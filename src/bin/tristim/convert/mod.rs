@@ -17,7 +17,7 @@ use crate::engine::Engine;
 use crate::input;
 use crate::progress::Progress;
 use crate::signals::Signals;
-pub(crate) use args::{Args, Source};
+pub(crate) use args::Args;
 use jobs::{Job, Plan};
 
 /// Most decoders use one thread, so a few files are converted at once. Each adds its memory.

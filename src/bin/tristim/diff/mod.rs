@@ -50,7 +50,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SPACE", value_parser = space)]
     from_b: Option<Space>,
 
-    /// 2000 (CIEDE2000), 76 (the distance in lab), ok (in oklab) or itp (BT.2124, for HDR)
+    /// 2000 (CIEDE2000), 76 (the distance in lab), ok (in oklab), itp (BT.2124, for HDR), 94 (CIE94)
+    /// or cmc (2:1); for the last two, A is the reference
     #[arg(long, default_value_t)]
     formula: Formula,
 
@@ -128,7 +129,13 @@ fn colors(args: &Args) -> Outcome<Summary> {
             Failure::Usage(format!("{text:?} is neither a file nor a colour: {why}"))
         })
     });
-    let (a, b) = (a?, b?);
+    let [a, b] = [a?, b?].map(|mut color| {
+        if color.space.is_cmyk() {
+            let [l, a, b, _] = color.converted(&Conversion::new(color.space.clone(), Space::LAB));
+            (color.space, color.values) = (Space::LAB, [l, a, b]);
+        }
+        color
+    });
     if args.map.is_some() {
         return Err(Failure::Usage("--map is for two pictures, not two colours".to_owned()));
     }
@@ -176,6 +183,8 @@ fn formula_name(formula: Formula) -> String {
     match formula {
         Formula::Ciede2000 => "CIEDE2000".to_owned(),
         Formula::Cie76 => "CIE76".to_owned(),
+        Formula::Cie94 => "CIE94".to_owned(),
+        Formula::Cmc => "CMC (2:1)".to_owned(),
         Formula::Ok => "Oklab distance".to_owned(),
         Formula::Itp => "BT.2124 ITP".to_owned(),
         other => other.to_string(),

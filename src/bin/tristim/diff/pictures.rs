@@ -99,7 +99,7 @@ fn open((path, space): (&Path, Option<&Space>), flag: &str, args: &Args) -> Outc
             "{text:?} is a colour and the other is a picture; give two of one kind"
         )));
     }
-    let mut options = ReadOptions::default();
+    let mut options = ReadOptions::default().with_stored_samples(true);
     (options.space, options.max_pixels) = (space.cloned(), args.max_pixels);
     Input::open(path)?.picture(&options).map_err(|error: io::Error| match error.kind() {
         ErrorKind::UnknownSpace => Failure::Failed(format!(

@@ -25,6 +25,8 @@ pub(super) fn checks() -> Result<Vec<Check>> {
         (Formula::Cie76, false, 2e-3),
         (Formula::Ok, false, 2e-5),
         (Formula::Itp, false, 0.05),
+        (Formula::Cie94, false, 2e-3),
+        (Formula::Cmc, false, 2e-3),
         (Formula::Cie76, true, 2e-3),
     ];
     let checks = limits.into_iter().map(|(formula, count_alpha, limit)| {

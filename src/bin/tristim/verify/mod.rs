@@ -5,6 +5,7 @@ mod differences;
 mod displays;
 mod frames;
 mod options;
+mod print;
 mod spaces;
 
 use std::io::Write;
@@ -52,7 +53,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         out,
         "\nThe largest error of each conversion, as ΔE76 from the f64 reference. For 8 bits and back\n\
          and for dither and frames that are written it is in codes, for a difference in its own\n\
-         units, and for measured light a part of the whole.\n"
+         units, and for ink and measured light a part of the whole.\n"
     )?;
 
     let mut failures = 0;
@@ -61,6 +62,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         frames::checks()?,
         options::checks()?,
         displays::checks()?,
+        print::checks()?,
         differences::checks()?,
     ];
     for check in checks.iter().flatten() {

@@ -91,7 +91,12 @@ impl Scan {
                 encoder.add_icc_profile(profile)?;
             }
         }
-        let kind = if stored.model == Model::Gray { ColorType::Luma } else { ColorType::Rgb };
+        let kind = match stored.model {
+            Model::Gray => ColorType::Luma,
+            Model::Color => ColorType::Rgb,
+            // The encoder inverts the inks, and writes Adobe's segment to say so.
+            Model::Cmyk => ColorType::Cmyk,
+        };
         let rows = band.len() / self.picture.row_bytes();
         encoder.encode(band, width as u16, rows as u16, kind)?;
         Ok(file)

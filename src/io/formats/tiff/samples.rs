@@ -94,7 +94,7 @@ impl Samples {
     /// Such samples run from the highest bit of a byte down, whatever the file's byte order.
     fn unpack_bits(&self, row: &[u8], out: &mut [u8]) {
         let (depth, own_max) = (self.depth(), (1u32 << self.bits) - 1);
-        let max = if self.scaled { depth.opaque() as u32 } else { own_max };
+        let max = depth.max_code().filter(|_| self.scaled).unwrap_or(own_max);
         let (mut bytes, mut held, mut count) = (row.iter(), 0u32, 0);
         for sample in out.chunks_exact_mut(depth.bytes()) {
             while count < self.bits {

@@ -134,6 +134,7 @@ impl Strips {
         set(tag::COMPRESSION, if picture.compression == Compression::None { 1 } else { 8 }, 1);
         let kind = match picture.stored.model {
             Model::Gray => photometric::BLACK_IS_ZERO,
+            Model::Cmyk => photometric::INKS,
             _ if self.is_lab => photometric::CIELAB,
             _ => photometric::RGB,
         };
