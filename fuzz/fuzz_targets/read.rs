@@ -13,7 +13,10 @@ static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap()
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = FOLDER.path().join("input");
     std::fs::write(&path, bytes).unwrap();
-    let _ = Profile::from_bytes(bytes);
+    if let Ok(space) = Profile::from_bytes(bytes).and_then(|profile| profile.space()) {
+        let _ = tristim::convert::<u8, u8>(&[90; 12], space.clone(), Space::SRGB);
+        let _ = tristim::convert::<u8, u8>(&[90; 12], Space::SRGB, space);
+    }
     if let Ok(mut video) = y4m::Reader::open(&path, &ReadOptions::default()) {
         let (header, mut packet) = (video.header().clone(), y4m::Packet::default());
         header.metadata();

@@ -14,7 +14,7 @@ use super::port::{Port, Texel};
 use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
 use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Task, ToneMap, to_light};
-use crate::space::{Curve, Space, White, primaries};
+use crate::space::{Curve, Device, Element, Grid, Shaper, Space, Transform, White, primaries};
 use crate::video::{Coding, Layout, Storage};
 
 /// Built-ins whose promised precision is too low, or which are undefined on values that we pass.
@@ -181,7 +181,9 @@ fn other_kernels() -> Vec<Recipe> {
         let options = Options::default().with_lut(lut.unwrap());
         all.extend(kernels(to_hd.clone().with_options(options), FLOATS, FLOATS));
     }
-    for (formula, input) in [Formula::Ciede2000, Formula::Itp].into_iter().zip(ports) {
+    all.extend(print_kernels());
+    for (formula, input) in [Formula::Ciede2000, Formula::Itp, Formula::Cmc].into_iter().zip(ports)
+    {
         let difference = Difference::new(Space::SRGB, Space::SRGB, formula);
         let task = Task::Compare(difference.with_count_alpha(formula == Formula::Ciede2000));
         all.push(Recipe {
@@ -195,6 +197,38 @@ fn other_kernels() -> Vec<Recipe> {
     }
     all.extend(longest_kernels());
     all
+}
+
+/// Each kind of curve and grid of a profile, with inks in buffers and textures.
+fn print_kernels() -> Vec<Recipe> {
+    let grid = |inputs: usize, is_trilinear| {
+        let nodes = vec![[0.5; 4]; 1 << inputs];
+        Element::Grid(Grid { sizes: vec![2; inputs], is_trilinear, nodes }.into())
+    };
+    let (table, power) = (Shaper::Table(vec![0.0, 0.3, 1.0]), Shaper::Power([2.0; 7]));
+    let shapers = Element::Shapers([table.clone(), power.clone(), power, table].into());
+    let transform = |elements| Transform { elements, is_lab: true, black: [0.01; 3] };
+    let inwards = transform(vec![shapers.clone(), grid(4, false), grid(3, false)]);
+    let outwards = transform(vec![grid(3, true), shapers]);
+    let press = Space::of_device(Device {
+        profile: [].into(),
+        digest: 0,
+        is_cmyk: true,
+        media_white: [0.9; 3],
+        to_connection: std::array::from_fn(|_| inwards.clone()),
+        from_connection: std::array::from_fn(|_| outwards.clone()),
+        why_no_target: None,
+    });
+    let inks = [
+        Port::Buffer(Format::new(Depth::U8, Channels::Cmyk)),
+        Port::Buffer(Format::new(Depth::U16, Channels::CmykAlpha).with_alpha(Alpha::Premultiplied)),
+        Port::Texture(Texel::Rgba8Unorm, Alpha::Straight),
+    ];
+    let both_ways = |port| {
+        let there = kernels(Conversion::new(Space::SRGB, press.clone()), FLOATS, port);
+        [there, kernels(Conversion::new(press.clone(), Space::SRGB), port, FLOATS)].concat()
+    };
+    inks.into_iter().flat_map(both_ways).collect()
 }
 
 /// The longest plan, with loops of its own, into the ends that repeat a plan or loop over it.

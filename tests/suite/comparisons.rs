@@ -16,6 +16,7 @@ use crate::helpers::{assert_near, row, space};
 
 pub fn add(suite: &mut Suite) {
     suite.everywhere(ciede2000_matches_sharma_wu_and_dalal);
+    suite.everywhere(cie94_and_cmc_take_the_first_colour_as_the_reference);
     suite.everywhere(the_plain_distances_and_their_spaces);
     suite.fast_paths(any_two_formats_match_the_reference);
     suite.everywhere(alpha_does_not_count_and_nan_shows);
@@ -87,6 +88,29 @@ fn ciede2000_matches_sharma_wu_and_dalal(converter: &Converter) {
     }
 }
 
+fn cie94_and_cmc_take_the_first_colour_as_the_reference(converter: &Converter) {
+    // By scikit-image, for some of the pairs above.
+    for (pair, cie94, cmc) in [
+        (0, 1.39504, 1.73874),
+        (6, 2.23607, 3.50481),
+        (7, 2.03164, 2.87930),
+        (15, 3.40774, 4.66853),
+        (16, 34.68916, 37.92328),
+        (17, 29.44137, 38.47577),
+        (24, 1.39099, 1.42049),
+        (27, 1.82045, 2.02499),
+        (28, 2.55613, 3.06044),
+        (29, 1.42491, 1.73957),
+        (32, 0.93853, 0.95280),
+    ] {
+        let sides = [PAIRS[pair].0, PAIRS[pair].1].map(|color| [color.map(|v| v as f32)]);
+        let [first, second] = sides.each_ref().map(|side| row(side, &Space::LAB));
+        let got = [Formula::Cie94, Formula::Cmc]
+            .map(|it| differences(converter, first.clone(), second.clone(), it)[0]);
+        assert_near(got, [cie94, cmc], 1e-4);
+    }
+}
+
 fn the_plain_distances_and_their_spaces(converter: &Converter) {
     for (formula, first, a, second, b, expected, within) in [
         (Formula::Cie76, "lab", [50.0, 3.0, 0.0], "lab", [50.0, 0.0, 4.0], 5.0, 1e-6),
@@ -121,6 +145,8 @@ fn any_two_formats_match_the_reference(converter: &Converter) {
         (Formula::Cie76, 2e-3),
         (Formula::Ok, 2e-5),
         (Formula::Itp, 0.05),
+        (Formula::Cie94, 2e-3),
+        (Formula::Cmc, 2e-3),
     ];
     for (i, (formula, limit)) in limits.into_iter().enumerate() {
         let [a, b] = [i, i + 1].map(|i| {
@@ -139,7 +165,14 @@ fn any_two_formats_match_the_reference(converter: &Converter) {
 fn alpha_does_not_count_and_nan_shows(converter: &Converter) {
     let first = [0.2f32, 0.4, 0.6, 0.0, f32::NAN, 0.4, 0.6, 1.0, 0.2, 0.4, 0.6, 1.0];
     let second = [0.2f32, 0.4, 0.6, 1.0, 0.2, 0.4, 0.6, 1.0, 0.2, f32::INFINITY, 0.6, 1.0];
-    for formula in [Formula::Ciede2000, Formula::Cie76, Formula::Ok, Formula::Itp] {
+    for formula in [
+        Formula::Ciede2000,
+        Formula::Cie76,
+        Formula::Ok,
+        Formula::Itp,
+        Formula::Cie94,
+        Formula::Cmc,
+    ] {
         let [a, b] =
             [&first, &second].map(|it| View::new(it, 3, 1, Channels::Rgba, Space::SRGB).unwrap());
         let got = differences(converter, a, b, formula);

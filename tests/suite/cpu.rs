@@ -13,7 +13,9 @@ mod formats;
 mod gray;
 mod harness;
 mod helpers;
+mod icc;
 mod maps;
+mod print;
 mod published;
 mod tables;
 mod video;
@@ -29,6 +31,7 @@ fn main() -> std::process::ExitCode {
     formats::add(&mut suite);
     gray::add(&mut suite);
     maps::add(&mut suite);
+    print::add(&mut suite);
     published::add(&mut suite);
     tables::add(&mut suite);
     video::add(&mut suite);

@@ -58,8 +58,24 @@ impl Suite {
 
     /// Adds a test that needs a program from a Linux distribution.
     pub fn with_tool(&mut self, tool: &str, test: impl Fn() + Send + 'static) {
+        self.add(name(&test), self.skips_tool(tool), test);
+    }
+
+    /// As `everywhere`, for a test that needs such a program.
+    pub fn everywhere_with(
+        &mut self,
+        tool: &str,
+        test: impl Fn(&Converter) + Copy + Send + 'static,
+    ) {
+        match self.skips_tool(tool) {
+            true => self.add(name(&test), true, || ()),
+            false => self.everywhere(test),
+        }
+    }
+
+    fn skips_tool(&self, tool: &str) -> bool {
         let is_missing = std::process::Command::new(tool).arg("--version").output().is_err();
-        self.add(name(&test), is_missing && !(self.strict && cfg!(target_os = "linux")), test);
+        is_missing && !(self.strict && cfg!(target_os = "linux"))
     }
 
     /// Adds a test that is ignored unless it is asked for, as a script of its own does.

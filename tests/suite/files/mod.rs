@@ -5,7 +5,7 @@ mod carrying;
 mod color;
 mod command;
 mod damage;
-mod fixtures;
+pub mod fixtures;
 mod formats;
 mod gray;
 mod library;

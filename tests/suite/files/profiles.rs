@@ -12,7 +12,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(the_darkest_ink_becomes_black);
     suite.test(a_given_profile_is_embedded_byte_for_byte);
     suite.test(a_gray_profile_gets_one_channel_of_luminance);
-    suite.test(a_profile_of_tables_is_only_a_source);
+    suite.test(a_profile_with_no_tables_back_is_only_a_source);
 }
 
 /// Paper is white, and black ink has L* = 20 as measured and 10 as rendered. Any other ink has 50.
@@ -80,11 +80,12 @@ fn a_gray_profile_gets_one_channel_of_luminance() {
     }
 }
 
-fn a_profile_of_tables_is_only_a_source() {
+fn a_profile_with_no_tables_back_is_only_a_source() {
     let folder = Folder::new();
     folder.put("press.icc", &press());
     folder.put("in.tif", &inks().bytes());
-    assert_has(&folder.run("convert in.tif a.png --to press.icc", 2), &["press.icc", "tables"]);
+    folder.put("in.png", &png([9; 3], &[]));
+    assert_has(&folder.run("convert in.png a.tif --to press.icc", 1), &["no tables"]);
     assert_has(&folder.run("convert in.tif a.png --to gone.icc", 2), &["gone.icc"]);
     folder.run("convert in.tif a.png --from press.icc --to srgb", 0);
     assert_eq!(folder.image("a.png").bytes()[..3], [0; 3]);
