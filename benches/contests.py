@@ -1,5 +1,6 @@
 """The jobs that media.py times, as tristim and each peer spell them."""
 
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
@@ -9,7 +10,7 @@ from typing import Any
 import cv2
 import numpy as np
 import pyvips
-from peers import Array, Call, Filters, Runner, libyuv, little_cms, moxcms, opencolorio
+from peers import Array, Call, Filters, Runner, libyuv, little_cms, moxcms, moxcms_print, opencolorio
 
 import tristim
 from tristim import Frame, convert
@@ -126,6 +127,26 @@ def wide_gamut(space: str, picture: Array) -> Contest:
     ]
 
 
+PRESS = Path(os.environ.get("TRISTIM_PRESS", "/usr/share/color/icc/ghostscript/default_cmyk.icc"))
+
+
+def printing(source: str | Path, target: str | Path, picture: Array) -> Contest:
+    """Black is not compensated, since moxcms cannot do that."""
+    pixels = convert(picture, "srgb", source, dtype=np.uint8, backend="cpu")
+    spaces = tristim.Space(source), tristim.Space(target)
+    apply = partial(convert, pixels, *spaces, black_point_compensation=False)
+    out = apply(dtype=np.uint8, backend="cpu")
+
+    def exact() -> Array:
+        return as_codes(apply(backend="reference"))
+
+    return [
+        Entry("", Call(partial(apply, out=out, backend="cpu")), exact),
+        Entry("Little CMS", little_cms(source, pixels, target), exact, 2),
+        Entry("moxcms", moxcms_print(PRESS, pixels), exact),
+    ]
+
+
 HDR10 = "setparams=range=tv:color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc"
 ZSCALE_CHAIN = (
     "zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,"
@@ -216,6 +237,9 @@ def contests(folder: Path) -> Iterator[tuple[str, str, Callable[[Array], Contest
     title = "Wide gamuts to sRGB in 8 bits, with errors in codes"
     for space in "display-p3", "a98-rgb":
         yield title, space, partial(wide_gamut, space)
+    title = f"Print with {PRESS.name} in 8 bits, with errors in codes"
+    yield title, "srgb to inks", partial(printing, "srgb", PRESS)
+    yield title, "inks to srgb", partial(printing, PRESS, "srgb")
     title = "Tone mapping 10-bit PQ to 8-bit BT.709, both 4:2:0, with errors in codes"
     for tone_map, backend in ("photo", "cpu"), ("bt2390", "cpu"), ("photo", "gpu"):
         yield title, f"{tone_map}, {backend}", partial(tone_mapping, tone_map, backend)

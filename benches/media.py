@@ -1,4 +1,4 @@
-"""Times video frames, wide gamuts, tone mapping, tables and differences beside other programs.
+"""Times video frames, wide gamuts, print, tone maps, tables and differences beside other programs.
 
     benches/run media [--only TEXT] [--size WIDTHxHEIGHT] [--turns N]
 
@@ -6,6 +6,7 @@ All run in turns, on the same photograph, with two threads. A ratio is the media
 the peer's time over tristim's. An error is the largest distance from the f64 reference, on a small
 picture that is half photograph and half noise. It is blank for a peer with a formula of its own.
 zscale's error in writing `linear` chroma comes from the seam between its threads' slices.
+TRISTIM_PRESS may name the profile of another press than Ghostscript's.
 """
 
 import argparse

@@ -131,9 +131,11 @@ def _moxcms() -> ctypes.CDLL:
     return ctypes.CDLL(str(next(p for p in built.glob("*moxcms_peer.*") if p.suffix != ".d")))
 
 
-def _between_rows(function: Callable[..., object], first: object, pixels: Array) -> Call:
+def _between_rows(
+    function: Callable[..., object], first: object, pixels: Array, channels: int = 3
+) -> Call:
     """Calls a function that takes one argument, then the source, the target and their pixels."""
-    out = np.empty_like(pixels)
+    out = np.empty((*pixels.shape[:2], channels), pixels.dtype)
 
     def band(top: int, end: int) -> None:
         ends = (ctypes.c_void_p(each[top:].ctypes.data) for each in (pixels, out))
@@ -151,22 +153,34 @@ def moxcms(space: str, pixels: Array) -> Call:
     return _between_rows(_moxcms().to_srgb, ctypes.c_size_t(PROFILES.index(space)), pixels)
 
 
-def little_cms(space: str, pixels: Array) -> Call:
-    """As `moxcms`, with its profiles, the relative intent and the default optimisation."""
+def moxcms_print(press: Path, pixels: Array) -> Call:
+    """From 8-bit sRGB to a press's inks, or from those to it."""
+    profile, way = press.read_bytes(), pixels.shape[2] - 3
+    _moxcms().set_press(profile, ctypes.c_size_t(len(profile)))
+    return _between_rows(_moxcms().print, ctypes.c_size_t(way), pixels, 4 - way)
+
+
+def little_cms(source: str | Path, pixels: Array, target: str | Path = "srgb") -> Call:
+    """With moxcms's profiles or a press's, the relative intent and the default optimisation."""
     library = ctypes.CDLL(ctypes.util.find_library("lcms2") or "liblcms2.so.2")
     library.cmsOpenProfileFromMem.restype = library.cmsCreateTransform.restype = ctypes.c_void_p
 
-    def profile(name: str) -> ctypes.c_void_p:
-        room = ctypes.create_string_buffer(1 << 16)
-        index, size = ctypes.c_size_t(PROFILES.index(name)), ctypes.c_size_t(len(room))
-        length = _moxcms().profile(index, room, size)
-        return ctypes.c_void_p(library.cmsOpenProfileFromMem(room, length))
+    def end(space: str | Path) -> tuple[ctypes.c_void_p, int]:
+        """The profile, and the code of its 8-bit pixels."""
+        if isinstance(space, Path):
+            profile, layout = space.read_bytes(), 6 << 16 | 4 << 3 | 1
+        else:
+            room = ctypes.create_string_buffer(1 << 16)
+            index, size = ctypes.c_size_t(PROFILES.index(space)), ctypes.c_size_t(len(room))
+            length = _moxcms().profile(index, room, size)
+            profile, layout = room.raw[:length], 4 << 16 | 3 << 3 | 1
+        return ctypes.c_void_p(library.cmsOpenProfileFromMem(profile, len(profile))), layout
 
-    rgb_8, relative = 4 << 16 | 3 << 3 | 1, 1
-    made = library.cmsCreateTransform(profile(space), rgb_8, profile("srgb"), rgb_8, relative, 0)
+    relative, channels = 1, 4 if isinstance(target, Path) else 3
+    made = library.cmsCreateTransform(*end(source), *end(target), relative, 0)
     if not made:
-        raise RuntimeError(f"Little CMS made no transform from {space}")
-    return _between_rows(library.cmsDoTransform, ctypes.c_void_p(made), pixels)
+        raise RuntimeError(f"Little CMS made no transform from {source}")
+    return _between_rows(library.cmsDoTransform, ctypes.c_void_p(made), pixels, channels)
 
 
 def opencolorio(cube: Path, pixels: Array) -> Call:

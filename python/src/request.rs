@@ -15,19 +15,24 @@ use crate::sample::inspect;
 use crate::side::{Names, Side};
 use crate::space::Space;
 
-/// The table with its two spaces, the tone map with its two peaks, the gamut map, the exposure, the
-/// target's white, the proof, the intent, black point compensation and the dither.
+/// The keywords that change colours.
 #[derive(FromPyObject)]
-struct Look<'py>(
-    Option<Bound<'py, Lut>>,
-    Option<Bound<'py, Space>>,
-    Option<Bound<'py, Space>>,
-    Option<String>,
-    Option<Peak>,
-    Option<f64>,
-    Option<String>,
-    Option<f64>,
-    Option<f64>, Option<Bound<'py, Space>>, String, bool, bool, );
+#[pyo3(from_item_all)]
+struct Look<'py> {
+    lut: Option<Bound<'py, Lut>>,
+    lut_from: Option<Bound<'py, Space>>,
+    lut_to: Option<Bound<'py, Space>>,
+    tone_map: Option<String>,
+    source_peak: Option<Peak>,
+    target_peak: Option<f64>,
+    gamut_map: Option<String>,
+    exposure: Option<f64>,
+    target_white: Option<f64>,
+    proof: Option<Bound<'py, Space>>,
+    intent: String,
+    black_point_compensation: bool,
+    dither: bool,
+}
 
 #[derive(FromPyObject)]
 enum Peak {
@@ -37,21 +42,20 @@ enum Peak {
 
 impl Look<'_> {
     fn apply(self, options: &mut Options) -> PyResult<()> {
-        let Self(lut, lut_from, lut_to, tone_map, source_peak, target_peak, gamut_map, ..) = self;
-        (options.exposure, options.target_white, options.dither) = (self.7, self.8, self.12);
-        options.proof = self.9.map(|space| space.get().0.clone());
-        (options.intent, options.black_point_compensation) = (parse(&self.10)?, self.11);
-        options.lut = lut.map(|lut| lut.get().0.clone());
-        options.lut_from = lut_from.map(|space| space.get().0.clone());
-        options.lut_to = lut_to.map(|space| space.get().0.clone());
-        options.tone_map = tone_map.as_deref().map(parse).transpose()?;
-        match source_peak {
+        let space = |space: Option<Bound<Space>>| space.map(|space| space.get().0.clone());
+        (options.lut_from, options.lut_to) = (space(self.lut_from), space(self.lut_to));
+        (options.exposure, options.target_white) = (self.exposure, self.target_white);
+        (options.proof, options.intent) = (space(self.proof), parse(&self.intent)?);
+        options.black_point_compensation = self.black_point_compensation;
+        options.lut = self.lut.map(|lut| lut.get().0.clone());
+        options.tone_map = self.tone_map.as_deref().map(parse).transpose()?;
+        match self.source_peak {
             Some(Peak::Given(peak)) => options.source_peak = Some(peak),
             Some(Peak::Named(name)) => options.auto_source_peak = name == "auto",
             None => {}
         }
-        options.target_peak = target_peak;
-        options.gamut_map = gamut_map.as_deref().map(parse).transpose()?;
+        (options.target_peak, options.dither) = (self.target_peak, self.dither);
+        options.gamut_map = self.gamut_map.as_deref().map(parse).transpose()?;
         Ok(())
     }
 }

@@ -70,7 +70,7 @@ def test_lab_keeps_its_signs():
         codes(RGB.convert("LAB"))
 
 
-@pytest.mark.parametrize(("mode", "way_out"), [("CMYK", "ImageCms"), ("I", "I;16")])
+@pytest.mark.parametrize(("mode", "way_out"), [("CMYK", "profile"), ("I", "I;16")])
 def test_modes_that_say_too_little(mode, way_out):
     with pytest.raises(ValueError, match=f"mode {mode} cannot be read.*{way_out}"):
         codes(RGB.convert(mode))

@@ -251,7 +251,10 @@ impl Reader {
         if is_array && header.stored.model == Model::Gray {
             space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
         } else if is_array && matches!(recipe, Recipe::Overprint) {
-            let why = "an array of (H, W, 5) is CMYK with alpha, and needs a press's profile; for other spaces it must be (H, W, 3) or (H, W, 4)";
+            let why = format!(
+                "an array of ({}, {}, 5) is CMYK with alpha, and needs a press's profile; for other spaces it must be (H, W, 3) or (H, W, 4)",
+                header.height, header.width
+            );
             return Err(Fault::new(ErrorKind::Unsupported, why));
         }
         let (stored, rows_left, recipe) =

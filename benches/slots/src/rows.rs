@@ -6,6 +6,9 @@ use tristim::{
     Channels, Conversion, Depth, Difference, Format, Formula, Lut, Options, Result, Space, ToneMap,
 };
 
+#[path = "../../../src/bin/tristim/press.rs"]
+mod press;
+
 pub const SIZE: [u32; 2] = [3840, 2160];
 
 pub struct Row {
@@ -81,6 +84,8 @@ pub fn all() -> Result<Vec<Row>> {
         End::storage_texture(Texel::R32Float),
         &Limits::default(),
     )?;
+    let press = press::space()?;
+    let (inks, proof) = (&textures(press.clone(), End::texture(Texel::Rgba8Unorm)), &plain.clone().with_proof(press));
     // A strip of eight pixels takes the chroma of the column before it too.
     let strips = |row| Row { turns: &[9], ..row };
     Ok(vec![
@@ -118,6 +123,9 @@ pub fn all() -> Result<Vec<Row>> {
         )?),
         row("buffers: 8-bit display-p3 RGBA to srgb", 77, p3_pixels, plain, pixels)?,
         row("the same, with exposure and dither", 77 + 40, p3_pixels, exposed, pixels)?,
+        row("sRGB texture to a texture of inks", 400, srgb, plain, inks)?,
+        row("texture of inks to a surface", 400, inks, plain, screen)?,
+        row("sRGB texture, proofed, to a surface", 800, srgb, proof, screen)?,
         Row {
             name: "CIEDE2000 of two sRGB textures",
             dispatches: kernel.dispatches(&[srgb.2; 2], srgb.2)?,

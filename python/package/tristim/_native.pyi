@@ -24,21 +24,6 @@ __all__ = [
 __version__: str
 
 _Side = tuple[Space, str, str]
-_Look = tuple[
-    Lut | None,
-    Space | None,
-    Space | None,
-    str | None,
-    float | str | None,
-    float | None,
-    str | None,
-    float | None,
-    float | None,
-    Space | None,
-    str,
-    bool,
-    bool,
-]
 _Histogram = list[tuple[float, int]]
 _Lent = tuple[Framing | None, Sequence[NDArray[Any]]]
 _Warnings = list[tuple[str, bool]]
@@ -112,7 +97,7 @@ class Request:
         backend: str,
         adaptation: str,
         undefined_hue: bool,
-        look: _Look | None,
+        look: dict[str, Any] | None,
         origin: Sequence[int],
     ) -> Self: ...
     def channels(self) -> int: ...

@@ -52,7 +52,9 @@ class Request(NamedTuple):
     def resolve(self) -> _native.Request:
         """Looks up every name, and raises ValueError for one that is unknown or does not fit."""
         source, target, backend, adaptation, undefined_hue, look, origin = self
-        parts: Any = look and tuple(getattr(part, "_native", part) for part in look)
+        parts = None
+        if look is not None:
+            parts = {key: getattr(it, "_native", it) for key, it in look._asdict().items()}
         return _native.Request(
             source.resolve(), target.resolve(), backend, adaptation, undefined_hue, parts, origin
         )

@@ -158,11 +158,17 @@ impl FileOptions {
                 "--gray is for pictures; for Y4M, --to-layout gray keeps the luma alone".into()
             }
             (OutputKind::Video, _, Some(_)) => "--preview needs a picture as the output, not Y4M".into(),
+            (OutputKind::Video, ..) if self.to.is_cmyk() => {
+                "Y4M cannot hold CMYK; TIFF, JPEG and NPY do, and --proof shows a press's colours in RGB".into()
+            }
             (OutputKind::Video, ..) => return check_rgb("--to", &self.to),
-            (OutputKind::Picture(format), depth, _) if self.to.is_cmyk() && let Some(why) = format.refuses_cmyk(depth) => {
-    format!("cannot write {}: {why}", output.display())
-}
-(OutputKind::Picture(format), Some(depth), _) if !format.depths().contains(&depth) => {
+            (OutputKind::Picture(format), depth, _)
+                if self.to.is_cmyk()
+                    && let Some(why) = format.refuses_cmyk(depth) =>
+            {
+                format!("cannot write {}: {why}", output.display())
+            }
+            (OutputKind::Picture(format), Some(depth), _) if !format.depths().contains(&depth) => {
                 let depths: Vec<_> = format.depths().iter().map(Depth::to_string).collect();
                 format!(
                     "cannot write {}: {format} holds {}, not {depth}; TIFF and NPY hold every depth",

@@ -94,7 +94,8 @@ fn a_profile_of_tables_is_applied() {
         assert_near(&values(&read(file).unwrap(), "lab@d50")[..3], &wanted, 0.1);
     };
     // Where a profile has both, its tables come before its matrix.
-    let both = [matrix_tags(ADOBE, [&[563]; 3]), vec![lab_table(3, lab)]].concat();
+    let from_black = lab_table(3, |corner| if corner == 0 { [0.0; 3] } else { lab(corner) });
+    let both = [matrix_tags(ADOBE, [&[563]; 3]), vec![from_black]].concat();
     check(&png([255, 0, 255], &[iccp(&icc(b"RGB Lab ", &both))]), 0b101);
 
     let press = icc(b"CMYKLab ", &[lab_table(4, lab)]);

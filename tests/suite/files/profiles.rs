@@ -85,7 +85,7 @@ fn a_profile_with_no_tables_back_is_only_a_source() {
     folder.put("press.icc", &press());
     folder.put("in.tif", &inks().bytes());
     folder.put("in.png", &png([9; 3], &[]));
-    assert_has(&folder.run("convert in.png a.tif --to press.icc", 1), &["no tables"]);
+    assert_has(&folder.run("convert in.png a.tif --to press.icc", 2), &["no tables"]);
     assert_has(&folder.run("convert in.tif a.png --to gone.icc", 2), &["gone.icc"]);
     folder.run("convert in.tif a.png --from press.icc --to srgb", 0);
     assert_eq!(folder.image("a.png").bytes()[..3], [0; 3]);
