@@ -5,9 +5,10 @@
 // start and stride: in elements, or for planes in bytes. Each of `planes` has the input's pair and
 // then the output's. For a frame, `input` is the corner of the part that is converted. `origin`
 // is the output's place in the dither's pattern. `wrap` is the column at which a row of a buffer starts
-// in the picture, and the picture's width.
+// in the picture, and the picture's width. A gain map of the size `map` is stretched over `picture`, in
+// which the input lies at `corner`.
 struct Placement {
-    numbers: array<vec4f, 5>,
+    numbers: array<vec4f, 10>,
     planes: array<vec4u, 4>,
     size: vec2u,
     frame: vec2u,
@@ -16,6 +17,9 @@ struct Placement {
     output: vec2u,
     origin: vec2u,
     wrap: vec2u,
+    map: vec2u,
+    picture: vec2u,
+    corner: vec2u,
 }
 
 @group(0) @binding(2) var<uniform> placement: Placement;

@@ -19,6 +19,7 @@
 //! | convert to CMYK for a press, or proof its colours | `Profile::space`, with [`Intent`] and [`Options::proof`] |
 //! | convert video frames, such as NV12 and P010 | [`video`] |
 //! | bring HDR to a display, or apply a `.cube` file | [`Options`], with [`ToneMap`], [`GamutMap`] and [`Lut`] |
+//! | apply a photograph's gain map | [`GainMap`], or `io::FileOptions::gain_map` for a file |
 //! | measure a picture's light, for a tone map's peak | [`Converter::measure`], and [`PeakSmoother`] for video |
 //! | feed an HDR display | `gpu::surface_target` |
 //! | measure how different two pictures or colours look | [`Converter::difference`], [`Difference`] |
@@ -32,7 +33,7 @@
 //!
 //! # Features
 //!
-//! `gpu`, `image`, `io` and `cli` are on by default. With none, the CPU back end, the reference,
+//! All but `gpu29` and `gpu30` are on by default. With none, the CPU back end, the reference,
 //! [`shader`] and [`kernel`] remain.
 //!
 //! | Feature | Adds |
@@ -42,6 +43,7 @@
 //! | `icc` | `Profile`, for spaces from ICC profiles |
 //! | `image` | `convert_image`, and views of the pictures of the `image` crate, 0.25 |
 //! | `io` | the `io` and `preview` modules, `Color`, and `icc` and `image` |
+//! | `avif`, `heic`, `jxl` | a decoder for that format, and `io` |
 //! | `cli` | the `tristim` command |
 //!
 //! # Debug builds
@@ -115,7 +117,7 @@ pub use icc::Profile;
 pub use image_crate::{ImageLike, convert_image, convert_image_to};
 pub use lut::{Lut, LutLayout};
 pub use pixel::{Alpha, Channels, Depth, Format, Image, Sample, View, ViewMut};
-pub use plan::{Conversion, Difference, Formula, GamutMap, Measurement, Options, ToneMap};
+pub use plan::{Conversion, Difference, Formula, GainMap, GamutMap, Measurement, Options, ToneMap};
 pub use remark::{Remark, RemarkKind};
 pub use smoother::PeakSmoother;
 pub use space::{Adaptation, Channel, Curve, Intent, Space, White};
@@ -130,6 +132,7 @@ pub use wgpu;
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/hdr.md")]
 #[doc = include_str!("../docs/luts.md")]
+#[doc = include_str!("../docs/print.md")]
 #[doc = include_str!("../docs/spaces.md")]
 struct Manual;
 

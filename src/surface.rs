@@ -12,7 +12,7 @@ const NOMINAL_PEAK: f64 = 1000.0;
 ///
 /// `display` is what `Surface::display_hdr_info` gives. It changes with the brightness setting and
 /// the monitor, so call this for each frame and give the options to [`Pass::set_options`](super::Pass::set_options).
-/// The peak is set only if the options have a tone map or a gamut map, since nothing else uses it.
+/// The peak is set only if the options have a tone map, a gamut map or a gain map, since nothing else uses it.
 ///
 /// | `color_space` | Space | White, in cd/m² | Peak |
 /// | --- | --- | --- | --- |
@@ -60,7 +60,7 @@ pub fn surface_target(
     options.target_white = white.map(|white| white.clamp(20.0, most));
     let white = options.target_white.unwrap_or(WHITE);
     let peak = known(display.tone_map_headroom()).map_or(assumed, |headroom| white * headroom);
-    options.target_peak =
-        Some(peak.clamp(white, most)).filter(|_| options.has_peak() && most > WHITE);
+    options.target_peak = Some(peak.clamp(white, most))
+        .filter(|_| (options.has_peak() && most > WHITE) || options.gain_map.is_some());
     Ok((space, options))
 }

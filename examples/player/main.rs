@@ -1,7 +1,7 @@
 //! A viewer for pictures and Y4M video. It fits them to the window, takes an HDR surface where there
-//! is one, and follows the display's headroom.
+//! is one, and follows the display's headroom, with a photograph's gain map if it has one.
 //!
-//!     cargo run --release --example player -- scene.exr
+//!     cargo run --release --example player -- phone.heic
 //!     cargo run --release --example player -- hdr.y4m rec2100-pq 4000
 //!     ffmpeg -i in.mp4 -f yuv4mpegpipe - | cargo run --release --example player -- - rec709
 //!

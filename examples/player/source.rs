@@ -8,13 +8,15 @@ use tristim::gpu::{Pass, Pixels};
 use tristim::io::y4m::{self, Header, Packet};
 use tristim::io::{self, ReadOptions, Reader, Stream};
 use tristim::wgpu::{self, TextureFormat, TextureUsages};
-use tristim::{Alpha, Backend, Channels, Conversion, Converter, Depth, Format, Image, Space};
+use tristim::{
+    Alpha, Backend, Channels, Conversion, Converter, Depth, Format, GainMap, Image, Options, Space,
+};
 
 use crate::scale::{HALVES, LIGHT, texture};
 use crate::screen::Result;
 
 pub(crate) enum File {
-    Picture(Image),
+    Picture(Image, Option<Box<(GainMap, Image)>>),
     Video(y4m::Reader, Space),
 }
 
@@ -29,7 +31,9 @@ impl File {
             y4m::Reader::open(path, &options)?
         } else {
             options.space = space;
-            return Ok(Self::Picture(Reader::open(path, &options)?.read_rows(usize::MAX)?));
+            let mut reader = Reader::open(path, &options)?;
+            let map = reader.info().gain_map.clone().zip(reader.read_gain_map()?);
+            return Ok(Self::Picture(reader.read_rows(usize::MAX)?, map.map(Box::new)));
         };
         let space = space.or((reader.header().layout.bits() == 8).then_some(Space::SRGB));
         let space = space.ok_or("it may be HDR, so name its space after it, such as rec2100-pq")?;
@@ -42,15 +46,15 @@ impl File {
 
     pub(crate) fn size(&self) -> [usize; 2] {
         match self {
-            Self::Picture(image) => [image.width(), image.height()],
+            Self::Picture(image, _) => [image.width(), image.height()],
             Self::Video(reader, _) => [reader.header().width, reader.header().height],
         }
     }
 
-    /// Whether it can hold light above white.
+    /// Whether it can hold light above white, apart from a gain map, which fits the display by itself.
     pub(crate) fn is_hdr(&self) -> bool {
         let (space, has_floats) = match self {
-            Self::Picture(image) => {
+            Self::Picture(image, _) => {
                 (image.space(), matches!(image.format().depth, Depth::F16 | Depth::F32))
             }
             Self::Video(_, space) => (space, false),
@@ -62,6 +66,7 @@ impl File {
 pub(crate) struct Source {
     pub light: wgpu::Texture,
     pub video: Option<Video>,
+    pub photo: Option<Photo>,
 }
 
 impl Source {
@@ -75,23 +80,74 @@ impl Source {
         }
         let usage = TextureUsages::COPY_DST | TextureUsages::RENDER_ATTACHMENT;
         let light = texture(device, [width as u32, height as u32], HALVES, usage);
-        let video = match file {
-            File::Video(reader, space) => Some(Video::new(device, reader, space)?),
-            File::Picture(image) => {
-                // Premultiplied light is the picture over black.
-                let format =
-                    Format::new(Depth::F16, Channels::Rgba).with_alpha(Alpha::Premultiplied);
-                let conversion = Conversion::new(image.space().clone(), LIGHT);
-                let halves = Converter::new(Backend::Cpu)?.convert_to_image(
-                    image.view(),
-                    &conversion,
-                    format,
-                )?;
-                upload(&device.queue(), &light, halves.bytes());
-                None
-            }
-        };
-        Ok(Self { light, video })
+        let (mut video, mut photo) = (None, None);
+        match file {
+            File::Video(reader, space) => video = Some(Video::new(device, reader, space)?),
+            File::Picture(image, Some(map)) => photo = Some(Photo::new(device, &image, *map)?),
+            File::Picture(image, None) => upload(&device.queue(), &light, halves(&image)?.bytes()),
+        }
+        Ok(Self { light, video, photo })
+    }
+}
+
+/// Premultiplied light is the picture over black.
+fn halves(image: &Image) -> tristim::Result<Image> {
+    let format = Format::new(Depth::F16, Channels::Rgba).with_alpha(Alpha::Premultiplied);
+    let conversion = Conversion::new(image.space().clone(), LIGHT);
+    Converter::new(Backend::Cpu)?.convert_to_image(image.view(), &conversion, format)
+}
+
+/// A photograph and its gain map, as two textures.
+pub(crate) struct Photo {
+    base: wgpu::Texture,
+    map: wgpu::Texture,
+    pass: Pass,
+    options: Options,
+}
+
+impl Photo {
+    fn new(
+        device: &wgpu::Device,
+        image: &Image,
+        (mut numbers, map): (GainMap, Image),
+    ) -> Result<Self> {
+        let codes = Conversion::new(map.space().clone(), map.space().clone());
+        let map = Converter::new(Backend::Cpu)?.convert_to_image(
+            map.view(),
+            &codes,
+            Format::new(Depth::U8, Channels::Rgba),
+        )?;
+        let [base, map] =
+            [(halves(image)?, HALVES), (map, TextureFormat::Rgba8Unorm)].map(|(image, format)| {
+                let size = [image.width() as u32, image.height() as u32];
+                let filled = texture(device, size, format, TextureUsages::COPY_DST);
+                upload(&device.queue(), &filled, image.bytes());
+                filled
+            });
+        // The base has left the space whose primaries the map is for.
+        numbers.space = numbers.space.or(image.space().primaries().map(|_| image.space().clone()));
+        let pass = Pass::new(device, Conversion::new(LIGHT, LIGHT))?;
+        Ok(Self { base, map, pass, options: Options::default().with_gain_map(numbers) })
+    }
+
+    /// Records the rendition for a display into `light` if that has changed, and says whether it had.
+    pub(crate) fn follow(
+        &mut self,
+        display: &Options,
+        encoder: &mut wgpu::CommandEncoder,
+        light: &wgpu::Texture,
+    ) -> Result<bool> {
+        let headroom =
+            display.target_peak.map_or(1.0, |peak| peak / display.target_white.unwrap_or(203.0));
+        let peak = (203.0 * headroom).min(10_000.0);
+        if self.options.target_peak.replace(peak) == Some(peak) {
+            return Ok(false);
+        }
+        // A new peak builds no pipeline.
+        self.pass.set_options(self.options.clone())?;
+        let base = Pixels::texture(&self.base);
+        self.pass.encode(encoder, base.with_gain_map(&Pixels::texture(&self.map)), light)?;
+        Ok(true)
     }
 }
 

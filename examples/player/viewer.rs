@@ -160,11 +160,15 @@ impl Scene for Viewer {
         {
             (self.is_fitted, self.is_measured) = (false, false);
         }
+        let (space, mut options) = surface_target(color_space, &display, self.options.clone())?;
+        if let Some(photo) = &mut self.source.photo
+            && photo.follow(&options, encoder, &self.source.light)?
+        {
+            (self.is_fitted, self.is_measured) = (false, false);
+        }
         if !std::mem::replace(&mut self.is_fitted, true) {
             self.scaler.record(encoder, &self.fitted);
         }
-
-        let (space, mut options) = surface_target(color_space, &display, self.options.clone())?;
         options.source_peak = self.source_peak()?;
         let title = self.describe(&options);
         if title != self.title {

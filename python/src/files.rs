@@ -10,8 +10,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 use tristim::io::{ErrorKind, FileFormat, FileOptions, Input, ReadOptions, Reader};
-use tristim::video::Layout;
-use tristim::{Alpha, Backend, Channels, Converter, Depth, Format, Image, Profile, ViewMut};
+use tristim::video::{Layout, Source};
+use tristim::{Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, ViewMut};
 
 use crate::array::Array;
 use crate::error::{parse, raise, raise_for_file};
@@ -32,6 +32,7 @@ const BAND_PIXELS: usize = 1 << 20;
 pub(crate) struct Reading<'py> {
     source: Option<Bound<'py, Space>>,
     max_pixels: Option<u64>,
+    gain_map: bool,
 }
 
 /// The others, but for those of a [`Request`].
@@ -42,6 +43,8 @@ pub(crate) struct Writing<'py> {
     depth: Option<String>,
     gray: bool,
     background: String,
+    /// With a gain map, which a request does not know of.
+    target_peak: Option<f64>,
     quality: u8,
     compression: String,
     clobber: bool,
@@ -75,10 +78,11 @@ impl Reading<'_> {
 }
 
 impl Writing<'_> {
-    fn options(&self, request: &Request, read: ReadOptions) -> PyResult<FileOptions> {
+    fn options(&self, request: &Request, reading: &Reading) -> PyResult<FileOptions> {
         let mut file = FileOptions::to(request.target.space.clone());
         (file.options, file.to_profile) = (request.options.clone(), profile(&self.target_profile)?);
-        (file.from, file.max_pixels) = (read.space, read.max_pixels);
+        (file.from, file.max_pixels) = (reading.options().space, reading.max_pixels);
+        (file.gain_map, file.options.target_peak) = (reading.gain_map, self.target_peak.or(file.options.target_peak));
         (file.depth, file.gray, file.background) =
             (named(&self.depth)?, self.gray, parse(&self.background)?);
         (file.quality, file.compression) = (self.quality, parse(&self.compression)?);
@@ -110,7 +114,7 @@ pub(crate) fn convert_file(
     reading: Reading,
     writing: Writing,
 ) -> PyResult<Vec<Warning>> {
-    let (py, mut options) = (input.py(), writing.options(request, reading.options())?);
+    let (py, mut options) = (input.py(), writing.options(request, &reading)?);
     let (process, backend) = (Process::current(py), request.backend);
     let input = match input.extract::<PathBuf>() {
         Ok(path) => Input::from(path),
@@ -187,18 +191,27 @@ fn copied(array: &Bound<PyAny>, request: &Request) -> PyResult<Image> {
 /// A picture's samples, their shape and depth, their space, and the warnings.
 type Read<'py> = (Bound<'py, PyByteArray>, [usize; 3], String, Space, Vec<Warning>);
 
-/// Reads a whole picture, with straight alpha.
+/// Reads a whole picture, with straight alpha. With its gain map, it is linear light in floats.
 #[pyfunction]
 pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyResult<Read<'py>> {
     let (options, process) = (reading.options(), Process::current(py));
     let mut reader = py.detach(|| Reader::open(&path, &options)).map_err(raise_for_file)?;
-    let info = reader.info().clone();
-    let is_premultiplied =
-        info.format.channels.has_alpha() && info.format.alpha == Alpha::Premultiplied;
+    let wants_map = reading.gain_map;
+    let read_map = || if wants_map { reader.read_gain_map() } else { Ok(None) };
+    let map = py.detach(|| process.install(Threads::All, read_map)).map_err(raise_for_file)?;
+    let mut info = reader.info().clone();
+    let (mut space, mut options) = (info.space.take().unwrap_or(tristim::Space::SRGB), Options::default());
+    if let Some(mut numbers) = info.gain_map.take().filter(|_| map.is_some()) {
+        numbers.picture_size = Some([info.width, info.height]);
+        (options.gain_map, space) = (Some(numbers), linear(&space).map_err(raise)?);
+    } else if wants_map {
+        info.remarks.push("it has no gain map that can be used, so --gain-map does nothing".to_owned());
+    }
+    let is_converted = map.is_some() || (info.format.channels.has_alpha() && info.format.alpha == Alpha::Premultiplied);
     // Dividing by alpha would round integers and halves a second time.
     let format = Format::new(
-        if is_premultiplied { Depth::F32 } else { info.format.depth },
-        info.format.channels,
+if is_converted { Depth::F32 } else { info.format.depth },
+        Channels::of(&space, info.format.channels.has_alpha()),
     );
     let (row, rows) = (info.width * format.bytes(), (BAND_PIXELS / info.width.max(1)).max(1));
     let converter = Converter::new(Backend::Cpu).map_err(raise)?;
@@ -209,11 +222,11 @@ pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyR
                     Ok(image) => image,
                     Err(error) => return Ok(Err(error)),
                 };
-                if is_premultiplied {
-                    let space = image.space().clone();
-                    let straight =
-                        ViewMut::from_bytes(band, info.width, image.height(), row, format, space)?;
-                    converter.convert(image.view(), straight)?;
+                if is_converted {
+                    let source = map.iter().fold(Source::from(image.view()), |it, map| it.with_gain_map(map.view()));
+                    let floats = ViewMut::from_bytes(band, info.width, image.height(), row, format, space.clone())?;
+                    converter.convert_frame(source, floats, &options)?;
+                    options.origin[1] += image.height();
                 } else {
                     band.copy_from_slice(image.bytes());
                 }
@@ -228,6 +241,13 @@ pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyR
     })?;
     let shape = [info.height, info.width, format.channels.count()];
     let remarks = info.remarks.iter().map(|text| (reworded(text), false)).collect();
-    let space = Space(info.space.unwrap_or(tristim::Space::SRGB));
-    Ok((samples, shape, format.depth.to_string(), space, remarks))
+    Ok((samples, shape, format.depth.to_string(), Space(space), remarks))
+}
+
+/// Linear light in a space's primaries, or else in sRGB's.
+fn linear(space: &tristim::Space) -> tristim::Result<tristim::Space> {
+    let Some(primaries) = space.primaries() else { return Ok(tristim::Space::SRGB_LINEAR) };
+    let own = tristim::Space::rgb(primaries, space.white(), Curve::LINEAR)?;
+    let definition = |it: &tristim::Space| (it.primaries(), it.white(), it.curves());
+    Ok(tristim::Space::all().find(|it| definition(it) == definition(&own)).unwrap_or(own))
 }

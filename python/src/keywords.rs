@@ -30,7 +30,7 @@ pub(crate) fn reworded(text: &str) -> String {
             Some(name) => name.replace('-', "_"),
             None => flag.to_owned(),
         };
-        let is_switch = ["--allow-loss", "--dither", "--gray"].contains(&flag);
+        let is_switch = ["--allow-loss", "--dither", "--gain-map", "--gray"].contains(&flag);
         let is_value = |next: &&str| !PROSE.contains(&without_punctuation(next).0);
         let has_value = keyword != flag && end.is_empty() && !is_switch;
         result.push(

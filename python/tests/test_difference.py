@@ -109,7 +109,7 @@ def test_images_are_read_by_their_mode():
         ({"b": B[1:]}, ValueError, r"differ in size: .*\(150, 130, 3\), and b has \(149, 130, 4\)"),
         ({"b": B[0]}, ValueError, "differ in size"),
         ({"b": unreadable((1, 130, 3))}, ValueError, "differ in size"),
-        ({"b": unreadable(B.shape), "formula": "94"}, ValueError, "choose from 2000, 76, ok, itp"),
+        ({"b": unreadable(B.shape), "formula": "99"}, ValueError, "choose from 2000, 76, ok, itp"),
         ({"a": A[..., 0]}, ValueError, "last axis of a .* for grey"),
         ({"b": [75, 16, -12]}, TypeError, r"b holds int.*\[75.0, 16.0, -12.0\]"),
         ({"formula": 2000}, TypeError, "formula must be a str"),

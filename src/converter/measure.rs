@@ -28,9 +28,8 @@ impl Converter {
         measurement: &mut Measurement,
     ) -> Result<Report> {
         let (source, any_gamut) = (source.into(), Space::SRGB);
-        let space = source.space().clone();
-        Conversion::new(space.clone(), any_gamut).with_options(options.clone()).check()?;
-        let mut work = Work::measurement(source.into_raster(), &space, options);
+        Conversion::new(source.space().clone(), any_gamut).with_options(options.clone()).check()?;
+        let mut work = Work::measurement(source, options)?;
         self.run_blocking(&mut work).inspect(|_| measurement.merge(&work.measured))
     }
 }

@@ -1,10 +1,11 @@
-//! Runs a program where either end has planes: along each row of a band, tile by tile.
+//! Runs a program that needs each pixel's place, for planes or a gain map: along each row of a band, tile by tile.
 
 use std::ops::Range;
 
 use fearless_simd::Simd;
 
 use super::fixed::Fixed;
+use super::gain_map::Stretched;
 use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
@@ -12,10 +13,13 @@ use super::{dither, plane};
 use crate::plan::dither::place;
 use crate::video::{Band, Component, Filter, Raster, Storage};
 
+/// A source, with its gain map if it has one.
+pub(super) type Input<'a> = (&'a Raster<&'a [u8]>, Option<&'a Stretched<'a>>);
+
 pub(super) fn convert<S: Simd>(
     simd: S,
     program: &Program,
-    source: &Raster<&[u8]>,
+    input @ (source, _): Input,
     mut band: Band,
     origin: [usize; 2],
     is_gapless: bool,
@@ -38,7 +42,7 @@ pub(super) fn convert<S: Simd>(
         for (y, columns) in runs {
             for x in columns.clone().step_by(CAPACITY) {
                 tile.count = CAPACITY.min(columns.end - x);
-                read(simd, program, source, [x, y], tile);
+                read(simd, program, input, [x, y], tile);
                 if let Some(writer) = &mut writer {
                     writer.store(simd, tile, [x, y], &mut band);
                 } else {
@@ -58,10 +62,11 @@ pub(super) fn convert<S: Simd>(
 pub(super) fn read<S: Simd>(
     simd: S,
     program: &Program,
-    source: &Raster<&[u8]>,
+    (source, map): Input,
     at: [usize; 2],
     tile: &mut Tile,
 ) {
+    map.inspect(|map| map.load(simd, at, tile));
     let Some(frame) = &program.source.frame() else {
         return program.read(simd, &source.at(at), tile);
     };

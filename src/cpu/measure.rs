@@ -8,7 +8,7 @@ use super::tile::{Tile, vectorized};
 use super::{BAND, frame};
 use crate::plan::Measurement;
 use crate::plan::measurement::{COUNTS, LARGEST, bin};
-use crate::video::{Raster, Region};
+use crate::video::Region;
 
 /// Neighbours take turns among so many histograms. They often share a bin, and each would otherwise
 /// wait for the last one's count to be stored.
@@ -17,7 +17,7 @@ const TURNS: usize = 4;
 pub(super) fn measure(
     level: Level,
     program: &Program,
-    source: &Raster<&[u8]>,
+    source: frame::Input,
     region: &Region,
     is_gapless: bool,
 ) -> Measurement {
@@ -35,7 +35,7 @@ pub(super) fn measure(
 fn count<S: Simd>(
     simd: S,
     program: &Program,
-    source: &Raster<&[u8]>,
+    source: frame::Input,
     band: &Region,
     is_gapless: bool,
 ) -> Measurement {

@@ -14,6 +14,7 @@ mod direct;
 mod dither;
 mod fixed;
 mod frame;
+mod gain_map;
 mod gamut;
 mod half;
 mod hexcone;
@@ -109,7 +110,9 @@ impl Cpu {
 
     /// Does a region of some work that has pixels.
     pub(crate) fn perform(&self, work: &mut Work, region: &Region) {
-        let is_gapless = work.is_gapless();
+        let (is_gapless, width) = (work.is_gapless(), work.output.width);
+        let map =
+            work.gain_map().map(|(map, stretch)| gain_map::Stretched::new(map, stretch, width));
         let Work { task, inputs, output, measured } = work;
         let mut conversion = match task {
             Task::Convert(conversion) | Task::Measure(conversion) => conversion.clone(),
@@ -119,19 +122,20 @@ impl Cpu {
         let (source, origin) = (&inputs[0], std::mem::take(&mut conversion.options.origin));
         let program =
             self.program(&Job { conversion, source: source.storage, target: output.storage });
+        let input = (source, map.as_ref());
         if matches!(task, Task::Measure(_)) {
             return measured
-                .merge(&measure::measure(self.level, &program, source, region, is_gapless));
+                .merge(&measure::measure(self.level, &program, input, region, is_gapless));
         }
         // The dither's pattern starts afresh in each row.
         let is_gapless = is_gapless && !program.target.dithers();
         let layouts = [source.storage.layout, output.storage.layout];
-        if !layouts.iter().all(|layout| layout.is_packed()) {
+        if map.is_some() || !layouts.iter().all(|layout| layout.is_packed()) {
             // A band converts a few rows of its neighbours again, so it should not be thin.
             let rows = || (source.height / (4 * rayon::current_num_threads())).clamp(16, 64);
             let pixels = if region.is_rows() { BAND.max(rows() * source.width) } else { BAND };
             return output.for_each_band(region, pixels, |band| {
-                dispatch!(self.level, simd => frame::convert(simd, &program, source, band, origin, is_gapless));
+                dispatch!(self.level, simd => frame::convert(simd, &program, input, band, origin, is_gapless));
             });
         }
         // With narrower samples on either side, memory is not what holds a conversion back.

@@ -9,9 +9,11 @@ use super::curve::Transfer;
 use super::math::wrap;
 use super::matrix::Affine;
 use super::tile::{Tile, sweep};
-use super::{alpha, chromaticity, gamut, hexcone, lab, log, lut, luv, ootf, polar, profile, tone};
+use super::{
+    alpha, chromaticity, gain_map, gamut, hexcone, lab, log, lut, luv, ootf, polar, profile, tone,
+};
 use crate::lut::Table;
-use crate::plan::{Codes, Known, Model, Plan, Product, Scaling, Step, luv_white, single};
+use crate::plan::{Codes, Gains, Known, Model, Plan, Product, Scaling, Step, luv_white, single};
 use crate::space::{Grid, Hexcone, Shaper};
 
 /// A step with its constants worked out in f32.
@@ -29,6 +31,7 @@ pub(super) enum Op {
     Shape(Arc<[Shaper]>),
     Grid(Arc<Grid>),
     Overprint,
+    GainMap(Box<Gains>),
     Tone(tone::Tone),
     Neutral,
     Fit(gamut::Fit),
@@ -113,6 +116,7 @@ impl Op {
             Step::Clamp => Self::Curves([const { Transfer::Clamp }; 3]),
             Step::LuvBlack => Self::LuvBlack,
             Step::Gain(gain) => Self::Matrix(Affine::new(Product::Scale(single([gain; 3])))),
+            Step::GainMap(gains) => Self::GainMap(gains),
             Step::Lut(table) => Self::Lut(table),
             Step::Tone(map) => Self::Tone(tone::Tone::new(&map)),
             Step::Neutral => Self::Neutral,
@@ -180,6 +184,7 @@ impl Op {
             Self::Shape(ref shapers) => profile::shape(simd, tile, shapers),
             Self::Grid(ref grid) => profile::grid(simd, tile, grid),
             Self::Overprint => profile::overprint(tile),
+            Self::GainMap(ref gains) => gain_map::gain_map(simd, tile, gains),
             Self::Tone(ref map) => map.run(simd, tile),
             Self::Neutral => sweep!(simd, tile, |c| tone::neutral(c)),
             Self::Fit(map) => map.run(simd, tile),

@@ -52,6 +52,9 @@ pub(super) struct Tile {
     pub weight: Row,
     /// For a step's own use.
     pub spare: [Row; 2],
+    /// Each pixel's samples of a gain map, and the row of the map from which they come.
+    pub map_samples: [Row; 3],
+    pub map_line: Vec<f32>,
     /// Which pixels were not finite.
     pub non_finite: [bool; CAPACITY],
     /// What the next tile will read, and what this one will write.
@@ -112,6 +115,8 @@ impl Tile {
             alpha: row,
             weight: row,
             spare: [row; 2],
+            map_samples: [row; 3],
+            map_line: Vec::new(),
             non_finite: [false; _],
             ahead: [Ahead::NOTHING; 2],
         })

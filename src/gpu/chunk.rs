@@ -40,7 +40,8 @@ pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Ch
         return Err(Error::Gpu("it cannot dither a row of more than 2³¹ pixels".to_owned()));
     }
     let size = |pixels: usize| if region.is_rows() { [width, pixels / width] } else { [pixels, 1] };
-    let smallest = Chunk { sent: region.clone(), kept: region.clone(), size: size(region.unit()) };
+    let first = region.split(1).next().unwrap_or_else(|| region.clone());
+    let smallest = Chunk { sent: first.clone(), kept: first, size: size(region.unit()) };
     let [sent, received] = smallest.bytes(work);
     let units = match room / if work.measures() { sent } else { sent.max(received) } {
         // There is a margin of one unit on either side.
@@ -58,8 +59,30 @@ pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Ch
 impl Chunk {
     /// The bytes that go to the device, and those that come back.
     pub(super) fn bytes(&self, work: &Work) -> [usize; 2] {
-        let sent = work.inputs.iter().fold(0, |start, input| self.spot(input.storage, start).end);
+        let sent =
+            self.inputs(work).fold(0, |start, (part, input)| part.spot(input.storage, start).end);
         [sent, if work.measures() { measure::BYTES } else { self.spot(work.output.storage, 0).end }]
+    }
+
+    /// Each input, with the part of it that is sent.
+    pub(super) fn inputs<'a>(
+        &self,
+        work: &'a Work,
+    ) -> impl Iterator<Item = (Self, &'a Raster<&'a [u8]>)> {
+        [self.clone(), self.of_gain_map(work).unwrap_or_else(|| self.clone())]
+            .into_iter()
+            .zip(&work.inputs)
+    }
+
+    /// The rows of the gain map on which this chunk depends, and one more on either side for rounding.
+    fn of_gain_map(&self, work: &Work) -> Option<Self> {
+        let ((map, stretch), rows) = (work.gain_map()?, self.sent.rows());
+        let [top, bottom] =
+            [rows.start, rows.end].map(|y| stretch.place(1, y, map.height) as usize);
+        let rows = top.saturating_sub(1)..map.height.min(bottom + 3);
+        let (size, sent) =
+            ([map.width, rows.len()], Region::whole(map.size(), std::iter::empty()).by_rows(rows));
+        Some(Self { kept: sent.clone(), sent, size })
     }
 
     /// The numbers of the whole work, for this part of it.
@@ -67,6 +90,11 @@ impl Chunk {
         let ([x, y], kept) = (self.sent.origin(), self.kept.rows());
         if work.measures() && self.sent.is_rows() {
             live.rows = (kept.start - y) as u32..(kept.end - y) as u32;
+        }
+        if let Some(((map, mut stretch), part)) = work.gain_map().zip(self.of_gain_map(work)) {
+            stretch.origin[1] += y;
+            live.stretch = Some(stretch);
+            live.map_rows = Some([part.sent.rows().start, map.height].map(|v| v as u32));
         }
         if work.task.dithers() {
             live.origin[1] = live.origin[1].wrapping_add(y as u32);

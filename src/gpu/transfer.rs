@@ -106,7 +106,7 @@ impl Gpu {
         let (scopes, chunks) =
             (&Scopes::new(&self.device), chunks(work, region, self.room as usize)?);
         let capacity = [0, 1].map(|side| {
-            let bytes = chunks.iter().take(3).map(|chunk| chunk.bytes(work)[side] as u64).max();
+            let bytes = chunks.iter().map(|chunk| chunk.bytes(work)[side] as u64).max();
             // Sizes are rounded up, so that images of many sizes can share a few slots.
             bytes.map_or(0, |bytes| bytes.next_power_of_two().min(self.room).max(bytes))
                 + STAMPS[side] as u64
@@ -190,7 +190,7 @@ impl Gpu {
         let [sent, received] = [0, 1].map(|side| (proof.behind[side] + STAMPS[side]) as u64);
         let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
         let (mut inputs, mut filled) = (Vec::new(), 0);
-        for input in &work.inputs {
+        for (chunk, input) in chunk.inputs(work) {
             let spot = chunk.spot(input.storage, filled);
             for plane in 0..spot.planes.len() {
                 let runs = chunk.runs(&chunk.sent, input, &spot, plane);

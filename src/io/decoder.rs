@@ -1,10 +1,12 @@
 //! What every format's reader gives: a header, and a decoder of rows.
 
+use std::fs::File;
 use std::io::{BufRead, Read};
 
 use super::error::Attempt;
+use super::gain_map::Found;
 use super::metadata::{Hints, Metadata};
-use super::stored::Stored;
+use super::stored::{Stored, buffer};
 use super::tags::Tags;
 use crate::pixel::Depth;
 use crate::space::Space;
@@ -14,6 +16,8 @@ pub(super) struct Header {
     /// As stored, before any orientation.
     pub width: usize,
     pub height: usize,
+    /// The pixels that decoding makes, if a crop or the padding of tiles hides some.
+    pub decoded_pixels: u64,
     /// What the decoder gives.
     pub stored: Stored,
     pub depth: Depth,
@@ -22,7 +26,8 @@ pub(super) struct Header {
     pub tags: Tags,
     pub metadata: Metadata,
     pub hints: Hints,
-    /// Remarks on what the file has that is not read.
+    pub gain_map: Option<Box<Found>>,
+    /// Remarks on what the file has that is not read. That on a sound gain map is the first.
     pub omissions: Vec<String>,
     pub remarks: Vec<String>,
 }
@@ -40,6 +45,8 @@ impl Header {
             tags: Tags { default: Some(Space::SRGB), ..Tags::default() },
             metadata: Metadata::default(),
             hints: Hints::default(),
+            decoded_pixels: 0,
+            gain_map: None,
             omissions: Vec::new(),
             remarks: Vec::new(),
         }
@@ -81,6 +88,16 @@ header, and EXIF's is kept",
         }
     }
 
+    /// Takes a gain map, or the reason why it cannot be used.
+    pub(super) fn set_gain_map(&mut self, found: Result<Found, String>) {
+        let way = found
+            .as_ref()
+            .err()
+            .map_or("; --gain-map applies it, for HDR".to_owned(), |why| format!(", since {why}"));
+        self.omissions.insert(0, format!("its gain map is left out{way}"));
+        self.gain_map = found.ok().map(Box::new);
+    }
+
     /// Notes that only the first of `count` pages, frames or parts is read.
     pub(super) fn first_of(&mut self, count: usize, what: &str) {
         if count > 1 {
@@ -98,6 +115,13 @@ header, and EXIF's is kept",
     pub(super) fn bytes(&self) -> usize {
         self.width.saturating_mul(self.height).saturating_mul(self.stored.bytes())
     }
+}
+
+/// All of a file, for a decoder that takes it whole.
+pub(super) fn contents(mut file: File, length: u64) -> Attempt<Vec<u8>> {
+    let mut bytes = buffer(usize::try_from(length).unwrap_or(usize::MAX))?;
+    file.read_exact(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Whether the rest of a file is more than padding.

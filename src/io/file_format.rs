@@ -27,6 +27,16 @@ pub enum FileFormat {
     Gif,
     /// Radiance HDR, which is only read: `.hdr`.
     Hdr,
+    /// AVIF, which is only read, with the feature `avif`: `.avif`.
+    Avif,
+    /// HEIC, which is only read, with the feature `heic`: `.heic`, `.heif` or `.hif`.
+    Heic,
+    /// JPEG XL, which is only read, with the feature `jxl`: `.jxl`.
+    Jxl,
+    /// Netpbm's formats, which are only read: `.pnm`, `.pbm`, `.pgm`, `.ppm` or `.pam`.
+    Pnm,
+    /// TGA, which is only read: `.tga`.
+    Tga,
 }
 
 impl FileFormat {
@@ -42,12 +52,21 @@ impl FileFormat {
             "gif" => Self::Gif,
             "hdr" => Self::Hdr,
             "npy" => Self::Npy,
+            "avif" => Self::Avif,
+            "heic" | "heif" | "hif" => Self::Heic,
+            "jxl" => Self::Jxl,
+            "pnm" | "pbm" | "pgm" | "ppm" | "pam" => Self::Pnm,
+            "tga" => Self::Tga,
             _ => return None,
         })
     }
 
     /// The format of a file that starts with these bytes.
     pub(super) fn from_signature(start: &[u8]) -> Option<Self> {
+        let brands = start.get(4..).and_then(|rest| rest.strip_prefix(b"ftyp")).unwrap_or_default();
+        let has_brand = |names: &[&[u8]]| {
+            brands.chunks(4).any(|it| names.iter().any(|name| it.starts_with(name)))
+        };
         Some(match start {
             [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => Self::Png,
             [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
@@ -58,6 +77,11 @@ impl FileFormat {
             [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Self::Gif,
             _ if start.starts_with(b"#?RADIANCE") || start.starts_with(b"#?RGBE") => Self::Hdr,
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Npy,
+            _ if has_brand(&[b"avif", b"avis"]) => Self::Avif,
+            _ if has_brand(&[b"hei", b"hevc", b"hevx", b"mif1", b"msf1"]) => Self::Heic,
+            [0xff, 0x0a, ..] | [0, 0, 0, 12, b'J', b'X', b'L', b' ', ..] => Self::Jxl,
+            [b'P', b'1'..=b'7', b' ' | b'\n' | b'\r' | b'\t' | b'#', ..] => Self::Pnm,
+            _ if super::formats::is_tga(start) => Self::Tga,
             _ => return None,
         })
     }
@@ -70,7 +94,7 @@ impl FileFormat {
             Self::Jpeg | Self::WebP => &[Depth::U8],
             Self::Tiff | Self::Npy => &[Depth::U8, Depth::U16, Depth::F16, Depth::F32],
             Self::Exr => &[Depth::F16, Depth::F32],
-            Self::Bmp | Self::Gif | Self::Hdr => &[],
+            _ => &[],
         }
     }
 
@@ -97,7 +121,7 @@ impl FileFormat {
             Self::Png | Self::WebP | Self::Npy => &[Alpha::Straight],
             Self::Tiff => &[Alpha::Straight, Alpha::Premultiplied],
             Self::Exr => &[Alpha::Premultiplied],
-            Self::Jpeg | Self::Bmp | Self::Gif | Self::Hdr => &[],
+            _ => &[],
         }
     }
 
@@ -139,6 +163,11 @@ impl fmt::Display for FileFormat {
             Self::Npy => "NPY",
             Self::Gif => "GIF",
             Self::Hdr => "Radiance HDR",
+            Self::Avif => "AVIF",
+            Self::Heic => "HEIC",
+            Self::Jxl => "JPEG XL",
+            Self::Pnm => "PNM",
+            Self::Tga => "TGA",
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Picture files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR and NumPy's `.npy`.
+//! Picture files, in the formats of [`FileFormat`].
 //!
 //! [`convert()`] converts a picture file or a Y4M stream, as the command does.
 //! [`read`] gives an upright [`Image`] in the colour space that the file names, and [`write()`]
@@ -24,6 +24,7 @@ mod encoder;
 mod error;
 mod file_format;
 mod formats;
+mod gain_map;
 mod ifd;
 mod limits;
 mod lut;

@@ -15,18 +15,17 @@ const BAND_BYTES: usize = 8 << 20;
 const MEMORY_BYTES: usize = 128 << 20;
 
 /// What EXIF's orientation asks for: mirrors of the stored picture, then a swap of its axes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Turn {
-    mirror_x: bool,
-    mirror_y: bool,
+    /// Of x, and of y.
+    pub mirrors: [bool; 2],
     pub transpose: bool,
 }
 
 impl Turn {
     pub(super) fn new(orientation: u8) -> Self {
         Self {
-            mirror_x: matches!(orientation, 2 | 3 | 7 | 8),
-            mirror_y: matches!(orientation, 3 | 4 | 6 | 7),
+            mirrors: [matches!(orientation, 2 | 3 | 7 | 8), matches!(orientation, 3 | 4 | 6 | 7)],
             transpose: orientation >= 5,
         }
     }
@@ -39,9 +38,9 @@ impl Turn {
         let mut copy = |size: usize| {
             for left in (0..width).step_by(TILE) {
                 for y in 0..height {
-                    let v = if self.mirror_y { height - 1 - y } else { y };
+                    let v = if self.mirrors[1] { height - 1 - y } else { y };
                     for x in left..width.min(left + TILE) {
-                        let u = if self.mirror_x { width - 1 - x } else { x };
+                        let u = if self.mirrors[0] { width - 1 - x } else { x };
                         let at = if self.transpose { u * height + v } else { v * width + u };
                         to[at * size..][..size]
                             .copy_from_slice(&from[(y * width + x) * size..][..size]);
@@ -98,7 +97,8 @@ impl Upright {
             self.turn.apply(&stored[..bytes], &mut turned, width, self.pixel_bytes);
             self.store.write_all(&turned[..bytes])?;
 
-            let span = if self.turn.mirror_y { height - bottom..height - top } else { top..bottom };
+            let span =
+                if self.turn.mirrors[1] { height - bottom..height - top } else { top..bottom };
             let (columns, rows) =
                 if self.turn.transpose { (span, 0..width) } else { (0..width, span) };
             self.blocks.push(Block { columns, rows, offset: top as u64 * row_bytes as u64 });

@@ -11,6 +11,7 @@ use super::decoder::{Decoder, Header};
 use super::error::{Attempt, Error, ErrorKind, Fault, reading};
 use super::file_format::FileFormat;
 use super::formats;
+use super::gain_map::Found;
 use super::metadata::Metadata;
 use super::options::ReadOptions;
 use super::orient::{Turn, Upright};
@@ -18,6 +19,7 @@ use super::stored::{Model, Stored, buffer};
 use super::stream::Stream;
 use super::tags::{PEAK_CHUNKS, PEAKS};
 use crate::pixel::{Depth, Format, Image};
+use crate::plan::GainMap;
 use crate::space::Space;
 
 /// The default limit for a file that is decoded in bands: 65,536 pixels squared.
@@ -26,6 +28,8 @@ const STREAMED_PIXELS: u64 = 1 << 32;
 pub(super) const WHOLE_PIXELS: u64 = 1 << 29;
 /// A band is at least a row, so a row may have only this part of the limit on pixels.
 const ROW_SHARE: u64 = 1 << 8;
+/// A small picture may be cut from a tile of so many pixels, and a large one from twice its own.
+const PADDING: u64 = 1 << 20;
 /// Rows are decoded about this many pixels at a time, however many are asked for.
 const STEP_PIXELS: usize = 1 << 20;
 
@@ -51,12 +55,14 @@ pub struct Info {
     pub space: Option<Space>,
     /// Where the space was found, or why there is none.
     pub origin: String,
-    /// The brightest light in the picture in cd/m², by PNG's `cLLI`. It is the best
+    /// The brightest light in the picture in cd/m², by PNG's `cLLI` or its like. It is the best
     /// [`source_peak`](crate::Options::source_peak). It is a colour tag, and is ignored as they are.
     pub content_peak: Option<f64>,
     /// The same for the display on which the picture was made, by PNG's `mDCV`. It is the next best.
     pub mastering_peak: Option<f64>,
-    /// The EXIF orientation that reading applies, from 1 (as stored) to 8.
+    /// The numbers of its gain map, whose picture [`Reader::read_gain_map`] gives.
+    pub gain_map: Option<GainMap>,
+    /// The orientation that reading applies, by EXIF's numbers from 1 (as stored) to 8.
     pub orientation: u8,
     /// Whether the file is decoded in bands, in memory that does not grow with its height.
     pub streams: bool,
@@ -143,6 +149,7 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
         },
         content_peak,
         mastering_peak,
+        gain_map: header.gain_map.as_ref().map(|found| found.numbers.clone()),
         orientation,
         streams: header.streams,
         partial: !header.omissions.is_empty(),
@@ -178,6 +185,8 @@ pub struct Reader {
     /// After an error a decoder's place is lost, so the error takes the decoder's.
     decoder: Result<Box<dyn Decoder>, Error>,
     rows_left: usize,
+    gain_map: Option<Box<Found>>,
+    max_pixels: Option<u64>,
 }
 
 impl Reader {
@@ -226,7 +235,7 @@ impl Reader {
 
     fn of_decoder(
         path: &Path,
-        (file_format, mut header, mut decoder): (FileFormat, Header, Box<dyn Decoder>),
+        (file_format, mut header, decoder): (FileFormat, Header, Box<dyn Decoder>),
         options: &ReadOptions,
     ) -> Attempt<Self> {
         check_size(&header, options.max_pixels)?;
@@ -259,17 +268,40 @@ impl Reader {
         }
         let (stored, rows_left, recipe) =
             (header.stored, info.height, recipe.prepare(header.stored)?);
-        if info.orientation != 1 {
-            let (turn, size) = (Turn::new(info.orientation), [header.width, header.height]);
-            decoder = Box::new(Upright::new(decoder, turn, size, stored.bytes()));
-        }
-        let (path, decoder) = (path.to_owned(), Ok(decoder));
-        Ok(Self { path, info, space, stored, recipe, decoder, rows_left })
+        let (path, decoder) = (path.to_owned(), Ok(upright(decoder, &header, info.orientation)));
+        let (gain_map, max_pixels) = (header.gain_map, options.max_pixels);
+        Ok(Self { path, info, space, stored, recipe, decoder, rows_left, gain_map, max_pixels })
     }
 
     /// What the file holds.
     pub fn info(&self) -> &Info {
         &self.info
+    }
+
+    /// The whole picture of [the gain map](Info::gain_map), upright, for
+    /// [`Source::with_gain_map`](crate::video::Source::with_gain_map). It is `None` if the file has
+    /// none, or if it has been read. The remark that it is left out is withdrawn.
+    ///
+    /// # Errors
+    /// If the map is damaged or past the limit on pixels, or memory runs out.
+    pub fn read_gain_map(&mut self) -> Result<Option<Image>, Error> {
+        let Some(Found { header, decoder, .. }) = self.take_gain_map() else { return Ok(None) };
+        reading(&self.path, || {
+            check_size(&header, self.max_pixels)?;
+            let mut size = [header.width, header.height];
+            size.rotate_left(Turn::new(self.info.orientation).transpose.into());
+            let mut map = Image::new(size[0], size[1], header.stored.format(), Space::SRGB)?;
+            upright(decoder, &header, self.info.orientation).read(map.view_mut().bytes)?;
+            Ok(Some(map))
+        })
+    }
+
+    pub(super) fn take_gain_map(&mut self) -> Option<Found> {
+        let found = *self.gain_map.take()?;
+        self.info.remarks.remove(0);
+        self.info.omissions -= 1;
+        self.info.partial = self.info.omissions > 0;
+        Some(found)
     }
 
     /// How many rows have not been read.
@@ -309,6 +341,15 @@ impl Reader {
     }
 }
 
+fn upright(decoder: Box<dyn Decoder>, header: &Header, orientation: u8) -> Box<dyn Decoder> {
+    let (turn, size) = (Turn::new(orientation), [header.width, header.height]);
+    if orientation == 1 {
+        decoder
+    } else {
+        Box::new(Upright::new(decoder, turn, size, header.stored.bytes()))
+    }
+}
+
 fn check_size(header: &Header, chosen: Option<u64>) -> Attempt {
     let (width, height) = (header.width as u64, header.height as u64);
     let limit = chosen.unwrap_or(if header.streams { STREAMED_PIXELS } else { WHOLE_PIXELS });
@@ -319,6 +360,8 @@ fn check_size(header: &Header, chosen: Option<u64>) -> Attempt {
     let addressable = isize::MAX as u64 / if header.streams { 1 } else { 32 };
     let excess = if width.saturating_mul(height) > limit {
         format!("{limit} pixels")
+    } else if header.decoded_pixels > limit.saturating_mul(2).saturating_add(PADDING) {
+        format!("{limit} pixels, with the {} that are decoded for them", header.decoded_pixels)
     } else if row > longest_row {
         format!("{longest_row} pixels in a row")
     } else if width * height > addressable || row > isize::MAX as u64 / 64 {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::space::Space;
+use crate::space::{Curve, Space};
 
 /// What starts our text tag.
 pub(super) const MARK: &[u8] = b"tristim/";
@@ -17,6 +17,9 @@ pub(super) const PEAKS: RangeInclusive<f64> = 1.0..=10_000.0;
 pub(super) enum Standard {
     /// PNG's `cICP` chunk.
     CodePoints([u8; 4]),
+    /// The code points of H.273 for the primaries and the curve, in AVIF and HEIC.
+    #[cfg_attr(not(any(feature = "avif", feature = "heic")), expect(dead_code))]
+    Nclx([u16; 2]),
     Icc(Vec<u8>),
     /// PNG's `sRGB` chunk.
     Srgb,
@@ -51,6 +54,8 @@ pub(super) enum Transfer {
     Srgb,
     /// TIFF's default is a power of 2.2, but programs that write sRGB's primaries mean its curve.
     TiffDefault,
+    #[cfg_attr(not(feature = "jxl"), expect(dead_code))]
+    Curve(Curve),
     Powers([f64; 3]),
     Tables([Vec<f32>; 3]),
 }

@@ -21,7 +21,7 @@ pub enum Role {
     /// An input's texture, or the [`Dispatch::range`](super::Dispatch::range) of its buffer.
     #[non_exhaustive]
     Input {
-        /// Which of the inputs. Only a difference has an input 1.
+        /// Which of the inputs. Input 1 is a difference's second picture, or a gain map.
         index: usize,
         /// Which of a frame's textures. Any other end has only plane 0.
         plane: usize,

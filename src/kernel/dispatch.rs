@@ -6,6 +6,7 @@ use super::frame::texels;
 use super::place::Area;
 use super::{Kernel, Limits, Live, Role};
 use crate::error::{Error, Result};
+use crate::plan::Stretch;
 use crate::plan::dither::SIDE;
 use crate::plan::measurement::COUNTS;
 use crate::shader::numbers::Numbers;
@@ -25,8 +26,9 @@ struct Placement {
     output: [u32; 2],
     origin: [u32; 2],
     wrap: [u32; 2],
-    /// WGSL rounds a struct up to its alignment.
-    padding: [u32; 2],
+    map: [u32; 2],
+    picture: [u32; 2],
+    corner: [u32; 2],
 }
 
 /// One dispatch or draw, with a bind group of its own.
@@ -55,7 +57,7 @@ impl Dispatch {
 
     /// `corner` is counted from each area's own. The last area is the output.
     fn new(
-        areas: &[Area],
+        (areas, map): (&[Area], Option<&Area>),
         corner: [u32; 2],
         size: [u32; 2],
         Kernel { reach, limits, output, measures, .. }: &Kernel,
@@ -65,12 +67,24 @@ impl Dispatch {
             (output.storage(false).fields() as u32, output.texels().is_empty());
         let windows = Vec::from_iter(areas.iter().map(|area| window(area, corner, size, limits)));
         let last = areas.len() - 1;
-        let [input, second_input, output] = [0, last - 1, last].map(|i| windows[i].0);
+        let [input, mut second_input, output] = [0, last - 1, last].map(|i| windows[i].0);
         let [read, written] =
             [0, last].map(|i| areas[i].frame.as_ref().map(|it| it.places).unwrap_or_default());
         let planes = std::array::from_fn(|plane| bytemuck::cast([read[plane], written[plane]]));
-        let (numbers, frame, padding) = (live.numbers, areas[0].size, [0; 2]);
         let (origin, wrap) = anchor(live, corner, is_buffer);
+        let (mut stretch, mut map_range) = ([[0; 2]; 3], None);
+        if let Some((map, Stretch { picture, origin })) = map.zip(live.stretch) {
+            let [top, height] = live.map_rows.unwrap_or([0, map.size[1]]);
+            (second_input, map_range) = window(map, [0, 0], map.size, limits);
+            // Where the rows above those that are bound would start.
+            second_input[0] = second_input[0].wrapping_sub(top.wrapping_mul(second_input[1]));
+            stretch = [
+                [map.size[0], height],
+                picture.map(|v| v as u32),
+                [0, 1].map(|i| origin[i] as u32 + corner[i]),
+            ];
+        }
+        let (numbers, frame, [map, picture, corner]) = (live.numbers, areas[0].size, stretch);
         let constants = Placement {
             numbers,
             planes,
@@ -81,7 +95,9 @@ impl Dispatch {
             output,
             origin,
             wrap,
-            padding,
+            map,
+            picture,
+            corner,
         };
         let histogram = measures.then_some((Role::Output { plane: 0 }, 0..4 * COUNTS as u64));
         let role = |index| {
@@ -95,6 +111,7 @@ impl Dispatch {
             scissor: [output[0], output[1], size[0], size[1]],
             ranges: ranges
                 .filter_map(|(index, (_, range))| Some((role(index), range?)))
+                .chain(map_range.map(|range| (Role::Input { index: 1, plane: 0 }, range)))
                 .chain(histogram)
                 .collect(),
         }
@@ -118,14 +135,26 @@ fn anchor(
     ([left, top].map(|v| v % (2 * SIDE as u32)), [column, width])
 }
 
-pub(super) fn tile(areas: &[Area], kernel: &Kernel, live: &Live) -> Result<Vec<Dispatch>> {
+/// Every tile sees all of a gain map.
+pub(super) fn tile(
+    areas: &[Area],
+    map: Option<&Area>,
+    kernel: &Kernel,
+    live: &Live,
+) -> Result<Vec<Dispatch>> {
     let [width, height] = [areas[0].size[0], areas[0].size[1].min(live.rows.end)];
     if width == 0 || height == 0 {
         return Ok(Vec::new());
     }
     let [across, down] = largest_tile(areas, kernel.reach, &kernel.limits)?;
     let dispatch = |[x, y]: [u32; 2]| {
-        Dispatch::new(areas, [x, y], [across.min(width - x), down.min(height - y)], kernel, live)
+        Dispatch::new(
+            (areas, map),
+            [x, y],
+            [across.min(width - x), down.min(height - y)],
+            kernel,
+            live,
+        )
     };
     let Some(frame) = &areas[areas.len() - 1].frame else {
         let corners = (live.rows.start..height)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::plan::{Task, optimise, route};
+use crate::plan::{Stretch, Task, optimise, route};
 use crate::shader::numbers::{Numbers, numbers};
 
 #[derive(Clone, Debug)]
@@ -14,6 +14,10 @@ pub(crate) struct Live {
     pub wrap: Option<[u32; 2]>,
     /// The rows to which the work keeps. The others only lend them chroma.
     pub rows: Range<u32>,
+    /// With a gain map, where the input lies in its picture. By default it is all of that.
+    pub stretch: Option<Stretch>,
+    /// If only some rows of the map are bound: the first of them, and the whole map's height.
+    pub map_rows: Option<[u32; 2]>,
 }
 
 impl Live {
@@ -26,6 +30,8 @@ impl Live {
             origin: dithered.map_or([0; 2], |it| it.options.origin.map(|v| v as u32)),
             wrap: None,
             rows: 0..u32::MAX,
+            stretch: conversion.and_then(|it| it.options.stretch()),
+            map_rows: None,
         }
     }
 }

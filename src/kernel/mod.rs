@@ -28,8 +28,8 @@
 //! The WGSL, the number and order of bindings and stages, and the bytes of constants and tables
 //! may change from release to release. Take them all from one kernel.
 //!
-//! Kernels that differ only in their peaks, white, exposure or origin have the same WGSL, bindings and
-//! tables. So for new numbers, make the kernel again, keep your pipelines, and write its
+//! Kernels that differ only in their peaks, white, exposure, origin or a gain map's numbers have the
+//! same WGSL, bindings and tables. So for new numbers, make the kernel again, keep your pipelines, and write its
 //! [constants](Dispatch::constants) to your buffer. A new table of the same size changes only the
 //! bytes of [`Kernel::tables`].
 
@@ -51,7 +51,7 @@ pub(crate) use live::Live;
 pub use place::Place;
 
 use crate::error::{Error, Result};
-use crate::plan::{Conversion, Difference, LIGHT, Task};
+use crate::plan::{Conversion, Difference, LIGHT, Task, gain_map};
 use crate::shader::kernel::{Composed, Recipe};
 use crate::shader::port::Port;
 pub use crate::shader::port::Texel;
@@ -71,6 +71,7 @@ pub struct Kernel {
     tables: Vec<f32>,
     live: Live,
     dithers: bool,
+    has_gain_map: bool,
     /// Whether the output is a histogram, whatever the input's size.
     measures: bool,
 }
@@ -122,6 +123,20 @@ impl Kernel {
         Self::of_task(&Task::Convert(conversion.clone()), &[input], output, limits)
     }
 
+    /// The kernel of a conversion with [a gain map](crate::Options::gain_map), whose picture is the
+    /// second input. It is stretched over the whole of the first, whatever that one's region.
+    ///
+    /// # Errors
+    /// As [`Kernel::with_limits`], and [`Error::InvalidImage`] for a map that is a frame or floats.
+    pub fn with_gain_map(
+        conversion: &Conversion,
+        inputs: [End; 2],
+        output: End,
+        limits: &Limits,
+    ) -> Result<Self> {
+        Self::of_task(&Task::Convert(conversion.clone()), &inputs, output, limits)
+    }
+
     /// The kernel that writes the difference of two inputs' pixels, as a grey of floats.
     ///
     /// # Errors
@@ -141,10 +156,17 @@ impl Kernel {
         output: End,
         limits: &Limits,
     ) -> Result<Self> {
+        let codes = &Space::SRGB;
         let (spaces, target) = match task {
             Task::Convert(conversion) | Task::Measure(conversion) => {
                 conversion.check_one_pass()?;
-                (vec![&conversion.source], &conversion.target)
+                task.check_gain_map(inputs.len())?;
+                inputs
+                    .iter()
+                    .skip(1)
+                    .try_for_each(|map| gain_map::check_picture(map.port.storage(true), [1; 2]))?;
+                let map = task.has_gain_map().then_some(codes);
+                ([&conversion.source].into_iter().chain(map).collect(), &conversion.target)
             }
             Task::Compare(Difference { a, b, .. }) => {
                 inputs.iter().try_for_each(|input| input.check_comparable(false))?;
@@ -209,6 +231,7 @@ impl Kernel {
             tables,
             live: Live::of(task),
             dithers: task.dithers(),
+            has_gain_map: task.has_gain_map(),
             measures,
         })
     }
@@ -253,27 +276,26 @@ impl Kernel {
         output: Place,
     ) -> Result<Vec<Dispatch>> {
         check_count(self.inputs.len(), inputs.len())?;
-        let ends = inputs.iter().copied().zip(self.inputs.iter().copied());
-        let mut areas = place::areas(
-            ends.chain((!self.measures).then_some((output, self.output))),
-            &self.limits,
-        )?;
+        let map = self
+            .has_gain_map
+            .then(|| inputs[1].map_area(self.inputs[1], inputs[0], &mut live, &self.limits));
+        let (map, ends) =
+            (map.transpose()?, inputs.iter().copied().zip(self.inputs.iter().copied()));
+        let ends = ends.take(inputs.len() - usize::from(self.has_gain_map));
+        let ends = ends.chain((!self.measures).then_some((output, self.output)));
+        let mut areas = place::areas(ends, self.has_gain_map, &self.limits)?;
         if self.measures {
             areas.push(areas[0].unbound());
         }
         if self.dithers {
             output.anchor(&mut live);
         }
-        dispatch::tile(&areas, self, &live)
+        dispatch::tile(&areas, map.as_ref(), self, &live)
     }
 }
 
 fn check_count(wanted: usize, given: usize) -> Result<()> {
-    let kind = if wanted == 1 {
-        "converts, so it takes 1 input"
-    } else {
-        "compares, so it takes 2 inputs"
-    };
+    let kind = if wanted == 1 { "takes 1 input" } else { "takes 2 inputs" };
     (wanted == given)
         .then_some(())
         .ok_or_else(|| Error::InvalidImage(format!("the kernel {kind}, not {given}")))

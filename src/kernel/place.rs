@@ -4,6 +4,7 @@ use super::frame::{PlaneArea, Planes};
 use super::{Limits, Live, Port};
 use crate::error::{Error, Result, invalid_image};
 use crate::pixel::{Format, check_sizes};
+use crate::plan::{Stretch, gain_map};
 use crate::shader::port::element_bytes;
 
 /// Where the pixels of an input or an output lie in their texture or buffer.
@@ -90,6 +91,31 @@ impl Place {
     pub(super) fn anchor(self, live: &mut Live) {
         live.origin = [0, 1].map(|i| live.origin[i].wrapping_add(self.corner[i]));
         live.wrap.get_or_insert([0, self.size[0]]);
+    }
+
+    /// Checks this place as that of a gain map, which is stretched over the whole of `input`.
+    pub(super) fn map_area(
+        self,
+        port: Port,
+        input: Self,
+        live: &mut Live,
+        limits: &Limits,
+    ) -> Result<Area> {
+        let wide = |pair: [u32; 2]| pair.map(|v| v as usize);
+        let stretch = live.stretch.get_or_insert(Stretch::whole(wide(input.whole)));
+        stretch.origin = [0, 1].map(|i| stretch.origin[i] + input.corner[i] as usize);
+        gain_map::check_picture(port.storage(true), wide(self.size))?;
+        let area = self.area("gain map", port, limits)?;
+        area.check_alignment("gain map")?;
+        match area
+            .rows
+            .filter(|rows| rows.stride.saturating_mul(self.size[1].into()) > limits.tile_bytes())
+        {
+            Some(_) => {
+                Err(Error::Gpu("the gain map is larger than the device binds at once".to_owned()))
+            }
+            None => Ok(area),
+        }
     }
 
     /// Checks all but alignment. `role` is "input" or "output".
@@ -214,9 +240,11 @@ impl Area {
     }
 }
 
-/// Checks the places of the inputs, and last the output, against their ends and each other.
+/// Checks the places of the inputs, and last the output, against their ends and each other. Unless
+/// `keeps_rows`, pixels may become one long row.
 pub(super) fn areas(
     ends: impl Iterator<Item = (Place, Port)>,
+    keeps_rows: bool,
     limits: &Limits,
 ) -> Result<Vec<Area>> {
     let ends = Vec::from_iter(ends);
@@ -231,7 +259,12 @@ pub(super) fn areas(
             [areas[0].size, area.size].map(|size| size.map(|v| v as usize)),
         )?;
     }
-    let areas = areas.iter().map(Area::as_one_row).collect::<Option<_>>().unwrap_or(areas);
+    let areas = areas
+        .iter()
+        .map(Area::as_one_row)
+        .collect::<Option<_>>()
+        .filter(|_| !keeps_rows)
+        .unwrap_or(areas);
     areas.iter().zip(roles).try_for_each(|(area, role)| area.check_alignment(role))?;
     Ok(areas)
 }

@@ -62,7 +62,7 @@ impl Pass {
             (Task::Measure(to_light(&conversion.source, &conversion.options)), input.into());
         self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
         let [counts, download] = buffers(&self.scopes, self.recorder.device())?;
-        let ends = (&[input][..], histogram(&counts));
+        let ends = (&input.inputs()[..], histogram(&counts));
         self.recorder.record(&self.scopes, &task, &Live::of(&task), encoder, ends, None)?;
         encoder.copy_buffer_to_buffer(&counts, 0, &download, 0, BYTES as u64);
         let is_mapped = Arc::new(OnceLock::new());

@@ -18,7 +18,7 @@ use recorder::Recorder;
 
 use super::{TRANSIENT, mapped_bytes, mapped_range, wgpu};
 use crate::error::{Error, Result};
-use crate::kernel::{End, Live};
+use crate::kernel::{End, Live, Texel};
 use crate::lut::Lut;
 use crate::plan::{Conversion, Difference, Options, Task};
 
@@ -69,7 +69,8 @@ impl Pass {
     /// Changes the conversion's options for what is encoded from now on. Earlier encodes keep
     /// theirs, also within one submission.
     ///
-    /// New peaks, a new white, exposure or origin, and a table of the same size build no pipeline.
+    /// New peaks, a new white, exposure or origin, a gain map's numbers and a table of the same size
+    /// build no pipeline.
     /// Without a tone map or a gamut map, or with a table, the first exposure may build one, so
     /// start such a slider at 0 and not at `None`.
     ///
@@ -97,14 +98,16 @@ impl Pass {
 
     /// Builds the pipeline between two ends, so that the first frame need not. An output texture is
     /// an [`End::storage_texture`] if [`Pass::encode`] will write it by a compute pass, and every
-    /// other texture is an [`End::texture`]. A difference is prepared for two inputs of this kind.
+    /// other texture is an [`End::texture`]. A difference is prepared for two inputs of this kind,
+    /// and a gain map as an `Rgba8Unorm` texture.
     ///
     /// # Errors
     /// Those of [`Kernel::new`](crate::kernel::Kernel::new), and [`Error::Gpu`]
     /// if the device refuses.
     pub fn prepare(&self, input: End, output: End) -> Result<()> {
-        let count = if matches!(self.task, Task::Compare(_)) { 2 } else { 1 };
-        self.recorder.program(&self.scopes, &self.task, vec![input; count], output).map(drop)
+        let mut inputs = vec![input; if matches!(self.task, Task::Compare(_)) { 2 } else { 1 }];
+        inputs.extend(self.task.has_gain_map().then_some(End::texture(Texel::Rgba8Unorm)));
+        self.recorder.program(&self.scopes, &self.task, inputs, output).map(drop)
     }
 
     /// Records one pass that converts `input` into `output`. Each is a `&wgpu::Texture`, a
@@ -140,7 +143,7 @@ impl Pass {
         output: impl Into<Pixels<'a>>,
         timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<()> {
-        self.record(encoder, &[input.into()], output.into(), timestamps)
+        self.record(encoder, &input.into().inputs(), output.into(), timestamps)
     }
 
     /// Records one pass that writes the difference of two inputs at each pixel. The output holds

@@ -20,6 +20,7 @@ pub struct Pixels<'a> {
     layer: Option<u32>,
     region: Option<[u32; 4]>,
     alpha: Alpha,
+    gain_map: Option<&'a Pixels<'a>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +120,7 @@ impl<'a> Pixels<'a> {
     }
 
     fn new(resource: Resource<'a>, alpha: Alpha) -> Self {
-        Self { resource, level: None, layer: None, region: None, alpha }
+        Self { resource, level: None, layer: None, region: None, alpha, gain_map: None }
     }
 
     /// This mip level of the texture. A region is counted in that level's pixels.
@@ -146,6 +147,19 @@ impl<'a> Pixels<'a> {
     #[must_use]
     pub fn with_alpha(self, alpha: Alpha) -> Self {
         Self { alpha, ..self }
+    }
+
+    /// This input with the picture of its gain map, whose numbers are [`Options::gain_map`](crate::Options::gain_map).
+    /// The map is grey or RGB, in codes and of any size. It is stretched over the whole of the input,
+    /// whatever that one's region.
+    #[must_use]
+    pub fn with_gain_map(self, map: &'a Pixels<'a>) -> Self {
+        Self { gain_map: Some(map), ..self }
+    }
+
+    /// These pixels, and then any gain map.
+    pub(super) fn inputs(self) -> Vec<Self> {
+        [self].into_iter().chain(self.gain_map.copied()).collect()
     }
 
     fn part(&self) -> [u32; 2] {

@@ -1,6 +1,6 @@
 //! What a caller asks for: two spaces, and the choices between them.
 
-use super::{Options, WHITE};
+use super::{GainMap, Options, WHITE};
 use crate::error::{Error, Result};
 use crate::space::{Device, Space};
 
@@ -36,7 +36,8 @@ impl Conversion {
     /// no gamut, an option that only qualifies one that is missing, or a profile that colours cannot go to.
     pub fn check(&self) -> Result<()> {
         let Options { lut, lut_from, lut_to, tone_map, gamut_map, proof, .. } = &self.options;
-        let given = lut_from.as_ref().unwrap_or(&self.source);
+        let (given, gain_map) = (lut_from.as_ref().unwrap_or(&self.source), &self.options.gain_map);
+        gain_map.iter().try_for_each(GainMap::check)?;
         let Options { source_peak, target_peak, exposure, target_white, auto_source_peak, .. } =
             self.options;
         let outside = |peak: Option<f64>, least| peak.filter(|v| !(least..=10_000.0).contains(v));
@@ -54,8 +55,9 @@ impl Conversion {
             "the source's peak is either given or measured, not both".to_owned()
         } else if (source_peak.is_some() || auto_source_peak) && tone_map.is_none() {
             "the source's peak is only for a tone map; name one, such as photo".to_owned()
-        } else if target_peak.is_some() && tone_map.is_none() && gamut_map.is_none() {
-            "the target's peak is only for a tone map or a gamut map; name one".to_owned()
+        } else if target_peak.is_some() && !self.options.has_peak() && gain_map.is_none() {
+            "the target's peak is only for a tone map or a gamut map, or for a gain map; name one"
+                .to_owned()
         } else if gamut_map.is_some() && self.target.primaries().is_none() {
             let target = &self.target;
             match target.device() {
@@ -89,7 +91,9 @@ impl Conversion {
         let Self { source, target, options } = self;
         let stays = source == target && !options.maps() && options.backdrop.is_none();
         let given = options.lut.as_ref().map(|_| options.lut_from.as_ref().unwrap_or(source));
-        let given = given.filter(|given| *given != source || options.exposure.is_some());
+        let given = given.filter(|given| {
+            *given != source || options.exposure.is_some() || options.gain_map.is_some()
+        });
         (!stays).then_some(target).into_iter().chain(given).chain(&options.proof)
     }
 
@@ -119,8 +123,7 @@ impl Conversion {
 
     /// As [`Conversion::check`], for what is a function of one colour's three channels.
     pub(crate) fn check_one_color(&self) -> Result<()> {
-        let fault =
-            "dither depends on a pixel's place, so it is no function of a colour; leave it out";
+        let fault = "dither and a gain map depend on a pixel's place, so they are no function of a colour; leave them out";
         self.check_one_pass()?;
         if let Some(space) = [&self.source, &self.target].into_iter().find(|space| space.is_cmyk())
         {
@@ -128,6 +131,8 @@ impl Conversion {
                 "{space} has four inks, and this takes and gives three channels; a proof shows a press's colours in RGB"
             )));
         }
-        (!self.options.dither).then_some(()).ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
+        (!self.options.dither && self.options.gain_map.is_none())
+            .then_some(())
+            .ok_or_else(|| Error::InvalidOptions(fault.to_owned()))
     }
 }

@@ -6,6 +6,7 @@ mod conversion;
 mod device;
 mod difference;
 pub(crate) mod dither;
+pub(crate) mod gain_map;
 mod known;
 pub(crate) mod measurement;
 mod optimise;
@@ -20,6 +21,8 @@ pub use conversion::Conversion;
 #[cfg(feature = "icc")]
 pub(crate) use device::{from_connection, to_connection};
 pub use difference::{Difference, Formula};
+pub use gain_map::GainMap;
+pub(crate) use gain_map::{Gains, Stretch};
 pub(crate) use known::{Bounds, Known};
 pub use measurement::Measurement;
 pub(crate) use optimise::optimise;

@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::GainMap;
 use crate::lut::Lut;
 use crate::name::named;
 use crate::space::{Adaptation, Intent, Space};
@@ -9,8 +10,9 @@ use crate::space::{Adaptation, Intent, Space};
 /// The light of linear 1, in cd/m².
 pub(crate) const WHITE: f64 = 203.0;
 
-/// Choices that change a conversion's result. A colour goes through the exposure, the table, the
-/// tone map, the gamut map, the proof, the target's white and the dither, in that order and in one pass.
+/// Choices that change a conversion's result. A colour goes through the gain map, the exposure, the
+/// table, the tone map, the gamut map, the proof, the target's white and the dither, in that order and
+/// in one pass.
 ///
 /// ```
 /// use tristim::{Adaptation, Options, ToneMap};
@@ -36,7 +38,7 @@ pub struct Options {
     /// target has a gamut, and takes `rec2100-hlg` to be `rec2100-hlg-display`.
     pub tone_map: Option<ToneMap>,
     /// The brightest light that reaches the tone map, so after the exposure: 1 to 10,000 cd/m². The
-    /// default is 1000.
+    /// default is what a gain map reaches, and else 1000.
     pub source_peak: Option<f64>,
     /// The brightest light that the target's display gives: 20 to 10,000 cd/m². The default is
     /// the target's white.
@@ -66,6 +68,8 @@ pub struct Options {
     /// A press or another RGB space, whose colours the result is to show. Colours go there by
     /// [`Options::intent`], and come back by [`Intent::Relative`], or both ways by [`Intent::Absolute`].
     pub proof: Option<Space>,
+    /// The numbers of the source's gain map. The target's peak says how much of it is applied.
+    pub gain_map: Option<GainMap>,
     /// What a picture with alpha is laid over, after any table or map.
     pub(crate) backdrop: Option<Backdrop>,
 }
@@ -90,6 +94,7 @@ impl Default for Options {
             intent: Intent::default(),
             black_point_compensation: true,
             proof: None,
+            gain_map: None,
             backdrop: None,
         }
     }
@@ -191,6 +196,7 @@ impl Options {
     }
 
     setters!(
+        with_gain_map(gain_map: GainMap),
         with_proof(proof: Space),
         with_lut(lut: Lut),
         with_lut_from(lut_from: Space),
@@ -211,6 +217,7 @@ impl Options {
     pub(crate) fn maps(&self) -> bool {
         self.lut.is_some()
             || self.proof.is_some()
+            || self.gain_map.is_some()
             || self.has_peak()
             || self.exposure.or(self.target_white).is_some()
     }
@@ -251,6 +258,7 @@ impl Options {
             intent,
             black_point_compensation,
             proof,
+            gain_map,
             backdrop,
         } = self;
         let backdrop = backdrop.as_ref().map(|it| (&it.space, it.color.map(f64::to_bits)));
@@ -258,8 +266,18 @@ impl Options {
             [source_peak, target_peak, exposure, target_white].map(|v| v.map(f64::to_bits));
         let switches = [undefined_hue, auto_source_peak, dither, black_point_compensation];
         (
-            adaptation, lut, lut_from, lut_to, tone_map, gamut_map, numbers, switches, origin,
-            intent, proof, backdrop,
+            adaptation,
+            lut,
+            lut_from,
+            lut_to,
+            tone_map,
+            gamut_map,
+            numbers,
+            switches,
+            origin,
+            intent,
+            (proof, gain_map),
+            backdrop,
         )
     }
 }

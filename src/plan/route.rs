@@ -36,6 +36,11 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
         return [steps, route_to(&rest, is_gray)].concat();
     }
     let (mut steps, mut at, mut target) = (Vec::new(), source.clone(), target.clone());
+    if let Some(map) = &options.gain_map {
+        at = map.linear_space(source);
+        steps.extend(between(&as_tone_mapped(source, options), &at, options));
+        steps.push(Step::GainMap(map.gains(options).into()));
+    }
     let expose = |at: &mut Space, stops: Option<f64>| {
         let Some(stops) = stops else { return Vec::new() };
         let from = std::mem::replace(at, xyz(at.white()));
@@ -96,8 +101,11 @@ fn as_tone_mapped(space: &Space, options: &Options) -> Space {
 
 /// The conversion to the light that a tone map would be given, in linear BT.2020.
 pub(crate) fn to_light(source: &Space, options: &Options) -> Conversion {
-    let Options { lut, lut_from, lut_to, exposure, .. } = options.clone();
-    let mut light = Options { lut, lut_from, exposure, ..options.plain() };
+    let Options { lut, lut_from, lut_to, exposure, gain_map, origin, .. } = options.clone();
+    let weighs = options.target_peak.filter(|_| gain_map.is_some());
+    let target_peak = weighs.map(|_| (WHITE * options.headroom()).clamp(WHITE, 10_000.0));
+    let mut light =
+        Options { lut, lut_from, exposure, gain_map, origin, target_peak, ..options.plain() };
     let source = match light.lut {
         Some(_) => {
             let result = lut_to.as_ref().or(light.lut_from.as_ref()).unwrap_or(source);
@@ -120,10 +128,14 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
     let mut steps = Vec::new();
     if let Some(map @ (ToneMap::Bt2390 | ToneMap::Photo)) = options.tone_map {
         let from_xyz = primaries::to_xyz(&primaries::BT2020, White::D65).inverse();
+        let reached = options
+            .gain_map
+            .as_ref()
+            .map(|map| (WHITE * map.headroom(options).exp2()).min(10_000.0));
         steps.push(Step::Tone(Tone {
             to_bt2020: from_xyz * to_d65(options.adaptation),
             to_target: Matrix::IDENTITY,
-            source_peak: options.source_peak.unwrap_or(1000.0) / WHITE,
+            source_peak: options.source_peak.or(reached).unwrap_or(1000.0) / WHITE,
             target_peak: peak,
             fit: fit.take(),
             whitens: map == ToneMap::Photo,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Gains;
 use crate::lut::Table;
 use crate::space::{Curve, Diagram, Grid, Hexcone, Log, Matrix, Shaper, White};
 
@@ -24,6 +25,8 @@ pub(crate) enum Step {
     LuvBlack,
     /// Multiplies linear light. Unlike a matrix's numbers, the factor does not shape a kernel.
     Gain(f64),
+    /// On linear light, with the pixel's samples of the second input.
+    GainMap(Box<Gains>),
     Lut(Table),
     Tone(Tone),
     /// Khronos PBR Neutral, on linear sRGB.

@@ -1,6 +1,6 @@
 //! What a caller wants done, and the memory to do it in.
 
-use super::{Conversion, Difference, Measurement, Options, WHITE, to_light};
+use super::{Conversion, Difference, GainMap, Measurement, Options, Stretch, WHITE, to_light};
 use crate::error::{Result, invalid_image};
 use crate::pixel::{Channels, Depth, Format, View, ViewMut, check_sizes};
 use crate::space::Space;
@@ -24,6 +24,20 @@ impl Task {
         }
     }
 
+    /// Whether its second input is a gain map.
+    pub(crate) fn has_gain_map(&self) -> bool {
+        self.conversion().is_some_and(|conversion| conversion.options.gain_map.is_some())
+    }
+
+    /// Checks that a conversion has the picture of a gain map if, and only if, it has the numbers.
+    pub(crate) fn check_gain_map(&self, inputs: usize) -> Result<()> {
+        match (self.conversion().map(|_| self.has_gain_map()), inputs) {
+            (Some(true), 1) => invalid_image("the options have a gain map, but the source has no picture of one; add it with with_gain_map".to_owned()),
+            (Some(false), 2) => invalid_image("the conversion takes 1 input, not 2; a gain map's picture needs its numbers in Options::gain_map".to_owned()),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn dithers(&self) -> bool {
         self.conversion().is_some_and(|conversion| conversion.options.dither)
     }
@@ -44,6 +58,8 @@ impl Task {
         | Self::Measure(Conversion { options, .. }) = &mut shape
         {
             (options.source_peak, options.target_peak, options.origin) = (None, None, [0; 2]);
+            options.gain_map =
+                options.gain_map.take().map(|it| GainMap { space: it.space, ..GainMap::new(1.0) });
             options.exposure = options.exposure.and(Some(0.0));
             options.target_white = options.target_white.and(Some(WHITE));
         }
@@ -54,7 +70,7 @@ impl Task {
 /// What the conversion of a measurement, or of a difference's side, gives.
 pub(crate) const LIGHT: Storage = Storage::packed(Format::new(Depth::F32, Channels::Rgb));
 
-/// A task that has been checked, with its inputs and its output, all of one size.
+/// A task that has been checked, with its inputs and its output. Only a gain map has a size of its own.
 pub(crate) struct Work<'a, 'b> {
     pub task: Task,
     pub inputs: Vec<Raster<&'a [u8]>>,
@@ -74,15 +90,33 @@ impl<'a, 'b> Work<'a, 'b> {
     }
 
     /// Measures the light that would reach a tone map, under options that have been checked.
-    pub(crate) fn measurement(source: Raster<&'a [u8]>, space: &Space, options: &Options) -> Self {
-        let output = Raster::new(source.size(), LIGHT, []);
-        Self::new(Task::Measure(to_light(space, options)), vec![source], output)
+    pub(crate) fn measurement(source: Source<'a>, options: &Options) -> Result<Self> {
+        let (task, size) = (Task::Measure(to_light(source.space(), options)), source.size());
+        Self::of_source(task, source, Raster::new(size, LIGHT, []))
+    }
+
+    fn of_source(task: Task, source: Source<'a>, output: Raster<&'b mut [u8]>) -> Result<Self> {
+        let inputs = source.into_rasters();
+        task.check_gain_map(inputs.len())?;
+        if let [_, map] = &inputs[..] {
+            super::gain_map::check_picture(map.storage, map.size())?;
+        }
+        Ok(Self::new(task, inputs, output))
+    }
+
+    /// The gain map, and where the source lies in the picture over which that is stretched.
+    pub(crate) fn gain_map(&self) -> Option<(Raster<&'a [u8]>, Stretch)> {
+        let (options, map) = (&self.task.conversion()?.options, *self.inputs.get(1)?);
+        Some((map, options.stretch().unwrap_or(Stretch::whole(self.output.size()))))
     }
 
     /// The measurement that must come first, if the source's peak is automatic.
     pub(crate) fn first_pass(&self) -> Option<Work<'a, 'static>> {
         let Conversion { source, options, .. } = self.task.conversion()?;
-        options.auto_source_peak.then(|| Work::measurement(self.inputs[0], source, options))
+        let output = || Raster::new(self.output.size(), LIGHT, []);
+        options.auto_source_peak.then(|| {
+            Work::new(Task::Measure(to_light(source, options)), self.inputs.clone(), output())
+        })
     }
 
     /// Takes the result of [`Work::first_pass`].
@@ -98,11 +132,11 @@ impl<'a, 'b> Work<'a, 'b> {
         options: &Options,
     ) -> Result<Self> {
         let conversion = Conversion::new(source.space().clone(), output.space().clone());
-        let (source, output) = (source.into_raster(), output.into_raster());
+        let output = output.into_raster();
         check_sizes(["source", "target"], [source.size(), output.size()])?;
         let conversion = conversion.with_options(options.clone());
         conversion.check()?;
-        Ok(Self::new(Task::Convert(conversion), vec![source], output))
+        Self::of_source(Task::Convert(conversion), source, output)
     }
 
     pub(crate) fn difference(
@@ -141,7 +175,9 @@ impl<'a, 'b> Work<'a, 'b> {
 
     /// All of the picture.
     pub(crate) fn region(&self) -> Region {
-        Region::whole(self.output.size(), self.storages())
+        let size = self.output.size();
+        let region = Region::whole(size, self.storages());
+        if self.task.has_gain_map() { region.by_rows(0..size[1]) } else { region }
     }
 
     /// Whether no end has a gap between its rows.

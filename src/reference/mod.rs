@@ -5,6 +5,7 @@ mod chromaticity;
 pub(crate) mod curve;
 mod difference;
 mod frame;
+mod gain_map;
 mod gamut;
 mod hexcone;
 pub(crate) mod lab;
@@ -45,7 +46,8 @@ pub(crate) fn without_black([a, b, c, _]: Inks) -> Color {
 
 impl Conversion {
     /// Converts one colour with the f64 reference. If [`Conversion::check`] would fail, or
-    /// the source's peak is left to be measured, or either space is CMYK, the result is NaN.
+    /// the source's peak is left to be measured, or there is a gain map, or either space is CMYK, the
+    /// result is NaN.
     ///
     /// ```
     /// use tristim::{Conversion, Space};
@@ -67,12 +69,16 @@ impl Conversion {
             let inks = run_inks(&route(self), color);
             if self.target.is_cmyk() { inks } else { with_black(without_black(inks), 0.0) }
         };
-        self.check_one_pass().map_or([f64::NAN; 4], convert)
+        self.check_one_pass()
+            .ok()
+            .filter(|()| self.options.gain_map.is_none())
+            .map_or([f64::NAN; 4], convert)
     }
 }
 
 /// Does a region of some work that has pixels.
-pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region: &Region) {
+pub(crate) fn perform(work: &mut Work, region: &Region) {
+    let (map, Work { task, inputs, output, measured }) = (work.gain_map(), work);
     let conversion = match &*task {
         Task::Convert(conversion) | Task::Measure(conversion) => conversion,
         Task::Compare(difference) => {
@@ -82,8 +88,11 @@ pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region
     let (source, size) = (&inputs[0], output.size());
     let codes = Codes::of(&conversion.source, source.storage);
     let plan = Plan::between(conversion, codes, Codes::of(&conversion.target, output.storage));
+    let sampler = map.as_ref().map(|(map, stretch)| gain_map::sampler(map, *stretch));
+    let converted =
+        |at| converted(&plan, source, at, sampler.as_ref().map_or([0.0; 3], |it| it(at)));
     if matches!(task, Task::Measure(_)) {
-        let light = |i| largest(color_at(&plan, source, [i % size[0], i / size[0]]));
+        let light = |i| largest(without_black(converted([i % size[0], i / size[0]]).0));
         let parts = region.pixels.clone().into_par_iter().with_min_len(BAND);
         let parts = parts.fold(Measurement::default, |part, i| part.with_light(light(i)));
         return measured.merge(&parts.reduce(Measurement::default, Measurement::joined));
@@ -92,12 +101,12 @@ pub(crate) fn perform(Work { task, inputs, output, measured }: &mut Work, region
     output.for_each_band(region, BAND, |mut band| {
         if plan.target.frame().is_some() {
             return frame::store(&plan.target, size, origin, band, |x, y| {
-                color_at(&plan, source, [x, y])
+                without_black(converted([x, y]).0)
             });
         }
         for (y, columns) in band.region.runs(false) {
             for at in columns.map(|x| [x, y]) {
-                let (color, alpha) = converted(&plan, source, at);
+                let (color, alpha) = converted(at);
                 let color = from_fn(|i| color[i] + threshold(&plan.target, i, origin, [1; 2], at));
                 pixel::store(&plan.target, (color, alpha), &mut band.at(at));
             }
@@ -119,17 +128,19 @@ fn threshold(
 }
 
 /// One pixel's samples in the target, before they are rounded, and its alpha.
-fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> (Inks, f64) {
+fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2], map: Color) -> (Inks, f64) {
     if !plan.source.storage.layout.is_ycbcr() {
-        return pixel::convert(plan, &source.at(at));
+        return pixel::convert(plan, &source.at(at), map);
     }
-    let color = run_inks(&plan.steps, with_black(frame::load(&plan.source, source, at), 0.0));
+    let color = with_black(frame::load(&plan.source, source, at), 0.0);
+    let color = run_pixel(&plan.steps, color, Extras { map, ..Extras::NONE });
     (pixel::encode(&plan.target, color, 1.0), 1.0)
 }
 
 /// The same, for a target of three channels and no alpha.
+#[cfg(feature = "io")]
 pub(crate) fn color_at(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> Color {
-    without_black(converted(plan, source, at).0)
+    without_black(converted(plan, source, at, [0.0; 3]).0)
 }
 
 /// For the fast paths, if a plan starts with curves on bytes: what they make of each code of each
@@ -151,18 +162,31 @@ pub(crate) fn run(steps: &[Step], color: Color) -> Color {
 }
 
 pub(crate) fn run_inks(steps: &[Step], inks: Inks) -> Inks {
-    run_with_alpha(steps, inks, 1.0, 1.0)
+    run_pixel(steps, inks, Extras::NONE)
 }
 
-/// `weight` is how much of the colour shows: `alpha`, or 1 for an emissive pixel with zero alpha.
-fn run_with_alpha(steps: &[Step], inks: Inks, alpha: f64, weight: f64) -> Inks {
+/// What a pixel has beside its colour.
+#[derive(Clone, Copy)]
+struct Extras {
+    alpha: f64,
+    /// How much of the colour shows: `alpha`, or 1 for an emissive pixel with zero alpha.
+    weight: f64,
+    /// The samples of its gain map.
+    map: Color,
+}
+
+impl Extras {
+    const NONE: Self = Self { alpha: 1.0, weight: 1.0, map: [0.0; 3] };
+}
+
+fn run_pixel(steps: &[Step], inks: Inks, extras: Extras) -> Inks {
     if !inks.iter().all(|v| v.is_finite()) {
         return [f64::NAN; 4];
     }
-    steps.iter().fold(inks, |inks, step| run_step(step, inks, alpha, weight))
+    steps.iter().fold(inks, |inks, step| run_step(step, inks, extras))
 }
 
-fn run_step(step: &Step, inks: Inks, alpha: f64, weight: f64) -> Inks {
+fn run_step(step: &Step, inks: Inks, Extras { alpha, weight, map }: Extras) -> Inks {
     let c = without_black(inks);
     let color = match step {
         Step::Shape(shapers) => return profile::shape(inks, shapers),
@@ -175,6 +199,7 @@ fn run_step(step: &Step, inks: Inks, alpha: f64, weight: f64) -> Inks {
         Step::Clamp => c.map(curve::pq_clamp),
         Step::LuvBlack => luv::luv_black(c),
         Step::Gain(gain) => c.map(|v| v * gain),
+        Step::GainMap(gains) => gain_map::gain_map(c, map, gains),
         Step::Lut(table) if table.is_cube => lut::lut_3d(c, table),
         Step::Lut(table) => lut::lut_1d(c, table),
         Step::Tone(map) => tone::tone(c, map),

@@ -5,13 +5,13 @@ use std::array::from_fn;
 use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
-use super::{Inks, run_with_alpha, with_black};
+use super::{Color, Extras, Inks, run_pixel, with_black};
 use crate::pixel::Depth;
 use crate::plan::{Codes, Plan, TINY};
 use crate::video::Component;
 
 /// Converts one pixel's samples to the target's, before they are rounded, and gives its alpha.
-pub(super) fn convert(plan: &Plan, planes: &[&[u8]]) -> (Inks, f64) {
+pub(super) fn convert(plan: &Plan, planes: &[&[u8]], map: Color) -> (Inks, f64) {
     let samples = samples(&plan.source, planes);
     let (color, alpha) = decode(&plan.source, samples);
     let is_emissive = plan.source.format.is_premultiplied()
@@ -20,7 +20,7 @@ pub(super) fn convert(plan: &Plan, planes: &[&[u8]]) -> (Inks, f64) {
     let weight = if is_emissive { 1.0 } else { alpha };
     let color = match plan.uses_alpha() && !alpha.is_finite() {
         true => [f64::NAN; 4],
-        false => run_with_alpha(&plan.steps, color, alpha, weight),
+        false => run_pixel(&plan.steps, color, Extras { alpha, weight, map }),
     };
     (encode(&plan.target, color, weight), alpha)
 }

@@ -102,6 +102,10 @@ impl Chain {
                     self.gains += 1;
                     format!("c * {}.{}", self.live(4), ["x", "y"][self.gains - 1])
                 }
+                Step::GainMap(_) => {
+                    let numbers = [5, 6, 7, 8, 9].map(|i| self.live(i) + ".xyz");
+                    format!("gain_map(c, map_samples(at), {})", numbers.join(", "))
+                }
                 Step::Lut(table) => self.lut(table),
                 Step::Tone(map) => self.tone(map),
                 Step::Neutral => "neutral(c)".to_owned(),

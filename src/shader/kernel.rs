@@ -1,7 +1,7 @@
 //! Composes a task's one fused kernel: read a pixel, run the optimised plan, write it.
 //!
 //! Its bindings in group 0 are the input (0), the output (1), the placement (2), the tables (3),
-//! and from 4 on an input's further planes or the second input.
+//! and from 4 on the input's further planes and then the second input.
 
 use super::chain::{self, Chain, vector};
 use super::port::{Port, Texel, element_bytes};
@@ -16,7 +16,7 @@ use crate::video::Storage;
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
     pub task: Task,
-    /// One, or two for a difference.
+    /// One, or two for a difference or a gain map.
     pub inputs: Vec<Port>,
     pub output: Port,
     /// Whether the output is textures that render passes draw to.
@@ -73,9 +73,14 @@ impl Recipe {
         let (name, inputs, plan) = match &self.task {
             Task::Convert(conversion) | Task::Measure(conversion) => {
                 let plan = plan(conversion, self.inputs[0], self.output);
+                let map = if self.task.has_gain_map() {
+                    read_gain_map(&mut chain, self)
+                } else {
+                    String::new()
+                };
                 let (inputs, done) = read(&mut chain, self, &plan, 0);
                 chain.steps(plan.known_steps().into_iter().skip(done));
-                (chain::name(conversion), inputs, plan)
+                (chain::name(conversion), inputs + &map, plan)
             }
             Task::Compare(difference) => {
                 let source = Codes::new(&Space::SRGB_LINEAR, FLOATS);
@@ -221,7 +226,8 @@ fn plan(conversion: &Conversion, input: Port, output: Port) -> Plan {
 /// number of steps that are done already. `index` says which input it is.
 fn read(chain: &mut Chain, recipe: &Recipe, plan: &Plan, index: usize) -> (String, usize) {
     let (input, [suffix, layer]) = (recipe.inputs[index], recipe.layers());
-    let binding = format!("@group(0) @binding({})", [0, 4][index]);
+    let binding =
+        format!("@group(0) @binding({})", index * (3 + recipe.inputs[0].texels().len().max(1)));
     let (declarations, samples) = match input {
         Port::Frame(Storage { layout, .. }, _) => {
             // The plan may have changed the coding.
@@ -256,6 +262,26 @@ fn read(chain: &mut Chain, recipe: &Recipe, plan: &Plan, index: usize) -> (Strin
     (declarations, load(chain, plan, matches!(input, Port::Texture(texel, _) if texel.is_srgb())))
 }
 
+/// The declarations of the second input as a gain map, with the function that reads it.
+fn read_gain_map(chain: &mut Chain, recipe: &Recipe) -> String {
+    let codes =
+        plan(&Conversion::new(Space::SRGB, Space::SRGB), recipe.inputs[1], Port::Buffer(FLOATS));
+    let (declarations, _) = read(chain, recipe, &codes, 1);
+    let body = std::mem::take(&mut chain.body);
+    as_second(format!(
+        "{declarations}\nfn map_sample(at: vec2u) -> vec3f {{\n{body}    return c;\n}}\n\n"
+    ))
+}
+
+/// Code that reads an input, as that of the second, which gets a copy of its reader.
+fn as_second(code: String) -> String {
+    let reader = library::needed_by(&code).into_iter().filter(|it| it.name.starts_with("read_"));
+    let code = reader.map(|it| format!("{}\n\n", it.text)).collect::<String>() + &code;
+    library::rename(&code, |word| {
+        (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
+    })
+}
+
 /// Adds the lines that leave the difference of two pixels in `c`, and gives the inputs'
 /// declarations, with a function for each.
 fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> String {
@@ -279,12 +305,6 @@ fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> Strin
         }
         declarations + &functions
     });
-    // The second input gets a copy of its reader.
-    let reader = library::needed_by(&second).into_iter().filter(|it| it.name.starts_with("read_"));
-    let second = reader.map(|it| format!("{}\n\n", it.text)).collect::<String>() + &second;
-    let second = library::rename(&second, |word| {
-        (word == "input" || word.starts_with("read_")).then(|| format!("second_{word}"))
-    });
     chain.line("var c = vec3f();");
     for turn in 0..pairs.len() {
         let [a, b] = ["a", "b"].map(|side| format!("{side}_{turn}.color.xyz"));
@@ -306,5 +326,5 @@ fn compare(chain: &mut Chain, difference: &Difference, recipe: &Recipe) -> Strin
             "c = select(c, vec3f(), all(a_0.loaded == b_0.loaded) && a_0.black == b_0.black);",
         );
     }
-    first + &second
+    first + &as_second(second)
 }

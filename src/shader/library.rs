@@ -25,6 +25,7 @@ const FILES: &[&str] = &[
     include_str!("../../shaders/difference.wgsl"),
     include_str!("../../shaders/pixel.wgsl"),
     include_str!("../../shaders/placement.wgsl"),
+    include_str!("../../shaders/gain_map.wgsl"),
     include_str!("../../shaders/dither.wgsl"),
     include_str!("../../shaders/measure.wgsl"),
     include_str!("../../shaders/buffer.wgsl"),

@@ -1,11 +1,11 @@
 //! The numbers of a plan that may change from frame to frame. A kernel reads them from its uniform,
 //! so that they do not shape its pipeline.
 
-use crate::plan::{Css, Fit, Step, ToneCurve};
+use crate::plan::{Css, Fit, Step, ToneCurve, single};
 
 /// Four vectors hold a [`ToneCurve`], of which a gamut map takes only the peak. The fifth has the
-/// gains that stand alone, of which a plan has two at most.
-pub(crate) type Numbers = [[f32; 4]; 5];
+/// gains that stand alone, of which a plan has two at most. The rest are a gain map's.
+pub(crate) type Numbers = [[f32; 4]; 10];
 
 pub(crate) fn numbers(steps: &[Step]) -> Numbers {
     let curve = steps.iter().find_map(|step| match step {
@@ -20,5 +20,10 @@ pub(crate) fn numbers(steps: &[Step]) -> Numbers {
         _ => None,
     });
     let [a, b, c, d]: [[f32; 4]; 4] = bytemuck::cast(curve.unwrap_or_default());
-    [a, b, c, d, [(); 4].map(|()| gains.next().unwrap_or(1.0))]
+    let map = steps.iter().find_map(|step| match step {
+        Step::GainMap(map) => Some([map.least, map.span, map.root, map.offsets[0], map.offsets[1]]),
+        _ => None,
+    });
+    let [f, g, h, i, j] = map.unwrap_or_default().map(|[r, g, b]| single([r, g, b, 0.0]));
+    [a, b, c, d, [(); 4].map(|()| gains.next().unwrap_or(1.0)), f, g, h, i, j]
 }

@@ -13,7 +13,9 @@ use super::kernel::Recipe;
 use super::port::{Port, Texel};
 use crate::lut::Lut;
 use crate::pixel::{Alpha, Channels, Depth, Format};
-use crate::plan::{Conversion, Difference, Formula, GamutMap, Options, Task, ToneMap, to_light};
+use crate::plan::{
+    Conversion, Difference, Formula, GainMap, GamutMap, Options, Task, ToneMap, to_light,
+};
 use crate::space::{Curve, Device, Element, Grid, Shaper, Space, Transform, White, primaries};
 use crate::video::{Coding, Layout, Storage};
 
@@ -182,6 +184,12 @@ fn other_kernels() -> Vec<Recipe> {
         all.extend(kernels(to_hd.clone().with_options(options), FLOATS, FLOATS));
     }
     all.extend(print_kernels());
+    let gained = to_hd.with_options(Options::default().with_gain_map(GainMap::new(1.0)));
+    let nv12 = Port::Frame(Storage::new(Layout::NV12, Coding::JPEG), Some(Texel::R8Unorm));
+    for inputs in [[nv12, ports[0]], [FLOATS, ports[2]]] {
+        let with_map = |kernel| Recipe { inputs: inputs.into(), ..kernel };
+        all.extend(kernels(gained.clone(), inputs[0], FLOATS).into_iter().map(with_map));
+    }
     for (formula, input) in [Formula::Ciede2000, Formula::Itp, Formula::Cmc].into_iter().zip(ports)
     {
         let difference = Difference::new(Space::SRGB, Space::SRGB, formula);

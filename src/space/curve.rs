@@ -88,6 +88,12 @@ impl Curve {
         )))
     }
 
+    /// The inverse of BT.709's OETF, which undoes what a camera did and is not how video is shown.
+    #[cfg(feature = "io")]
+    pub(crate) fn camera() -> Result<Self> {
+        Self::parametric([1.0 / 0.45, 1.0 / 1.099, 0.099 / 1.099, 1.0 / 4.5, 0.081, 0.0, 0.0])
+    }
+
     /// Linear values at equal steps of the stored value from 0 to 1, joined by straight lines.
     /// Above 1 the last line continues.
     ///

@@ -119,7 +119,7 @@ impl Space {
         Self { definition: Definition::Custom(Arc::new(rgb)), white }
     }
 
-    #[cfg(feature = "icc")]
+    #[cfg(any(feature = "icc", test))]
     pub(crate) fn of_device(device: Device) -> Self {
         Self { definition: Definition::Device(Arc::new(device)), white: White::D50 }
     }

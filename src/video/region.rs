@@ -24,6 +24,14 @@ impl Region {
         Self { pixels: 0..width * height, width, height, grain }
     }
 
+    /// Some rows of the picture, to be cut only between rows.
+    pub(crate) fn by_rows(&self, rows: Range<usize>) -> Self {
+        Self {
+            grain: self.grain.max(1),
+            ..self.with_pixels(rows.start * self.width..rows.end * self.width)
+        }
+    }
+
     /// Whether it is cut only between rows.
     pub(crate) fn is_rows(&self) -> bool {
         self.grain > 0

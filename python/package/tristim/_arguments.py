@@ -60,17 +60,17 @@ def as_look(
     if isinstance(source_peak, str) and source_peak.strip().lower() == "auto":
         source_peak = "auto"
     else:
-        source_peak = _as_number("source_peak", source_peak, 'cd/m², or "auto"')
+        source_peak = as_number("source_peak", source_peak, 'cd/m², or "auto"')
     return Look(
         lut,
         None if lut_from is None else as_space("lut_from", lut_from),
         None if lut_to is None else as_space("lut_to", lut_to),
         None if tone_map is None else as_name("tone_map", tone_map),
         source_peak,
-        _as_number("target_peak", target_peak, "cd/m²"),
+        as_number("target_peak", target_peak, "cd/m²"),
         None if gamut_map is None else as_name("gamut_map", gamut_map),
-        _as_number("exposure", exposure, "stops"),
-        _as_number("target_white", target_white, "cd/m²"),
+        as_number("exposure", exposure, "stops"),
+        as_number("target_white", target_white, "cd/m²"),
         None if proof is None else as_space("proof", proof),
         as_name("intent", intent),
         as_flag("black_point_compensation", black_point_compensation),
@@ -114,7 +114,7 @@ def as_origin(origin: object) -> tuple[int, int]:
     return x, y
 
 
-def _as_number(argument: str, value: object, unit: str) -> float | None:
+def as_number(argument: str, value: object, unit: str) -> float | None:
     if value is None:
         return None
     if not isinstance(value, Real) or isinstance(value, bool):

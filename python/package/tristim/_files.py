@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import as_flag, as_integer, as_look, as_name, as_space
+from ._arguments import as_flag, as_integer, as_look, as_name, as_number, as_space
 from ._lut import LutLike, as_lut
 from ._pillow import is_image, read_image
 from ._pixels import CHANNELS, as_numpy, channel_order, check_samples
@@ -35,6 +35,7 @@ def convert_file(
     allow_loss: bool = False,
     preview: PathLike | None = None,
     max_pixels: int | None = None,
+    gain_map: bool = False,
     backend: str = "auto",
     adaptation: str = "bradford",
     undefined_hue: bool = False,
@@ -92,7 +93,7 @@ def convert_file(
             lut_to,
             tone_map,
             source_peak,
-            target_peak,
+            None if gain_map else target_peak,
             gamut_map,
             exposure,
             target_white,
@@ -108,7 +109,8 @@ def convert_file(
     writing |= {key: value and as_name(key, value) for key, value in names.items()}
     writing["allow_loss"] = as_flag("allow_loss", allow_loss)
     writing["preview"] = None if preview is None else os.fspath(preview)
-    reading = _reading(source, max_pixels)
+    writing["target_peak"] = as_number("target_peak", target_peak, "cd/m²")
+    reading = _reading(source, max_pixels, gain_map)
     paths = os.fsdecode(input), os.fsdecode(output)
     warn_of(_native.convert_file(*paths, request.resolve(), reading, writing))
 
@@ -118,15 +120,17 @@ def read(
     *,
     source: SpaceLike | None = None,
     max_pixels: int | None = None,
+    gain_map: bool = False,
 ) -> tuple[NDArray[Any], Space]:
     """Reads a picture file, and gives its pixels and their space.
 
     The pixels are upright, of shape (H, W, 3) or (H, W, 4), and have the file's own depth. Grey
     and palettes are given as three channels, and CMYK with a profile as four inks. Alpha is
-    straight, so a premultiplied file, as every EXR is, gives float32. The keywords, errors and
-    warnings are those of `convert_file`.
+    straight, so a premultiplied file, as every EXR is, gives float32. With `gain_map`, a
+    photograph that has one gives its HDR rendition, as float32 of linear light. The keywords,
+    errors and warnings are those of `convert_file`.
     """
-    reading = _reading(source, max_pixels)
+    reading = _reading(source, max_pixels, gain_map)
     samples, shape, depth, space, remarks = _native.read(os.fsdecode(path), reading)
     warn_of([(f"{printable(path)}: {text}", is_fault) for text, is_fault in remarks])
     return np.frombuffer(samples, _TYPES[depth]).reshape(shape), Space._of(space)
@@ -169,15 +173,15 @@ def write(
     request = Request(side, side, "cpu", "bradford", False, look)
     is_gray = array.shape[-1] < 3 and not os.fsdecode(path).lower().endswith(".y4m")
     writing = _writing(space, depth, is_gray, background, quality, compression, clobber)
-    reading = _reading(None, None)
+    reading = _reading(None, None, False)
     warn_of(_native.convert_file(array, os.fsdecode(path), request.resolve(), reading, writing))
 
 
-def _reading(source: SpaceLike | None, max_pixels: int | None) -> dict[str, Any]:
+def _reading(source: SpaceLike | None, max_pixels: int | None, gain_map: bool) -> dict[str, Any]:
     if max_pixels is not None and not 0 <= as_integer("max_pixels", max_pixels) < 2**64:
         raise ValueError(f"max_pixels must be a number of pixels, not {max_pixels}")
     space = None if source is None else as_space("source", source)._native
-    return {"source": space, "max_pixels": max_pixels}
+    return {"source": space, "max_pixels": max_pixels, "gain_map": as_flag("gain_map", gain_map)}
 
 
 def _writing(
@@ -191,7 +195,7 @@ def _writing(
 ) -> dict[str, Any]:
     if not 1 <= as_integer("quality", quality) <= 100:
         raise ValueError(f"quality must be 1 to 100, not {quality}")
-    return dict.fromkeys((*_FRAMES, "to_siting", "chroma", "preview")) | {
+    return dict.fromkeys((*_FRAMES, "to_siting", "chroma", "preview", "target_peak")) | {
         "target_profile": space._profile,
         "depth": None if depth is None else _depth(depth),
         "gray": as_flag("gray", gray),

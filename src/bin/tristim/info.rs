@@ -13,7 +13,7 @@ use crate::input::{self, Input};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tristim info photo.jpg\n  tristim info scans/*.tif")]
 pub(crate) struct Args {
-    /// The files: PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR, NPY or Y4M; - is standard input
+    /// The files, in any format that convert reads; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -112,12 +112,19 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
         ("mastering peak", info.mastering_peak, "mDCV"),
     ];
     for (name, peak, chunk) in peaks {
-        rows.extend(peak.map(|peak| (name, format!("{peak} cd/m², from the {chunk} chunk"))));
+        let is_png = info.file_format == io::FileFormat::Png;
+        let place = if is_png { format!(", from the {chunk} chunk") } else { String::new() };
+        rows.extend(peak.map(|peak| (name, format!("{peak} cd/m²{place}"))));
+    }
+    if let Some(map) = &info.gain_map {
+        let [base, other] =
+            [map.base_headroom, map.alternate_headroom].map(|stops| 203.0 * stops.exp2());
+        rows.push(("gain map", format!("from a peak of {base:.0} cd/m² to {other:.0}")));
     }
     if info.orientation != 1 {
         rows.push((
             "orientation",
-            format!("{} in EXIF; the size is the upright one", info.orientation),
+            format!("{} in EXIF's numbers; the size is the upright one", info.orientation),
         ));
     }
     if let Some(resolution) = info.metadata.resolution() {

@@ -46,6 +46,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SITING")]
     from_siting: Option<Siting>,
 
+    /// Apply a photograph's gain map first
+    #[arg(long)]
+    gain_map: bool,
     /// The most pixels that the input may have, as for convert
     #[arg(long, value_name = "COUNT")]
     max_pixels: Option<u64>,
@@ -57,7 +60,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let mut options = FileOptions::to(Space::REC2020_LINEAR);
-    options.from = args.from.clone();
+    (options.from, options.gain_map) = (args.from.clone(), args.gain_map);
     (options.from_matrix, options.from_range) = (args.from_matrix, args.from_range);
     (options.from_siting, options.max_pixels) = (args.from_siting, args.max_pixels);
     let (light, _) = {

@@ -89,9 +89,9 @@ fn peak(text: &str) -> Result<Peak, &'static str> {
 
 impl OptionFlags {
     /// The options, checked for conversions to `target`. It reads the table and makes remarks, so
-    /// a run calls it once.
-    pub(crate) fn options(&self, target: &Space) -> Outcome<Options> {
-        self.check(target).map_err(Failure::Usage)?;
+    /// a run calls it once. With `has_gain_map`, a file's gain map may be what the target's peak is for.
+    pub(crate) fn options(&self, target: &Space, has_gain_map: bool) -> Outcome<Options> {
+        self.check(target, has_gain_map).map_err(Failure::Usage)?;
         let mut options = Options::default()
             .with_adaptation(self.adaptation)
             .with_undefined_hue(self.undefined_hue)
@@ -109,7 +109,10 @@ impl OptionFlags {
             remarks.iter().for_each(note);
             options.lut = Some(lut);
         }
-        refusal(&options, target).map_err(Failure::Usage)?;
+        // The options of a file are checked with its output.
+        if !has_gain_map {
+            refusal(&options, target).map_err(Failure::Usage)?;
+        }
         Ok(options)
     }
 
@@ -130,14 +133,14 @@ impl OptionFlags {
                 "--source-peak auto measures a whole picture, as `tristim measure` does",
             );
         }
-        let conversion =
-            Conversion::new(source.clone(), target.clone()).with_options(self.options(target)?);
+        let conversion = Conversion::new(source.clone(), target.clone())
+            .with_options(self.options(target, false)?);
         conversion.remarks().iter().for_each(note);
         Ok(conversion)
     }
 
     /// Says in flags what [`Conversion::check`] would refuse.
-    fn check(&self, target: &Space) -> Result<(), String> {
+    fn check(&self, target: &Space, has_gain_map: bool) -> Result<(), String> {
         let mapped = || Options::default().with_tone_map(ToneMap::Photo);
         let numbers = [
             ("--source-peak", self.given_peak().map(|peak| mapped().with_source_peak(peak))),
@@ -155,7 +158,7 @@ impl OptionFlags {
         if let Some(peak) = self.target_peak {
             let checked = refusal(&mapped().with_target_peak(peak), &Space::SRGB);
             checked.map_err(|why| format!("--target-peak: {why}"))?;
-            if self.tone_map.is_none() && self.gamut_map.is_none() {
+            if self.tone_map.is_none() && self.gamut_map.is_none() && !has_gain_map {
                 let way = "for example --tone-map photo";
                 return Err(format!("--target-peak needs --tone-map or --gamut-map, {way}"));
             }

@@ -53,11 +53,12 @@ pub(super) fn colorimetry(given: &Colorimetry) -> Result<Meaning> {
     let curve = |i: usize| match &given.transfer {
         Transfer::TiffDefault if !like_srgb => Curve::power(2.2),
         Transfer::Srgb | Transfer::TiffDefault => Ok(Curve::SRGB),
+        Transfer::Curve(curve) => Ok(curve.clone()),
         Transfer::Powers(powers) => Curve::power(powers[i]),
         Transfer::Tables(tables) => Curve::table(&tables[i]).map(curve::rounded),
     };
     let space = Space::rgb_with_curves(points, white, [curve(0)?, curve(1)?, curve(2)?])?;
-    let meaning = Meaning::new(space.or_built_in(), given.origin);
+    let meaning = Meaning::new(space.or_built_in().display_referred(), given.origin);
     Ok(match given.transfer {
         Transfer::Powers(powers) if like_srgb && distance(&powers, &[2.2; 3]) < 0.03 => meaning
             .with_remark(

@@ -13,6 +13,7 @@ pub(super) fn meaning(standard: &Standard, model: Model) -> Result<Meaning, Unus
     let (origin, meaning) = match standard {
         Standard::Icc(profile) => return of_profile(profile, model),
         Standard::CodePoints(points) => return of_code_points(*points),
+        Standard::Nclx(points) => return of_nclx(*points),
         Standard::InteropId(id) => return of_interop_id(id),
         Standard::Empty(what) => return Err(Unusable::Useless(what.clone())),
         Standard::Broken(what) => return Err(Unusable::Unknown(what.clone())),
@@ -48,16 +49,29 @@ fn of_code_points(points: [u8; 4]) -> Result<Meaning, Unusable> {
             "a cICP chunk, {points:?}, that names no RGB space"
         )));
     }
-    let space = h273::space(primaries, transfer).map_err(|_| {
-        Unusable::Unknown(format!("a cICP chunk, {points:?}, that is not supported"))
-    })?;
+    let unknown = || Unusable::Unknown(format!("a cICP chunk, {points:?}, that is not supported"));
     let recipe = if full_range == 1 { Recipe::Direct } else { Recipe::NarrowRange };
-    let mut meaning = Meaning { recipe, ..Meaning::new(space, "the cICP chunk") };
+    Ok(Meaning { recipe, ..of_h273(primaries, transfer, "the cICP chunk").ok_or_else(unknown)? })
+}
+
+/// What is unspecified or reserved is sRGB's.
+fn of_nclx(points: [u16; 2]) -> Result<Meaning, Unusable> {
+    let or_srgb =
+        |code: u16, srgb| if matches!(code, 0 | 2 | 3) { srgb } else { code.min(255) as u8 };
+    let meaning =
+        of_h273(or_srgb(points[0], 1), or_srgb(points[1], 13), "its code points of H.273");
+    meaning.ok_or_else(|| {
+        Unusable::Unknown(format!("code points of H.273, {points:?}, that are not supported"))
+    })
+}
+
+fn of_h273(primaries: u8, transfer: u8, origin: &str) -> Option<Meaning> {
+    let mut meaning = Meaning::new(h273::space(primaries, transfer).ok()?, origin);
     // FFmpeg gives a still the tags of its video, and players show that as if it were sRGB.
     if matches!((primaries, transfer), (1 | 5..=7, 1 | 6 | 14 | 15)) {
         meaning = meaning.with_remark(numbers::video_still("a power of 2.4"));
     }
-    Ok(meaning)
+    Some(meaning)
 }
 
 fn of_interop_id(id: &str) -> Result<Meaning, Unusable> {

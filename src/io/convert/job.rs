@@ -5,13 +5,14 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::ends::{Input, Output};
+use super::ends::{Input, Output, Still};
 use super::origin::Origin;
 use super::{Event, FileOptions, FileReport};
 use crate::converter::{Converter, Report};
-use crate::io::Stream;
 use crate::io::error::{Error, ErrorKind, Fault};
-use crate::plan::{Backdrop, Conversion, Measurement, Options};
+use crate::io::{Info, ReadOptions, Reader, Stream};
+use crate::pixel::Image;
+use crate::plan::{Backdrop, Conversion, GainMap, Measurement, Options};
 use crate::reference::without_black;
 use crate::remark::{Remark, RemarkKind};
 use crate::video::{Source, Target};
@@ -31,6 +32,8 @@ pub(super) struct Job<'a> {
     pub verb: &'static str,
     /// The source's peak, if a first pass has measured it.
     pub peak: Option<f64>,
+    /// The input's gain map, if it is to be applied.
+    gain_map: Option<(GainMap, Image)>,
     pub report: FileReport,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Job<'a> {
             is_cancelled: false,
             verb: "convert",
             peak: None,
+            gain_map: None,
             report: FileReport::default(),
         }
     }
@@ -63,13 +67,38 @@ impl<'a> Job<'a> {
         self.stream.take().map(|bytes| Stream { name: self.output.clone(), bytes })
     }
 
+    /// Opens a picture, and reads its gain map if that is asked for.
+    pub(super) fn open(&mut self, still: Still, read: &ReadOptions) -> Result<Reader, Error> {
+        let mut reader = still.reader(read)?;
+        let Info { width, height, gain_map, .. } = reader.info();
+        let numbers =
+            gain_map.clone().map(|it| GainMap { picture_size: Some([*width, *height]), ..it });
+        if self.gain_map.is_some() {
+            reader.take_gain_map();
+        } else if self.options.gain_map {
+            self.gain_map = numbers.zip(reader.read_gain_map()?);
+        }
+        Ok(reader)
+    }
+
+    fn look(&self) -> Options {
+        self.options.with_map(self.gain_map.as_ref().map(|(numbers, _)| numbers.clone()))
+    }
+
+    fn with_map<'b>(&'b self, source: Source<'b>) -> Source<'b> {
+        self.gain_map.iter().fold(source, |source, (_, map)| source.with_gain_map(map.view()))
+    }
+
     /// The conversion of an input's pixels, which are laid over the background unless they keep alpha.
     pub(super) fn conversion(&self, origin: &Origin, keeps_alpha: bool) -> Conversion {
-        let FileOptions { to, background, options, .. } = self.options;
-        let mut options = options.clone();
+        let (FileOptions { to, background, .. }, mut options) = (self.options, self.look());
+        options.origin = [0; 2];
         if let Some(peak) = self.peak {
             options.set_measured_peak(peak);
-        } else if options.tone_map.is_some() && !options.auto_source_peak {
+        } else if options.tone_map.is_some()
+            && !options.auto_source_peak
+            && options.gain_map.is_none()
+        {
             options.source_peak = options.source_peak.or(origin.peak);
         }
         if origin.format.channels.has_alpha() && !keeps_alpha {
@@ -90,17 +119,22 @@ impl<'a> Job<'a> {
         options: &Options,
     ) -> crate::Result<()> {
         self.converter
-            .convert_frame(source, target, options)
+            .convert_frame(self.with_map(source), target, options)
             .map(|report| self.note_fallback(report))
     }
 
-    /// Adds a band or a frame to a measurement.
+    /// Adds a frame, or the band that starts at row `top`, to a measurement.
     pub(super) fn measure(
         &mut self,
         source: Source,
+        top: usize,
         measurement: &mut Measurement,
     ) -> crate::Result<()> {
-        let report = self.converter.measure_into(source, &self.options.options, measurement);
+        let report = self.converter.measure_into(
+            self.with_map(source),
+            &self.look().with_origin(0, top),
+            measurement,
+        );
         report.map(|report| self.note_fallback(report))
     }
 
@@ -194,6 +228,9 @@ impl<'a> Job<'a> {
     /// Gives the remarks on an input's header, and on the options for it.
     pub(super) fn note_origin(&mut self, origin: &Origin, keeps_alpha: bool) {
         self.note_input(origin.remarks.clone());
+        let text = "it has no gain map that can be used, so --gain-map does nothing";
+        let is_idle = self.options.gain_map && self.gain_map.is_none();
+        self.note_input(is_idle.then(|| Remark::new(RemarkKind::Options, text)));
         let remarks = self.conversion(origin, keeps_alpha).remarks();
         remarks.into_iter().for_each(|remark| self.remark(remark));
     }

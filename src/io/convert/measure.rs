@@ -35,7 +35,7 @@ impl Converter {
         job.verb = "measure";
         let measure = || match input.open(&read)? {
             Opened::Picture(still) => {
-                let reader = still.reader(&read)?;
+                let reader = job.open(still, &read)?;
                 job.check_picture(false)?;
                 picture(&mut job, reader, true)
             }
@@ -58,8 +58,9 @@ pub(super) fn picture(
     let (mut measurement, mut done) = (Measurement::default(), 0);
     while reader.rows_left() > 0 {
         job.progress(if is_alone { done } else { 0 }, Some(origin.pixels()), None)?;
-        let band = reader.read_rows(band_rows(&origin))?;
-        job.measure(band.view().into(), &mut measurement).map_err(|why| job.failure(why))?;
+        let (top, band) =
+            (origin.height - reader.rows_left(), reader.read_rows(band_rows(&origin))?);
+        job.measure(band.view().into(), top, &mut measurement).map_err(|why| job.failure(why))?;
         inspector.add(band.view());
         done += (band.width() * band.height()) as u64;
     }
@@ -78,7 +79,7 @@ fn video(job: &mut Job, Clip { mut reader, frames, origin }: Clip) -> Result<Mea
     while reader.read(&mut packet)? {
         let mut light = Measurement::default();
         let measured =
-            frames.frame(&packet).and_then(|frame| job.measure(frame.into(), &mut light));
+            frames.frame(&packet).and_then(|frame| job.measure(frame.into(), 0, &mut light));
         measured.map_err(|why| job.failure(why))?;
         all.add_frame(&light);
         count += 1;

@@ -135,11 +135,11 @@ fn run(
         }
         (Opened::Picture(still), _) => {
             let again = options.options.auto_source_peak.then(|| still.clone());
-            let mut reader = still.reader(&read)?;
+            let mut reader = job.open(still, &read)?;
             job.check_picture(kind == OutputKind::Video)?;
             if let Some(again) = again {
                 job.peak = Some(measure::picture(&mut job, reader, false)?.source_peak());
-                reader = again.reader(&read)?;
+                reader = job.open(again, &read)?;
             }
             match kind {
                 OutputKind::Picture(format) => picture::from_picture(&mut job, reader, format)?,

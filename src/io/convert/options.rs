@@ -9,7 +9,7 @@ use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::{Compression, ReadOptions, WriteOptions};
 use crate::paths::same_file;
 use crate::pixel::{Channels, Depth};
-use crate::plan::{Conversion, Options};
+use crate::plan::{Conversion, GainMap, Options};
 use crate::space::Space;
 use crate::video::{Chroma, Layout, Matrix, Range, Siting};
 
@@ -38,6 +38,9 @@ pub struct FileOptions {
     /// The table, the maps and the other choices that change colours. With no source's peak, a tone
     /// map takes the file's.
     pub options: Options,
+    /// Whether the input's gain map is applied, as far as [`Options::target_peak`] has room for it. A
+    /// file that has none is converted as it is, with a remark.
+    pub gain_map: bool,
     /// The output's samples. The default is the format's greatest depth, but integers that go to
     /// `srgb`, `display-p3`, `a98-rgb` or CMYK in a picture file keep their own.
     pub depth: Option<Depth>,
@@ -87,6 +90,7 @@ impl FileOptions {
             to_profile: None,
             from: None,
             options: Options::default(),
+            gain_map: false,
             depth: None,
             gray: false,
             background: Color::new(Space::SRGB, [1.0; 3]),
@@ -140,7 +144,10 @@ impl FileOptions {
         // Only the file knows the source's space, which may be the target's.
         let source = if self.options.maps() { Space::SRGB } else { self.to.clone() };
         let conversion = Conversion::new(source, self.to.clone());
-        conversion.with_options(self.options.clone()).check().map_err(|why| why.to_string())?;
+        conversion
+            .with_options(self.with_map(self.gain_map.then_some(GainMap::new(1.0))))
+            .check()
+            .map_err(|why| why.to_string())?;
         self.check_frames(true, kind == OutputKind::Video)?;
         let holds_bytes =
             |kind| matches!(kind, OutputKind::Picture(it) if it.depths().contains(&Depth::U8));
@@ -206,6 +213,13 @@ impl FileOptions {
             Some((flag, _, end)) => Err(format!("{flag} is only for a Y4M {end}")),
             None => Ok(()),
         }
+    }
+
+    /// The options for an input that has this gain map, or none.
+    pub(super) fn with_map(&self, map: Option<GainMap>) -> Options {
+        let mut options = self.options.clone();
+        options.target_peak.take_if(|_| self.gain_map && map.is_none() && !self.options.has_peak());
+        Options { gain_map: map.or(options.gain_map), ..options }
     }
 
     /// Whether the output has one channel.

@@ -97,8 +97,7 @@ impl<'a> Picture<'a> {
             options.check_preview(preview, &job.input).map_err(|why| job.misuse(why))?;
         }
         let (format, to) = (output_format(options, file_format, origin), options.to.clone());
-        let mut conversion = job.conversion(origin, format.channels.has_alpha());
-        conversion.options.origin = [0; 2];
+        let conversion = job.conversion(origin, format.channels.has_alpha());
         let metadata = origin.metadata.clone();
         let metadata =
             if conversion.options.maps() { metadata.with_colors_changed() } else { metadata };

@@ -104,7 +104,7 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
             }
             if let Some(smoother) = &mut smoother {
                 let mut light = Measurement::default();
-                job.measure(frame.clone().into(), &mut light)?;
+                job.measure(frame.clone().into(), 0, &mut light)?;
                 options.set_measured_peak(smoother.add(&light));
             }
             job.convert(frame.into(), to.frame_mut(&mut result)?.into(), &options)

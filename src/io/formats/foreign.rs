@@ -14,15 +14,12 @@ pub(super) fn refusal(start: &[u8]) -> Fault {
         return Fault::new(ErrorKind::Unsupported, format_args!("it is Y4M video; {way}"));
     }
     let (name, tool) = match start {
-        _ if brand(b"avif") || brand(b"avis") => ("AVIF", "avifdec"),
-        _ if brand(b"hei") || brand(b"hev") || brand(b"mif1") => ("HEIC and HEIF", "heif-convert"),
         _ if brand(b"crx ") || at(0, b"FUJIFILM") || at(0, b"IIRO") || at(0, b"IIU\0") => RAW,
         _ if at(4, b"ftyp") || at(0, b"\x1a\x45\xdf\xa3") => {
             let way = "ffmpeg -i FILE -f yuv4mpegpipe - | tristim convert - OUT --to SPACE";
             let cause = format_args!("video is read only as Y4M; let FFmpeg decode it: {way}");
             return Fault::new(ErrorKind::Unsupported, cause);
         }
-        _ if at(0, b"\xff\x0a") || at(4, b"JXL ") => ("JPEG XL", "djxl"),
         _ if at(0, b"\xff\x4f\xff\x51") || at(4, b"jP  ") => ("JPEG 2000", "opj_decompress"),
         _ if at(0, b"8BPS") => ("Photoshop (PSD)", MAGICK),
         _ if at(0, b"%PDF") => ("PDF", "pdftoppm"),
@@ -32,9 +29,9 @@ pub(super) fn refusal(start: &[u8]) -> Fault {
         _ if at(0, b"SDPX") || at(0, b"XPDS") => ("DPX", MAGICK),
         _ if at(0, b"SIMPLE  =") => ("FITS", MAGICK),
         _ if at(0, b"\0\0\x01\0") => ("ICO", MAGICK),
-        [b'P', b'1'..=b'7' | b'F' | b'f', b' ' | b'\n' | b'\r', ..] => ("Netpbm (PNM)", MAGICK),
+        [b'P', b'F' | b'f', b' ' | b'\n' | b'\r', ..] => ("PFM", MAGICK),
         _ => {
-            let known = "PNG, JPEG, TIFF, WebP, BMP, GIF, EXR, Radiance HDR, NPY or Y4M";
+            let known = "PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, BMP, GIF, PNM, TGA, EXR, Radiance HDR, NPY or Y4M";
             return Fault::new(
                 ErrorKind::Unsupported,
                 format_args!("its bytes are not those of {known}"),

@@ -6,10 +6,15 @@ mod exr;
 mod foreign;
 mod gif;
 mod hdr;
+#[cfg(any(feature = "avif", feature = "heic"))]
+mod heif;
 mod image_crate;
 mod jpeg;
+#[cfg(feature = "jxl")]
+mod jxl;
 mod memory;
 mod npy;
+mod plain;
 mod png;
 mod tiff;
 mod webp;
@@ -19,6 +24,7 @@ use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 pub(super) use memory::open as open_image;
+pub(super) use plain::is_tga;
 pub(super) use png::wants_code_points;
 
 use super::decoder::{Decoder, Header};
@@ -71,11 +77,32 @@ pub(super) fn open(mut file: File) -> Attempt<(FileFormat, Header, Box<dyn Decod
         FileFormat::Npy => npy::open(file, length),
         FileFormat::Gif => gif::open(file, length),
         FileFormat::Hdr => hdr::open(file, length),
+        FileFormat::Pnm => plain::open_pnm(file, length),
+        FileFormat::Tga => plain::open_tga(file, length),
+        #[cfg(any(feature = "avif", feature = "heic"))]
+        FileFormat::Avif | FileFormat::Heic => heif::open(file, length),
+        #[cfg(feature = "jxl")]
+        FileFormat::Jxl => jxl::open(file, length),
+        #[allow(unreachable_patterns, reason = "a build may have every decoder")]
+        _ => Err(unbuilt(format)),
     }?;
     if header.width.min(header.height) == 0 && format != FileFormat::Npy {
         return Err(Fault::damaged("it has no pixels"));
     }
     Ok((format, header, decoder))
+}
+
+/// The fault of a format whose decoder is not in this build.
+fn unbuilt(format: FileFormat) -> Fault {
+    let feature = match format {
+        FileFormat::Avif => "avif",
+        FileFormat::Heic => "heic",
+        _ => "jxl",
+    };
+    Fault::new(
+        ErrorKind::Unsupported,
+        format_args!("this build does not read {format}; build it with the feature {feature}"),
+    )
 }
 
 /// The format takes out of `metadata` all that it writes.
@@ -93,8 +120,6 @@ pub(super) fn create(
         FileFormat::WebP => webp::create(file, picture, metadata),
         FileFormat::Exr => exr::create(file, picture, metadata),
         FileFormat::Npy => npy::create(file, picture),
-        FileFormat::Bmp | FileFormat::Gif | FileFormat::Hdr => {
-            Err(Fault::invalid(format_args!("{format} is only read")))
-        }
+        _ => Err(Fault::invalid(format_args!("{format} is only read"))),
     }
 }

@@ -2,7 +2,7 @@
 
 use quick_xml::NsReader;
 use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::ResolveResult;
+use quick_xml::name::{LocalName, ResolveResult};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
@@ -68,6 +68,40 @@ pub(super) fn without_orientation(packet: &[u8], transposed: bool) -> Vec<u8> {
 pub(super) fn without_extension(packet: &[u8]) -> Vec<u8> {
     const POINTER: Properties = ("http://ns.adobe.com/xmp/note/", &["HasExtendedXMP"]);
     without(packet, &[POINTER]).unwrap_or_else(|| packet.to_vec())
+}
+
+/// The name and the value of each property in a namespace. A list gives each of its items.
+pub(in crate::io) fn properties(packet: &[u8], namespace: &str) -> Vec<(String, String)> {
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
+    let name = |(found, name): (ResolveResult, LocalName)| {
+        matches!(found, ResolveResult::Bound(it) if it.0 == namespace.as_bytes())
+            .then(|| text(&name.as_ref()[..name.as_ref().len().min(64)]))
+    };
+    // The property whose element is open, with its depth.
+    let (mut found, mut open) = (Vec::new(), None);
+    walk(packet, |reader, event, bytes, depth| {
+        match event {
+            Event::Start(tag) | Event::Empty(tag) => {
+                for attribute in tag.attributes().with_checks(false).map_while(Result::ok) {
+                    found.extend(
+                        name(reader.resolver().resolve_attribute(attribute.key))
+                            .map(|it| (it, text(&attribute.value))),
+                    );
+                }
+                if open.is_none() && matches!(event, Event::Start(_)) {
+                    open =
+                        name(reader.resolver().resolve_element(tag.name())).map(|it| (it, depth));
+                }
+            }
+            Event::Text(_) if !bytes.trim_ascii().is_empty() => {
+                found.extend(open.clone().map(|(name, _)| (name, text(bytes))));
+            }
+            Event::End(_) => _ = open.take_if(|(_, at)| *at == depth),
+            _ => {}
+        }
+        Some(())
+    });
+    found
 }
 
 /// `None` if the packet is not XML.

@@ -97,7 +97,10 @@ fn every_intent_agrees_in_both_directions(converter: &Converter) {
                 if Conversion::new(ends[0].0.clone(), ends[1].0.clone()).check().is_err() {
                     continue;
                 }
-                let (got, mut expected) = (floats(converter, image, &ends[1].0, &options), transicc(image, ends, &options));
+                let (got, mut expected) = (
+                    floats(converter, image, &ends[1].0, &options),
+                    transicc(image, ends, &options),
+                );
                 if ends[0].1.ends_with("ps_cmyk.icc") {
                     resolve_blacks(&got, &mut expected);
                 }

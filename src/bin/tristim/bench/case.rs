@@ -132,12 +132,19 @@ impl Case {
         Self { source, target, task: Task::Convert(Options::default(), None) }
     }
 
+    /// The map is a second source, of half the width and height.
+    pub(super) fn has_gain_map(&self) -> bool {
+        matches!(&self.task, Task::Convert(options, _) if options.gain_map.is_some())
+    }
+
     /// Sources of noise, and a target. The noise fills sRGB, or the source's own space where there
     /// are options, so that those have work to do.
     pub(super) fn memory(&self, size: Size) -> Result<Memory> {
         let (count, space) = match self.task {
             Task::Convert(_, None) => (1, Space::SRGB),
-            Task::Convert(..) | Task::Measure => (1, self.source.space.clone()),
+            Task::Convert(..) | Task::Measure => {
+                (1 + usize::from(self.has_gain_map()), self.source.space.clone())
+            }
             Task::Compare(_) => (2, Space::SRGB),
         };
         let mut noise =
@@ -169,18 +176,23 @@ impl Case {
         size: Size,
     ) -> Result<Report> {
         let source = |i: usize| self.source.source(&memory.sources[i], size);
+        let mut first = source(0)?;
+        if self.has_gain_map()
+            && let Source::Pixels(map) = self.source.source(&memory.sources[1], size.halved())?
+        {
+            first = first.with_gain_map(map);
+        }
         match &self.task {
             Task::Convert(options, _) => converter.convert_frame(
-                source(0)?,
+                first,
                 self.target.target(&mut memory.target, size)?,
                 options,
             ),
             Task::Measure => {
-                converter.measure_into(source(0)?, &Options::default(), &mut Default::default())
+                converter.measure_into(first, &Options::default(), &mut Default::default())
             }
             Task::Compare(difference) => {
-                let (Source::Pixels(first), Source::Pixels(second)) = (source(0)?, source(1)?)
-                else {
+                let (Source::Pixels(first), Source::Pixels(second)) = (first, source(1)?) else {
                     unreachable!("no case compares frames");
                 };
                 let differences = &mut memory.target.0.samples_mut()?[..size.pixels()];

@@ -4,7 +4,7 @@ use tristim::Channels::{Cmyk, Gray, Rgba};
 use tristim::Depth::{F16, F32, U8, U16};
 use tristim::video::{Chroma, Coding, Layout};
 use tristim::{
-    Conversion, Depth, Difference, Formula, GamutMap, Lut, Options, Result, Space, ToneMap,
+    Conversion, Depth, Difference, Formula, GainMap, GamutMap, Lut, Options, Result, Space, ToneMap,
 };
 
 use super::case::{Case, End, Storage, Task};
@@ -82,6 +82,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
         (&screen, &screen, Options::default().with_lut(curves), "curves of 1024"),
         (&screen, &screen, Options::default().with_proof(press), "proof"),
         (&screen, &screen, Options::default().with_exposure(-1.0), "exposure"),
+        (&screen, &surface, Options::default().with_gain_map(GainMap::new(2.0)), "gain map"),
         (&hdr, &surface, display, "photo, exposure and white"),
         (&screen, &p3, Options::default(), "no dither"),
         (&screen, &p3, dither.clone(), "dither"),

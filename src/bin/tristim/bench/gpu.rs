@@ -155,15 +155,15 @@ impl Resident {
         Ok(Self { pass: pass?, case, size, memory, inputs, output })
     }
 
-    fn pixels<'a>(&self, end: &End, buffer: &'a wgpu::Buffer) -> Pixels<'a> {
-        let (width, height) = (self.size.width as u32, self.size.height as u32);
+    fn pixels<'a>(end: &End, buffer: &'a wgpu::Buffer, size: Size) -> Pixels<'a> {
+        let (width, height) = (size.width as u32, size.height as u32);
         match end.storage {
             Storage::Pixels(format) => {
-                let stride = end.planes(self.size)[0][0] as u64;
+                let stride = end.planes(size)[0][0] as u64;
                 Pixels::strided_buffer(buffer, 0, width, height, stride, format)
             }
             Storage::Frame(layout, coding) => {
-                let planes = end.planes(self.size).into_iter().scan(0, |next, [stride, rows]| {
+                let planes = end.planes(size).into_iter().scan(0, |next, [stride, rows]| {
                     Some((std::mem::replace(next, *next + stride * rows) as u64, stride as u64))
                 });
                 Pixels::buffer_planes(
@@ -179,13 +179,16 @@ impl Resident {
     }
 
     fn kernel(&self, stopwatch: &mut Stopwatch) -> Result<Duration> {
-        let inputs = self.inputs.iter().map(|input| self.pixels(&self.case.source, input));
-        stopwatch.time(
-            &self.pass,
-            &Vec::from_iter(inputs),
-            (!matches!(self.case.task, Task::Measure))
-                .then(|| self.pixels(&self.case.target, &self.output)),
-        )
+        let Self { case, size, inputs, output, .. } = self;
+        let map = Self::pixels(&case.source, &inputs[inputs.len() - 1], size.halved());
+        let mut inputs =
+            Vec::from_iter(inputs.iter().map(|it| Self::pixels(&case.source, it, *size)));
+        if case.has_gain_map() {
+            inputs = vec![inputs[0].with_gain_map(&map)];
+        }
+        let output = (!matches!(case.task, Task::Measure))
+            .then(|| Self::pixels(&case.target, output, *size));
+        stopwatch.time(&self.pass, &inputs, output)
     }
 
     fn whole_call(&mut self, converter: &Converter) -> Result<Duration> {

@@ -12,6 +12,9 @@ pub(super) struct Size {
 }
 
 impl Size {
+    pub(super) fn halved(self) -> Self {
+        Self { width: self.width.div_ceil(2), height: self.height.div_ceil(2) }
+    }
     pub(super) fn parse(text: &str) -> Result<Self, &'static str> {
         let side = |side: &str| side.parse().ok().filter(|side| (1..=16_384).contains(side));
         let size = text.split_once(['x', 'X']).and_then(|(a, b)| side(a).zip(side(b)));

@@ -22,14 +22,15 @@ Examples:
   tristim convert hsv.npy photo.png --from hsv --to display-p3
   tristim convert photo.jpg print.tif --to press.icc
   tristim convert photo.jpg look.png --to srgb --proof press.icc
+  tristim convert phone.jpg hdr.png --to rec2100-pq --gain-map
   tristim convert scans/ web/ --to srgb --format jpg
   tristim convert hdr.y4m sdr.y4m --from rec2100-pq --to rec709 --tone-map photo
   ffmpeg -i in.mp4 -f yuv4mpegpipe - | tristim convert - first.png --to srgb";
 
 /// Convert pictures and video to another colour space
 ///
-/// Reads PNG, JPEG, TIFF, WebP, EXR, NPY and Y4M, which it also writes, and BMP, GIF and Radiance
-/// HDR. OUT's extension names its format. OUT is replaced only by a run that succeeds.
+/// Reads PNG, JPEG, TIFF, WebP, EXR, NPY and Y4M, which it also writes, and HEIC, AVIF, JPEG XL,
+/// BMP, GIF, PNM, TGA and Radiance HDR. OUT's extension names its format. OUT is replaced only by a run that succeeds.
 #[derive(clap::Args)]
 #[command(
     after_help = EXAMPLES,
@@ -59,7 +60,8 @@ pub(crate) struct Args {
 
     /// The format for standard output or a folder: png, jpg, tif, webp, exr, npy or y4m
     ///
-    /// In a folder the default is each input's own, png for BMP and GIF, and exr for Radiance HDR.
+    /// In a folder the default is each input's own. One that is only read becomes png, or tif if it
+    /// holds floats, and Radiance HDR becomes exr.
     #[arg(long, value_name = "EXTENSION", help_heading = OUTPUT)]
     pub(super) format: Option<String>,
 
@@ -91,6 +93,9 @@ pub(crate) struct Args {
     #[arg(long, help_heading = OUTPUT)]
     allow_loss: bool,
 
+    /// Apply a photograph's gain map, which makes it HDR, as far as --target-peak has room
+    #[arg(long, help_heading = INPUT)]
+    gain_map: bool,
     /// The most pixels that an input may have
     ///
     /// The default is 4294967296 for TIFF, plain PNG and C-order NPY, which are read in bands,
@@ -138,12 +143,13 @@ impl Args {
     pub(super) fn file_options(&self) -> Outcome<FileOptions> {
         let mut file = FileOptions::to(self.to.space.clone());
         (file.options, file.to_profile) =
-            (self.options.options(&file.to)?, self.to.profile.clone());
+            (self.options.options(&file.to, self.gain_map)?, self.to.profile.clone());
         (file.depth, file.gray, file.background) = (self.depth, self.gray, self.background.clone());
         (file.format, file.preview) = (self.format.clone(), self.preview.clone());
         (file.quality, file.compression) = (self.quality, self.compression);
         (file.clobber, file.allow_loss) = (!self.no_clobber, self.allow_loss);
-        (file.from, file.max_pixels) = (self.from.clone(), self.max_pixels);
+        (file.from, file.max_pixels, file.gain_map) =
+            (self.from.clone(), self.max_pixels, self.gain_map);
         self.frames.apply(&mut file)?;
         Ok(file)
     }

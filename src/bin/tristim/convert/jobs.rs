@@ -31,7 +31,7 @@ pub(super) struct Plan<'a> {
 pub(super) fn plan<'a>(args: &'a Args, options: &mut FileOptions) -> Outcome<Plan<'a>> {
     let (inputs, out) = args.paths().map_err(Failure::Usage)?;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
-    let has_extension = FileFormat::from_path(out).is_some() || is_written(out);
+    let has_extension = (FileFormat::from_path(out).is_some() && rank(out) < 2) || is_written(out);
     let looks_like_file = is_standard(out) || (!slashed && (has_extension || out.is_file()));
     let several = inputs.len() > 1 || (inputs[0].is_dir() && !is_standard(&inputs[0]));
     if !several && (looks_like_file || !(slashed || out.is_dir())) {
@@ -62,6 +62,9 @@ pub(super) fn plan<'a>(args: &'a Args, options: &mut FileOptions) -> Outcome<Pla
                 None if FileFormat::from_path(name) == Some(FileFormat::Hdr) => {
                     name.with_extension("exr")
                 }
+                None if rank(name) == 2 && !suits_png(&input, options) => {
+                    name.with_extension("tif")
+                }
                 None if !is_written(name) => name.with_extension("png"),
                 None => name.to_owned(),
             };
@@ -72,19 +75,44 @@ pub(super) fn plan<'a>(args: &'a Args, options: &mut FileOptions) -> Outcome<Pla
     let mut skip = |job: &Job, why: &str| {
         skipped.push(format!("{}, as {} {why}", job.input.display(), job.output.display()));
     };
-    // A GIF or HDR beside a picture of the same name is most often a copy of it.
-    let gives_way = |job: &Job| {
-        let format = FileFormat::from_path(&job.input);
-        matches!(format, Some(FileFormat::Gif | FileFormat::Hdr)) && !inputs.contains(&job.input)
-    };
-    let taken: HashSet<_> =
-        jobs.iter().filter(|job| !gives_way(job)).map(|job| key(&job.output)).collect();
-    let copies = jobs.extract_if(.., |job| gives_way(job) && taken.contains(&key(&job.output)));
-    copies.for_each(|job| skip(&job, "is made from another file"));
+    // A file that is only read, beside a picture of the same name, is most often a copy of it.
+    let rank = |job: &Job| if inputs.contains(&job.input) { 0 } else { rank(&job.input) };
+    let mut taken = HashSet::new();
+    for turn in 0..=2 {
+        let copies = jobs
+            .extract_if(.., |job| rank(job) == turn && !taken.insert(key(&job.output)) && turn > 0);
+        copies.for_each(|job| skip(&job, "is made from another file"));
+    }
     refuse_clashes(&jobs)?;
     let kept = jobs.extract_if(.., |job| args.no_clobber && job.output.exists());
     kept.for_each(|job| skip(&job, "exists"));
     Ok(Plan { jobs, folder: Some(out), skipped })
+}
+
+/// Of the files in a folder that would get one name, that of the lowest rank is converted.
+fn rank(path: &Path) -> u8 {
+    use FileFormat::{Avif, Gif, Hdr, Heic, Jxl, Pnm, Tga};
+    match FileFormat::from_path(path) {
+        Some(Gif | Hdr) => 1,
+        Some(Avif | Heic | Jxl | Pnm | Tga) => 2,
+        _ => 0,
+    }
+}
+
+fn suits_png(input: &Path, options: &FileOptions) -> bool {
+    let is_jxl = FileFormat::from_path(input) == Some(FileFormat::Jxl);
+    let has_floats =
+        is_jxl && tristim::io::info(input).is_ok_and(|info| info.depth.max_code().is_none());
+    !has_floats && options.check("a.png").is_ok()
+}
+
+fn is_read(path: &Path) -> bool {
+    FileFormat::from_path(path).is_some_and(|format| match format {
+        FileFormat::Avif => cfg!(feature = "avif"),
+        FileFormat::Heic => cfg!(feature = "heic"),
+        FileFormat::Jxl => cfg!(feature = "jxl"),
+        _ => true,
+    })
 }
 
 fn usage<T>(message: String) -> Outcome<T> {
@@ -133,7 +161,7 @@ fn pictures_in(folder: &Path, skipped: &mut Vec<String>) -> Outcome<Vec<PathBuf>
         path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
     });
     skip("the folders", Path::is_dir);
-    skip("files of no picture format that is read", |path| FileFormat::from_path(path).is_none());
+    skip("files of no picture format that is read", |path| !is_read(path));
     if paths.is_empty() {
         let others: String = skipped.iter().map(|text| format!("; skipped {text}")).collect();
         return Err(failed(format!("it holds no picture files{others}")));

@@ -1,8 +1,11 @@
-//! Checks of dither and of measured light.
+//! Checks of dither, of measured light and of a gain map.
 
-use tristim::{Channels, Conversion, Depth, Format, Image, Options, Result, Space};
+use tristim::video::Source;
+use tristim::{
+    Channels, Conversion, Converter, Depth, Format, GainMap, Image, Options, Result, Space,
+};
 
-use super::check::{Check, Unit, converted, largest, reference};
+use super::check::{Check, FLOATS, Unit, converted, largest, reference};
 use crate::samples::{row, scattered};
 
 const BLOCK: usize = 16;
@@ -10,7 +13,32 @@ const WIDTH: usize = 13 * BLOCK;
 const HEIGHT: usize = 5 * BLOCK;
 
 pub(super) fn checks() -> Result<Vec<Check>> {
-    Ok(vec![dither()?, measure()?])
+    Ok(vec![dither()?, measure()?, gain_map()?])
+}
+
+/// The largest error of the light, as a part of it, with a map of noise.
+fn gain_map() -> Result<Check> {
+    let noise = |width: usize, height: usize| {
+        let codes = scattered().take(width * height).flatten().map(|v| (v * 255.0) as u8);
+        Image::from_vec(codes.collect(), width, height, Channels::Rgb, Space::SRGB)
+    };
+    let (base, map, mut numbers) = (noise(WIDTH, HEIGHT)?, noise(61, 23)?, GainMap::new(3.0));
+    (numbers.gamma, numbers.base_offset) = ([1.0, 0.5, 0.8], [0.02; 3]);
+    let options = Options::default().with_gain_map(numbers).with_target_peak(1000.0);
+    let conversion = Conversion::new(Space::SRGB, Space::SRGB_LINEAR).with_options(options);
+    let light = move |converter: &Converter| {
+        let photo = Source::from(base.view()).with_gain_map(map.view());
+        converter.convert_to_image(photo, &conversion, FLOATS)?.into_vec::<f32>()
+    };
+    let exact = light(&reference()?)?;
+    Ok(Check::new("gain map".to_owned(), 1e-5, Unit::DeltaE, move |converter| {
+        Ok(largest(
+            exact
+                .iter()
+                .zip(light(converter)?)
+                .map(|(exact, got)| (got / exact - 1.0).abs().into()),
+        ))
+    }))
 }
 
 /// The largest mean error of a block, on a dark ramp.

@@ -53,7 +53,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         out,
         "\nThe largest error of each conversion, as ΔE76 from the f64 reference. For 8 bits and back\n\
          and for dither and frames that are written it is in codes, for a difference in its own\n\
-         units, and for ink and measured light a part of the whole.\n"
+         units, and for ink and light a part of the whole.\n"
     )?;
 
     let mut failures = 0;

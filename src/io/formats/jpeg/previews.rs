@@ -1,4 +1,4 @@
-//! What follows a JPEG's picture. Cameras put previews of it there, which are no loss.
+//! What follows a JPEG's picture. Cameras put a gain map there, and previews, which are no loss.
 
 use std::io::Cursor;
 use std::ops::Range;
@@ -10,6 +10,8 @@ use crate::io::ifd::Parser;
 
 /// The field of a Multi-Picture Format index that lists the pictures, in 16 bytes each.
 const ENTRIES: u16 = 0xb002;
+/// So many of the further pictures are searched for a gain map.
+const SEARCHED: usize = 16;
 
 /// Notes what lies behind `end`. `index` is the contents of the MPF segment, after its name.
 pub(super) fn describe(
@@ -21,17 +23,24 @@ pub(super) fn describe(
     if !holds_data(&file[end..])? {
         return Ok(());
     }
-    let previews = match index {
-        Some(index) => indexed_previews(file, index),
-        None => Some(Vec::from_iter(makers_preview(file, end, header))),
+    let pictures = match index {
+        Some(index) => indexed(file, index).unwrap_or(vec![None]),
+        None => Vec::from_iter(makers_preview(file, end, header).map(|place| Some((place, true)))),
     };
-    let Some(mut previews) = previews else {
-        header.omissions.push(
-            "only the first of its pictures is read, and not the others (MPF), such as a gain map"
-                .to_owned(),
-        );
+    let others = pictures.iter().flatten().filter(|(_, is_preview)| !is_preview);
+    let map =
+        others.take(SEARCHED).find_map(|(place, _)| super::tags::gain_map(&file[place.clone()]));
+    let unread = pictures.iter().filter(|it| !matches!(it, Some((_, true)))).count()
+        - usize::from(map.is_some());
+    let such = if map.is_some() { "a depth map" } else { "a gain map" };
+    map.into_iter().for_each(|map| header.set_gain_map(map));
+    if unread > 0 {
+        header.omissions.push(format!(
+            "only the first of its pictures is read, and not the others (MPF), such as {such}"
+        ));
         return Ok(());
-    };
+    }
+    let mut previews = Vec::from_iter(pictures.into_iter().flatten().map(|(place, _)| place));
     previews.sort_by_key(|preview| preview.start);
     let (mut at, mut has_more) = (end, false);
     for preview in previews {
@@ -42,8 +51,11 @@ pub(super) fn describe(
     Ok(())
 }
 
-/// Where the further pictures lie, if all are what CIPA DC-007 calls large thumbnails.
-fn indexed_previews(file: &[u8], index: Range<usize>) -> Option<Vec<Range<usize>>> {
+/// Where a further picture lies and whether it is a preview, unless it is missing.
+type Picture = Option<(Range<usize>, bool)>;
+
+/// A preview is what CIPA DC-007 calls a large thumbnail.
+fn indexed(file: &[u8], index: Range<usize>) -> Option<Vec<Picture>> {
     let mut parser = Parser::new(Cursor::new(&file[index.clone()])).ok()?;
     let (fields, _) = parser.directory(parser.first, |tag| tag == ENTRIES).ok()?;
     let (_, others) = fields.get(ENTRIES)?.bytes.as_chunks::<16>().0.split_first()?;
@@ -52,9 +64,9 @@ fn indexed_previews(file: &[u8], index: Range<usize>) -> Option<Vec<Range<usize>
         let start = index.start.checked_add(offset)?;
         let place = start..start.checked_add(size)?;
         let is_picture = file.get(place.clone())?.starts_with(&[0xff, 0xd8]);
-        (kind >> 16 & 0xff == 1 && is_picture).then_some(place)
+        is_picture.then_some((place, kind >> 16 & 0xff == 1))
     };
-    others.iter().map(preview).collect()
+    Some(others.iter().map(preview).collect())
 }
 
 /// Older cameras have no index, and give their preview's length in the maker's note.

@@ -1,19 +1,21 @@
 //! Reads a JPEG file.
 
 use std::fs::File;
-use std::io::Read;
 
 use super::segments::Jpeg;
 use super::tags;
-use crate::io::decoder::{Decoder, Header, Opened, storage};
+use crate::io::decoder::{Decoder, Header, Opened, contents, storage};
 use crate::io::error::{Attempt, Fault};
-use crate::io::stored::{Model, Stored, buffer};
+use crate::io::stored::{Model, Stored};
 use crate::pixel::Depth;
 
-pub(in crate::io::formats) fn open(mut file: File, length: u64) -> Opened {
-    let mut bytes = buffer(usize::try_from(length).unwrap_or(usize::MAX))?;
-    file.read_exact(&mut bytes)?;
-    let jpeg = Jpeg::parse(&bytes)?;
+pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
+    let bytes = contents(file, length)?;
+    start(Jpeg::parse(&bytes)?, |jpeg, header| tags::describe(jpeg, &bytes, header))
+}
+
+/// `describe` reads the tags.
+pub(super) fn start(jpeg: Jpeg, describe: impl FnOnce(&Jpeg, &mut Header) -> Attempt) -> Opened {
     let model = match jpeg.components.len() {
         1 => Model::Gray,
         3 => Model::Color,
@@ -24,7 +26,7 @@ pub(in crate::io::formats) fn open(mut file: File, length: u64) -> Opened {
         storage(8, model.name(), false) + if jpeg.progressive { ", progressive" } else { "" };
     let mut header =
         Header::new(jpeg.width, jpeg.height, Stored::new(model, false, Depth::U8), words);
-    tags::describe(&jpeg, &bytes, &mut header)?;
+    describe(&jpeg, &mut header)?;
     if model == Model::Cmyk && jpeg.adobe_transform.is_none() {
         let remark =
             "nothing says which way its CMYK runs, so it is read as inverted, as Adobe's is";

@@ -4,12 +4,15 @@ use super::previews;
 use super::segments::{Jpeg, number};
 use crate::io::decoder::{Header, holds_data};
 use crate::io::error::Attempt;
+use crate::io::gain_map::{self, Found};
 use crate::io::limits::PAST_LIMIT;
 use crate::io::metadata::{COMMENT, Content, Truth, printable};
 use crate::io::tags::Standard;
 
 pub(super) const EXIF: &[u8] = b"Exif\0\0";
 pub(super) const XMP: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
+const PROFILE: &[u8] = b"ICC_PROFILE\0";
+const ISO_GAIN_MAP: &[u8] = b"urn:iso:std:iso:ts:21496:-1\0";
 pub(super) const RESOURCES: &[u8] = b"Photoshop 3.0\0";
 
 /// `file` is what `jpeg` was parsed from.
@@ -28,7 +31,7 @@ pub(super) fn describe(jpeg: &Jpeg, file: &[u8], header: &mut Header) -> Attempt
             metadata.add_xmp(packet);
         } else if after(0xe1, b"http://ns.adobe.com/xmp/extension/\0").is_some() {
             metadata.add("extended XMP", Truth::Always, Content::XmpExtension(data.to_vec()));
-        } else if let Some(part) = after(0xe2, b"ICC_PROFILE\0") {
+        } else if let Some(part) = after(0xe2, PROFILE) {
             profile_parts.push(part);
         } else if let Some(fields) = after(0xe2, b"MPF\0") {
             index = Some(range.end - fields.len()..range.end);
@@ -66,6 +69,18 @@ pub(super) fn describe(jpeg: &Jpeg, file: &[u8], header: &mut Header) -> Attempt
     previews::describe(file, jpeg.end, index, header)
 }
 
+/// One of the pictures that follow the first, if it is a gain map.
+pub(super) fn gain_map(file: &[u8]) -> Option<Result<Found, String>> {
+    let jpeg = Jpeg::parse(file).ok()?;
+    let segments = |name: &'static [u8]| {
+        jpeg.notes.iter().filter_map(move |(_, range)| file[range.clone()].strip_prefix(name))
+    };
+    let standard = segments(ISO_GAIN_MAP).next().map(gain_map::from_iso);
+    let form = standard.or_else(|| segments(XMP).find_map(gain_map::from_xmp))?;
+    let alternate = profile(segments(PROFILE).collect());
+    Some(Found::new(form, alternate, || super::read::start(jpeg, |_, _| Ok(()))))
+}
+
 /// Whether a segment only says how the old file was coded, or holds a thumbnail.
 fn is_outdated(marker: u8, data: &[u8]) -> bool {
     match (marker, data.strip_prefix(b"Ducky")) {
@@ -74,6 +89,7 @@ fn is_outdated(marker: u8, data: &[u8]) -> bool {
             matches!(fields, [0, 1, 0, 4, _, _, _, _] | [0, 1, 0, 4, _, _, _, _, 0, 0])
         }
         (0xe0, _) => data.starts_with(b"AVI1") || data.starts_with(b"JFXX\0"),
+        (0xe2, _) => data.starts_with(ISO_GAIN_MAP),
         _ => marker == 0xee && data.starts_with(b"Adobe"),
     }
 }
