@@ -43,6 +43,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = ReadOptions::default().with_max_pixels(1 << 16);
     options.space = info.space.is_none().then_some(Space::SRGB);
     let Ok(mut reader) = Reader::open(&path, &options) else { return };
+    let _ = reader.read_gain_map();
     let rows = info.height / 3 + 1;
     while reader.rows_left() > 0 && reader.read_rows(rows).is_ok() {}
 });

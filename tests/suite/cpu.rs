@@ -15,6 +15,7 @@ mod harness;
 mod helpers;
 mod icc;
 mod maps;
+mod photos;
 mod print;
 mod published;
 mod tables;
@@ -31,6 +32,7 @@ fn main() -> std::process::ExitCode {
     formats::add(&mut suite);
     gray::add(&mut suite);
     maps::add(&mut suite);
+    photos::add(&mut suite);
     print::add(&mut suite);
     published::add(&mut suite);
     tables::add(&mut suite);

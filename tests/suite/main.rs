@@ -31,6 +31,7 @@ mod lut_command;
 mod lut_formats;
 mod maps;
 mod options;
+mod photos;
 mod print;
 mod published;
 mod remarks;
@@ -69,6 +70,7 @@ fn main() -> std::process::ExitCode {
     lut_formats::add(&mut suite);
     options::add(&mut suite);
     maps::add(&mut suite);
+    photos::add(&mut suite);
     print::add(&mut suite);
     published::add(&mut suite);
     remarks::add(&mut suite);

@@ -224,9 +224,9 @@ fn no_clobber_keeps_what_is_there() {
 
 fn a_folder_run_says_what_it_skipped() {
     let folder = Folder::new();
-    for name in ["in/a.jpg", "in/b.heic", "in/.c.jpg", "in/deeper/d.jpg"] {
+    for name in ["in/a.jpg", "in/b.psd", "in/.c.jpg", "in/deeper/d.jpg"] {
         folder.put(name, &photo(&[]));
     }
-    assert_has(&folder.run("convert in out --to lab", 0), &["b.heic", ".c.jpg", "deeper", "lossy"]);
+    assert_has(&folder.run("convert in out --to lab", 0), &["b.psd", ".c.jpg", "deeper", "lossy"]);
     assert_eq!(folder.names("out"), ["a.jpg"]);
 }

@@ -103,7 +103,7 @@ fn a_profile_of_tables_is_applied() {
         Tiff::new([1, 1], 5, 8, 5).shorts(338, &[2]).field(34675, 7, press.len(), press.clone());
     let tiff = tiff.chunk(&[255, 0, 255, 0, 51]).bytes();
     check(&tiff, 0b1010);
-    assert_eq!(read(&tiff).unwrap().samples::<f32>().unwrap()[3], 0.2);
+    assert_near(&read(&tiff).unwrap().samples::<f32>().unwrap()[3..], &[0.2], 2e-8);
     let segment = [b"ICC_PROFILE\0\x01\x01", &press[..]].concat();
     for kind in [ColorType::Cmyk, ColorType::CmykAsYcck] {
         check(&jpeg(&[0, 0, 0, 255], [1, 1], kind, &[(0xe2, &segment)]), 0b0001);

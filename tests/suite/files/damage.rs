@@ -58,6 +58,8 @@ fn specimens() -> Vec<Vec<u8>> {
         npy(">f8", true, "2, 2, 3", &pixels[..96]),
         bmp(&[[1; 4]; 2], &adobe_profile()),
         exr(&[("R", 1.0), ("G", 2.0), ("B", 3.0)], [4, 3], [-1, 0], |_| {}),
+        [b"P6 4 2 255\n", &pixels[..24]].concat(),
+        [&[0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 2, 0, 24, 0, 7][..], &pixels[..24]].concat(),
         carrying::credited(),
         carrying::map().bytes(),
         png([1, 2, 3], &carrying::texts()),
@@ -200,7 +202,8 @@ fn the_limit_on_pixels_can_be_moved() {
 /// `TRISTIM_MUTATIONS` sets the number of cases, for a longer run.
 fn no_mutation_causes_a_panic() {
     // What follows a picture may be cut off, so it is no specimen for the test of cut files.
-    let (files, folder) = ([specimens(), camera::with_previews()].concat(), Folder::new());
+    let files = [specimens(), camera::with_previews(), crate::photos::files::specimens().into()];
+    let (files, folder) = (files.concat(), Folder::new());
     let byte = prop_oneof![any::<u8>(), 0..10u8, Just(255), b'0'..=b'9'];
     let cases = (any::<Index>(), prop::collection::vec((any::<Index>(), byte), 1..6));
     let count = std::env::var("TRISTIM_MUTATIONS").map_or(4000, |count| count.parse().unwrap());
@@ -214,7 +217,9 @@ fn no_mutation_causes_a_panic() {
             ErrorKind::UnknownSpace => Reader::open(&path, &options.with_space(Space::SRGB)),
             _ => Err(error),
         });
-        if let Err(error) = reader.and_then(|mut reader| reader.read_rows(usize::MAX)) {
+        if let Err(error) =
+            reader.and_then(|mut it| it.read_gain_map().and_then(|_| it.read_rows(usize::MAX)))
+        {
             prop_assert!(
                 !error.message().contains("panicked") && !error.message().contains('\n'),
                 "{}",

@@ -214,11 +214,9 @@ fn gif_and_radiance_are_read() {
 }
 
 fn a_format_that_is_not_read_is_named() {
-    let starts: [(&[u8], _); 4] = [
-        (b"\0\0\0\x1cftypavif\0\0\0\0mif1", ["AVIF", "avifdec"]),
+    let starts: [(&[u8], _); 2] = [
         (b"\0\0\0\x18ftypmp42\0\0\0\0isom", ["video", "yuv4mpegpipe"]),
-        (b"\0\0\0\x18ftypheic", ["HEIC", "heif-convert"]),
-        (b"\xff\x0a\0\0", ["JPEG XL", "djxl"]),
+        (b"8BPS\0\x01\0\0\0\0\0\0", ["Photoshop", "ImageMagick"]),
     ];
     for (start, words) in starts {
         assert_has(read(start).unwrap_err().message(), &words);

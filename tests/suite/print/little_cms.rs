@@ -62,14 +62,16 @@ fn transicc(image: &Image, [from, to]: [&Named; 2], options: &Options) -> Vec<f3
     words.split_whitespace().map(|word| word.parse::<f32>().unwrap() / full(to)).collect()
 }
 
-/// Little CMS rounds a grid's results to 16 bits, and near black one step of XYZ is ΔE 0.12. So
-/// there our colour stands for its own, if the two are within that step.
-fn resolve_blacks(got: &Image, expected: &mut [f32]) {
+/// Little CMS rounds a grid's results to 16 bits. If those are XYZ, one step is up to ΔE 0.12 where X,
+/// Y or Z is near 0. So our colour stands for its own if the two are within a step, and one more for a
+/// black point that was rounded too.
+fn allow_for_rounded_xyz(got: &Image, expected: &mut [f32], compensated: bool) {
     let to_xyz = Conversion::new(got.space().clone(), space("xyz@d50"));
+    let step = if compensated { 2.0 } else { 1.0 } / 32_768.0;
     let pairs = got.samples::<f32>().unwrap().as_chunks().0.iter().zip(expected.as_chunks_mut().0);
-    for (got, expected) in pairs.filter(|(got, _)| got[0] < 30.0) {
+    for (got, expected) in pairs {
         let [ours, theirs] = [*got, *expected].map(|lab| to_xyz.color(lab.map(f64::from)));
-        if ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() <= 1.0 / 32_768.0) {
+        if ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() <= step) {
             *expected = *got;
         }
     }
@@ -102,12 +104,11 @@ fn every_intent_agrees_in_both_directions(converter: &Converter) {
                     transicc(image, ends, &options),
                 );
                 if ends[0].1.ends_with("ps_cmyk.icc") {
-                    resolve_blacks(&got, &mut expected);
+                    allow_for_rounded_xyz(&got, &mut expected, compensated);
                 }
                 let gap = gap(&got, &expected);
                 let case =
                     format!("{} to {}, {intent}, {compensated}: {gap}", ends[0].1, ends[1].1);
-                println!("{case}");
                 faults.extend((gap > bound || gap.is_nan()).then_some(case));
             }
         }

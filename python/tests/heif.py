@@ -1,0 +1,61 @@
+"""AVIF files with the boxes that no encoder here writes, around pictures that libavif has coded."""
+
+import struct
+
+import imagecodecs
+
+
+def box(name, *parts):
+    content = b"".join(parts)
+    return struct.pack(">I4s", 8 + len(content), name) + content
+
+
+def full_box(name, *parts, version=0):
+    return box(name, bytes([version, 0, 0, 0]), *parts)
+
+
+def shorts(*values):
+    return struct.pack(f">{len(values)}H", *values)
+
+
+def find(data, name):
+    start = data.index(name) - 4
+    return data[start : start + struct.unpack_from(">I", data, start)[0]]
+
+
+def size(width, height):
+    return full_box(b"ispe", struct.pack(">II", width, height))
+
+
+def nclx(primaries, transfer, matrix):
+    return box(b"colr", b"nclx", shorts(primaries, transfer, matrix), b"\x80")
+
+
+def coded(pixels, *properties, **options):
+    """An item: its kind, its data and its properties. Its colours are named in the bitstream."""
+    data = imagecodecs.avif_encode(pixels, **{"level": 100, "speed": 10} | options)
+    return b"av01", find(data, b"mdat")[8:], [find(data, b"ispe"), find(data, b"av1C"), *properties]
+
+
+def avif(items, references=()):
+    """Items count from 1, which is the primary one. A reference is a kind and such numbers."""
+    numbered = list(enumerate(items, 1))
+    places, links, properties, data = [], [], [], b""
+    for number, (_, content, own) in numbered:
+        places.append(shorts(number, 1, 0, 1) + struct.pack(">II", len(data), len(content)))
+        indices = range(len(properties) + 1, len(properties) + len(own) + 1)
+        links.append(shorts(number) + bytes([len(own), *indices]))
+        properties += own
+        data += content
+    kinds = [full_box(b"infe", shorts(n, 0), item[0], b"\0", version=2) for n, item in numbered]
+    associations = full_box(b"ipma", struct.pack(">I", len(items)), *links)
+    meta = [
+        full_box(b"hdlr", bytes(4), b"pict", bytes(13)),
+        full_box(b"pitm", shorts(1)),
+        full_box(b"iloc", b"\x44\0", shorts(len(items)), *places, version=1),
+        full_box(b"iinf", shorts(len(items)), *kinds),
+        full_box(b"iref", *(box(kind, shorts(a, len(to), *to)) for kind, a, *to in references)),
+        box(b"iprp", box(b"ipco", *properties), associations),
+        box(b"idat", data),
+    ]
+    return box(b"ftyp", b"avif", bytes(4), b"mif1") + full_box(b"meta", *meta)
