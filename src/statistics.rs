@@ -2,6 +2,12 @@
 
 use std::fmt;
 
+use crate::error::Result;
+use crate::pixel::{View, check_sizes};
+
+/// Two alphas are the same within half an 8-bit code, so that a change of depth is none.
+const ALPHA_NOISE: f32 = 0.501 / 255.0;
+
 /// The bits of an f32 that the histogram drops. The 12 that stay make a bin's middle right to one
 /// part in 8192.
 const DROPPED: u32 = 11;
@@ -31,6 +37,7 @@ pub struct Statistics {
     /// Pixels are counted row by row.
     largest_at: Option<u64>,
     nan_at: Option<u64>,
+    alpha_differs: u64,
 }
 
 impl Statistics {
@@ -46,6 +53,7 @@ impl Statistics {
             largest: -1.0,
             largest_at: None,
             nan_at: None,
+            alpha_differs: 0,
         }
     }
 
@@ -70,6 +78,28 @@ impl Statistics {
         }
         (self.sum, self.least, self.largest) = (self.sum + sum, least, largest);
         self.pixels += differences.len() as u64;
+    }
+
+    /// Takes the next pixels of both pictures, for [`Statistics::alpha_differs`].
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`](crate::Error::InvalidImage) if their sizes differ.
+    pub fn add_alphas(&mut self, a: View, b: View) -> Result<()> {
+        check_sizes(["first", "second"], [a.layout.size(), b.layout.size()])?;
+        if a.format().channels.has_alpha() || b.format().channels.has_alpha() {
+            for y in 0..a.height() {
+                let is_same = |(a, b): &(f32, f32)| (a - b).abs() <= ALPHA_NOISE;
+                self.alpha_differs +=
+                    alphas(&a, y).zip(alphas(&b, y)).filter(|it| !is_same(it)).count() as u64;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many pixels have alphas that differ by over half an 8-bit code. A picture without alpha
+    /// is opaque.
+    pub fn alpha_differs(&self) -> u64 {
+        self.alpha_differs
     }
 
     /// The mean.
@@ -134,4 +164,19 @@ impl fmt::Debug for Statistics {
             .field("max", &self.max())
             .finish_non_exhaustive()
     }
+}
+
+/// The alphas of a row, from 0 to 1.
+fn alphas<'a>(view: &'a View, y: usize) -> impl Iterator<Item = f32> + 'a {
+    use crate::pixel::Depth::{F16, F32, U8, U16};
+    let format = view.format();
+    let row = &view.bytes[y * view.layout.stride..][..view.width() * format.bytes()];
+    row.chunks_exact(format.bytes()).map(move |pixel| match (format.depth, pixel) {
+        _ if !format.channels.has_alpha() => 1.0,
+        (U8, [.., a]) => f32::from(*a) / 255.0,
+        (U16, [.., a, b]) => f32::from(u16::from_ne_bytes([*a, *b])) / 65_535.0,
+        (F16, [.., a, b]) => half::f16::from_ne_bytes([*a, *b]).to_f32(),
+        (F32, [.., a, b, c, d]) => f32::from_ne_bytes([*a, *b, *c, *d]),
+        _ => f32::NAN,
+    })
 }

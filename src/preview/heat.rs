@@ -15,6 +15,59 @@ const NOTE: usize = 30;
 const NOT_FINITE: Rgb = [0, 230, 210];
 /// The radius of the ring around the largest value.
 const RING: usize = 11;
+/// The longest side of a [`HeatMap`].
+const LONGEST_SIDE: usize = 2048;
+
+/// A [`heat_map`] of differences that come in bands, in steady memory. A picture of over 2048 pixels
+/// a side is reduced to the largest of each square block, so that no stray pixel is lost.
+#[derive(Clone, Debug)]
+pub struct HeatMap {
+    /// The side of a block.
+    block: usize,
+    /// Of the picture.
+    width: usize,
+    rows_seen: usize,
+    largest: Vec<f32>,
+}
+
+impl HeatMap {
+    /// For a picture of this size.
+    pub fn new(width: usize, height: usize) -> Self {
+        let block = width.max(height).div_ceil(LONGEST_SIDE).max(1);
+        let largest = vec![0.0; width.div_ceil(block) * height.div_ceil(block)];
+        Self { block, width, rows_seen: 0, largest }
+    }
+
+    fn columns(&self) -> usize {
+        self.width.div_ceil(self.block)
+    }
+
+    /// Takes the differences of the next whole rows.
+    pub fn add(&mut self, differences: &[f32]) {
+        for row in differences.chunks(self.width.max(1)) {
+            let start = self.rows_seen / self.block * self.columns();
+            for (largest, block) in self.largest.iter_mut().skip(start).zip(row.chunks(self.block))
+            {
+                // By their bits, NaN is the largest of all.
+                let bits = block.iter().map(|value| value.abs().to_bits());
+                *largest = f32::from_bits(bits.fold(largest.to_bits(), u32::max));
+            }
+            self.rows_seen += 1;
+        }
+    }
+
+    /// Draws the map. The heading gains a word on the blocks, if the picture was reduced.
+    ///
+    /// # Errors
+    /// Those of [`heat_map`], so also if the rows that were added are not the picture's.
+    pub fn draw(&self, heading: &str, note: &str) -> Result<Image> {
+        let heading = match self.block {
+            1 => heading.to_owned(),
+            side => format!("{heading}, the largest of each {side}x{side} pixels"),
+        };
+        heat_map(&self.largest, self.columns(), self.rows_seen.div_ceil(self.block), &heading, note)
+    }
+}
 
 /// Draws differences, such as those of [`Converter::difference`], under a heading and a note in
 /// ASCII and over a bar that gives their values. The result is 8-bit sRGB.

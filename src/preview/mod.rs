@@ -6,7 +6,7 @@ mod heat;
 mod ramp;
 
 use canvas::{Canvas, Rgb, Style};
-pub use heat::heat_map;
+pub use heat::{HeatMap, heat_map};
 use ramp::Ramp;
 
 use crate::converter::{Backend, Converter};

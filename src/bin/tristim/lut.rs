@@ -1,26 +1,18 @@
 //! `tristim lut`
 
-use std::array::from_fn;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tristim::io::{WriteOptions, Writer};
 use tristim::{
-    Backend, Channels, Conversion, Converter, Depth, Format, Image, Lut, LutLayout, Options, Space,
-    View, verify,
+    Backend, Channels, Conversion, Converter, Depth, Format, Image, Lut, LutLayout, Space, verify,
 };
 
 use crate::common::{Failure, Outcome, note, remark, significant, space};
 use crate::input::is_standard;
 use crate::options::OptionFlags;
 use crate::paths::same_file;
-use crate::samples::{row, scattered};
 use crate::signals::Signals;
-
-/// The most cells along a side at which the error is measured.
-const MEASURED_CELLS: usize = 64;
-/// The points that are scattered besides, since a kink may lie anywhere in a cell.
-const SCATTERED: usize = 100_000;
 
 /// Write a conversion as a look-up table for other programs, in a .cube file or a PNG
 ///
@@ -128,45 +120,11 @@ fn save_picture(
     Ok(writer.finish().map(|()| report)?)
 }
 
-/// The largest error over the whole domain, and over the colours that most pictures keep to.
 fn report(lut: &Lut, conversion: &Conversion) -> tristim::Result<String> {
-    let (source, [min, max]) = (&conversion.source, lut.domain());
-    let everywhere =
-        grid(lut.size_3d().unwrap_or(2)).into_iter().chain(scattered().take(SCATTERED));
-    let everywhere = everywhere.map(|part| from_fn(|i| min[i] + part[i] * (max[i] - min[i])));
-    let error = largest_error(lut, conversion, row(everywhere, source.clone())?.view())?;
-    let mut report = format!("largest ΔE76 from the exact conversion: {}", significant(error, 3));
-
-    if *source != Space::SRGB {
-        let ordinary = row(scattered().take(SCATTERED), Space::SRGB)?;
-        let (cpu, to_source) =
-            (Converter::new(Backend::Cpu)?, Conversion::new(Space::SRGB, source.clone()));
-        let given = cpu.convert_to_image(ordinary.view(), &to_source, ordinary.format())?;
-        let error = largest_error(lut, conversion, given.view())?;
-        report += &format!("\nfor inputs within the gamut of sRGB: {}", significant(error, 3));
+    let [anywhere, in_srgb] = verify::lut_errors(lut, conversion)?.map(|it| significant(it, 3));
+    let mut report = format!("largest ΔE76 from the exact conversion: {anywhere}");
+    if conversion.source != Space::SRGB {
+        report += &format!("\nfor inputs within the gamut of sRGB: {in_srgb}");
     }
     Ok(report)
-}
-
-fn largest_error(lut: &Lut, conversion: &Conversion, colors: View) -> tristim::Result<f64> {
-    let target = &conversion.target;
-    let through = Options::default().with_lut(lut.clone()).with_lut_to(target.clone());
-    let through = conversion.clone().with_options(through);
-    let result = Converter::new(Backend::Reference)?.convert_to_image(
-        colors.clone(),
-        &through,
-        colors.format(),
-    )?;
-    verify::largest_error(colors, result.view(), &conversion.options)
-}
-
-/// The middles of cells, and of their faces and edges, in the unit cube. Of a large table it takes
-/// the darkest cells, where curves bend most, and ever fewer of the others.
-fn grid(size: usize) -> Vec<[f64; 3]> {
-    let (cells, taken) = (size - 1, (size - 1).min(MEASURED_CELLS));
-    let cell = |i: usize| i + (cells - taken) * i.pow(3) / (taken - 1).max(1).pow(3);
-    let places = (0..taken).flat_map(|i| [0.0, 0.5].map(|part| cell(i) as f64 + part));
-    let places: Vec<f64> = places.map(|place| place / cells as f64).chain([1.0]).collect();
-    let n = places.len();
-    (0..n.pow(3)).map(|i| [i % n, i / n % n, i / n / n].map(|i| places[i])).collect()
 }

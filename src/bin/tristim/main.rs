@@ -14,9 +14,7 @@ mod measure;
 mod options;
 #[path = "../../paths.rs"]
 mod paths;
-mod press;
 mod progress;
-mod samples;
 mod shader;
 #[cfg_attr(windows, path = "signals_windows.rs")]
 mod signals;

@@ -40,7 +40,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let (nearest, screen) = (Coding::HD.with_chroma(Chroma::Nearest), End::rgb(Space::SRGB, U8));
     let hdr10 = frame(Space::REC2100_PQ, Layout::YUV420P10, Coding::UHD);
     let spaces = PAIRS.map(|(a, a_depth, b, b_depth)| [End::rgb(a, a_depth), End::rgb(b, b_depth)]);
-    let press = crate::press::space()?;
+    let press = tristim::verify::press()?;
     let ends = [
         [End::pixels(press.clone(), U8, Cmyk), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, nearest), screen.clone()],

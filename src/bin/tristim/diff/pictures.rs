@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use tristim::io::{self, ErrorKind, ReadOptions, Reader};
-use tristim::{Color, Depth, Image, Inspector, Options, Space, Statistics, f16};
+use tristim::{Color, Inspector, Options, Space, Statistics};
 
 use super::Args;
 use super::map::{self, Map};
@@ -15,8 +15,6 @@ use crate::progress::Progress;
 use crate::signals::Signals;
 
 const BAND_PIXELS: usize = 1 << 19;
-/// Two alphas are the same within half an 8-bit code, so that a change of depth is none.
-const ALPHA_NOISE: f32 = 0.501 / 255.0;
 
 pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     let [a, b] = args.sides();
@@ -42,8 +40,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
     let progress = Progress::new(1);
     let mut share = progress.share();
     let rows = BAND_PIXELS.checked_div(width).unwrap_or(height).max(1);
-    let (mut statistics, mut differences, mut alpha_differs) =
-        (Statistics::new(width), Vec::new(), 0);
+    let (mut statistics, mut differences) = (Statistics::new(width), Vec::new());
     let [from_a, from_b] =
         [&first, &second].map(|it| it.info().space.clone().unwrap_or(Space::SRGB));
     let (difference, mut inspectors) =
@@ -62,14 +59,14 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
             progress.note(format_args!("{fault}; the CPU took over"));
         }
         statistics.add(&differences);
-        alpha_differs += unequal_alphas(&a, &b)?;
+        statistics.add_alphas(a.view(), b.view())?;
         map.as_mut().map_or(Ok(()), |map| map.add(&differences, a.height()))?;
         share.set((height - first.rows_left()) as u64, Some(height as u64), None);
     }
     drop(share);
     drop(progress);
 
-    let summary = Summary::new(&statistics, width as u64 * height as u64, alpha_differs);
+    let summary = Summary::new(&statistics, width as u64 * height as u64);
     map.map_or(Ok(()), |map| map.finish(&summary, args.formula, &signals))?;
     for ((path, reader), inspector) in [(a.0, &first), (b.0, &second)].into_iter().zip(inspectors) {
         let found = inspector.remarks(&Options::default()).into_iter().map(|remark| remark.text);
@@ -77,7 +74,7 @@ pub(super) fn compare(args: &Args) -> Outcome<Summary> {
             note(format_args!("{}: {text}", input::name(path)));
         }
     }
-    let Summary { pixels, nan, .. } = summary;
+    let Summary { pixels, nan, alpha_differs, .. } = summary;
     if alpha_differs > 0 && !args.count_alpha {
         note(format_args!(
             "alpha differs at {alpha_differs} of {pixels} pixels, and does not count without --count-alpha"
@@ -111,29 +108,4 @@ fn open((path, space): (&Path, Option<&Space>), flag: &str, args: &Args) -> Outc
         }
         _ => error.into(),
     })
-}
-
-fn unequal_alphas(a: &Image, b: &Image) -> tristim::Result<u64> {
-    let is_same = |a: f32, b: f32| (a - b).abs() <= ALPHA_NOISE;
-    let count = match (alphas(a)?, alphas(b)?) {
-        (Some(a), Some(b)) => a.into_iter().zip(b).filter(|(a, b)| !is_same(*a, *b)).count(),
-        (Some(only), _) | (_, Some(only)) => only.iter().filter(|v| !is_same(**v, 1.0)).count(),
-        (None, None) => 0,
-    };
-    Ok(count as u64)
-}
-
-fn alphas(image: &Image) -> tristim::Result<Option<Vec<f32>>> {
-    fn last<T: tristim::Sample + Into<f32>>(image: &Image) -> tristim::Result<Vec<f32>> {
-        let (count, opaque) = (image.format().channels.count(), T::DEPTH.max_code().unwrap_or(1));
-        let pixels = image.samples::<T>()?.chunks_exact(count);
-        Ok(pixels.map(|pixel| pixel[count - 1].into() / opaque as f32).collect())
-    }
-    let read = || match image.format().depth {
-        Depth::U8 => last::<u8>(image),
-        Depth::U16 => last::<u16>(image),
-        Depth::F16 => last::<f16>(image),
-        _ => last::<f32>(image),
-    };
-    image.format().channels.has_alpha().then(read).transpose()
 }

@@ -17,7 +17,7 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(of: &Statistics, pixels: u64, alpha_differs: u64) -> Self {
+    pub(super) fn new(of: &Statistics, pixels: u64) -> Self {
         let (mean, [p95, p99], max) =
             (of.mean(), [95.0, 99.0].map(|it| of.percentile(it)), of.max());
         Self {
@@ -29,7 +29,7 @@ impl Summary {
             at: of.at(),
             nan: of.nan(),
             nan_at: of.nan_at(),
-            alpha_differs,
+            alpha_differs: of.alpha_differs(),
         }
     }
 

@@ -12,8 +12,23 @@
 //! # Ok::<(), tristim::Error>(())
 //! ```
 
-use std::array::from_fn;
+mod check;
+mod differences;
+mod displays;
+mod frames;
+mod lut;
+mod options;
+#[cfg(feature = "icc")]
+mod press;
+#[cfg(feature = "icc")]
+mod print;
+mod samples;
+mod spaces;
 
+pub use check::Check;
+pub use lut::lut_errors;
+#[cfg(feature = "icc")]
+pub use press::press;
 use rayon::prelude::*;
 
 use crate::converter::Converter;
@@ -22,6 +37,31 @@ use crate::pixel::{Channels, Depth, Format, Image, View, check_sizes};
 use crate::plan::{Codes, Conversion, Options, Plan, route};
 use crate::reference::{load, run_inks, without_black};
 use crate::space::Space;
+
+/// All that `tristim verify` checks: every space, frames, maps, tables, dither, print and differences.
+///
+/// ```
+/// let cpu = tristim::Converter::new(tristim::Backend::Cpu)?;
+/// for check in tristim::verify::checks()?.iter().filter(|it| it.name().contains("nv12")) {
+///     assert!(check.error(&cpu)? <= check.limit(), "{check:?}");
+/// }
+/// # Ok::<(), tristim::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`Converter::convert`], which works out the expected values on the reference.
+pub fn checks() -> Result<Vec<Check>> {
+    let topics = [
+        spaces::checks()?,
+        frames::checks()?,
+        options::checks()?,
+        displays::checks()?,
+        #[cfg(feature = "icc")]
+        print::checks()?,
+        differences::checks()?,
+    ];
+    Ok(topics.into_iter().flatten().collect())
+}
 
 /// The largest error that a conversion to f32 may have on colours in the sRGB gamut: 0.001, or
 /// 0.05 with `rec2100-pq` or `ictcp`, and 0.002 with a profile of tables.
@@ -131,10 +171,7 @@ fn colors() -> impl Iterator<Item = [f64; 3]> {
         let grey = f64::from(code) / 255.0;
         [0.0, 9e-7, 1.2e-6, 1e-4].map(|tint| [grey, (grey - tint).abs(), grey])
     });
-    // Steps of irrational lengths fill the cube evenly.
-    let inside =
-        (1..=11_000).map(|i| from_fn(|c| (f64::from(i) * [2f64, 3.0, 5.0][c].sqrt()).fract()));
-    grid.chain(greys).chain(inside)
+    grid.chain(greys).chain(samples::scattered().take(11_000))
 }
 
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! Checks of dither, of measured light and of a gain map.
 
-use tristim::video::Source;
-use tristim::{
+use crate::video::Source;
+use crate::{
     Channels, Conversion, Converter, Depth, Format, GainMap, Image, Options, Result, Space,
 };
 
 use super::check::{Check, FLOATS, Unit, converted, largest, reference};
-use crate::samples::{row, scattered};
+use super::samples::{row, scattered};
 
 const BLOCK: usize = 16;
 const WIDTH: usize = 13 * BLOCK;

@@ -1,11 +1,11 @@
 //! Checks of tone maps, gamut maps and tables, on colours that they change.
 
-use tristim::{
+use crate::{
     Conversion, Error, Formula, GamutMap, Image, Lut, Options, Result, Space, ToneMap, verify,
 };
 
 use super::check::{Check, FLOATS, Unit, converted, reference};
-use crate::samples::{row, scattered};
+use super::samples::{row, scattered};
 
 const COLORS: usize = 4000;
 /// The limit for colours outside the gamut of sRGB.

@@ -1,14 +1,14 @@
 //! Colours on which an error is measured.
 
-use tristim::{Channels, Image, Result, Space};
+use crate::{Channels, Image, Result, Space};
 
 /// Steps of irrational lengths fill the unit cube evenly.
-pub(crate) fn scattered() -> impl Iterator<Item = [f64; 3]> {
+pub(super) fn scattered() -> impl Iterator<Item = [f64; 3]> {
     (1u32..).map(|i| [2f64, 3.0, 5.0].map(|step| (f64::from(i) * step.sqrt()).fract()))
 }
 
 /// The colours as one row of f32.
-pub(crate) fn row(colors: impl Iterator<Item = [f64; 3]>, space: Space) -> Result<Image> {
+pub(super) fn row(colors: impl Iterator<Item = [f64; 3]>, space: Space) -> Result<Image> {
     let samples: Vec<f32> = colors.flatten().map(|v| v as f32).collect();
     let count = samples.len() / 3;
     Image::from_vec(samples, count, 1, Channels::Rgb, space)

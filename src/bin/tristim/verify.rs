@@ -1,16 +1,8 @@
 //! `tristim verify`
 
-mod check;
-mod differences;
-mod displays;
-mod frames;
-mod options;
-mod print;
-mod spaces;
-
 use std::io::Write;
 
-use tristim::{Backend, Converter, Error};
+use tristim::{Backend, Converter, Error, verify};
 
 use crate::common::{Failure, Outcome, adapter_of, table};
 
@@ -57,19 +49,11 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     )?;
 
     let mut failures = 0;
-    let checks = [
-        spaces::checks()?,
-        frames::checks()?,
-        options::checks()?,
-        displays::checks()?,
-        print::checks()?,
-        differences::checks()?,
-    ];
-    for check in checks.iter().flatten() {
-        let mut row = vec![check.name.clone(), check.show(check.limit)];
+    for check in verify::checks()? {
+        let mut row = vec![check.name().to_owned(), check.show(check.limit())];
         for converter in &converters {
-            let error = (check.error)(converter)?;
-            let passed = error <= check.limit;
+            let error = check.error(converter)?;
+            let passed = error <= check.limit();
             failures += usize::from(!passed);
             row.push(format!("{}{}", if passed { "" } else { "FAILED " }, check.show(error)));
         }

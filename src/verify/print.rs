@@ -1,12 +1,12 @@
 //! Checks of a profile of tables.
 
-use tristim::{Channels, Conversion, Converter, Depth, Format, Options, Result, Space, verify};
+use crate::{Channels, Conversion, Converter, Depth, Format, Options, Result, Space, verify};
 
 use super::check::{Check, Unit, converted, largest, reference};
-use crate::samples::{row, scattered};
+use super::samples::{row, scattered};
 
 pub(super) fn checks() -> Result<Vec<Check>> {
-    let (press, colors) = (crate::press::space()?, row(scattered().take(20_000), Space::SRGB)?);
+    let (press, colors) = (super::press()?, row(scattered().take(20_000), Space::SRGB)?);
     let proof = Options::default().with_proof(press.clone());
     let seen = [
         ("cmyk to srgb", Conversion::new(press.clone(), Space::SRGB)),

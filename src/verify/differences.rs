@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
-use tristim::{Channels, Conversion, Converter, Difference, Formula, Image, Result, Space};
+use crate::{Channels, Conversion, Converter, Difference, Formula, Image, Result, Space};
 
 use super::check::{Check, Unit, largest, reference};
-use crate::samples::scattered;
+use super::samples::scattered;
 
 const PAIRS: usize = 4000;
 

@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-use tristim::video::{Chroma, Coding, Frame, FrameMut, Layout};
-use tristim::{Channels, Conversion, Converter, Formula, Image, Options, Result, Space, verify};
+use crate::video::{Chroma, Coding, Frame, FrameMut, Layout};
+use crate::{Channels, Conversion, Converter, Formula, Image, Options, Result, Space, verify};
 
 use super::check::{Check, FLOATS, Unit, largest, reference};
-use crate::samples::scattered;
+use super::samples::scattered;
 
 /// Odd, so that the last chroma samples have half their pixels.
 const WIDTH: usize = 133;

@@ -1,11 +1,11 @@
 //! Checks of every space, and of one-channel pixels.
 
-use tristim::{
+use crate::{
     Channels, Conversion, Converter, Depth, Format, Image, Options, Result, Space, White, verify,
 };
 
 use super::check::{Check, FLOATS, Unit, converted};
-use crate::samples::{row, scattered};
+use super::samples::{row, scattered};
 
 pub(super) fn checks() -> Result<Vec<Check>> {
     let adapted = [Space::LAB.with_white(White::D50)?, Space::LUV.with_white(White::C)?];

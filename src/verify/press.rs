@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use tristim::{Profile, Result, Space};
+use crate::{Profile, Result, Space};
 
 /// Lab in the encoding of a table, from 0 to 1, bends with each ink, so no wrong node goes unseen.
 fn printed([c, m, y, k]: [f64; 4]) -> [f64; 3] {
@@ -32,7 +32,12 @@ fn table<const I: usize, const O: usize>(size: usize, node: fn([f64; I]) -> [f64
         .collect()
 }
 
-pub(crate) fn space() -> Result<Space> {
+/// The CMYK space of a made-up press, for checks and benchmarks that have no profile at hand. Its
+/// colours may change between releases.
+///
+/// # Errors
+/// None in practice.
+pub fn press() -> Result<Space> {
     let (inwards, outwards) = (table(17, printed), table(33, separated));
     let mut header = [0; 128];
     header[8..24].copy_from_slice(b"\x02\x40\0\0prtrCMYKLab ");

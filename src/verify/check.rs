@@ -1,6 +1,8 @@
-//! One line of the table, and the measures that the lines share.
+//! One check, and the measures that the checks share.
 
-use tristim::{
+use std::fmt;
+
+use crate::{
     Backend, Channels, Conversion, Converter, Depth, Format, Image, Options, Result, Space,
 };
 
@@ -13,12 +15,12 @@ pub(super) enum Unit {
 
 type Measure = dyn Fn(&Converter) -> Result<f64>;
 
-pub(super) struct Check {
-    pub name: String,
-    pub limit: f64,
+/// One kind of work, with the largest error that a back end may have in it. See [`checks`](super::checks).
+pub struct Check {
+    name: String,
+    limit: f64,
     unit: Unit,
-    /// A converter's largest error.
-    pub error: Box<Measure>,
+    error: Box<Measure>,
 }
 
 impl Check {
@@ -31,11 +33,38 @@ impl Check {
         Self { name, limit, unit, error: Box::new(error) }
     }
 
-    pub(super) fn show(&self, error: f64) -> String {
+    /// What is checked, in words that may change between releases.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The largest error that passes.
+    pub fn limit(&self) -> f64 {
+        self.limit
+    }
+
+    /// Runs the check, and gives the converter's largest error. That is ΔE76 for a conversion to
+    /// floats, codes for one to integers, a difference's own unit, and a part of the whole for ink
+    /// and light.
+    ///
+    /// # Errors
+    /// Those of [`Converter::convert`].
+    pub fn error(&self, converter: &Converter) -> Result<f64> {
+        (self.error)(converter)
+    }
+
+    /// An error or the limit as text, with the digits that matter.
+    pub fn show(&self, error: f64) -> String {
         match self.unit {
             Unit::DeltaE => format!("{error:.1e}"),
             Unit::Codes => ((error * 1e3).round() / 1e3).to_string(),
         }
+    }
+}
+
+impl fmt::Debug for Check {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Check({}, within {})", self.name, self.limit)
     }
 }
 
