@@ -1,6 +1,7 @@
 """Times `tristim convert` beside libvips, and measures its memory on very large images.
 
     benches/run files speed
+    benches/run files photos
     benches/run files memory [BACKEND...]
 
 The files go to the temporary folder: `memory` needs about 8 GB there.
@@ -15,10 +16,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pillow_heif
 import pyvips
 import tifffile
 from numpy.typing import NDArray
 from pictures import photograph
+from PIL import Image
 
 BINARY = str(Path(sys.argv[1]).resolve())
 ROUNDS = 3
@@ -37,6 +40,42 @@ def libvips(source: Path, target: Path, space: str, options: dict[str, object]) 
     else:
         image = image.colourspace(space)
     image.write_to_file(target, **options)
+
+
+def race(rivals: list[Callable[[], object]], target: Path) -> list[str]:
+    """Each one's best time, with the size of what it wrote."""
+    best = [(float("inf"), 0.0)] * len(rivals)
+    for _ in range(ROUNDS):
+        for i, rival in enumerate(rivals):
+            start = time.perf_counter()
+            rival()
+            best[i] = min(best[i], (time.perf_counter() - start, target.stat().st_size / 1e6))
+            target.unlink()
+    return [f"{seconds:.2f} s, {size:.0f} MB" for seconds, size in best]
+
+
+def pillow(source: Path, target: Path) -> None:
+    Image.open(source).save(target, quality=95, subsampling=0)
+
+
+def photos(folder: Path) -> None:
+    """The wheel of libvips has no decoder for HEIC."""
+    pyvips.cache_set_max(0)
+    pillow_heif.register_heif_opener()
+    picture, target = Image.fromarray(photograph(4032, 3024)), folder / "out.jpg"
+    picture.save(folder / "in.heic", quality=50, tile_size=512)
+    picture.save(folder / "in.avif", quality=60, speed=8)
+    print("| 4032x3024 to JPEG | tristim | Pillow | libvips |\n| --- | --- | --- | --- |")
+    for source in [folder / "in.heic", folder / "in.avif"]:
+        command = [BINARY, "convert", str(source), str(target), "--to", "srgb", "--backend", "cpu"]
+        rivals: list[Callable[[], object]] = [
+            partial(subprocess.run, command, check=True),
+            partial(pillow, source, target),
+        ]
+        if source.suffix == ".avif":
+            rivals.append(partial(libvips, source, target, "srgb", {"Q": 95}))
+        size = source.stat().st_size / 1e6
+        print(f"| {source.name}, {size:.1f} MB | {' | '.join(race(rivals, target))} |")
 
 
 def speed(folder: Path) -> None:
@@ -66,14 +105,7 @@ def speed(folder: Path) -> None:
             partial(subprocess.run, [*command, "--backend", "cpu"], check=True),
             partial(libvips, source, target, space, options),
         ]
-        best = [(float("inf"), 0.0)] * len(rivals)
-        for _ in range(ROUNDS):
-            for i, rival in enumerate(rivals):
-                start = time.perf_counter()
-                rival()
-                best[i] = min(best[i], (time.perf_counter() - start, target.stat().st_size / 1e6))
-                target.unlink()
-        cells = [f"{seconds:.2f} s, {size:.0f} MB" for seconds, size in best]
+        cells = race(rivals, target)
         print(f"| {name} to {space} {extension} {flags} | {' | '.join(cells)} | {options} |")
 
 
@@ -107,4 +139,4 @@ def memory(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"speed": speed, "memory": memory}[sys.argv[2]](Path(scratch))
+        {"speed": speed, "photos": photos, "memory": memory}[sys.argv[2]](Path(scratch))
