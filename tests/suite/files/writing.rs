@@ -14,6 +14,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(any_bands_come_back_unchanged);
     suite.test(other_decoders_see_the_same_samples);
     suite.test(a_jpegs_bands_are_joined_in_order);
+    suite.test(a_jpeg_is_as_true_and_as_small_as_another_encoders);
     suite.test(floats_are_rounded_as_the_reference_rounds_them);
     suite.test(clipping_starts_past_one_code);
     suite.test(lab_is_stored_in_tiffs_own_codes);
@@ -128,6 +129,53 @@ fn a_jpegs_bands_are_joined_in_order() {
     let back = folder.image("a.jpg");
     assert_eq!(back.height(), height);
     assert!(back.bytes().iter().zip(&pixels).all(|(a, b)| a.abs_diff(*b) <= 2));
+}
+
+fn a_jpeg_is_as_true_and_as_small_as_another_encoders() {
+    use jpeg_encoder::{ColorType, SamplingFactor};
+    let (width, height, folder) = (203, 61, Folder::new());
+    for (channels, kind) in [(Channels::Rgb, ColorType::Rgb), (Channels::Gray, ColorType::Luma)] {
+        // Noise, the largest coefficients, a lone high frequency after many zeros, and a ramp.
+        let pixels = Vec::from_iter(
+            noise(width * height * channels.count()).iter().enumerate().map(|(i, v)| {
+                let (x, y) = (i / channels.count() % width, i / channels.count() / width);
+                let sharp = 255 * ((x.div_ceil(2) + y.div_ceil(2) + i % channels.count() / 2) % 2);
+                [usize::from(*v), sharp, 100 + 40 * ((x + y) % 2), x][y / 16] as u8
+            }),
+        );
+        let view = View::new(&pixels, width, height, channels, Space::SRGB).unwrap();
+        for quality in [1, 50, 95, 100] {
+            let options = WriteOptions::default().with_quality(quality);
+            let mut writer = Writer::create(
+                folder.path("a.jpg"),
+                width,
+                height,
+                view.format(),
+                Space::SRGB,
+                &options,
+            )
+            .unwrap();
+            writer.write_rows(view.clone()).unwrap();
+            writer.finish().unwrap();
+            let mut other = Vec::new();
+            let mut encoder = jpeg_encoder::Encoder::new(&mut other, quality);
+            encoder.set_sampling_factor(SamplingFactor::F_1_1);
+            encoder.encode(&pixels, width as u16, height as u16, kind).unwrap();
+            let [ours, theirs] = [folder.get("a.jpg"), other].map(|file| {
+                let back = jpeg_decoder::Decoder::new(&file[..]).decode().unwrap();
+                let errors = back.iter().zip(&pixels).map(|(a, b)| f64::from(a.abs_diff(*b)));
+                let scan = file.windows(2).rposition(|it| it == [0xff, 0xda]).unwrap();
+                [
+                    errors.clone().fold(0.0, f64::max),
+                    errors.map(|e| e * e).sum(),
+                    (file.len() - scan) as f64,
+                ]
+            });
+            let is_as_good =
+                ours[0] <= 1.1 * theirs[0] + 1.0 && (1..3).all(|i| ours[i] <= 1.03 * theirs[i]);
+            assert!(is_as_good, "{channels} at {quality}: {ours:?}, {theirs:?}");
+        }
+    }
 }
 
 fn floats_are_rounded_as_the_reference_rounds_them() {

@@ -1,5 +1,6 @@
 //! JPEG, as a file and inside TIFF.
 
+mod baseline;
 mod decode;
 mod previews;
 mod read;

@@ -7,6 +7,7 @@ use std::io::{BufWriter, Write};
 use jpeg_encoder::{ColorType, EncodingError, PixelDensity, PixelDensityUnit, SamplingFactor};
 use rayon::prelude::*;
 
+use super::baseline::Coder;
 use super::tags::{EXIF, RESOURCES, XMP};
 use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::{Attempt, Fault};
@@ -24,9 +25,24 @@ pub(in crate::io::formats) fn create(
     metadata: &mut Metadata,
 ) -> Attempt<Box<dyn Encoder>> {
     let interval = INTERVAL.next_multiple_of(picture.width.div_ceil(8));
-    let segments = segments(picture, metadata);
-    let (out, density) = (BufWriter::new(file), metadata.take_density());
-    Ok(Box::new(Scan { out, picture: picture.clone(), segments, density, interval, bands: 0 }))
+    let (own, restart) = (segments(picture, metadata), (interval as u16).to_be_bytes());
+    let model = one_pixel(picture, metadata.take_density()).map_err(Fault::invalid)?;
+    let mut header = header_of(&model);
+    let coder = Coder::new(&header);
+    // Ours follow JFIF's segment, which is the first.
+    header.splice(1..1, own.iter().map(|(marker, data)| (*marker, &data[..])));
+    header.insert(header.len() - 1, (0xdd, &restart));
+    let mut out = BufWriter::new(file);
+    out.write_all(&[0xff, 0xd8])?;
+    for (marker, data) in header {
+        let mut segment = [&[0xff, marker], &(data.len() as u16 + 2).to_be_bytes(), data].concat();
+        if marker == 0xc0 {
+            let size = [picture.height, picture.width].map(|side| (side as u16).to_be_bytes());
+            segment[5..9].copy_from_slice(size.as_flattened());
+        }
+        out.write_all(&segment)?;
+    }
+    Ok(Box::new(Scan { out, coder, width: picture.width, interval, bands: 0 }))
 }
 
 /// The markers and contents of the segments for all that JPEG has room for, but the profile.
@@ -55,91 +71,65 @@ fn segments(picture: &Picture, metadata: &mut Metadata) -> Vec<(u8, Vec<u8>)> {
     all
 }
 
+/// A file of one pixel, whose header has the picture's tables, density and profile.
+fn one_pixel(picture: &Picture, density: Option<Density>) -> Result<Vec<u8>, EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut file, picture.quality);
+    // Colour is the subject here, so it keeps its full resolution.
+    encoder.set_sampling_factor(SamplingFactor::F_1_1);
+    if let Some(given) = density {
+        let (pixels, unit) = match given.per_inch {
+            true => (given.pixels, PixelDensityUnit::Inches),
+            false => (given.ratio(60_000.0), PixelDensityUnit::PixelAspectRatio),
+        };
+        let density = pixels.map(|v| v.round().max(1.0) as u16).into();
+        encoder.set_density(PixelDensity { density, unit });
+    }
+    if let Some(profile) = picture.tags.profile() {
+        encoder.add_icc_profile(profile)?;
+    }
+    let kind = match picture.stored.model {
+        Model::Gray => ColorType::Luma,
+        Model::Color => ColorType::Rgb,
+        Model::Cmyk => ColorType::Cmyk,
+    };
+    encoder.encode(&[0; 4], 1, 1, kind)?;
+    Ok(file)
+}
+
+/// The markers and contents of that file's segments, up to the scan's.
+fn header_of(file: &[u8]) -> Vec<(u8, &[u8])> {
+    let (mut segments, mut rest) = (Vec::new(), &file[2..]);
+    while segments.last().is_none_or(|(marker, _)| *marker != 0xda) {
+        let segment;
+        (segment, rest) = rest.split_at(2 + usize::from(u16::from_be_bytes([rest[2], rest[3]])));
+        segments.push((segment[1], &segment[4..]));
+    }
+    segments
+}
+
 struct Scan {
     out: BufWriter<File>,
-    picture: Picture,
-    segments: Vec<(u8, Vec<u8>)>,
-    density: Option<Density>,
+    coder: Coder,
+    width: usize,
     interval: usize,
     /// How many have been written.
     bands: usize,
 }
 
-impl Scan {
-    fn segment(&mut self, marker: u8, data: &[u8]) -> Attempt {
-        let length = (data.len() as u16 + 2).to_be_bytes();
-        Ok(self.out.write_all(&[&[0xff, marker], &length, data].concat())?)
-    }
-
-    /// A band as a file of its own. All have the same tables, and the first has the tags.
-    fn encode(&self, band: &[u8], first: bool) -> Result<Vec<u8>, EncodingError> {
-        let Picture { width, stored, quality, ref tags, .. } = self.picture;
-        let mut file = Vec::new();
-        let mut encoder = jpeg_encoder::Encoder::new(&mut file, quality);
-        // Colour is the subject here, so it keeps its full resolution.
-        encoder.set_sampling_factor(SamplingFactor::F_1_1);
-        if first {
-            if let Some(given) = self.density {
-                let (pixels, unit) = match given.per_inch {
-                    true => (given.pixels, PixelDensityUnit::Inches),
-                    false => (given.ratio(60_000.0), PixelDensityUnit::PixelAspectRatio),
-                };
-                let density = pixels.map(|v| v.round().max(1.0) as u16).into();
-                encoder.set_density(PixelDensity { density, unit });
-            }
-            if let Some(profile) = tags.profile() {
-                encoder.add_icc_profile(profile)?;
-            }
-        }
-        let kind = match stored.model {
-            Model::Gray => ColorType::Luma,
-            Model::Color => ColorType::Rgb,
-            // The encoder inverts the inks, and writes Adobe's segment to say so.
-            Model::Cmyk => ColorType::Cmyk,
-        };
-        let rows = band.len() / self.picture.row_bytes();
-        encoder.encode(band, width as u16, rows as u16, kind)?;
-        Ok(file)
-    }
-}
-
-/// Where a segment starts and ends in the encoder's output, which has it and has no gaps.
-fn find(file: &[u8], marker: u8) -> (usize, usize) {
-    let end = |start: usize| {
-        start + 2 + usize::from(u16::from_be_bytes([file[start + 2], file[start + 3]]))
-    };
-    let mut start = 2;
-    while file[start + 1] != marker {
-        start = end(start);
-    }
-    (start, end(start))
-}
-
 impl Encoder for Scan {
     fn block_rows(&self) -> usize {
-        self.interval / self.picture.width.div_ceil(8) * 8
+        self.interval / self.width.div_ceil(8) * 8
     }
 
     fn write(&mut self, bands: &[&[u8]]) -> Attempt {
-        let files =
-            bands.par_iter().enumerate().map(|(i, band)| self.encode(band, self.bands + i == 0));
-        for mut file in files.collect::<Result<Vec<_>, _>>().map_err(Fault::invalid)? {
-            let (scan, coded) = find(&file, 0xda);
-            if self.bands == 0 {
-                let height = find(&file, 0xc0).0 + 5;
-                file[height..][..2].copy_from_slice(&(self.picture.height as u16).to_be_bytes());
-                let jfif = find(&file, 0xe0).1;
-                self.out.write_all(&file[..jfif])?;
-                for (marker, data) in std::mem::take(&mut self.segments) {
-                    self.segment(marker, &data)?;
-                }
-                self.out.write_all(&file[jfif..scan])?;
-                self.segment(0xdd, &(self.interval as u16).to_be_bytes())?;
-                self.out.write_all(&file[scan..coded])?;
-            } else {
+        let coded: Vec<_> =
+            bands.par_iter().map(|band| self.coder.code(band, self.width)).collect();
+        for band in coded {
+            if self.bands > 0 {
                 self.out.write_all(&[0xff, 0xd0 + ((self.bands - 1) % 8) as u8])?;
             }
-            self.out.write_all(&file[coded..file.len() - 2])?;
+            self.out.write_all(&band)?;
             self.bands += 1;
         }
         Ok(())
