@@ -10,7 +10,17 @@ from typing import Any
 import cv2
 import numpy as np
 import pyvips
-from peers import Array, Call, Filters, Runner, libyuv, little_cms, moxcms, moxcms_print, opencolorio
+from peers import (
+    Array,
+    Call,
+    Filters,
+    Runner,
+    libyuv,
+    little_cms,
+    moxcms,
+    moxcms_print,
+    opencolorio,
+)
 
 import tristim
 from tristim import Frame, convert
@@ -106,7 +116,7 @@ def writing(chroma: str, picture: Array) -> Contest:
     zscale = Filters(picture, size, ("gbrp", "yuv420p"), filters)
     return [
         Entry("", ours, asked),
-        Entry("OpenCV, nearest", opencv, nearest, 1 if chroma == "nearest" else 0.6),
+        Entry("OpenCV, nearest", opencv, nearest, 1.1 if chroma == "nearest" else 0.8),
         Entry(
             "libyuv, nearest", libyuv("RAWToI420", [picture, *frame.planes], size, data), nearest
         ),
@@ -201,9 +211,10 @@ def table(dtype: str, channels: str, folder: Path, picture: Array) -> Contest:
 
     formats = ("rgb24", "rgb24") if dtype == "uint8" else ("gbrpf32le", "gbrpf32le")
     lut3d = Filters(pixels, size_of(picture), formats, "lut3d=grade.cube", 6, folder=folder)
+    least = 1 if channels == "rgba" else 1.8
     contest = [
         Entry("", Call(partial(apply, out=np.empty_like(pixels), backend="cpu")), exact),
-        Entry("OpenColorIO", opencolorio(folder / "grade.cube", pixels), exact, 1.5),
+        Entry("OpenColorIO", opencolorio(folder / "grade.cube", pixels), exact, least),
         Entry("FFmpeg's lut3d" + ("" if dtype == "uint8" else ", planar"), lut3d, exact),
     ]
     return contest[:-1] if channels == "rgba" else contest

@@ -3,7 +3,7 @@
 
 use fearless_simd::Simd;
 
-use super::math::{polynomial, split_polynomial};
+use super::math::{polynomial, sixth_root_parts};
 use super::wide::Floats;
 
 /// Only as the last step: past 0 and 1 it just stays on the side where a code saturates.
@@ -18,13 +18,22 @@ pub(super) fn srgb_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
     v.gt(0.0031308).select(curved, v * 12.92)
 }
 
-/// The error is below 1.3e-5 of the result plus 0.01.
+/// The power 1 / 2.4, and 0 below 0.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn video_encode<S: Simd>(v: Floats<S>) -> Floats<S> {
+    let [near, e] = sixth_root_parts(v.max(0.0).sqrt());
+    // (1 + e)^(−1/6), from 0 to 0.534.
+    near * polynomial(e, [1.0, -0.16596493, 0.08837337, -0.035598576])
+}
+
+/// The error is below 2e-6 of the result plus 0.001. It must be so small because a matrix may take
+/// one channel from another, and leave what a pure power then magnifies without bound.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn pq_decode<S: Simd>(v: Floats<S>) -> Floats<S> {
     let s = v.max(0.0).min(1.0).sqrt();
-    // The fourth root of the light over s, about s = ½.
-    let even = [0.79835767, 1.9718478, 3.4874878, 4.962691, 3.2925537, 107.825195];
-    let odd = [1.2121948, 2.1672559, 2.2515562, 13.992645, -57.54633];
-    let root = s * split_polynomial(s - 0.5, even, odd);
+    // The fourth root of the light over s, as a quotient about s = ¾.
+    let above = [1.2763329, 2.384713, 0.33226115, -1.0270658, -0.33702502, -0.09294405];
+    let below = [1.0, -0.41732106, -3.3334017, 0.6460928, 2.7201197];
+    let root = s * polynomial(s - 0.75, above) / polynomial(s - 0.75, below);
     (root * root) * (root * root)
 }

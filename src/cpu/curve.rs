@@ -25,6 +25,7 @@ pub(super) enum Transfer {
     /// The power 2.4 of video, which has quicker forms than other powers.
     VideoDecode,
     VideoEncode,
+    CoarseVideoEncode,
     Power(f32),
     ParametricDecode([f32; 7]),
     ParametricEncode([f32; 8]),
@@ -65,6 +66,9 @@ impl Transfer {
             Shape::Linear => Self::Linear,
             Shape::Srgb if known.is_coarse && known.is_clipped => Self::CoarseSrgbEncode,
             Shape::Srgb => Self::SrgbEncode(known.given),
+            Shape::Power(2.4) if known.is_coarse && known.spares_mirroring(&curve) => {
+                Self::CoarseVideoEncode
+            }
             Shape::Power(2.4) => Self::VideoEncode,
             Shape::Power(gamma) => Self::Power(gamma.recip() as f32),
             Shape::Parametric(p @ Parametric { g, a, b, d, e, f, knee, .. }) => {
@@ -91,6 +95,7 @@ impl Transfer {
                 let [near, factor] = power_5_6(v.abs().sqrt(), 1.0);
                 (near * factor).copysign(v)
             }),
+            Self::CoarseVideoEncode => sweep!(simd, tile, i, |v| coarse::video_encode(v)),
             Self::Power(exponent) => sweep!(simd, tile, i, |v| power(v, exponent)),
             Self::ParametricDecode(numbers) => {
                 sweep!(simd, tile, i, |v| parametric_decode(v, numbers));

@@ -62,15 +62,21 @@ pub(super) fn power_12_5<S: Simd>(x: Floats<S>) -> Floats<S> {
     (near * e).mul_add(polynomial(e, terms), near)
 }
 
-/// s^(5/6) for s ≥ 0, as the factors of [`cube_root`]. With r near s^(−1/6) and e = s·r⁶ − 1, it
-/// is s·r · (1 + e)^(−1/6).
+/// With r near s^(−1/6), s·r and e = s·r⁶ − 1. Then s^(5/6) is s·r · (1 + e)^(−1/6).
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn power_5_6<S: Simd>(s: Floats<S>, scale: f32) -> [Floats<S>; 2] {
+pub(super) fn sixth_root_parts<S: Simd>(s: Floats<S>) -> [Floats<S>; 2] {
     let r = guess(s, -1.0 / 6.0);
     let (near, r2) = (s * r, r * r);
+    [near, (near * r).mul_sub(r2 * r2, 1.0)]
+}
+
+/// s^(5/6) for s ≥ 0, as the factors of [`cube_root`].
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn power_5_6<S: Simd>(s: Floats<S>, scale: f32) -> [Floats<S>; 2] {
+    let [near, e] = sixth_root_parts(s);
     // (1 + e)^(−1/6), from 0 to 0.534.
     let terms = [1.0, -0.16665469, 0.09688261, -0.06701121, 0.041646905, -0.014862528];
-    [near, polynomial((near * r).mul_sub(r2 * r2, 1.0), terms.map(|term| term * scale))]
+    [near, polynomial(e, terms.map(|term| term * scale))]
 }
 
 /// The logarithm of a normal x > 0.

@@ -29,6 +29,21 @@ pub(super) fn bytes<S: Simd>([a, b, c, d]: [Words<S>; 4]) -> Words<S> {
     }
 }
 
+/// Clamps a block of one channel to 0 to 255, and writes it to the start of `row`.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn row<S: Simd>([a, b, c, d]: [Words<S>; 4], row: &mut [u8]) {
+    let bytes: S::u8s = if let Some(fours) = x86::pack::<S>([a, b, c, d]) {
+        let order = pattern!(a.token(), |i| i / 4 % (S::u8s::LEN / 16) * 16
+            + i / 4 / (S::u8s::LEN / 16) % 4 * 4
+            + i % 4);
+        fours.bitcast::<S::u8s>().swizzle_dyn(order)
+    } else {
+        let [low, high] = [a.saturating_narrow(b), c.saturating_narrow(d)];
+        low.max(0).bitcast::<S::u16s>().saturating_narrow(high.max(0).bitcast())
+    };
+    bytes.store_slice(&mut row[..S::u8s::LEN]);
+}
+
 #[cfg_attr(optimised, inline(always))]
 fn byte<S: Simd>(words: Words<S>) -> Words<S> {
     words.max(0).min(255)

@@ -75,13 +75,6 @@ pub(super) fn merge_1<S: Simd, const SIZE: usize>([words]: [Words<S>; 1], bytes:
     write::<S>(if SIZE == 4 { words } else { squeeze::<S, SIZE>(words) }, bytes, 0);
 }
 
-/// Writes the low `SIZE` bytes of each word, and nothing after them.
-#[cfg_attr(optimised, inline(always))]
-pub(super) fn narrow<S: Simd, const SIZE: usize>(words: Words<S>, bytes: &mut [u8]) {
-    let (packed, length) = (squeeze::<S, SIZE>(words).bitcast::<S::u8s>(), SIZE * Words::<S>::LEN);
-    bytes[..length].copy_from_slice(&packed.as_slice()[..length]);
-}
-
 /// Pixels of 6 or 8 bytes, as two words each.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn split_2<S: Simd, const SIZE: usize>(simd: S, bytes: &[u8]) -> [Words<S>; 2] {

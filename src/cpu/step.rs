@@ -80,8 +80,10 @@ pub(super) enum Op {
 /// All that lies between the source's straight samples and the target's, but for what a
 /// [`Packer`](super::pixel::Packer) has taken over, and for the `done` steps of a lookup.
 pub(super) fn ops(plan: &Plan, decoding: Scaling, done: usize, encoding: Scaling) -> Vec<Op> {
-    let (Plan { source, target, .. }, steps) = (plan, plan.known_steps().into_iter().skip(done));
-    let steps = steps.filter(|(step, _)| **step != Step::Gain(1.0));
+    let (Plan { source, target, .. }, mut steps) = (plan, plan.known_steps());
+    let magnified = plan.steps.iter().rposition(magnifies).unwrap_or(0);
+    steps[..magnified].iter_mut().for_each(|(_, known)| known.is_coarse = false);
+    let steps = steps.into_iter().skip(done).filter(|(step, _)| **step != Step::Gain(1.0));
     let mut ops = Vec::from_iter(steps.map(|(step, known)| Op::new(step.clone(), known, source)));
     let Scaling { scale, offset, .. } = decoding;
     match ops.first_mut() {
@@ -99,6 +101,16 @@ pub(super) fn ops(plan: &Plan, decoding: Scaling, done: usize, encoding: Scaling
         _ => ops.push(Op::Curves(from_fn(|i| Transfer::ToCode(scale[i], offset[i])))),
     }
     ops
+}
+
+/// Whether a step can make the error of a coarse curve before it show in 8 bits.
+fn magnifies(step: &Step) -> bool {
+    match step {
+        Step::Gain(gain) => *gain > 8.0,
+        Step::Tone(tone) => tone.gains[0] * tone.gains[1] > 8.0,
+        Step::Lut(_) | Step::GainMap(_) => true,
+        _ => false,
+    }
 }
 
 impl Op {

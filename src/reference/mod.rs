@@ -138,7 +138,6 @@ fn converted(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2], map: Color) ->
 }
 
 /// The same, for a target of three channels and no alpha.
-#[cfg(feature = "io")]
 pub(crate) fn color_at(plan: &Plan, source: &Raster<&[u8]>, at: [usize; 2]) -> Color {
     without_black(converted(plan, source, at, [0.0; 3]).0)
 }

@@ -1,17 +1,17 @@
 //! The short cuts that the CPU takes for 8-bit samples and for usual values.
 
-use tristim::{Backend, Channels, Converter, Curve, Options, Space, ToneMap, Vectors};
+use tristim::{Backend, Channels, Converter, Curve, GamutMap, Options, Space, ToneMap, Vectors};
 use tristim::{Depth, Format, Image, View};
 
 use crate::harness::Suite;
-use crate::helpers::{colors, convert, convert_with, error, space};
+use crate::helpers::{colors, convert, convert_with, error, noise, space};
 
 pub fn add(suite: &mut Suite) {
     suite.test(every_colour_between_bytes);
     suite.fast_paths(bytes_in_any_order_and_number);
     suite.fast_paths(each_channel_has_its_own_curve);
     suite.fast_paths(pq_greys_are_mapped_to_their_codes);
-    suite.fast_paths(pq_colours_are_mapped_to_their_codes);
+    suite.fast_paths(hdr_colours_are_mapped_to_their_codes);
     // With fast math, the shaders stand in for the CPU back end.
     if !cfg!(fast_math) {
         suite.vectors(srgbs_curve_holds_in_every_octave);
@@ -97,7 +97,6 @@ fn each_channel_has_its_own_curve(converter: &Converter) {
 }
 
 fn maps() -> impl Iterator<Item = Options> {
-    // The last peaks are too far apart for a fitted curve.
     let peaks = [[1000.0, 203.0], [1000.0, 100.0], [4000.0, 203.0], [204.0, 203.0], [1e4, 20.0]];
     let mapped = peaks.map(|[source, target]| {
         let options = Options::default().with_tone_map(ToneMap::Photo);
@@ -119,15 +118,30 @@ fn pq_greys_are_mapped_to_their_codes(converter: &Converter) {
     }
 }
 
-fn pq_colours_are_mapped_to_their_codes(converter: &Converter) {
-    // Up to 1000 cd/m².
-    let colors = Vec::from_iter(colors(3000, 9).iter().map(|c| c.map(|v| 193 * u16::from(v))));
-    let spaces = [&Space::REC2100_PQ, &Space::SRGB];
-    for options in maps().take(3) {
-        let exact = convert_with(&reference(), &colors, spaces, &options);
-        let distance =
-            distance(&convert_with(converter, &colors, spaces, &options), &exact, spaces[1]);
-        assert!(distance <= 0.52, "{options:?}: {distance}");
+fn hdr_colours_are_mapped_to_their_codes(converter: &Converter) {
+    // Any colours, dark ones, saturated ones, and those near the edge of the smaller gamuts.
+    let mut noise = noise(9);
+    let colors = Vec::from_iter((0..24_000).map(|i| {
+        let c = [(); 3].map(|()| noise.next().unwrap());
+        [c, c.map(|v| v / 8), [c[0], c[1] / 16, c[2]], c.map(|v| c[0] / 2 + v / 8)][i % 4]
+    }));
+    let plain = Options::default;
+    let others = [
+        plain().with_tone_map(ToneMap::Bt2390).with_source_peak(4000.0),
+        plain().with_tone_map(ToneMap::Neutral),
+        plain().with_gamut_map(GamutMap::Fit),
+        plain().with_tone_map(ToneMap::Photo).with_exposure(3.0),
+        plain().with_tone_map(ToneMap::Photo).with_exposure(12.0),
+    ];
+    let targets = ["srgb", "rec709", "a98-rgb", "ycbcr"].map(|to| ["rec2100-pq", to]);
+    let pairs = targets.into_iter().chain([["rec2100-hlg", "rec709"], ["slog3", "rec709"]]);
+    for [from, to] in pairs.map(|pair| pair.map(space)) {
+        for options in maps().chain(others.clone()) {
+            let exact = convert_with(&reference(), &colors, [&from, &to], &options);
+            let distance =
+                distance(&convert_with(converter, &colors, [&from, &to], &options), &exact, &to);
+            assert!(distance <= 0.52, "{from} to {to}, {options:?}: {distance}");
+        }
     }
 }
 

@@ -4,9 +4,11 @@
 use fearless_simd::prelude::*;
 
 use super::{STEP, Stage, Weights, Words, fixed, pair, pairs, read, times, unstaged};
-use crate::cpu::prefetch::{Ahead, LINE};
-use crate::cpu::shuffle::narrow;
+use crate::cpu::prefetch::{Ahead, LINE, prefetch};
+use crate::cpu::saturate;
+use crate::cpu::shuffle::{OVERRUN, pattern};
 use crate::cpu::tile::vectorized;
+use crate::cpu::wide::{block, parts};
 use crate::pixel::Format;
 use crate::video::{Band, Filter, Raster, Storage};
 
@@ -20,6 +22,10 @@ pub(in crate::cpu) struct Encoder {
     luma: Weights,
     /// In their stored order.
     chroma: [Weights; 2],
+    /// The bits after the point in a sum of chroma.
+    chroma_point: u32,
+    /// Of the filters across and down.
+    taps: [[i16; 4]; 2],
 }
 
 /// A filter's taps as the least whole numbers, and the bits that their sum adds.
@@ -35,91 +41,98 @@ impl Encoder {
             let factors = [pair(outer, POINT)?, pair([g, 0.0], POINT)?];
             Some(Weights { factors, term: fixed(term + 0.5, POINT + bits) })
         };
-        let bits = frame.filters(0).map(|filter| whole(filter).1).iter().sum();
+        let [(across, first), (down, second)] = frame.filters(0).map(whole);
+        let bits = first + second;
         let mut chroma = [weights(rows[1], bits)?, weights(rows[2], bits)?];
         if frame.layout.components().nth(1)?.shift > 0 {
             chroma.reverse();
         }
-        // Luma is not saturated, so no colour may take it out of range.
-        let [r, g, b, black] = rows[0];
-        let is_held = rows[0].iter().all(|v| *v >= 0.0) && 255.0 * (r + g + b) + black < 255.4;
-        let encoder = Self { frame, size: format.bytes(), luma: weights(rows[0], 0)?, chroma };
-        (is_held && frame.layout.subsampling() == [2, 2]).then_some(encoder)
+        let encoder = Self {
+            frame,
+            size: format.bytes(),
+            luma: weights(rows[0], 0)?,
+            chroma,
+            chroma_point: POINT + bits,
+            taps: [across, down],
+        };
+        (frame.layout.subsampling() == [2, 2]).then_some(encoder)
     }
 
     pub(in crate::cpu) fn run<S: Simd>(self, simd: S, source: &Raster<&[u8]>, mut band: Band) {
-        let (width, last) = (source.width, source.height - 1);
-        let ([above, upper, lower, below], _) = whole(self.frame.filters(0)[1]);
-        // The pairs of a row of pixels, filtered down, after a copy of the first and before more.
-        let mut room = [(); 2].map(|()| vec![0; LINE + STEP + width + 2 * STEP]);
+        let (width, last, rows) = (source.width, source.height - 1, band.region.rows());
+        // Rows of pairs. Each has a block of room before it and two after.
+        let mut room = [(); 4].map(|()| vec![0; LINE + width + 3 * STEP]);
         let mut sums = room.each_mut().map(|row| {
             let start = row.as_ptr().align_offset(LINE).min(LINE);
             &mut row[start..]
         });
         let mut spare = [(); 2].map(|()| vec![0; width + STEP]);
-        let top = band.region.rows().start;
-        for y in band.region.rows().step_by(2) {
-            let (row, rows) =
-                (y - top, |rows: [usize; 2]| rows.map(|y| source.row(0, y.min(last))));
-            let (bytes, stride) = &mut band.planes[0];
-            let (first, rest) = bytes[row * *stride..].split_at_mut(width);
-            let second = if y < last { &mut rest[*stride - width..] } else { &mut spare[0] };
-            self.add::<S, true>(
-                simd,
-                width,
-                rows([y, y + 1]),
-                [upper, lower],
-                [first, second],
-                &mut sums,
-            );
-            if above > 0 {
-                let [first, second] = &mut spare;
-                let outer = rows([y.saturating_sub(1), y + 2]);
-                self.add::<S, false>(
-                    simd,
-                    width,
-                    outer,
-                    [above, below],
-                    [first, second],
-                    &mut sums,
-                );
+        // A filter of four rows ends with the second row of one block and the first of the next, which
+        // also begin the next filter. So rows are taken in those twos, and each is read once.
+        let lag = usize::from(self.taps[1][0] > 0);
+        for y in (rows.start..rows.end.next_multiple_of(2) + lag).step_by(2) {
+            let pair = [y.saturating_sub(lag), y + 1 - lag].map(|y| source.row(0, y.min(last)));
+            let ((bytes, stride), [first, second]) = (&mut band.planes[0], &mut spare);
+            let mut own = bytes
+                .chunks_mut(*stride)
+                .take(rows.len())
+                .skip((y - rows.start).saturating_sub(lag));
+            let first = if y - rows.start < lag { first } else { own.next().unwrap_or(first) };
+            self.add(simd, width, pair, [first, own.next().unwrap_or(second)], &mut sums);
+            if y == rows.start && lag == 1 {
+                continue;
             }
-            for sums in &mut sums {
+            for sums in &mut sums[..2] {
                 let (first, last) = (sums[STEP], sums[STEP + width - 1]);
                 sums[STEP - 1] = first;
                 sums[STEP + width..][..2].fill(last);
             }
-            let (count, [cb, cr]) = (width.div_ceil(2), &mut spare);
+            let (row, count) = ((y - rows.start) / 2 - lag, width.div_ceil(2));
+            self.chroma(simd, width, [sums[0], sums[1]], &mut spare[0]);
+            let pairs = &spare[0][..2 * count];
             if self.frame.layout.planes() == 2 {
-                self.chroma::<S, true>(simd, count, &sums, [cb, cr]);
-                band.row(1, row / 2)[..2 * count].copy_from_slice(&cb[..2 * count]);
-            } else {
-                self.chroma::<S, false>(simd, count, &sums, [cb, cr]);
-                band.row(1, row / 2)[..count].copy_from_slice(&cb[..count]);
-                band.row(2, row / 2)[..count].copy_from_slice(&cr[..count]);
+                band.row(1, row)[..2 * count].copy_from_slice(pairs);
+                continue;
+            }
+            for plane in [1, 2] {
+                let samples = band.row(plane, row).iter_mut().zip(pairs.as_chunks().0);
+                let shift = 8 * (plane as u32 - 1);
+                vectorized!(
+                    simd,
+                    for (sample, pair) in samples {
+                        *sample = (u16::from_le_bytes(*pair) >> shift) as u8;
+                    }
+                );
             }
         }
     }
 
-    /// Adds two weighted rows to the sums. Those of the block itself start the sums, and get luma.
-    fn add<S: Simd, const IS_OWN: bool>(
+    /// Writes the luma of two rows, and filters them down. The first two of `sums` are then the outer
+    /// and the middle pairs of a row of chroma, and the others what the rows add to the next one.
+    fn add<S: Simd>(
         self,
         simd: S,
         width: usize,
         rows: [&[u8]; 2],
-        weights: [i16; 2],
         [first, second]: [&mut [u8]; 2],
-        [outer, middle]: &mut [&mut [i32]; 2],
+        sums: &mut [&mut [i32]; 4],
     ) {
-        let (direct, size) = (unstaged(width, self.size), self.size);
+        // Only the last row has nothing after it to run over into.
+        let (size, room) = (self.size, rows[0].len().min(rows[1].len()));
+        let direct = unstaged(room / size, size).min(width / STEP * STEP);
         let mut add = |start: usize, count, rows: [&[u8]; 2], lumas: [&mut [u8]; 2]| {
-            let sums = [&mut outer[STEP + start..], &mut middle[STEP + start..]];
-            match size {
-                3 => self.add_as::<S, 3, IS_OWN>(simd, count, rows, weights, lumas, sums),
-                _ => self.add_as::<S, 4, IS_OWN>(simd, count, rows, weights, lumas, sums),
+            let sums = sums.each_mut().map(|sums| &mut sums[STEP + start..][..count]);
+            match (size, self.taps[1][0]) {
+                (3, 0) => self.add_as::<S, 3, false>(simd, rows, lumas, sums),
+                (_, 0) => self.add_as::<S, 4, false>(simd, rows, lumas, sums),
+                (3, _) => self.add_as::<S, 3, true>(simd, rows, lumas, sums),
+                _ => self.add_as::<S, 4, true>(simd, rows, lumas, sums),
             }
         };
         add(0, direct, rows, [first, second]);
+        if direct == width {
+            return;
+        }
         let (rest, mut before, mut after): (_, [Stage; 2], _) =
             (width - direct, [[0; _]; 2], [[0; 2 * STEP]; 2]);
         for (stage, row) in before.iter_mut().zip(rows) {
@@ -135,84 +148,83 @@ impl Encoder {
         second[direct..width].copy_from_slice(&after[1][..rest]);
     }
 
-    /// `count` is whole steps.
-    fn add_as<S: Simd, const SIZE: usize, const IS_OWN: bool>(
+    /// The sums are whole steps long.
+    fn add_as<S: Simd, const SIZE: usize, const IS_LINEAR: bool>(
         self,
         simd: S,
-        count: usize,
-        [upper, lower]: [&[u8]; 2],
-        [a, b]: [i16; 2],
+        rows: [&[u8]; 2],
         [first, second]: [&mut [u8]; 2],
-        [outer, middle]: [&mut [i32]; 2],
+        sums: [&mut [i32]; 4],
     ) {
+        let [a, b, c, d] = self.taps[1];
         vectorized!(simd, {
-            let len = Words::<S>::LEN;
+            let (len, count, block) = (Words::<S>::LEN, sums[0].len(), block::<S>());
             // The next two rows, if there are no gaps.
-            let mut ahead = [upper, lower].map(|row| Ahead::new(row, 2 * count * SIZE, len * SIZE));
-            let sums = outer[..count].chunks_exact_mut(len).zip(middle.chunks_exact_mut(len));
-            let lumas = first.chunks_exact_mut(len).zip(second.chunks_exact_mut(len));
-            for (i, ((outer, middle), (first, second))) in sums.zip(lumas).enumerate() {
-                ahead.iter_mut().filter(|_| IS_OWN).for_each(|ahead| ahead.fetch(simd));
-                let upper = pairs::<S, SIZE>(simd, &upper[i * len * SIZE..]);
-                let lower = pairs::<S, SIZE>(simd, &lower[i * len * SIZE..]);
-                let mut sums = match [a, b] {
-                    [1, 1] => [upper[0] + lower[0], upper[1] + lower[1]],
-                    _ => [
-                        times::<S>(upper[0], a) + times::<S>(lower[0], b),
-                        times::<S>(upper[1], a) + times::<S>(lower[1], b),
-                    ],
-                };
-                if IS_OWN {
-                    narrow::<S, 1>(self.luma.of::<S>(upper) >> POINT, first);
-                    narrow::<S, 1>(self.luma.of::<S>(lower) >> POINT, second);
-                } else {
-                    sums = [sums[0] + read(simd, outer), sums[1] + read(simd, middle)];
-                }
-                sums[0].store_slice(outer);
-                sums[1].store_slice(middle);
+            let mut ahead = rows.map(|row| Ahead::new(row, 2 * count * SIZE, block * SIZE));
+            for at in (0..count / block).map(|i| i * block) {
+                ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
+                prefetch(simd, &first[at..], block);
+                prefetch(simd, &second[at..], block);
+                let length = block * SIZE + if SIZE == 4 { 0 } else { OVERRUN };
+                let [upper, lower] =
+                    [&rows[0][at * SIZE..][..length], &rows[1][at * SIZE..][..length]];
+                let lumas = parts!(|i| {
+                    let upper = pairs::<S, SIZE>(simd, &upper[i * len * SIZE..]);
+                    let lower = pairs::<S, SIZE>(simd, &lower[i * len * SIZE..]);
+                    for k in 0..2 {
+                        let mut sum = upper[k] + lower[k];
+                        if IS_LINEAR {
+                            let next = &mut sums[k + 2][at..][..block][i * len..][..len];
+                            sum = times::<S>(upper[k], c)
+                                + times::<S>(lower[k], d)
+                                + read(simd, next);
+                            (times::<S>(upper[k], a) + times::<S>(lower[k], b)).store_slice(next);
+                        }
+                        sum.store_slice(&mut sums[k][at..][..block][i * len..][..len]);
+                    }
+                    [self.luma.of::<S>(upper) >> POINT, self.luma.of::<S>(lower) >> POINT]
+                });
+                saturate::row::<S>(parts!(|i| lumas[i][0]), &mut first[at..]);
+                saturate::row::<S>(parts!(|i| lumas[i][1]), &mut second[at..]);
             }
         });
     }
 
-    /// Filters the sums across, and writes `count` samples of chroma and some more: to the first
-    /// row as pairs, or else to one row each.
-    fn chroma<S: Simd, const IS_PAIRED: bool>(
-        self,
-        simd: S,
-        count: usize,
-        sums: &[&mut [i32]; 2],
-        [first, second]: [&mut [u8]; 2],
-    ) {
-        let [(taps, across), (_, down)] = self.frame.filters(0).map(whole);
-        let (point, [outer, middle]) =
-            (POINT + across + down, sums.each_ref().map(|sums| &sums[STEP - 1..]));
+    /// Filters the sums across, and writes the chroma of `width` pixels and some more, as pairs.
+    /// Each even lane works out the first of a pair, and the odd lane beside it the second.
+    fn chroma<S: Simd>(self, simd: S, width: usize, sums: [&[i32]; 2], row: &mut [u8]) {
+        let Self { taps: [[a, b, c, d], _], chroma: [even, odd], chroma_point, .. } = self;
         vectorized!(simd, {
-            let len = Words::<S>::LEN;
-            for at in (0..count.div_ceil(len)).map(|i| i * len) {
-                let pixels =
-                    [halved(simd, &outer[2 * at..], taps), halved(simd, &middle[2 * at..], taps)];
-                let a = (self.chroma[0].of::<S>(pixels) >> point).max(0).min(255);
-                let b = (self.chroma[1].of::<S>(pixels) >> point).max(0).min(255);
-                if IS_PAIRED {
-                    narrow::<S, 2>(a | b << 8, &mut first[2 * at..]);
-                } else {
-                    narrow::<S, 1>(a, &mut first[at..]);
-                    narrow::<S, 1>(b, &mut second[at..]);
-                }
+            let (len, block) = (Words::<S>::LEN, block::<S>());
+            let factors = parts!(|k| turns(simd, even.factors[k], odd.factors[k]), 0 1);
+            let term = turns(simd, even.term, odd.term);
+            let [a, b, c, d] = [a, b, c, d].map(|tap| 0x1_0001 * i32::from(tap));
+            let [inner, outer]: [S::i16s; 2] =
+                [turns(simd, b, c).bitcast(), turns(simd, a, d).bitcast()];
+            let is_even = turns(simd, 0, 1).simd_eq(0);
+            for at in (0..width.div_ceil(block)).map(|i| i * block) {
+                let sums = parts!(|k| &sums[k][STEP - 1 + at..][..block + 2], 0 1);
+                let codes = parts!(|i| {
+                    let [first, second] = parts!(|k| {
+                        let around = &sums[k][i * len..];
+                        let mut half = read(simd, &around[1..]);
+                        if a > 0 {
+                            let far = is_even.select(read(simd, around), read(simd, &around[2..]));
+                            half = (half.bitcast::<S::i16s>() * inner + far.bitcast::<S::i16s>() * outer).bitcast();
+                        }
+                        let sum = half + half.swizzle_dyn_within_blocks(pattern!(simd, |i| (i % 16) ^ 4));
+                        sum.bitcast::<S::i16s>().pairwise_dot_product(factors[k].bitcast::<S::i16s>())
+                    }, 0 1);
+                    (first + second + term) >> chroma_point
+                });
+                saturate::row::<S>(codes, &mut row[at..]);
             }
         });
     }
 }
 
-/// The weighted sum around each pair of pixels. `sums` starts with the pixel before the first.
+/// One number in the even lanes, and another in the odd ones.
 #[cfg_attr(optimised, inline(always))]
-fn halved<S: Simd>(simd: S, sums: &[i32], [a, b, c, d]: [i16; 4]) -> Words<S> {
-    let (len, sums) = (Words::<S>::LEN, &sums[..2 * Words::<S>::LEN + 2]);
-    if a == 0 {
-        let (even, odd) = read(simd, &sums[1..]).deinterleave(read(simd, &sums[1 + len..]));
-        return even + odd;
-    }
-    let (before, even) = read(simd, sums).deinterleave(read(simd, &sums[len..]));
-    let (odd, after) = read(simd, &sums[2..]).deinterleave(read(simd, &sums[2 + len..]));
-    (times::<S>(before, a) + times::<S>(even, b)) + (times::<S>(odd, c) + times::<S>(after, d))
+fn turns<S: Simd>(simd: S, even: i32, odd: i32) -> Words<S> {
+    Words::<S>::splat(simd, even).interleave(Words::<S>::splat(simd, odd)).0
 }

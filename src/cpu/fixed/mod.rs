@@ -17,7 +17,7 @@ use crate::plan::{Codes, Plan, Step};
 use crate::video::Storage;
 
 /// The pixels that the widest loop takes at a time.
-const STEP: usize = 32;
+const STEP: usize = super::wide::LARGEST_BLOCK;
 
 /// Room for the last pixels of a row, whose steps and overrun would pass its end.
 type Stage = [u8; 4 * 2 * STEP + OVERRUN];

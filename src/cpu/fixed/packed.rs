@@ -40,7 +40,7 @@ impl Matrix {
         let (rest, mut before, mut after): (_, Stage, Stage) =
             (&source[3 * direct..], [0; _], [0; _]);
         before[..rest.len()].copy_from_slice(rest);
-        self.convert(simd, 2 * STEP, &before, &mut after);
+        self.convert(simd, (rest.len() / 3).next_multiple_of(STEP), &before, &mut after);
         target[3 * direct..source.len()].copy_from_slice(&after[..rest.len()]);
     }
 
