@@ -126,7 +126,9 @@ impl Array {
     /// Whether each row has a plane for each channel, which the engine can work on as it is.
     pub(crate) fn is_planar(&self) -> bool {
         let Layout { channels, size, .. } = self.layout;
-        self.has_plain_samples() && (2..=4).contains(&channels.len) && self.layout.row().stride == size as i64
+        self.has_plain_samples()
+            && (2..=4).contains(&channels.len)
+            && self.layout.row().stride == size as i64
     }
 
     /// Whether the engine can work on each row as it is.

@@ -11,7 +11,9 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 use tristim::io::{ErrorKind, FileFormat, FileOptions, Input, ReadOptions, Reader};
 use tristim::video::{Layout, Source};
-use tristim::{Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, ViewMut};
+use tristim::{
+    Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, ViewMut,
+};
 
 use crate::array::Array;
 use crate::error::{parse, raise, raise_for_file};
@@ -82,7 +84,8 @@ impl Writing<'_> {
         let mut file = FileOptions::to(request.target.space.clone());
         (file.options, file.to_profile) = (request.options.clone(), profile(&self.target_profile)?);
         (file.from, file.max_pixels) = (reading.options().space, reading.max_pixels);
-        (file.gain_map, file.options.target_peak) = (reading.gain_map, self.target_peak.or(file.options.target_peak));
+        (file.gain_map, file.options.target_peak) =
+            (reading.gain_map, self.target_peak.or(file.options.target_peak));
         (file.depth, file.gray, file.background) =
             (named(&self.depth)?, self.gray, parse(&self.background)?);
         (file.quality, file.compression) = (self.quality, parse(&self.compression)?);
@@ -197,20 +200,24 @@ pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyR
     let (options, process) = (reading.options(), Process::current(py));
     let mut reader = py.detach(|| Reader::open(&path, &options)).map_err(raise_for_file)?;
     let wants_map = reading.gain_map;
-    let read_map = || if wants_map { reader.read_gain_map() } else { Ok(None) };
-    let map = py.detach(|| process.install(Threads::All, read_map)).map_err(raise_for_file)?;
+    let mut read_map = || if wants_map { reader.read_gain_map() } else { Ok(None) };
+    let map = py.detach(|| process.install(Threads::All, || Ok(read_map())));
+    let map = map.map_err(raise)?.map_err(raise_for_file)?;
     let mut info = reader.info().clone();
-    let (mut space, mut options) = (info.space.take().unwrap_or(tristim::Space::SRGB), Options::default());
+    let (mut space, mut options) =
+        (info.space.take().unwrap_or(tristim::Space::SRGB), Options::default());
     if let Some(mut numbers) = info.gain_map.take().filter(|_| map.is_some()) {
         numbers.picture_size = Some([info.width, info.height]);
         (options.gain_map, space) = (Some(numbers), linear(&space).map_err(raise)?);
     } else if wants_map {
-        info.remarks.push("it has no gain map that can be used, so --gain-map does nothing".to_owned());
+        info.remarks
+            .push("it has no gain map that can be used, so --gain-map does nothing".to_owned());
     }
-    let is_converted = map.is_some() || (info.format.channels.has_alpha() && info.format.alpha == Alpha::Premultiplied);
+    let is_converted = map.is_some()
+        || (info.format.channels.has_alpha() && info.format.alpha == Alpha::Premultiplied);
     // Dividing by alpha would round integers and halves a second time.
     let format = Format::new(
-if is_converted { Depth::F32 } else { info.format.depth },
+        if is_converted { Depth::F32 } else { info.format.depth },
         Channels::of(&space, info.format.channels.has_alpha()),
     );
     let (row, rows) = (info.width * format.bytes(), (BAND_PIXELS / info.width.max(1)).max(1));
@@ -223,8 +230,17 @@ if is_converted { Depth::F32 } else { info.format.depth },
                     Err(error) => return Ok(Err(error)),
                 };
                 if is_converted {
-                    let source = map.iter().fold(Source::from(image.view()), |it, map| it.with_gain_map(map.view()));
-                    let floats = ViewMut::from_bytes(band, info.width, image.height(), row, format, space.clone())?;
+                    let source = map
+                        .iter()
+                        .fold(Source::from(image.view()), |it, map| it.with_gain_map(map.view()));
+                    let floats = ViewMut::from_bytes(
+                        band,
+                        info.width,
+                        image.height(),
+                        row,
+                        format,
+                        space.clone(),
+                    )?;
                     converter.convert_frame(source, floats, &options)?;
                     options.origin[1] += image.height();
                 } else {

@@ -108,3 +108,18 @@ def test_tristim_vectors_is_read():
         TRISTIM_VECTORS="mmx",
     )
     assert words[0] == "TRISTIM_VECTORS:"
+
+
+def test_a_repeated_call_is_still_checked_and_still_takes_its_keywords():
+    rgb, out = np.uint8([[200, 100, 50]]), np.empty((1, 3), np.float32)
+    first = convert(rgb, "srgb", "lab")
+    assert (convert(rgb, "srgb", "lab") == first).all()
+    for _ in range(2):
+        assert convert(rgb, "srgb", "lab", out=out) is out
+    for name, default in convert.__kwdefaults__.items():
+        with pytest.raises((TypeError, ValueError, FileNotFoundError)):
+            convert(rgb, "srgb", "lab", **{name: "no such thing"})
+        assert (convert(rgb, "srgb", "lab", **{name: default}) == first).all()
+    out.flags.writeable = False
+    with pytest.raises(ValueError, match="read-only"):
+        convert(rgb, "srgb", "lab", out=out)

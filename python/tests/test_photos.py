@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import struct
+import subprocess
 import warnings
 
 import imagecodecs
@@ -104,11 +105,14 @@ def test_a_crop_lies_where_its_order_says(read, crops_first):
 
 def test_premultiplied_alpha(read):
     pixels = np.full((16, 16, 4), (20, 40, 60, 102), np.uint8)
-    assert largest_error(read(heic(pixels, mode="RGBa"))[0][0, 0], [0.196, 0.392, 0.588, 0.4]) < 0.02
+    assert (
+        largest_error(read(heic(pixels, mode="RGBa"))[0][0, 0], [0.196, 0.392, 0.588, 0.4]) < 0.02
+    )
 
 
 @pytest.mark.parametrize(
-    ("points", "space"), [((9, 16, 9), "rec2100-pq"), ((12, 13, 1), "display-p3"), ((2, 2, 2), "srgb")]
+    ("points", "space"),
+    [((9, 16, 9), "rec2100-pq"), ((12, 13, 1), "display-p3"), ((2, 2, 2), "srgb")],
 )
 def test_code_points_come_from_the_container_or_the_bitstream(read, points, space):
     options = dict(zip(["primaries", "transfer", "matrix"], points, strict=True), level=95)
@@ -140,7 +144,10 @@ def test_the_first_picture_of_a_sequence_is_read(read):
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 @pytest.mark.parametrize(("bits", "distance"), [(8, 0), (8, 1), (16, 0), (16, 1)])
 def test_jpeg_xl(read, bits, channels, distance):
-    data = imagecodecs.jpegxl_encode(picture(channels, bits), distance=distance, lossless=not distance)
+    data = imagecodecs.jpegxl_encode(
+        picture(channels, bits), distance=distance, lossless=not distance
+    )
+    assert read(data)[1] == tristim.Space("srgb")
     # Two decoders of a lossy file agree to about 12 bits.
     shift = 4 * (bits == 16) * distance
     assert_within_a_code(read(data)[0], imagecodecs.jpegxl_decode(data) >> shift, bits - shift)
@@ -148,9 +155,12 @@ def test_jpeg_xl(read, bits, channels, distance):
 
 def test_jpeg_xl_has_floats_colour_encodings_and_exif(read, tmp_path):
     light = 4 * noise((9, 9, 3))
-    pixels, space = read(imagecodecs.jpegxl_encode(light, primaries=9, transfer=8))
+    pixels, space = read(imagecodecs.jpegxl_encode(light))
     assert_same(pixels, light)
-    assert space == tristim.Space("rec2020-linear")
+    assert space == tristim.Space("srgb-linear")
+    tagged = "-color_primaries bt2020 -color_trc smpte2084 -c:v libjxl -pix_fmt rgb48 -f image2pipe"
+    command = f"ffmpeg -v error -f lavfi -i testsrc=s=16x16 -frames 1 {tagged} -".split()
+    assert read(subprocess.check_output(command))[1] == tristim.Space("rec2100-pq")
     (exif := Image.Exif()).update({274: 6, 271: "A maker"})
     Image.fromarray(picture()).save(jpeg := io.BytesIO(), "JPEG", exif=exif)
     assert read(imagecodecs.jpegxl_encode_jpeg(jpeg.getvalue()))[0].shape == (70, 45, 3)
@@ -161,10 +171,13 @@ def test_jpeg_xl_has_floats_colour_encodings_and_exif(read, tmp_path):
 def test_ultra_hdr(read, backend, tmp_path):
     y, x = np.mgrid[:64, :96]
     light = np.dstack([1.5 + x / 30, 1.5 + y / 30, 1.8 + 0 * x, 1 + 0 * x]).astype(np.float16)
-    data = imagecodecs.ultrahdr_encode(light, gamut="bt_709")
+    data = imagecodecs.ultrahdr_encode(light, gamut=imagecodecs.ULTRAHDR.CG.BT_709)
     expected = imagecodecs.ultrahdr_decode(data)[..., :3]
     pixels, space = read(data, gain_map=True)
-    assert largest_error(tristim.convert(pixels, space, "srgb-linear") / expected, 1 + 0 * pixels) < 0.02
+    assert (
+        largest_error(tristim.convert(pixels, space, "srgb-linear") / expected, 1 + 0 * pixels)
+        < 0.02
+    )
     paths = tmp_path / "photo", tmp_path / "a.npy"
     tristim.convert_file(*paths, space, gain_map=True, backend=backend)
     assert largest_error(np.load(paths[1]), pixels) < 1e-4

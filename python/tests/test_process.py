@@ -11,7 +11,7 @@ import pytest
 
 import tristim
 from helpers import assert_same, noise, run_python
-from tristim import _request, convert
+from tristim import _convert, _request, convert
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system does not fork")
@@ -67,6 +67,7 @@ def test_a_fallback_warns_at_the_line_of_the_call(monkeypatch):
     outcome = "cpu", [("the GPU failed: x; the CPU finished", True)]
     failing = SimpleNamespace(channels=lambda: 3, run=lambda *_: outcome)
     monkeypatch.setattr(_request.Request, "resolve", lambda _: failing)
+    monkeypatch.setattr(_convert, "_PLAIN_CALLS", {})
     with pytest.warns(RuntimeWarning, match="the GPU failed: x; the CPU finished") as caught:
         convert(noise(3), "srgb", "lab")
     assert caught[0].filename == __file__

@@ -1,10 +1,12 @@
 """The package's one conversion call."""
 
+from operator import is_
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from . import _native
 from ._arguments import as_flag, as_integer, as_look, as_name, as_origin, as_space
 from ._dask import convert_lazily
 from ._dither import convert_pictures, dithers
@@ -16,7 +18,7 @@ from ._overlap import locate
 from ._pixels import channel_order, channels_at, destination, place, result_type
 from ._request import Request, Side, report, warn_of
 from ._source import read_source
-from ._space import SpaceLike
+from ._space import SpaceLike, is_profile
 from ._xarray import find_channels, is_labelled, relabel
 
 _CORNER = (0, 0)
@@ -186,6 +188,16 @@ def convert(
     >>> convert(np.array([255, 0, 0], np.uint8), "srgb", "hsl").tolist()
     [0.0, 1.0, 0.5]
     """
+    # In the signature's order.
+    rare = (
+        channel_axis, adaptation, undefined_hue, source_channels, target_channels, source_alpha,
+        target_alpha, lut, lut_layout, lut_from, lut_to, tone_map, source_peak, target_peak,
+        gamut_map, exposure, target_white, proof, intent, black_point_compensation, dither, origin,
+    )  # fmt: skip
+    call = _plain_call(array, out, (source, target, backend), dtype, rare)
+    if known := _PLAIN_CALLS.get(call):
+        return _run(known[0], array, np.empty(*known[1:]) if out is None else out, out is not None)
+
     count = None
     if source_channels is not None:
         count = channel_count(as_name("source_channels", source_channels))
@@ -262,16 +274,52 @@ def convert(
         elif is_dithered:
             convert_pictures(resolved, array, pixels)
         else:
-            shift: int | None = 0
-            if out is not None and array.base is not None:
-                here, there = locate(array, pixels)
-                shift = here.shift_to(there)
-            report(
-                resolved.run(array.copy() if shift is None else array, pixels, False, shift or 0)
-            )
+            _run(resolved, array, pixels, out is not None)
+            if call and not any(map(is_profile, call[0][:2])) and result is pixels:
+                if len(_PLAIN_CALLS) >= 256:
+                    _PLAIN_CALLS.clear()
+                _PLAIN_CALLS[call] = resolved, pixels.shape, pixels.dtype
     if labelled is None or out is not None:
         return result
     return relabel(labelled, result, dimension, axis, written)
+
+
+# Checking arguments takes as long as converting a small array, so a plain call that has passed is
+# not checked again. Each has its request, and its result's shape and type.
+_PLAIN_CALLS: dict[object, tuple[_native.Request, tuple[int, ...], np.dtype[Any]]] = {}
+_RARE_DEFAULTS = [
+    default
+    for name, default in (convert.__kwdefaults__ or {}).items()
+    if name not in ("dtype", "out", "backend")
+]
+
+
+def _plain_call(
+    array: Any, out: Any, names: tuple[Any, Any, Any], dtype: object, rare: tuple[object, ...]
+) -> tuple[Any, ...] | None:
+    """All that the checks depend on, if the call has NumPy arrays, names and no rare keyword."""
+    if (
+        type(array) is np.ndarray
+        and type(names[0]) is type(names[1]) is type(names[2]) is str
+        and (dtype is None or isinstance(dtype, (str, type, np.dtype)))
+        and all(map(is_, rare, _RARE_DEFAULTS))
+    ):
+        if out is None:
+            return names, dtype, array.dtype, array.shape
+        if type(out) is np.ndarray:
+            return names, dtype, array.dtype, array.shape, out.dtype, out.shape
+    return None
+
+
+def _run(
+    resolved: _native.Request, array: NDArray[Any], pixels: NDArray[Any], may_overlap: bool
+) -> NDArray[Any]:
+    shift: int | None = 0
+    if may_overlap and array.base is not None:
+        here, there = locate(array, pixels)
+        shift = here.shift_to(there)
+    report(resolved.run(array.copy() if shift is None else array, pixels, False, shift or 0))
+    return pixels
 
 
 def _check_frame(

@@ -9,7 +9,7 @@ from . import _native
 from ._arguments import as_integer, as_name, as_space
 from ._dask import measure_lazily
 from ._frame import Frame, measure_frame
-from ._request import Request, Side, report
+from ._request import Request, report
 from ._source import read_source
 from ._space import SpaceLike
 from ._xarray import find_channels, is_labelled

@@ -7,7 +7,7 @@ use heifer_isobmff::BoxIter;
 use jxl::api::{
     Endianness, Event, ExtraChannel, JxlBasicInfo, JxlBitDepth, JxlColorEncoding, JxlColorProfile,
     JxlColorType, JxlDataFormat, JxlDecoder, JxlDecoderOptions, JxlOutputBuffer, JxlParallelRunner,
-    JxlParallelRunnerFun, JxlPixelFormat, JxlTransferFunction, ProfileLevel,
+    JxlParallelRunnerFun, JxlPixelFormat, JxlPrimaries, JxlTransferFunction, ProfileLevel,
 };
 use rayon::prelude::*;
 
@@ -154,7 +154,9 @@ fn standard(profile: &JxlColorProfile) -> Attempt<Standard> {
             return Ok(Standard::Broken("XYB as its colour encoding".to_owned()));
         }
     };
-    // Files keep these in millionths, and libjxl's sRGB is a few of those off.
+    // The decoder's numbers for sRGB are a little off, and ours are the default.
+    let primaries = primaries.filter(|it| **it != JxlPrimaries::SRGB);
+    // Files keep these in millionths.
     let point = |(x, y): (f32, f32)| [x, y].map(|v| (f64::from(v) * 1e5).round() / 1e5);
     let transfer = match *transfer {
         JxlTransferFunction::SRGB => Transfer::Srgb,
