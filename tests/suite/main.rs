@@ -36,6 +36,7 @@ mod print;
 mod published;
 mod remarks;
 mod rendering;
+mod second_release;
 mod shaders;
 mod spaces;
 mod tables;
@@ -61,6 +62,7 @@ fn main() -> std::process::ExitCode {
     faults::add(&mut suite);
     files::add(&mut suite);
     first_release::add(&mut suite);
+    second_release::add(&mut suite);
     formats::add(&mut suite);
     frames::add(&mut suite);
     gray::add(&mut suite);

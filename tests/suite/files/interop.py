@@ -1,7 +1,7 @@
 """Checks tristim's files against other libraries', in both directions.
 
-pip install numpy pillow tifffile imagecodecs 'pyvips[binary]' OpenEXR scikit-image
-python tests/suite/files/interop.py target/release/tristim [PNGSUITE_FOLDER]
+`scripts/test-interop` runs it. libvips 8.18 opens no 8-bit CIELab TIFF, not even its own, so
+Pillow checks those.
 """
 
 import io
