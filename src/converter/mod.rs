@@ -25,6 +25,7 @@ pub enum Backend {
     /// `auto`: the CPU, or a hardware GPU where that is measured to be faster. If the GPU fails,
     /// the CPU finishes the job and the [`Report`] says so. The two differ in their last bits, so
     /// name one of them to get the same bytes on every run.
+    #[doc = include_str!("auto/policy.md")]
     #[default]
     Auto,
     /// `gpu`: any adapter, a software one too. It never falls back.

@@ -15,6 +15,8 @@
 //! assert_eq!(io::read(&path)?.space(), &Space::DISPLAY_P3);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+#![doc = include_str!("reading.md")]
 
 mod blocks;
 mod color;

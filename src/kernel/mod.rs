@@ -25,6 +25,16 @@
 //! # Ok::<(), tristim::Error>(())
 //! ```
 //!
+//! | When | Ask for | To make |
+//! | --- | --- | --- |
+//! | once | [`Kernel::wgsl`] | the shader module |
+//! | | [`Kernel::bindings`] | the layout of bind group 0, from each binding's `index` and `kind` |
+//! | | [`Kernel::stages`] | a compute or render pipeline for each |
+//! | | [`Kernel::tables`] | a storage buffer, if they are not empty |
+//! | for each place | [`Kernel::dispatches`] | for each, a uniform buffer of its `constants` |
+//! | in each frame | each binding's `role`, and the dispatch's `range` of a buffer | a bind group, with views in the formats that you named |
+//! | | the dispatch's `workgroups` or `scissor` | a dispatch, or a draw of three vertices |
+//!
 //! The WGSL, the number and order of bindings and stages, and the bytes of constants and tables
 //! may change from release to release. Take them all from one kernel.
 //!

@@ -116,6 +116,7 @@ impl Backdrop {
 }
 
 /// A way to bring bright light down to a display's peak.
+#[doc = include_str!("tone_map.md")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ToneMap {

@@ -8,25 +8,66 @@ use super::primaries::{
 };
 use super::{Channel, Log, Matrix, Space, White};
 
+/// A row's white, or the words for it.
+macro_rules! white {
+    (ANY) => {
+        None
+    };
+    (DCI) => {
+        Some(White::at(0.314, 0.351))
+    };
+    ($name:ident) => {
+        Some(White::$name)
+    };
+    (doc ANY) => {
+        "[`White::D65`], or any that [`Space::with_white`] is given"
+    };
+    (doc DCI) => {
+        "x = 0.314, y = 0.351"
+    };
+    (doc $name:ident) => {
+        concat!("[`White::", stringify!($name), "`]")
+    };
+}
+
+/// A row's channels, or the words for their ranges.
+macro_rules! channels {
+    (RGB) => { RGB };
+    ([$a:tt $b:tt $c:tt]) => { [channels!($a), channels!($b), channels!($c)] };
+    (($name:literal hue)) => { Channel::hue($name) };
+    (($name:literal xyz)) => { Channel::xyz($name) };
+    (($name:literal centred $top:literal)) => { Channel::centred($name, 2.0 * $top) };
+    (($name:literal $low:literal, $high:literal)) => { Channel::new($name, $low as f64, $high as f64) };
+    (doc RGB) => { "R, G and B from 0 to 1" };
+    (doc [$a:tt $b:tt $c:tt]) => { concat!(channels!(doc $a), ", ", channels!(doc $b), " and ", channels!(doc $c)) };
+    (doc ($name:literal hue)) => { concat!($name, " from 0 to 360°") };
+    (doc ($name:literal xyz)) => { concat!($name, " from 0 to 2") };
+    (doc ($name:literal centred $top:literal)) => { concat!($name, " from -", $top, " to ", $top) };
+    (doc ($name:literal $low:literal, $high:literal)) => { concat!($name, " from ", $low, " to ", $high) };
+}
+
 /// Makes each row's `static`, its constant on [`Space`], and the list of all rows.
 macro_rules! spaces {
-    ($($id:ident $name:literal $aliases:tt $description:literal
-        $(on $parent:ident)?, $white:expr, $channels:expr, $links:expr;)+) => {
+    ($($id:ident $name:literal [$($alias:literal),*] $description:literal
+        $(on $parent:ident)?, $white:ident, $channels:tt, $links:expr;)+) => {
         $(static $id: Row = Row {
             name: $name,
-            aliases: &$aliases,
+            aliases: &[$($alias),*],
             description: $description,
             parent: spaces!(@parent $($parent)?),
-            white: $white,
+            white: white!($white),
             links: &$links,
-            channels: $channels,
+            channels: channels!($channels),
         };)+
 
         pub(super) static ROWS: &[&Row] = &[$(&$id),+];
 
         impl Space {
             $(#[doc = concat!("`", $name, "`: ", $description, ".")]
-            pub const $id: Self = Self::built_in(&$id, $white);)+
+            ///
+            #[doc = concat!("Its white is ", white!(doc $white), ". Codes span ", channels!(doc $channels), ".")]
+            $(#[doc = concat!("It is also called `", $alias, "`.")])*
+            pub const $id: Self = Self::built_in(&$id, white!($white));)+
         }
     };
     (@parent $parent:ident) => { Some(&$parent) };
@@ -39,13 +80,13 @@ spaces! {
     SRGB_LINEAR "srgb-linear" ["linear", "linear-srgb", "linear-rgb", "lin-srgb"] "sRGB without its curve"
         on XYZ, D65, RGB, [Link::Primaries(BT709)];
     REC709_CLASSIC "rec709-classic" [] "The classic formulas' linear RGB, with BT.709 primaries"
-        on XYZ, Some(White::D65_CLASSIC), RGB, [Link::Primaries(BT709)];
+        on XYZ, D65_CLASSIC, RGB, [Link::Primaries(BT709)];
     DISPLAY_P3 "display-p3" ["p3"] "Display P3, with the curve of sRGB"
         on DISPLAY_P3_LINEAR, D65, RGB, [Link::Curve(Shape::Srgb)];
     A98_RGB "a98-rgb" ["adobe-rgb", "adobe-rgb-1998", "adobe", "a98"] "Adobe RGB (1998), power 563/256"
         on XYZ, D65, RGB, [Link::Primaries(A98), Link::Curve(Shape::Power(563.0 / 256.0))];
     PROPHOTO_RGB "prophoto-rgb" ["prophoto", "romm-rgb", "romm"] "ROMM RGB, ISO 22028-2, power 1.8 with a linear toe"
-        on XYZ, Some(White::D50), RGB, [Link::Primaries(PROPHOTO), Link::Curve(ROMM)];
+        on XYZ, D50, RGB, [Link::Primaries(PROPHOTO), Link::Curve(ROMM)];
     REC2020 "rec2020" ["bt2020"] "ITU-R BT.2020, power 2.4"
         on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Power(2.4))];
     REC2100_PQ "rec2100-pq" ["bt2100-pq", "pq"] "ITU-R BT.2100 with ST 2084; linear 1 is 203 cd/m²"
@@ -53,40 +94,40 @@ spaces! {
     REC2100_HLG "rec2100-hlg" ["bt2100-hlg", "hlg"] "ITU-R BT.2100 with the HLG OETF; signal 1 is linear 3.7743"
         on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Hlg)];
     ACESCG "acescg" ["ap1"] "Linear ACES with AP1 primaries, S-2014-004"
-        on XYZ, Some(White::ACES), RGB, [Link::Primaries(AP1)];
+        on XYZ, ACES, RGB, [Link::Primaries(AP1)];
     ACES2065_1 "aces2065-1" ["aces", "ap0"] "Linear ACES with AP0 primaries, SMPTE ST 2065-1"
-        on XYZ, Some(White::ACES), RGB, [Link::Primaries(AP0)];
+        on XYZ, ACES, RGB, [Link::Primaries(AP0)];
 
     HSV "hsv" ["hsb"] "Hue, saturation and value of encoded sRGB"
-        on SRGB, D65, [H, Channel::unit("S"), Channel::unit("V")], [Link::Hexcone(Hexcone::Hsv)];
+        on SRGB, D65, [("H" hue) ("S" 0, 1) ("V" 0, 1)], [Link::Hexcone(Hexcone::Hsv)];
     HSL "hsl" [] "Hue, saturation and lightness of encoded sRGB, as CSS Color 4"
-        on SRGB, D65, [H, Channel::unit("S"), Channel::unit("L")], [Link::Hexcone(Hexcone::Hsl)];
+        on SRGB, D65, [("H" hue) ("S" 0, 1) ("L" 0, 1)], [Link::Hexcone(Hexcone::Hsl)];
     HWB "hwb" [] "Hue, whiteness and blackness of encoded sRGB, as CSS Color 4"
-        on SRGB, D65, [H, Channel::unit("W"), Channel::unit("B")], [Link::Hexcone(Hexcone::Hwb)];
+        on SRGB, D65, [("H" hue) ("W" 0, 1) ("B" 0, 1)], [Link::Hexcone(Hexcone::Hwb)];
     YIQ "yiq" [] "NTSC luma and chroma of encoded sRGB, with the classic matrix"
-        on SRGB, D65, [Y, Channel::centred("I", 1.192), Channel::centred("Q", 1.046)], [Link::Matrix(NTSC)];
+        on SRGB, D65, [("Y" 0, 1) ("I" centred 0.596) ("Q" centred 0.523)], [Link::Matrix(NTSC)];
     YCBCR "ycbcr" ["ycc"] "ITU-R BT.601 luma and chroma of encoded sRGB, full range"
-        on SRGB, D65, [Y, Channel::centred("Cb", 1.0), Channel::centred("Cr", 1.0)], [Link::Matrix(BT601)];
+        on SRGB, D65, [("Y" 0, 1) ("Cb" centred 0.5) ("Cr" centred 0.5)], [Link::Matrix(BT601)];
 
     XYZ "xyz" ["ciexyz"] "CIE 1931 XYZ; the white has Y = 1"
-        , ANY, [Channel::xyz("X"), Channel::xyz("Y"), Channel::xyz("Z")], [];
+        , ANY, [("X" xyz) ("Y" xyz) ("Z" xyz)], [];
     XYY "xyy" ["ciexyy"] "CIE 1931 chromaticity and luminance"
-        on XYZ, ANY, [Channel::unit("x"), Channel::unit("y"), Y], [Link::Chromaticity(Diagram::CIE_1931)];
+        on XYZ, ANY, [("x" 0, 1) ("y" 0, 1) ("Y" 0, 1)], [Link::Chromaticity(Diagram::CIE_1931)];
     UVY "uvy" ["u'v'y"] "CIE 1976 chromaticity and luminance"
-        on XYZ, ANY, [Channel::unit("u'"), Channel::unit("v'"), Y], [Link::Chromaticity(Diagram::CIE_1976)];
+        on XYZ, ANY, [("u'" 0, 1) ("v'" 0, 1) ("Y" 0, 1)], [Link::Chromaticity(Diagram::CIE_1976)];
     LAB "lab" ["cielab"] "CIELAB, ISO/CIE 11664-4"
-        on XYZ, ANY, [L, Channel::new("a", -128.0, 127.0), Channel::new("b", -128.0, 127.0)], [Link::Lab];
+        on XYZ, ANY, [("L" 0, 100) ("a" -128, 127) ("b" -128, 127)], [Link::Lab];
     LUV "luv" ["cieluv"] "CIELUV, ISO/CIE 11664-5"
-        on XYZ, ANY, [L, Channel::new("u", -134.0, 220.0), Channel::new("v", -140.0, 122.0)], [Link::Luv];
+        on XYZ, ANY, [("L" 0, 100) ("u" -134, 220) ("v" -140, 122)], [Link::Luv];
     LCH "lch" ["cielch", "lchab", "cielchab"] "CIELAB as lightness, chroma and hue"
-        on LAB, ANY, [L, Channel::new("C", 0.0, 150.0), Channel::hue("h")], [Link::Polar { grey: 3e-4 }];
+        on LAB, ANY, [("L" 0, 100) ("C" 0, 150) ("h" hue)], [Link::Polar { grey: 3e-4 }];
     LCHUV "lchuv" ["cielchuv"] "CIELUV as lightness, chroma and hue"
-        on LUV, ANY, [L, Channel::new("C", 0.0, 180.0), Channel::hue("h")], [Link::Polar { grey: 9e-5 }];
+        on LUV, ANY, [("L" 0, 100) ("C" 0, 180) ("h" hue)], [Link::Polar { grey: 9e-5 }];
     OKLAB "oklab" [] "Oklab, as CSS Color 4"
-        on XYZ, D65, [Channel::unit("L"), Channel::centred("a", 0.8), Channel::centred("b", 0.8)],
+        on XYZ, D65, [("L" 0, 1) ("a" centred 0.4) ("b" centred 0.4)],
         [Link::Matrix(OKLAB_CONES), Link::Curve(Shape::Cube), Link::Matrix(OKLAB_AXES)];
     OKLCH "oklch" [] "Oklab as lightness, chroma and hue, as CSS Color 4"
-        on OKLAB, D65, [Channel::unit("L"), Channel::new("C", 0.0, 0.4), Channel::hue("h")], [Link::Polar { grey: 8e-7 }];
+        on OKLAB, D65, [("L" 0, 1) ("C" 0, 0.4) ("h" hue)], [Link::Polar { grey: 8e-7 }];
 
     REC709 "rec709" ["bt709"] "ITU-R BT.709, power 2.4"
         on SRGB_LINEAR, D65, RGB, [Link::Curve(Shape::Power(2.4))];
@@ -99,15 +140,15 @@ spaces! {
     DISPLAY_P3_LINEAR "display-p3-linear" ["p3-linear"] "Display P3 without its curve"
         on XYZ, D65, RGB, [Link::Primaries(P3)];
     DCI_P3 "dci-p3" [] "Digital cinema's P3, SMPTE RP 431-2, power 2.6"
-        on XYZ, Some(White::at(0.314, 0.351)), RGB, [Link::Primaries(P3), Link::Curve(Shape::Power(2.6))];
+        on XYZ, DCI, RGB, [Link::Primaries(P3), Link::Curve(Shape::Power(2.6))];
     REC2100_HLG_DISPLAY "rec2100-hlg-display" ["hlg-display"] "ITU-R BT.2100 HLG as a 1000 cd/m² display shows it"
         on REC2020_LINEAR, D65, RGB, [Link::Ootf, Link::Curve(Shape::Hlg)];
     ICTCP "ictcp" [] "Intensity and two colour axes of ITU-R BT.2100, with ST 2084"
-        on REC2020_LINEAR, D65, [Channel::unit("I"), Channel::centred("Ct", 1.0), Channel::centred("Cp", 1.0)],
+        on REC2020_LINEAR, D65, [("I" 0, 1) ("Ct" centred 0.5) ("Cp" centred 0.5)],
         [Link::Matrix(ICTCP_CONES), Link::Curve(Shape::Pq), Link::Matrix(ICTCP_AXES)];
 
     ACESCCT "acescct" [] "ACES for grading, with AP1 primaries, S-2016-001"
-        on ACESCG, Some(White::ACES), RGB, [Link::Log(Log::ACESCCT)];
+        on ACESCG, ACES, RGB, [Link::Log(Log::ACESCCT)];
     SLOG3 "slog3" [] "Sony S-Log3 with S-Gamut3"
         on XYZ, D65, RGB, [Link::Primaries(S_GAMUT3), Link::Log(Log::SLOG3)];
     SLOG3_CINE "slog3-cine" [] "Sony S-Log3 with S-Gamut3.Cine"
@@ -139,13 +180,7 @@ pub(super) const ELSEWHERE: [(&str, &str); 8] = [
 
 const GRAY: &str = r#""srgb" with grey channels (--gray)"#;
 
-const D65: Option<White> = Some(White::D65);
-const ANY: Option<White> = None;
-
 pub(super) const RGB: [Channel; 3] = [Channel::unit("R"), Channel::unit("G"), Channel::unit("B")];
-const H: Channel = Channel::hue("H");
-const L: Channel = Channel::new("L", 0.0, 100.0);
-const Y: Channel = Channel::unit("Y");
 
 const ROMM: Shape = Shape::Parametric(Parametric {
     g: 1.8,

@@ -6,8 +6,6 @@ use tristim::{
     Channels, Conversion, Depth, Difference, Format, Formula, Lut, Options, Result, Space, ToneMap,
 };
 
-#[path = "../../../src/bin/tristim/press.rs"]
-mod press;
 
 pub const SIZE: [u32; 2] = [3840, 2160];
 
@@ -84,7 +82,7 @@ pub fn all() -> Result<Vec<Row>> {
         End::storage_texture(Texel::R32Float),
         &Limits::default(),
     )?;
-    let press = press::space()?;
+    let press = tristim::verify::press()?;
     let (inks, proof) = (&textures(press.clone(), End::texture(Texel::Rgba8Unorm)), &plain.clone().with_proof(press));
     // A strip of eight pixels takes the chroma of the column before it too.
     let strips = |row| Row { turns: &[9], ..row };

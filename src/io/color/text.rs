@@ -1,6 +1,6 @@
 //! The text tag, which names any space exactly.
 //!
-//! It is a stored format, described in `docs/files.md`: what a release has written, every later
+//! It is a stored format, described in `text.md`: what a release has written, every later
 //! one must read.
 
 use std::fmt::Display;
@@ -22,6 +22,7 @@ impl Space {
     /// assert_eq!(Space::from_tag("tristim/1 space=hsv;")?, Space::HSV);
     /// # Ok::<(), tristim::Error>(())
     /// ```
+    #[doc = include_str!("text.md")]
     pub fn to_tag(&self) -> String {
         write(self, &Tags::default())
     }

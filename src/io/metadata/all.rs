@@ -17,6 +17,7 @@ use crate::space::Space;
 /// [`Reader`](crate::io::Reader) to a [`Writer`](crate::io::Writer): the resolution, EXIF, XMP,
 /// IPTC, text, GeoTIFF tags and EXR attributes. It holds no orientation, since pictures are read
 /// upright.
+#[doc = include_str!("carried.md")]
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Metadata {
     density: Option<Density>,
