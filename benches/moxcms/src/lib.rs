@@ -53,7 +53,8 @@ static PRESS: OnceLock<[Arc<Transform8BitExecutor>; 2]> = OnceLock::new();
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn set_press(bytes: *const u8, length: usize) {
     // SAFETY: the caller promises it.
-    let press = ColorProfile::new_from_slice(unsafe { slice::from_raw_parts(bytes, length) }).unwrap();
+    let press =
+        ColorProfile::new_from_slice(unsafe { slice::from_raw_parts(bytes, length) }).unwrap();
     let rendering_intent = RenderingIntent::RelativeColorimetric;
     let options = TransformOptions { rendering_intent, ..TransformOptions::default() };
     let there = PROFILES[0].create_transform_8bit(Layout::Rgb, &press, Layout::Rgba, options);
@@ -69,7 +70,10 @@ pub unsafe extern "C" fn set_press(bytes: *const u8, length: usize) {
 pub unsafe extern "C" fn print(way: usize, source: *const u8, target: *mut u8, pixels: usize) {
     // SAFETY: the caller promises it.
     let (source, target) = unsafe {
-        (slice::from_raw_parts(source, (3 + way) * pixels), slice::from_raw_parts_mut(target, (4 - way) * pixels))
+        (
+            slice::from_raw_parts(source, (3 + way) * pixels),
+            slice::from_raw_parts_mut(target, (4 - way) * pixels),
+        )
     };
     PRESS.get().unwrap()[way].transform(source, target).unwrap();
 }

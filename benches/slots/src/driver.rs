@@ -226,6 +226,7 @@ impl Driver {
 fn format(texel: Texel) -> Result<vk::Format> {
     Ok(match texel {
         Texel::Bgra8UnormSrgb => vk::Format::B8G8R8A8_SRGB,
+        Texel::Rgba8Unorm => vk::Format::R8G8B8A8_UNORM,
         Texel::Rgba16Float => vk::Format::R16G16B16A16_SFLOAT,
         Texel::R8Unorm => vk::Format::R8_UNORM,
         Texel::Rg8Unorm => vk::Format::R8G8_UNORM,

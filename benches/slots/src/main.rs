@@ -20,7 +20,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     println!("{}, for each pixel of {}x{}\n", driver.name, SIZE[0], SIZE[1]);
     println!("{:62}Slots  Budget  Loads and stores  Registers  Spills", "Kernel");
     let mut code = ExitCode::SUCCESS;
-    for Row { name, kernel, dispatches, budget, turns } in rows::all()? {
+    for Row { name, kernel, dispatches, budget, accesses: most, turns } in rows::all()? {
         if shown.as_ref().is_some_and(|text| !name.contains(text)) {
             continue;
         }
@@ -44,7 +44,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             (registers, spills) = (registers.max(compiled.registers), spills + compiled.spills);
         }
         println!("{name:62}{slots:5.0}{budget:8}{accesses:18.1}{registers:11}{spills:8}");
-        if slots.round() > f64::from(budget) || accesses > 16.5 || spills > 0 {
+        if slots.round() > f64::from(budget) || accesses.round() > f64::from(most) || spills > 0 {
             eprintln!("error: that kernel is over its budget");
             code = ExitCode::FAILURE;
         }

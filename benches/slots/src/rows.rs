@@ -6,7 +6,6 @@ use tristim::{
     Channels, Conversion, Depth, Difference, Format, Formula, Lut, Options, Result, Space, ToneMap,
 };
 
-
 pub const SIZE: [u32; 2] = [3840, 2160];
 
 pub struct Row {
@@ -15,6 +14,8 @@ pub struct Row {
     pub dispatches: Vec<Dispatch>,
     /// The most slots that a pixel may take.
     pub budget: u32,
+    /// The most loads and stores.
+    pub accesses: u32,
     /// How often its loops run, from the outermost inwards.
     pub turns: &'static [u32],
 }
@@ -45,6 +46,7 @@ fn row(
         dispatches: kernel.dispatches(&[input.2], output.2)?,
         kernel,
         budget,
+        accesses: 16,
         turns: &[],
     })
 }
@@ -83,7 +85,10 @@ pub fn all() -> Result<Vec<Row>> {
         &Limits::default(),
     )?;
     let press = tristim::verify::press()?;
-    let (inks, proof) = (&textures(press.clone(), End::texture(Texel::Rgba8Unorm)), &plain.clone().with_proof(press));
+    let (inks, proof) = (
+        &textures(press.clone(), End::texture(Texel::Rgba8Unorm)),
+        &plain.clone().with_proof(press),
+    );
     // A strip of eight pixels takes the chroma of the column before it too.
     let strips = |row| Row { turns: &[9], ..row };
     Ok(vec![
@@ -121,14 +126,19 @@ pub fn all() -> Result<Vec<Row>> {
         )?),
         row("buffers: 8-bit display-p3 RGBA to srgb", 77, p3_pixels, plain, pixels)?,
         row("the same, with exposure and dither", 77 + 40, p3_pixels, exposed, pixels)?,
-        row("sRGB texture to a texture of inks", 400, srgb, plain, inks)?,
-        row("texture of inks to a surface", 400, inks, plain, screen)?,
-        row("sRGB texture, proofed, to a surface", 800, srgb, proof, screen)?,
+        // A profile's curves and the corners of its grid are all loads.
+        Row { accesses: 26, ..row("sRGB texture to a texture of inks", 320, srgb, plain, inks)? },
+        Row { accesses: 34, ..row("texture of inks to a surface", 320, inks, plain, screen)? },
+        Row {
+            accesses: 59,
+            ..row("sRGB texture, proofed, to a surface", 600, srgb, proof, screen)?
+        },
         Row {
             name: "CIEDE2000 of two sRGB textures",
             dispatches: kernel.dispatches(&[srgb.2; 2], srgb.2)?,
             kernel,
             budget: 480,
+            accesses: 16,
             turns: &[],
         },
     ])

@@ -226,8 +226,9 @@ def read_others(folder: Path) -> Checks:
         opened = Image.open(path)
         profile = ImageCms.getOpenProfile(io.BytesIO(opened.info["icc_profile"]))
         intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
+        flags = ImageCms.Flags.BLACKPOINTCOMPENSATION
         to_lab = ImageCms.buildTransform(
-            profile, ImageCms.createProfile("LAB"), "CMYK", "LAB", intent
+            profile, ImageCms.createProfile("LAB"), "CMYK", "LAB", intent, flags
         )
         seen = lab_values(to_lab.apply(opened))
         yield f"Little CMS CMYK {extension}", gap(load(path, "--to", "lab@d50"), seen), 2
