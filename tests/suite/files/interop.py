@@ -226,7 +226,7 @@ def read_others(folder: Path) -> Checks:
         opened = Image.open(path)
         profile = ImageCms.getOpenProfile(io.BytesIO(opened.info["icc_profile"]))
         intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
-        flags = ImageCms.Flags.BLACKPOINTCOMPENSATION
+        flags = ImageCms.Flags.BLACKPOINTCOMPENSATION | ImageCms.Flags.NOOPTIMIZE
         to_lab = ImageCms.buildTransform(
             profile, ImageCms.createProfile("LAB"), "CMYK", "LAB", intent, flags
         )
