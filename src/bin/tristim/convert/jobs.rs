@@ -107,12 +107,12 @@ fn suits_png(input: &Path, options: &FileOptions) -> bool {
 }
 
 fn is_read(path: &Path) -> bool {
-    FileFormat::from_path(path).is_some_and(|format| match format {
-        FileFormat::Avif => cfg!(feature = "avif"),
-        FileFormat::Heic => cfg!(feature = "heic"),
-        FileFormat::Jxl => cfg!(feature = "jxl"),
-        _ => true,
-    })
+    let optional = [
+        (FileFormat::Avif, cfg!(feature = "avif")),
+        (FileFormat::Heic, cfg!(feature = "heic")),
+        (FileFormat::Jxl, cfg!(feature = "jxl")),
+    ];
+    FileFormat::from_path(path).is_some_and(|format| !optional.contains(&(format, false)))
 }
 
 fn usage<T>(message: String) -> Outcome<T> {
