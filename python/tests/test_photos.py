@@ -147,7 +147,8 @@ def test_jpeg_xl(read, bits, channels, distance):
     data = imagecodecs.jpegxl_encode(
         picture(channels, bits), distance=distance, lossless=not distance
     )
-    assert read(data)[1] == tristim.Space("srgb")
+    # imagecodecs tags deeper pixels as linear.
+    assert read(data)[1] == tristim.Space("srgb" if bits == 8 else "srgb-linear")
     # Two decoders of a lossy file agree to about 12 bits.
     shift = 4 * (bits == 16) * distance
     assert_within_a_code(read(data)[0], imagecodecs.jpegxl_decode(data) >> shift, bits - shift)
