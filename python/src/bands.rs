@@ -1,4 +1,4 @@
-//! Takes one array through the engine into another. What the engine cannot read or write as it
+//! Takes arrays through the engine. What the engine cannot read or write as it
 //! lies goes through a small buffer, band by band.
 
 #![expect(unsafe_code, reason = "the order of the bands is what makes access to an array sound")]
@@ -13,9 +13,9 @@ use crate::array::Array;
 use crate::layout::{Layout, Order};
 
 /// The pixels in a band that one thread takes by itself. Both its buffers fit in the L2 cache.
-pub(crate) const NARROW: usize = 1 << 14;
+const NARROW: usize = 1 << 14;
 /// The most pixels in a band that all threads share, or that goes to a GPU.
-pub(crate) const WIDE: usize = 1 << 21;
+const WIDE: usize = 1 << 21;
 
 /// The fewest pixels in a row of planes that is worth a call of its own.
 const SHORTEST_ROW: usize = 1 << 10;
@@ -32,6 +32,22 @@ impl End<'_> {
     pub(crate) fn view<'a>(&self, bytes: &'a [u8]) -> Result<View<'a>> {
         let width = bytes.len() / self.format.bytes();
         View::from_bytes(bytes, width, 1, bytes.len(), self.format, self.space.clone())
+    }
+
+    /// Some pixels of an array that nothing writes, where they lie or else in `staging`.
+    pub(crate) fn read<'a>(
+        &'a self,
+        pixels: Range<usize>,
+        staging: &'a mut Vec<u8>,
+    ) -> Result<View<'a>> {
+        if !pixels.is_empty() && self.array.is_plain() {
+            // SAFETY: only differences are written, if anything is, and they lie elsewhere.
+            return self.view(unsafe { self.array.bytes(&pixels) });
+        }
+        resize(staging, pixels.len() * self.array.pixel_bytes())?;
+        // SAFETY: as above.
+        unsafe { self.array.gather(pixels.start, staging) };
+        self.view(staging)
     }
 
     fn view_mut<'a>(&self, bytes: &'a mut [u8]) -> Result<ViewMut<'a>> {
@@ -51,8 +67,8 @@ pub(crate) struct Job<'a> {
     pub shift: i64,
 }
 
-/// Buffers for a band's source and target.
-type Staging = [Vec<u8>; 2];
+/// Buffers for a band of each of two arrays.
+pub(crate) type Staging = [Vec<u8>; 2];
 
 impl Job<'_> {
     pub(crate) fn run(&self) -> Result<Report> {
@@ -63,47 +79,16 @@ impl Job<'_> {
         }
         if let Some(width) = self.planar_width() {
             // SAFETY: the arrays lie apart, and the target's samples are distinct.
-            let row = |index: usize| unsafe { self.row(index * width..(index + 1) * width) };
-            return match pixels / width {
-                1 => row(0),
-                rows if self.converter.device().is_some() => (1..rows).map(row).fold(row(0), join),
-                rows => {
-                    (0..rows).into_par_iter().map(row).reduce_with(join).unwrap_or_else(|| row(0))
-                }
+            let (rows, row) = (split(pixels, width), |pixels| unsafe { self.row(pixels) });
+            return match rows.len() == 1 || self.converter.device().is_some() {
+                true => in_turn(rows, |pixels, _| row(pixels)),
+                false => rows.into_par_iter().map(row).reduce_with(join).expect("there are rows"),
             };
         }
-        // SAFETY: a band that is alone has no other to disturb.
-        let whole = || unsafe { self.band(0..pixels, &mut Staging::default()) };
-        if pixels <= NARROW || (self.reads_directly() && self.target.array.is_plain()) {
-            return whole();
-        }
-        let bands = |size: usize| {
-            let band = move |index: usize| index * size..pixels.min((index + 1) * size);
-            (0..pixels.div_ceil(size), band)
-        };
-        if self.converter.device().is_none() && Layout::order(from, to, NARROW) == Some(Order::Any)
-        {
-            let (indices, band) = bands(NARROW);
-            let reports = indices.into_par_iter().map_init(Staging::default, |staging, index| {
-                // SAFETY: in `Order::Any`, no band touches the memory of another.
-                unsafe { self.band(band(index), staging) }
-            });
-            return reports.reduce_with(join).unwrap_or_else(whole);
-        }
-
-        // The bands are of one size, so that `auto` does not give a short last one to the CPU.
-        let size = pixels.div_ceil(pixels.div_ceil(WIDE));
-        let Some(order) = Layout::order(from, to, size) else { return whole() };
-        let (indices, band) = bands(size);
-        let mut indices: Vec<_> = indices.collect();
-        if order == Order::Backward {
-            indices.reverse();
-        }
-        let mut staging = Staging::default();
-        // SAFETY: these bands run one at a time.
-        let mut convert = |index| unsafe { self.band(band(index), &mut staging) };
-        let first = convert(indices[0])?;
-        indices[1..].iter().try_fold(first, |report, &index| join(Ok(report), convert(index)))
+        let is_direct = self.reads_directly() && self.target.array.is_plain();
+        let order = |size| if is_direct { None } else { Layout::order(from, to, size) };
+        // SAFETY: bands run together only in `Order::Any`, where none touches another's memory.
+        in_bands(self.converter, pixels, order, |band, staging| unsafe { self.band(band, staging) })
     }
 
     /// The pixels in the runs in which channels-first arrays can be converted where they lie.
@@ -198,6 +183,53 @@ impl Job<'_> {
     }
 }
 
+/// Does some work band by band. `order` says how bands of a size must follow each other, or that the
+/// work is to be done whole.
+pub(crate) fn in_bands(
+    converter: &Converter,
+    pixels: usize,
+    order: impl Fn(usize) -> Option<Order>,
+    work: impl Fn(Range<usize>, &mut Staging) -> Result<Report> + Sync,
+) -> Result<Report> {
+    let whole = || work(0..pixels, &mut Staging::default());
+    if pixels <= NARROW {
+        return whole();
+    } else if converter.device().is_none() && order(NARROW) == Some(Order::Any) {
+        let bands = split(pixels, NARROW).into_par_iter();
+        let reports = bands.map_init(Staging::default, |staging, band| work(band, staging));
+        return reports.reduce_with(join).unwrap_or_else(whole);
+    }
+    let mut bands = wide_bands(pixels);
+    match order(bands[0].len()) {
+        None => return whole(),
+        Some(Order::Backward) => bands.reverse(),
+        Some(_) => {}
+    }
+    in_turn(bands, work)
+}
+
+/// Does one or more bands in their order, up to the first that fails.
+pub(crate) fn in_turn(
+    bands: Vec<Range<usize>>,
+    mut work: impl FnMut(Range<usize>, &mut Staging) -> Result<Report>,
+) -> Result<Report> {
+    let mut staging = Staging::default();
+    let mut reports = bands.into_iter().map(|band| work(band, &mut staging));
+    let first = reports.next().expect("there is a band")?;
+    reports.try_fold(first, |earlier, later| join(Ok(earlier), later))
+}
+
+/// They are of one size, so that `auto` does not give a short last one to the CPU.
+pub(crate) fn wide_bands(pixels: usize) -> Vec<Range<usize>> {
+    split(pixels, pixels.div_ceil(pixels.div_ceil(WIDE).max(1)))
+}
+
+/// No pixels are one band.
+pub(crate) fn split(pixels: usize, size: usize) -> Vec<Range<usize>> {
+    let starts = (0..pixels.max(1)).step_by(size.max(1));
+    starts.map(|start| start..pixels.min(start + size)).collect()
+}
+
 /// Spreads pieces over threads. A single one stays on this thread, and needs no pool.
 fn for_each<T: Send>(pieces: impl ExactSizeIterator<Item = T>, work: impl Fn(T) + Send + Sync) {
     if pieces.len() == 1 {
@@ -207,7 +239,7 @@ fn for_each<T: Send>(pieces: impl ExactSizeIterator<Item = T>, work: impl Fn(T) 
     }
 }
 
-pub(crate) fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
+fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
     if buffer.len() < bytes {
         *buffer = bytemuck::allocation::try_zeroed_vec(bytes).map_err(|()| {
             Error::OutOfMemory(format!("there is no memory for a buffer of {bytes} bytes"))
@@ -218,7 +250,7 @@ pub(crate) fn resize(buffer: &mut Vec<u8>, bytes: usize) -> Result<()> {
 }
 
 /// The report of two bands: the later one's back end, and the fault that either met.
-pub(crate) fn join(earlier: Result<Report>, later: Result<Report>) -> Result<Report> {
+fn join(earlier: Result<Report>, later: Result<Report>) -> Result<Report> {
     let (earlier, mut later) = (earlier?, later?);
     later.fallback = earlier.fallback.or(later.fallback);
     Ok(later)

@@ -3,8 +3,7 @@
 use pyo3::prelude::*;
 use tristim::{Converter, Measurement, Options, Report, Result};
 
-use crate::bands::{End, WIDE, join};
-use crate::comparison::read;
+use crate::bands::{End, in_turn, split, wide_bands};
 
 pub(crate) type Histogram = Vec<(f64, u64)>;
 
@@ -15,17 +14,11 @@ pub(crate) fn add(
     options: &Options,
     light: &mut Measurement,
 ) -> Result<Report> {
-    let (pixels, mut staging) = (end.array.layout().pixels(), Vec::new());
-    let size = if end.array.is_plain() { pixels.max(1) } else { WIDE };
-    let mut band = |first: usize| {
-        converter.measure_into(
-            read(end, first, size.min(pixels - first), &mut staging)?,
-            options,
-            light,
-        )
-    };
-    let first = band(0)?;
-    (size..pixels).step_by(size).try_fold(first, |report, start| join(Ok(report), band(start)))
+    let pixels = end.array.layout().pixels();
+    let bands = if end.array.is_plain() { split(pixels, pixels) } else { wide_bands(pixels) };
+    in_turn(bands, |band, [staging, _]| {
+        converter.measure_into(end.read(band, staging)?, options, light)
+    })
 }
 
 fn measurement(bins: impl IntoIterator<Item = (f64, u64)>) -> Measurement {
