@@ -234,6 +234,33 @@ def read_others(folder: Path) -> Checks:
         yield f"Little CMS CMYK {extension}", gap(load(path, "--to", "lab@d50"), seen), 2
 
 
+def printed(folder: Path) -> Checks:
+    """Our CMYK files, as others open them, against Little CMS's own separation of the picture."""
+    # Flat blocks, so that JPEG keeps them.
+    patches = Image.fromarray(PHOTO[::8, ::8].repeat(8, 0).repeat(8, 1))
+    patches.save(source := folder / "patches.png")
+    separated = pyvips.Image.black(1, 1, bands=3).copy(interpretation="srgb").icc_transform("cmyk")
+    (press := folder / "press.icc").write_bytes(separated.get("icc-profile-data"))
+    intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
+    flags = ImageCms.Flags.BLACKPOINTCOMPENSATION | ImageCms.Flags.NOOPTIMIZE
+    srgb, lab = ImageCms.createProfile("sRGB"), ImageCms.createProfile("LAB")
+    inks = ImageCms.buildTransform(srgb, str(press), "RGB", "CMYK", intent, flags).apply(patches)
+    to_lab = ImageCms.buildTransform(str(press), lab, "CMYK", "LAB", intent, flags)
+    colours = lab_values(to_lab.apply(inks))
+
+    for name, depth in [("inks.tif", "u8"), ("inks.tif", "u16"), ("inks.jpg", "u8")]:
+        options = ["--to", str(press), "--depth", depth, "--quality", "100"]
+        path, title = convert(source, folder / name, *options), f"{name} {depth}"
+        image = pyvips.Image.new_from_buffer(path.read_bytes(), "")
+        yield f"libvips's inks of {title}", gap(unit(image.numpy()) * 255, np.array(inks)), 2
+        seen = image.icc_import(embedded=True, intent="relative", black_point_compensation=True)
+        yield f"libvips's colours of {title}", gap(seen.numpy(), colours), 2
+        with Image.open(path) as opened:
+            yield f"Pillow's inks of {title}", gap(np.array(opened), np.array(inks)), 2
+            profiles = {opened.info["icc_profile"], image.get("icc-profile-data")}
+        yield f"the profile of {title}", profiles != {press.read_bytes()}, 0
+
+
 def photograph(folder: Path) -> Checks:
     Image.fromarray(PHOTO).save(photo := folder / "photo.png")
     lab = convert(photo, folder / "lab.npy", "--to", "lab")
@@ -256,7 +283,7 @@ def png_suite(folder: Path) -> Checks:
 
 def main() -> int:
     failures = 0
-    groups = [written, read_tiff, read_others, photograph]
+    groups = [written, read_tiff, read_others, printed, photograph]
     for group in groups + ([png_suite] if len(sys.argv) > 2 else []):
         with tempfile.TemporaryDirectory() as folder:
             results = list(group(Path(folder)))
