@@ -22,7 +22,7 @@
 //! | apply a photograph's gain map | [`GainMap`], or `io::FileOptions::gain_map` for a file |
 //! | measure a picture's light, for a tone map's peak | [`Converter::measure`], and [`PeakSmoother`] for video |
 //! | feed an HDR display | `gpu::surface_target` |
-//! | measure how different two pictures or colours look | [`Converter::difference`], [`Difference`] |
+//! | measure how different two pictures or colours look | [`Converter::difference`], [`Difference`], or `Converter::difference_files` |
 //! | convert one colour in f64 | [`Conversion::color`] |
 //! | convert buffers and textures inside your own frame | `gpu::Pass`, or that of `gpu29` or `gpu30` |
 //! | do the same on any other WebGPU host | [`kernel`] |

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use crate::error::Result;
-use crate::pixel::{View, check_sizes};
+#[cfg(feature = "io")]
+use crate::pixel::View;
 
 /// Two alphas are the same within half an 8-bit code, so that a change of depth is none.
+#[cfg(feature = "io")]
 const ALPHA_NOISE: f32 = 0.501 / 255.0;
 
 /// The bits of an f32 that the histogram drops. The 12 that stay make a bin's middle right to one
@@ -37,6 +38,7 @@ pub struct Statistics {
     /// Pixels are counted row by row.
     largest_at: Option<u64>,
     nan_at: Option<u64>,
+    #[cfg(feature = "io")]
     alpha_differs: u64,
 }
 
@@ -53,6 +55,7 @@ impl Statistics {
             largest: -1.0,
             largest_at: None,
             nan_at: None,
+            #[cfg(feature = "io")]
             alpha_differs: 0,
         }
     }
@@ -80,26 +83,28 @@ impl Statistics {
         self.pixels += differences.len() as u64;
     }
 
-    /// Takes the next pixels of both pictures, for [`Statistics::alpha_differs`].
-    ///
-    /// # Errors
-    /// [`Error::InvalidImage`](crate::Error::InvalidImage) if their sizes differ.
-    pub fn add_alphas(&mut self, a: View, b: View) -> Result<()> {
-        check_sizes(["first", "second"], [a.layout.size(), b.layout.size()])?;
+    /// Takes the next pixels of both pictures, which have one size.
+    #[cfg(feature = "io")]
+    pub(crate) fn add_alphas(&mut self, a: &View, b: &View) {
         if a.format().channels.has_alpha() || b.format().channels.has_alpha() {
             for y in 0..a.height() {
                 let is_same = |(a, b): &(f32, f32)| (a - b).abs() <= ALPHA_NOISE;
                 self.alpha_differs +=
-                    alphas(&a, y).zip(alphas(&b, y)).filter(|it| !is_same(it)).count() as u64;
+                    alphas(a, y).zip(alphas(b, y)).filter(|it| !is_same(it)).count() as u64;
             }
         }
-        Ok(())
     }
 
-    /// How many pixels have alphas that differ by over half an 8-bit code. A picture without alpha
-    /// is opaque.
+    /// How many pixels of two files have alphas that differ by over half an 8-bit code. A picture
+    /// without alpha is opaque.
+    #[cfg(feature = "io")]
     pub fn alpha_differs(&self) -> u64 {
         self.alpha_differs
+    }
+
+    /// How many differences there were, finite or not.
+    pub fn pixels(&self) -> u64 {
+        self.pixels
     }
 
     /// The mean.
@@ -167,6 +172,7 @@ impl fmt::Debug for Statistics {
 }
 
 /// The alphas of a row, from 0 to 1.
+#[cfg(feature = "io")]
 fn alphas<'a>(view: &'a View, y: usize) -> impl Iterator<Item = f32> + 'a {
     use crate::pixel::Depth::{F16, F32, U8, U16};
     let format = view.format();

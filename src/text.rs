@@ -1,4 +1,5 @@
-//! Text from outside, made safe to print. The command compiles this file too.
+//! Text for people: what comes from outside made safe to print, lists and numbers.
+//! The command compiles this file too.
 
 use std::fmt::Display;
 
@@ -26,4 +27,11 @@ pub(crate) fn list(names: &[String], most: usize) -> String {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }
+}
+
+/// A number to so many significant digits, without the noise of f64 around zero.
+#[cfg(feature = "io")]
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let value = if value.abs() < 1e-11 { 0.0 } else { value };
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
 }

@@ -6,7 +6,7 @@ pub use inspector::Inspector;
 #[cfg(feature = "io")]
 pub(crate) use inspector::places;
 
-use crate::plan::{Conversion, ToneMap, WHITE};
+use crate::plan::{Conversion, Difference, ToneMap, WHITE};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 
@@ -53,6 +53,16 @@ impl Conversion {
         let probe = Conversion::new(Space::SRGB, self.source.clone()).color([0.6, 0.4, 0.3]);
         let differs = |(a, b): (f64, f64)| (a - b).abs() > 1e-9;
         shown != *self && self.color(probe).into_iter().zip(shown.color(probe)).any(differs)
+    }
+}
+
+impl Difference {
+    /// As [`Conversion::remarks`], for both spaces.
+    pub fn remarks(&self) -> Vec<Remark> {
+        let to_lab = |space: &Space| Conversion::new(space.clone(), Space::LAB).remarks();
+        let mut remarks = [to_lab(&self.a), to_lab(&self.b)].concat();
+        remarks.dedup();
+        remarks
     }
 }
 

@@ -44,7 +44,7 @@ pub mod y4m;
 
 use std::path::Path;
 
-pub use convert::{Event, FileOptions, FileReport, Input, Output, convert};
+pub use convert::{DifferenceOptions, Event, FileOptions, FileReport, Input, Output, convert};
 pub use error::{Error, ErrorKind};
 pub use file_format::FileFormat;
 pub use lut::read_lut;

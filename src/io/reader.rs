@@ -21,6 +21,7 @@ use super::tags::{PEAK_CHUNKS, PEAKS};
 use crate::pixel::{Depth, Format, Image};
 use crate::plan::GainMap;
 use crate::space::Space;
+use crate::video::Region;
 
 /// The default limit for a file that is decoded in bands: 65,536 pixels squared.
 const STREAMED_PIXELS: u64 = 1 << 32;
@@ -318,8 +319,9 @@ impl Reader {
         let (width, format, rows) = (self.info.width, self.info.format, rows.min(self.rows_left));
         let outcome = reading(&self.path, || {
             let mut image = Image::new(width, rows, format, self.space.clone())?;
-            let step = (STEP_PIXELS / width.max(1)).max(1) * width.max(1);
-            for band in image.view_mut().bytes.chunks_mut(step * format.bytes()) {
+            let (bytes, stride) = (image.view_mut().bytes, width * format.bytes());
+            for step in Region::bands([width, rows], STEP_PIXELS).filter(|_| width * rows > 0) {
+                let band = &mut bytes[step.start * stride..step.end * stride];
                 if self.recipe.is_none() && self.stored.model != Model::Gray {
                     decoder.read(band)?;
                     continue;

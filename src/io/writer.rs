@@ -22,6 +22,7 @@ use super::stream::Stream;
 use crate::pixel::{Depth, Format, View};
 use crate::plan::Codes;
 use crate::space::Space;
+use crate::video::Region;
 
 /// Rows are encoded about this many pixels at a time, however many are given.
 const STEP_PIXELS: usize = 1 << 21;
@@ -326,10 +327,9 @@ fn encode(
     if layout.pixels() == 0 {
         return Ok(0);
     }
-    let step = (STEP_PIXELS / width).max(1);
     let (row_bytes, mut clipped) = (width * format.bytes(), 0);
-    for top in (0..layout.height).step_by(step) {
-        let bytes = step.min(layout.height - top) * row_bytes;
+    for step in Region::bands(layout.size(), STEP_PIXELS) {
+        let (top, bytes) = (step.start, step.len() * row_bytes);
         let band = &rows.bytes[top * layout.stride..];
         let pack = |(y, to): (usize, &mut [u8])| {
             let from = &band[y * layout.stride..][..width * layout.format.bytes()];

@@ -92,6 +92,18 @@ impl Difference {
 }
 
 impl Formula {
+    /// Its name in the literature, such as "CIEDE2000", for a heading.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Ciede2000 => "CIEDE2000",
+            Self::Cie76 => "CIE76",
+            Self::Ok => "Oklab distance",
+            Self::Itp => "BT.2124 ITP",
+            Self::Cie94 => "CIE94",
+            Self::Cmc => "CMC (2:1)",
+        }
+    }
+
     /// For the fast paths: the weights of the axes, if the formula is a plain distance.
     pub(crate) fn weights(self) -> Option<[f32; 3]> {
         match self {

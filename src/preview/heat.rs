@@ -20,8 +20,7 @@ const LONGEST_SIDE: usize = 2048;
 
 /// A [`heat_map`] of differences that come in bands, in steady memory. A picture of over 2048 pixels
 /// a side is reduced to the largest of each square block, so that no stray pixel is lost.
-#[derive(Clone, Debug)]
-pub struct HeatMap {
+pub(crate) struct HeatMap {
     /// The side of a block.
     block: usize,
     /// Of the picture.
@@ -32,7 +31,7 @@ pub struct HeatMap {
 
 impl HeatMap {
     /// For a picture of this size.
-    pub fn new(width: usize, height: usize) -> Self {
+    pub(crate) fn new(width: usize, height: usize) -> Self {
         let block = width.max(height).div_ceil(LONGEST_SIDE).max(1);
         let largest = vec![0.0; width.div_ceil(block) * height.div_ceil(block)];
         Self { block, width, rows_seen: 0, largest }
@@ -43,7 +42,7 @@ impl HeatMap {
     }
 
     /// Takes the differences of the next whole rows.
-    pub fn add(&mut self, differences: &[f32]) {
+    pub(crate) fn add(&mut self, differences: &[f32]) {
         for row in differences.chunks(self.width.max(1)) {
             let start = self.rows_seen / self.block * self.columns();
             for (largest, block) in self.largest.iter_mut().skip(start).zip(row.chunks(self.block))
@@ -57,10 +56,7 @@ impl HeatMap {
     }
 
     /// Draws the map. The heading gains a word on the blocks, if the picture was reduced.
-    ///
-    /// # Errors
-    /// Those of [`heat_map`], so also if the rows that were added are not the picture's.
-    pub fn draw(&self, heading: &str, note: &str) -> Result<Image> {
+    pub(crate) fn draw(&self, heading: &str, note: &str) -> Result<Image> {
         let heading = match self.block {
             1 => heading.to_owned(),
             side => format!("{heading}, the largest of each {side}x{side} pixels"),

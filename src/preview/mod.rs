@@ -6,7 +6,8 @@ mod heat;
 mod ramp;
 
 use canvas::{Canvas, Rgb, Style};
-pub use heat::{HeatMap, heat_map};
+pub(crate) use heat::HeatMap;
+pub use heat::heat_map;
 use ramp::Ramp;
 
 use crate::converter::{Backend, Converter};

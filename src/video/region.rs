@@ -1,4 +1,5 @@
-//! The one way in which work is cut up: for `auto`'s back ends, a GPU's chunks and a pool's threads.
+//! The one way in which work is cut up: for a file's bands, `auto`'s back ends, a GPU's chunks and a
+//! pool's threads.
 
 use std::ops::Range;
 
@@ -47,6 +48,16 @@ impl Region {
         let (whole, step) = (self.clone(), pixels.max(1).next_multiple_of(self.unit()));
         let part = move |start: usize| whole.with_pixels(start..whole.pixels.end.min(start + step));
         self.pixels.clone().step_by(step).map(part)
+    }
+
+    /// The rows of each band of about `pixels` pixels in which a picture streams. A picture with no
+    /// pixels is one band, since its file still has rows to be counted.
+    #[cfg(feature = "io")]
+    pub(crate) fn bands(size: [usize; 2], pixels: usize) -> impl Iterator<Item = Range<usize>> {
+        let whole = Self::whole(size, std::iter::empty()).by_rows(0..size[1]);
+        let bands = (!whole.pixels.is_empty()).then(|| whole.split(pixels).map(|band| band.rows()));
+        let empty = bands.is_none().then_some(0..size[1]);
+        bands.into_iter().flatten().chain(empty)
     }
 
     /// This region with the rows around it on which its results depend.

@@ -10,6 +10,7 @@ use tristim::wgpu::{AdapterInfo, DeviceType};
 use tristim::{Converter, Profile, Space};
 
 use crate::text::escaped;
+pub(crate) use crate::text::significant;
 
 /// Why a subcommand stopped.
 pub(crate) enum Failure {
@@ -103,12 +104,6 @@ pub(crate) fn describe(info: &AdapterInfo) -> [String; 4] {
     };
     let driver = format!("{} {}", info.driver, info.driver_info);
     [&info.name, info.backend.to_str(), kind, driver.trim()].map(String::from)
-}
-
-/// A number to so many significant digits, without the noise of f64 around zero.
-pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let value = if value.abs() < 1e-11 { 0.0 } else { value };
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
 }
 
 /// Writes rows as aligned columns. The columns from `numbers` on are aligned to the right.

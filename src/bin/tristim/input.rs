@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Cursor, IsTerminal, Read, stdin, stdout};
 use std::path::Path;
 
-use tristim::io::{self, Info, ReadOptions, Reader, Stream, y4m};
+use tristim::io::{self, Info, ReadOptions, Stream, y4m};
 
 use crate::common::{Failure, Outcome};
 
@@ -68,13 +68,6 @@ impl<'a> Input<'a> {
         match is_standard(self.path) {
             true => y4m::Reader::from_stream(self.stream(), options),
             false => y4m::Reader::open(self.path, options),
-        }
-    }
-
-    pub(crate) fn picture(self, options: &ReadOptions) -> Result<Reader, io::Error> {
-        match is_standard(self.path) {
-            true => Reader::from_stream(self.stream(), options),
-            false => Reader::open(self.path, options),
         }
     }
 

@@ -67,11 +67,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         let progress = Progress::new(1);
         let mut share = progress.share();
         let observer = |event: Event| {
-            match event {
-                Event::Progress { done, total, frames, .. } => share.set(done, total, frames),
-                Event::Remark(text) => progress.note(text),
-                _ => {}
-            }
+            share.show(event);
             ControlFlow::Continue(())
         };
         Engine::new(args.backend)?.measure_file(input::source(&args.file)?, &options, observer)?

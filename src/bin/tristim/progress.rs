@@ -4,6 +4,7 @@ use std::sync::Once;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tristim::io::Event;
 
 use crate::common::note;
 
@@ -36,17 +37,21 @@ impl Progress {
     pub(crate) fn share(&self) -> Share<'_> {
         Share { progress: self, steps: 0 }
     }
-
-    /// Writes a line above the bar.
-    pub(crate) fn note(&self, text: impl std::fmt::Display) {
-        self.bar.suspend(|| note(text));
-    }
 }
 
 impl Share<'_> {
+    /// Moves the bar, or prints a remark.
+    pub(crate) fn show(&mut self, event: Event) {
+        match event {
+            Event::Progress { done, total, frames, .. } => self.set(done, total, frames),
+            Event::Remark(text) => self.progress.bar.suspend(|| note(text)),
+            _ => {}
+        }
+    }
+
     /// Says how many pixels are done, and of video how many frames. Without a `total` there is no
     /// bar, only the count of frames.
-    pub(crate) fn set(&mut self, done: u64, total: Option<u64>, frames: Option<u64>) {
+    fn set(&mut self, done: u64, total: Option<u64>, frames: Option<u64>) {
         let Progress { bar, reveal } = self.progress;
         if let Some(frames) = frames {
             let rate = frames as f64 / bar.elapsed().as_secs_f64();

@@ -110,38 +110,41 @@ impl Input {
         self.contents.is_none() && output.stream.is_none() && same_file(&self.name, &output.name)
     }
 
+    /// Takes it for a picture.
+    pub(super) fn into_still(self) -> Result<Still, Error> {
+        let Self { name, contents } = self;
+        Ok(match contents {
+            None => Still::File(name),
+            Some(Contents::Image(image)) => Still::Image(name, Arc::new(image)),
+            Some(Contents::Stream(bytes)) => {
+                let file = reading(&name, || formats::spool(bytes))?;
+                Still::Spooled(name, Arc::new(file))
+            }
+        })
+    }
+
     /// Tells video from a picture by the first bytes.
-    pub(super) fn open(self, options: &ReadOptions) -> Result<Opened, Error> {
-        let (Self { name, contents }, mut start) = (self, Vec::new());
-        let length = y4m::SIGNATURE.len() as u64;
-        let mut stream = match contents {
-            Some(Contents::Stream(stream)) => stream,
-            Some(Contents::Image(image)) => {
-                return Ok(Opened::Picture(Still::Image(name, Arc::new(image))));
-            }
-            None => {
-                // The reader of pictures says what is wrong with a file that does not open.
-                if name.is_file() {
-                    _ = File::open(&name)
-                        .and_then(|file| file.take(length).read_to_end(&mut start));
-                }
-                return match start == y4m::SIGNATURE {
-                    true => y4m::Reader::open(name, options).map(Box::new).map(Opened::Video),
-                    false => Ok(Opened::Picture(Still::File(name))),
-                };
-            }
-        };
-        let outcome = stream.by_ref().take(length).read_to_end(&mut start);
-        outcome.map_err(|error| Fault::from(error).at("read", &name))?;
-        let is_video = start == y4m::SIGNATURE;
-        let bytes = Cursor::new(start).chain(stream);
-        if is_video {
-            return y4m::Reader::from_stream(Stream { name, bytes }, options)
-                .map(Box::new)
-                .map(Opened::Video);
+    pub(super) fn open(mut self, options: &ReadOptions) -> Result<Opened, Error> {
+        let (mut start, length) = (Vec::new(), y4m::SIGNATURE.len() as u64);
+        if let Some(Contents::Stream(stream)) = &mut self.contents {
+            let outcome = stream.by_ref().take(length).read_to_end(&mut start);
+            outcome.map_err(|error| Fault::from(error).at("read", &self.name))?;
+            let rest = std::mem::replace(stream, Box::new(std::io::empty()));
+            *stream = Box::new(Cursor::new(start.clone()).chain(rest));
+        } else if self.contents.is_none() && self.name.is_file() {
+            // The reader of pictures says what is wrong with a file that does not open.
+            _ = File::open(&self.name).and_then(|file| file.take(length).read_to_end(&mut start));
         }
-        let file = reading(&name, || formats::spool(bytes))?;
-        Ok(Opened::Picture(Still::Spooled(name, Arc::new(file))))
+        if start != y4m::SIGNATURE {
+            return self.into_still().map(Opened::Picture);
+        }
+        let reader = match self.contents {
+            Some(Contents::Stream(bytes)) => {
+                y4m::Reader::from_stream(Stream { name: self.name, bytes }, options)
+            }
+            _ => y4m::Reader::open(self.name, options),
+        };
+        reader.map(Box::new).map(Opened::Video)
     }
 }
 

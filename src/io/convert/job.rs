@@ -1,14 +1,15 @@
-//! One file under way: who hears of it, and how it speaks of its ends.
+//! One file under way, and how it speaks of its ends.
 
 use std::fmt::Display;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use super::audience::Audience;
 use super::ends::{Input, Output, Still};
 use super::origin::Origin;
-use super::{Event, FileOptions, FileReport};
-use crate::converter::{Converter, Report};
+use super::{Event, FileOptions};
+use crate::converter::Converter;
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::{Info, ReadOptions, Reader, Stream};
 use crate::pixel::Image;
@@ -26,15 +27,13 @@ pub(super) struct Job<'a> {
     stream: Option<Box<dyn Write + Send>>,
     is_piped: bool,
     replaces_input: bool,
-    observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
-    is_cancelled: bool,
+    pub audience: Audience<'a>,
     /// What errors say could not be done.
     pub verb: &'static str,
     /// The source's peak, if a first pass has measured it.
     pub peak: Option<f64>,
     /// The input's gain map, if it is to be applied.
     gain_map: Option<(GainMap, Image)>,
-    pub report: FileReport,
 }
 
 impl<'a> Job<'a> {
@@ -53,12 +52,10 @@ impl<'a> Job<'a> {
             is_piped: output.stream.is_some(),
             output: output.name,
             stream: output.stream,
-            observer,
-            is_cancelled: false,
+            audience: Audience::new(observer),
             verb: "convert",
             peak: None,
             gain_map: None,
-            report: FileReport::default(),
         }
     }
 
@@ -120,7 +117,7 @@ impl<'a> Job<'a> {
     ) -> crate::Result<()> {
         self.converter
             .convert_frame(self.with_map(source), target, options)
-            .map(|report| self.note_fallback(report))
+            .map(|report| self.audience.note_fallback(report))
     }
 
     /// Adds a frame, or the band that starts at row `top`, to a measurement.
@@ -135,16 +132,7 @@ impl<'a> Job<'a> {
             &self.look().with_origin(0, top),
             measurement,
         );
-        report.map(|report| self.note_fallback(report))
-    }
-
-    fn note_fallback(&mut self, report: Report) {
-        if let Some(fault) = report.fallback {
-            self.remark(Remark::new(
-                RemarkKind::Fallback,
-                format_args!("{fault}; the CPU took over"),
-            ));
-        }
+        report.map(|report| self.audience.note_fallback(report))
     }
 
     /// Refuses the options for an input of video.
@@ -155,22 +143,18 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// Reports progress, and tells `auto` what is to come.
     pub(super) fn progress(
         &mut self,
         done: u64,
         total: Option<u64>,
         frames: Option<u64>,
     ) -> Result<(), Error> {
-        // The longer a pipe has run, the longer it is likely to go on.
-        self.converter
-            .prepare(total.map_or(done.saturating_mul(4), |total| total.saturating_sub(done)));
-        self.tell(Event::Progress { done, total, frames })
+        self.audience.progress(self.converter, done, total, frames).map_err(|why| self.failure(why))
     }
 
     /// Call it just before a finished file takes its name.
     pub(super) fn before_commit(&mut self) -> Result<(), Error> {
-        self.tell(Event::Commit)
+        self.audience.tell(Event::Commit).map_err(|why| self.failure(why))
     }
 
     /// Runs the step that puts the output in place. A pipe may take any time over that.
@@ -179,14 +163,6 @@ impl<'a> Job<'a> {
             self.before_commit()?;
         }
         step()
-    }
-
-    fn tell(&mut self, event: Event) -> Result<(), Error> {
-        self.is_cancelled |= (self.observer)(event).is_break();
-        match self.is_cancelled {
-            true => Err(self.failure(Fault::worded(ErrorKind::Cancelled, "it was cancelled"))),
-            false => Ok(()),
-        }
     }
 
     pub(super) fn failure(&self, fault: impl Into<Fault>) -> Error {
@@ -211,18 +187,12 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub(super) fn remark(&mut self, remark: Remark) {
-        // A cancellation takes effect at the next event, if the work is not over by then.
-        _ = self.tell(Event::Remark(&remark));
-        self.report.remarks.push(remark);
-    }
-
     pub(super) fn note_input(&mut self, remarks: impl IntoIterator<Item = Remark>) {
-        remarks.into_iter().for_each(|remark| self.remark(remark.about(&self.input)));
+        remarks.into_iter().for_each(|remark| self.audience.remark(remark.about(&self.input)));
     }
 
     pub(super) fn note_output(&mut self, remarks: impl IntoIterator<Item = Remark>) {
-        remarks.into_iter().for_each(|remark| self.remark(remark.about(&self.output)));
+        remarks.into_iter().for_each(|remark| self.audience.remark(remark.about(&self.output)));
     }
 
     /// Gives the remarks on an input's header, and on the options for it.
@@ -232,6 +202,6 @@ impl<'a> Job<'a> {
         let is_idle = self.options.gain_map && self.gain_map.is_none();
         self.note_input(is_idle.then(|| Remark::new(RemarkKind::Options, text)));
         let remarks = self.conversion(origin, keeps_alpha).remarks();
-        remarks.into_iter().for_each(|remark| self.remark(remark));
+        remarks.into_iter().for_each(|remark| self.audience.remark(remark));
     }
 }

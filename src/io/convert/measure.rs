@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use super::ends::Opened;
 use super::job::Job;
 use super::origin::Origin;
-use super::picture::band_rows;
 use super::video::Clip;
 use super::{Event, FileOptions, FileReport, Input};
 use crate::advice::Inspector;
@@ -44,7 +43,7 @@ impl Converter {
             }
         };
         let measurement = measure().map_err(Error::with_flags)?;
-        Ok((measurement, job.report))
+        Ok((measurement, job.audience.report))
     }
 }
 
@@ -55,17 +54,19 @@ pub(super) fn picture(
     is_alone: bool,
 ) -> Result<Measurement, Error> {
     let (origin, mut inspector) = (Origin::of(reader.info()), Inspector::default());
-    let (mut measurement, mut done) = (Measurement::default(), 0);
-    while reader.rows_left() > 0 {
-        job.progress(if is_alone { done } else { 0 }, Some(origin.pixels()), None)?;
-        let (top, band) =
-            (origin.height - reader.rows_left(), reader.read_rows(band_rows(&origin))?);
-        job.measure(band.view().into(), top, &mut measurement).map_err(|why| job.failure(why))?;
-        inspector.add(band.view());
-        done += (band.width() * band.height()) as u64;
+    let mut measurement = Measurement::default();
+    for rows in origin.bands() {
+        let done = if is_alone { origin.pixels_above(rows.start) } else { 0 };
+        job.progress(done, Some(origin.pixels()), None)?;
+        let band = reader.read_rows(rows.len())?;
+        let measured = job.measure(band.view().into(), rows.start, &mut measurement);
+        measured.map_err(|why| job.failure(why))?;
+        if is_alone {
+            inspector.add(band.view());
+        }
     }
     if is_alone {
-        job.progress(done, Some(origin.pixels()), None)?;
+        job.progress(origin.pixels(), Some(origin.pixels()), None)?;
         job.note_input(origin.remarks.into_iter().chain(inspector.remarks(&Options::default())));
     }
     Ok(measurement)

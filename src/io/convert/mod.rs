@@ -1,10 +1,14 @@
 //! Converts a whole file: chooses its depth, streams it through a converter, and says what was lost.
+//! Measuring and comparing files take the same way.
 
+mod audience;
 mod clipping;
 mod coding;
+mod difference;
 mod ends;
 mod job;
 mod losses;
+mod map;
 mod measure;
 mod options;
 mod origin;
@@ -15,6 +19,7 @@ mod video;
 
 use std::ops::ControlFlow;
 
+pub use difference::DifferenceOptions;
 pub use ends::{Input, Output};
 use ends::{Opened, OutputKind};
 use job::Job;
@@ -147,5 +152,5 @@ fn run(
             }
         }
     }
-    Ok(job.report)
+    Ok(job.audience.report)
 }

@@ -1,9 +1,16 @@
 //! An input, whatever its kind.
 
+use std::ops::Range;
+
 use crate::io::{Info, Metadata};
 use crate::pixel::{Depth, Format};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
+use crate::video::Region;
+
+/// About how many pixels a band has: enough for several threads to compress, and few enough that
+/// the four bands under way stay small.
+const BAND_PIXELS: usize = 1 << 19;
 
 /// What the steps and the remarks need of an input, be it a picture or video. See [`Info`].
 pub(super) struct Origin {
@@ -40,6 +47,15 @@ impl Origin {
     }
 
     pub(super) fn pixels(&self) -> u64 {
-        self.width as u64 * self.height as u64
+        self.pixels_above(self.height)
+    }
+
+    pub(super) fn pixels_above(&self, row: usize) -> u64 {
+        self.width as u64 * row as u64
+    }
+
+    /// The rows of each band in which a picture is read. There is at least one.
+    pub(super) fn bands(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        Region::bands([self.width, self.height], BAND_PIXELS)
     }
 }

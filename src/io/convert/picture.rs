@@ -16,14 +16,6 @@ use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 use crate::video::Source;
 
-/// About how many pixels a band has: enough for several threads to compress, and few enough that
-/// the four bands under way stay small.
-const BAND_PIXELS: usize = 1 << 19;
-
-pub(super) fn band_rows(origin: &Origin) -> usize {
-    BAND_PIXELS.checked_div(origin.width).unwrap_or(origin.height).max(1)
-}
-
 pub(super) fn from_picture(
     job: &mut Job,
     mut reader: Reader,
@@ -31,24 +23,24 @@ pub(super) fn from_picture(
 ) -> Result<(), Error> {
     let origin = Origin::of(reader.info());
     let (mut output, mut writer) = Picture::create(job, &origin, file_format)?;
-    let rows = band_rows(&origin);
-    let (mut band, mut done) = (Some(reader.read_rows(rows)?), 0);
-    let (mut converted, mut spare): (Option<Image>, _) = (None, None);
-    while let Some(current) = band.take() {
+    let mut bands = origin.bands();
+    let mut next =
+        || bands.next().map(|rows| Ok((reader.read_rows(rows.len())?, rows))).transpose();
+    let (mut band, mut converted, mut spare) = (next()?, None::<Image>, None);
+    while let Some((current, rows)) = band.take() {
         let (mut read, mut written) = (Ok(None), Ok(()));
         // The next band is read and the last one written while this thread has its own converted.
         let result = rayon::in_place_scope(|scope| {
-            if reader.rows_left() > 0 {
-                scope.spawn(|_| read = reader.read_rows(rows).map(Some));
+            if rows.end < origin.height {
+                scope.spawn(|_| read = next());
             }
             if let Some(last) = &converted {
                 scope.spawn(|_| written = writer.write_rows(last.view()));
             }
-            output.convert(job, current.view().into(), spare.take())
+            output.convert(job, current.view().into(), rows.start, spare.take())
         });
         (band, spare) = (written.and(read)?, converted.replace(result?));
-        done += (current.width() * current.height()) as u64;
-        job.progress(done, Some(origin.pixels()), None)?;
+        job.progress(origin.pixels_above(rows.end), Some(origin.pixels()), None)?;
     }
     // The output may be the input, and Windows replaces no file that is open.
     drop(reader);
@@ -66,7 +58,7 @@ pub(super) fn from_video(
     let (mut output, mut writer) = Picture::create(job, &clip.origin, file_format)?;
     let frame = clip.frames.frame(&packet).map_err(|why| job.failure(why))?;
     output.excess.add_frame(&frame);
-    writer.write_rows(output.convert(job, frame.into(), None)?.view())?;
+    writer.write_rows(output.convert(job, frame.into(), 0, None)?.view())?;
     job.progress(clip.origin.pixels(), Some(clip.origin.pixels()), None)?;
     output.finish(job, writer)
 }
@@ -108,7 +100,7 @@ impl<'a> Picture<'a> {
             Some(out) => Writer::to_stream(out, file_format, width, height, format, to, &write),
             None => Writer::create(&job.output, width, height, format, to, &write),
         }?;
-        job.report.left_out = writer.left_out().to_vec();
+        job.audience.report.left_out = writer.left_out().to_vec();
         let lost = losses::lost(file_format, &conversion, writer.left_out());
         job.keep_input(origin, &lost)?;
         job.progress(0, Some(origin.pixels()), None)?;
@@ -132,22 +124,23 @@ impl<'a> Picture<'a> {
         Ok((picture, writer))
     }
 
-    /// Converts a band, into `spare` if that has the right height.
+    /// Converts the band that starts at row `top`, into `spare` if that has the right height.
     fn convert(
         &mut self,
         job: &mut Job,
         band: Source,
+        top: usize,
         spare: Option<Image>,
     ) -> Result<Image, Error> {
         let may_clip = self.band_format != self.format && matches!(band, Source::Pixels(_));
         self.inspector.add(band.clone());
+        self.conversion.options.origin = [0, top];
         let convert = || {
             let (height, space) = (band.size()[1], self.conversion.target.clone());
             let fresh = || Image::new(self.origin.width, height, self.band_format, space);
             let mut result =
                 spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)?;
             job.convert(band, result.view_mut().into(), &self.conversion.options)?;
-            self.conversion.options.origin[1] += height;
             if may_clip {
                 self.excess.add_results(&result.view());
             }
@@ -190,7 +183,7 @@ impl<'a> Picture<'a> {
             );
             job.note_output([Remark::new(RemarkKind::Options, text)]);
         }
-        job.report.clipped = clipped;
+        job.audience.report.clipped = clipped;
         if clipped > 0 {
             let way = self.excess.advice().map_or(String::new(), |way| way + ", and ");
             let text = format!(

@@ -125,8 +125,8 @@ pub(super) fn from_picture(job: &mut Job, mut reader: Reader) -> Result<(), Erro
     let origin = Origin::of(reader.info());
     let (to, conversion) =
         (Frames::of_picture(&origin).output(job.options), job.conversion(&origin, false));
-    job.report.left_out = origin.metadata.contents();
-    let lost = losses::lost("Y4M", &conversion, &job.report.left_out);
+    job.audience.report.left_out = origin.metadata.contents();
+    let lost = losses::lost("Y4M", &conversion, &job.audience.report.left_out);
     job.keep_input(&origin, &lost)?;
     job.progress(0, Some(origin.pixels()), None)?;
     let picture = reader.read_rows(usize::MAX)?;

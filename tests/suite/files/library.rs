@@ -1,16 +1,19 @@
-//! `io::convert` and `Converter::convert_file`, on which the command is built.
+//! The calls for whole files, on which the command is built.
 
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use tristim::io::{self, ErrorKind, Event, FileOptions, Stream};
-use tristim::{Backend, Converter, RemarkKind, Space};
+use tristim::io::{self, DifferenceOptions, ErrorKind, Event, FileOptions, Stream};
+use tristim::{Backend, Channels, Converter, Formula, Image, RemarkKind, Space};
 
 use super::fixtures::*;
 use crate::harness::Suite;
 
 pub fn add(suite: &mut Suite) {
     suite.everywhere(a_file_is_converted_and_its_losses_are_values);
+    suite.everywhere(two_files_are_compared_across_bands);
+    suite.test(a_cancelled_comparison_leaves_its_map_alone);
+    suite.test(a_picture_of_no_pixels_is_converted_and_compared);
     suite.test(a_cancelled_conversion_leaves_the_output_alone);
     suite.test(options_are_refused_before_any_input_is_read);
 }
@@ -30,6 +33,63 @@ fn a_file_is_converted_and_its_losses_are_values(converter: &Converter) {
     assert_eq!(report.unwrap().left_out, ["prIv chunk"]);
     let wanted = [40.0, 20.0, 214.0].map(|code| code / 255.0);
     assert_near(&values(&folder.image("a.jpg"), "srgb"), &wanted, 1.01 / 255.0);
+}
+
+fn go_on(_: Event) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}
+
+fn two_files_are_compared_across_bands(converter: &Converter) {
+    let (folder, [width, height]) = (Folder::new(), [1000, 600]);
+    let lab =
+        |samples| Image::from_vec(samples, width, height, Channels::Rgba, Space::LAB).unwrap();
+    let grey = [50.0f32, 0.0, 0.0, 1.0].repeat(width * height);
+    let mut other = grey.clone();
+    other[4 * (590 * width + 7)..][..4].copy_from_slice(&[50.0, 3.0, 4.0, 0.5]);
+    io::write(folder.path("grey.tif"), lab(grey).view()).unwrap();
+
+    let mut options = DifferenceOptions::default();
+    (options.formula, options.map) = (Formula::Cie76, Some(folder.path("map.tif")));
+    let (statistics, report) =
+        converter.difference_files(folder.path("grey.tif"), lab(other), &options, go_on).unwrap();
+    assert!((statistics.max() - 5.0).abs() < 2e-3, "{statistics:?}");
+    assert_eq!((statistics.at(), statistics.pixels()), (Some([7, 590]), 600_000));
+    assert_eq!(statistics.alpha_differs(), 1);
+    assert_eq!(Vec::from_iter(report.remarks.iter().map(|it| it.kind)), [RemarkKind::Options]);
+    let map = folder.image("map.tif");
+    assert!((map.samples::<f32>().unwrap()[3 * (590 * width + 7)] - 5.0).abs() < 2e-3);
+}
+
+fn a_cancelled_comparison_leaves_its_map_alone() {
+    let (folder, mut options) = (Folder::new(), DifferenceOptions::default());
+    options.map = Some(folder.path("map.png"));
+    std::fs::write(folder.path("map.png"), "old").unwrap();
+    let black = || Image::from_vec(vec![0u8; 3], 1, 1, Channels::Rgb, Space::SRGB).unwrap();
+    let stop = |event: Event| match event {
+        Event::Commit => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    let converter = Converter::new(Backend::Cpu).unwrap();
+    let error = converter.difference_files(black(), black(), &options, stop).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Cancelled);
+    assert_eq!(std::fs::read(folder.path("map.png")).unwrap(), b"old");
+}
+
+fn a_picture_of_no_pixels_is_converted_and_compared() {
+    let (folder, converter) = (Folder::new(), Converter::new(Backend::Cpu).unwrap());
+    for [width, height] in [[0, 5], [5, 0], [0, 0]] {
+        let empty = || {
+            Image::from_vec(Vec::<u8>::new(), width, height, Channels::Rgb, Space::SRGB).unwrap()
+        };
+        io::convert(empty(), folder.path("lab.npy"), &FileOptions::to(Space::LAB)).unwrap();
+        let info = io::info(folder.path("lab.npy")).unwrap();
+        assert_eq!([info.width, info.height], [width, height]);
+
+        let mut options = DifferenceOptions::default();
+        (options.from_b, options.map) = (Some(Space::LAB), Some(folder.path("map.npy")));
+        let compared = converter.difference_files(empty(), folder.path("lab.npy"), &options, go_on);
+        assert_eq!(compared.unwrap().0.pixels(), 0);
+    }
 }
 
 fn a_cancelled_conversion_leaves_the_output_alone() {

@@ -72,19 +72,15 @@ impl Run {
         self.waiting.fetch_sub(1, Ordering::Relaxed);
         let (mut share, mut held) = (self.progress.share(), None);
         let observer = |event: Event| {
-            held = None;
-            match event {
-                Event::Progress { done, total, frames, .. } => {
-                    share.set(done, total, frames);
-                    if let Some(total) = total {
-                        // `auto` counts each file that waits as one like this.
-                        let files = self.waiting.load(Ordering::Relaxed) as u64 + 1;
-                        self.converter.prepare(total.saturating_mul(files).saturating_sub(done));
-                    }
-                }
-                Event::Remark(text) if is_alone => self.progress.note(text),
-                Event::Commit => held = Some(self.signals.hold()),
-                _ => {}
+            drop(held.take());
+            held = matches!(event, Event::Commit).then(|| self.signals.hold());
+            if let Event::Progress { done, total: Some(total), .. } = event {
+                // `auto` counts each file that waits as one like this.
+                let files = self.waiting.load(Ordering::Relaxed) as u64 + 1;
+                self.converter.prepare(total.saturating_mul(files).saturating_sub(done));
+            }
+            if is_alone || !matches!(event, Event::Remark(_)) {
+                share.show(event);
             }
             ControlFlow::Continue(())
         };

@@ -1,20 +1,22 @@
 //! `tristim diff`
 
-mod map;
-mod pictures;
 mod summary;
 
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use tristim::io::FileFormat;
+use tristim::io::{DifferenceOptions, Event, FileFormat};
 use tristim::{
     Backend, Channels, Color, Conversion, Converter, Difference, Formula, Scale, Space, View,
 };
 
 use crate::common::{Failure, Outcome, note, remark, significant, space, table};
-use crate::input::is_standard;
+use crate::engine::Engine;
+use crate::input::{self, is_standard};
+use crate::progress::Progress;
+use crate::signals::Signals;
 use summary::Summary;
 
 /// Measure how different two pictures, or two colours, look
@@ -90,14 +92,6 @@ fn limit(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Args {
-    /// The difference between two spaces, after the remarks on it.
-    fn difference(&self, a: &Space, b: &Space) -> Difference {
-        let mut remarks =
-            [a, b].map(|space| Conversion::new(space.clone(), Space::LAB).remarks()).concat();
-        remarks.dedup();
-        remarks.iter().for_each(note);
-        Difference::new(a.clone(), b.clone(), self.formula).with_count_alpha(self.count_alpha)
-    }
     /// Each side, with the space that a flag names for it.
     fn sides(&self) -> [(&Path, Option<&Space>); 2] {
         [(&*self.a, &self.from_a), (&*self.b, &self.from_b)]
@@ -109,7 +103,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let is_picture =
         |side: &Path| is_standard(side) || side.is_file() || FileFormat::from_path(side).is_some();
     let are_pictures = is_picture(&args.a) || is_picture(&args.b);
-    let summary = if are_pictures { pictures::compare(args)? } else { colors(args)? };
+    let summary = if are_pictures { pictures(args)? } else { colors(args)? };
     let written = match (args.json, are_pictures) {
         (true, _) => writeln!(out, "{:#}", to_json(&summary, args.formula)),
         (false, true) => table(out, &to_rows(&summary, args.formula), 2),
@@ -120,6 +114,36 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
         judge(&summary, limit)?;
     }
     Ok(written?)
+}
+
+fn pictures(args: &Args) -> Outcome<Summary> {
+    if is_standard(&args.a) && is_standard(&args.b) {
+        return Err(Failure::Usage("only one of the two can be standard input".to_owned()));
+    }
+    for (path, space) in args.sides() {
+        let text = path.to_string_lossy();
+        if !path.exists() && Color::read(&text, space, args.scale).is_ok() {
+            return Err(Failure::Usage(format!(
+                "{text:?} is a colour and the other is a picture; give two of one kind"
+            )));
+        }
+    }
+    let mut options = DifferenceOptions::default();
+    [options.from_a, options.from_b] = args.sides().map(|(_, space)| space.cloned());
+    (options.formula, options.count_alpha) = (args.formula, args.count_alpha);
+    (options.map, options.max_pixels) = (args.map.clone(), args.max_pixels);
+
+    let (progress, signals) = (Progress::new(1), Signals::new());
+    let (mut share, mut held) = (progress.share(), None);
+    let observer = |event: Event| {
+        drop(held.take());
+        held = matches!(event, Event::Commit).then(|| signals.hold());
+        share.show(event);
+        ControlFlow::Continue(())
+    };
+    let (a, b) = (input::source(&args.a)?, input::source(&args.b)?);
+    let (statistics, _) = Engine::new(args.backend)?.difference_files(a, b, &options, observer)?;
+    Ok(Summary::new(&statistics))
 }
 
 fn colors(args: &Args) -> Outcome<Summary> {
@@ -148,7 +172,9 @@ fn colors(args: &Args) -> Outcome<Summary> {
     if alpha_differs && !args.count_alpha {
         note("their alphas differ, and alpha does not count without --count-alpha");
     }
-    let measure = args.difference(&a.space, &b.space);
+    let measure = Difference::new(a.space.clone(), b.space.clone(), args.formula)
+        .with_count_alpha(args.count_alpha);
+    measure.remarks().iter().for_each(note);
     let difference = if args.count_alpha && a.alpha.or(b.alpha).is_some() {
         let samples = [&a, &b].map(|color| {
             let [x, y, z] = color.values;
@@ -179,24 +205,12 @@ fn judge(summary: &Summary, limit: f64) -> Outcome {
     Err(Failure::Failed(fault))
 }
 
-fn formula_name(formula: Formula) -> String {
-    match formula {
-        Formula::Ciede2000 => "CIEDE2000".to_owned(),
-        Formula::Cie76 => "CIE76".to_owned(),
-        Formula::Cie94 => "CIE94".to_owned(),
-        Formula::Cmc => "CMC (2:1)".to_owned(),
-        Formula::Ok => "Oklab distance".to_owned(),
-        Formula::Itp => "BT.2124 ITP".to_owned(),
-        other => other.to_string(),
-    }
-}
-
 fn to_rows(summary: &Summary, formula: Formula) -> Vec<Vec<String>> {
     let show = |value: f64| if value.is_nan() { "none".to_owned() } else { significant(value, 4) };
     let place = |at: Option<[usize; 2]>| at.map(|[x, y]| format!(" at x {x}, y {y}"));
     let nan = place(summary.nan_at).map(|at| format!("{} pixels, the first{at}", summary.nan));
     let rows = [
-        ("formula", formula_name(formula)),
+        ("formula", formula.title().to_owned()),
         ("mean", show(summary.mean)),
         ("p95", show(summary.p95)),
         ("p99", show(summary.p99)),

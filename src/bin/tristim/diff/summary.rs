@@ -17,11 +17,11 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(of: &Statistics, pixels: u64) -> Self {
+    pub(super) fn new(of: &Statistics) -> Self {
         let (mean, [p95, p99], max) =
             (of.mean(), [95.0, 99.0].map(|it| of.percentile(it)), of.max());
         Self {
-            pixels,
+            pixels: of.pixels(),
             mean,
             p95,
             p99,
