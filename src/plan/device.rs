@@ -1,7 +1,9 @@
 //! The steps between XYZ under D50 and the values of a profile of tables.
 
 use super::{Model, Options, Step};
-use crate::space::{Device, Element, Intent, Matrix, Rgb, Transform, White, primaries};
+use crate::space::{
+    Definition, Device, Element, Intent, Matrix, Rgb, Space, Transform, White, primaries,
+};
 
 pub(super) fn leave(device: &Device, options: &Options) -> Vec<Step> {
     let transform = &device.to_connection[options.intent.index()];
@@ -24,11 +26,32 @@ fn rendering(device: &Device, transform: &Transform, options: &Options) -> Step 
 /// Black point compensation for a matrix profile whose curves start above 0: the step on linear RGB
 /// that takes 0 to that black, and keeps white.
 pub(super) fn lift(rgb: &Rgb, white: White) -> Option<Step> {
+    let black = darkest(rgb, white);
+    (black > 0.0).then(|| Step::Affine(Matrix::diagonal([1.0 - black; 3]), [black; 3]))
+}
+
+/// The luminance of a matrix profile's black.
+fn darkest(rgb: &Rgb, white: White) -> f64 {
     // That of L* = 50.
     const LIGHTEST: f64 = 0.184_186_5;
     let darkest = rgb.curves.each_ref().map(|curve| curve.black());
-    let black = (primaries::to_xyz(&rgb.primaries, white) * darkest)[1].min(LIGHTEST);
-    (black > 0.0).then(|| Step::Affine(Matrix::diagonal([1.0 - black; 3]), [black; 3]))
+    (primaries::to_xyz(&rgb.primaries, white) * darkest)[1].clamp(0.0, LIGHTEST)
+}
+
+/// Whether two spaces' blacks are far enough apart to be compensated. Little CMS leaves out a scaling
+/// whose factors, and halves of whose offsets, are together within 0.002 of doing nothing. That is so
+/// for a display with a contrast of over 2,200 and a space whose black is 0.
+pub(super) fn blacks_differ(source: &Space, target: &Space, intent: Intent) -> bool {
+    let black = |space: &Space, tables: fn(&Device) -> &[Transform; 3]| match space.definition() {
+        Definition::Device(device) => tables(device)[intent.index()].black,
+        Definition::Custom(rgb) => [darkest(rgb, space.white()); 3],
+        Definition::BuiltIn(_) => [0.0; 3],
+    };
+    let (from, to) =
+        (black(source, |it| &it.to_connection), black(target, |it| &it.from_connection));
+    let change =
+        |i: usize| (from[i] - to[i]).abs() / (1.0 - from[i]) * (1.0 + White::D50.xyz()[i] / 2.0);
+    (0..3).map(change).sum::<f64>() >= 2e-3
 }
 
 /// From a device's values to XYZ divided by the white's.

@@ -163,6 +163,9 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
 }
 
 fn between(source: &Space, target: &Space, options: &Options) -> Vec<Step> {
+    let compensates =
+        options.black_point_compensation && device::blacks_differ(source, target, options.intent);
+    let options = &options.clone().with_black_point_compensation(compensates);
     let [mut up, mut down] = [source, target].map(|space| Vec::from_iter(space.lineage()));
     // A space that gives one colour several values is left and entered again, so that its edge
     // values hold even when the route would otherwise turn there.

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use tristim::{Conversion, Converter, Image, Intent, Options, Space};
 
-use super::profiles::{made_up, space_of};
+use super::profiles::{made_up, monitor_with_black, space_of};
 use super::{floats, gap, patches, reference};
 use crate::harness::Suite;
 use crate::helpers::{Scratch, space};
@@ -32,8 +32,9 @@ fn lab() -> Named {
 
 /// Real profiles from Ghostscript, of versions 2 and 4, and our own.
 fn profiles(scratch: &Scratch) -> Vec<(Named, bool)> {
-    let own =
-        made_up().into_iter().zip(0..).map(|(bytes, i)| scratch.file(&format!("{i}.icc"), bytes));
+    // These blacks lie on either side of the one that is too deep to be compensated.
+    let own = made_up().into_iter().chain([0.39, 0.43].map(monitor_with_black));
+    let own = own.zip(0..).map(|(bytes, i)| scratch.file(&format!("{i}.icc"), bytes));
     let real =
         [SWOP.to_owned(), SWOP.replace("default", "ps")].into_iter().chain(own).map(PathBuf::from);
     let more =

@@ -16,7 +16,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(inks_stay_as_they_are_within_one_profile);
     suite.everywhere(planes_of_ink_are_read);
     suite.everywhere(all_four_inks_are_dithered);
-    suite.everywhere(an_ink_that_is_not_finite_spoils_only_its_pixel);
+    suite.everywhere(a_non_finite_ink_affects_only_its_pixel);
     suite.test(channels_must_fit_the_space);
 }
 
@@ -157,7 +157,7 @@ fn all_four_inks_are_dithered(converter: &Converter) {
     }
 }
 
-fn an_ink_that_is_not_finite_spoils_only_its_pixel(converter: &Converter) {
+fn a_non_finite_ink_affects_only_its_pixel(converter: &Converter) {
     let press = space_of(&press());
     let inks = [[0.1, 0.2, 0.3, f32::NAN], [0.1, 0.2, 0.3, 7.0], [0.1, 0.2, 0.3, 1.0]];
     let inks = Image::from_vec(inks.concat(), 3, 1, Channels::Cmyk, press.clone()).unwrap();

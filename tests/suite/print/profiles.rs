@@ -134,6 +134,25 @@ pub fn monitor() -> Vec<u8> {
     profile(2, b"mntrRGB XYZ ", tags)
 }
 
+/// A monitor of linear tables, whose black has this L*.
+pub fn monitor_with_black(lightness: f64) -> Vec<u8> {
+    let corners = (0..8).map(|i| [4, 2, 1].map(|bit| f64::from(i & bit != 0)));
+    let lab = corners.flat_map(|[r, g, b]| {
+        let l = lightness + (100.0 - lightness) * (r + g + b) / 3.0;
+        [l / 100.0 * 255.0, 128.0 + 60.0 * (r - g), 128.0 + 60.0 * (g - b)]
+    });
+    let straight = be16(&[0, 65_535]).repeat(3);
+    let parts: [&[u8]; 6] = [
+        b"mft2\0\0\0\0\x03\x03\x02\0",
+        &fixed(&[1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]),
+        &be16(&[2, 2]),
+        &straight,
+        &samples(lab.map(|v| v * 256.0 / 65_535.0), 2),
+        &straight,
+    ];
+    profile(2, b"mntrRGB Lab ", vec![(b"A2B0", parts.concat()), (b"A2B1", parts.concat())])
+}
+
 pub fn made_up() -> [Vec<u8>; 3] {
     [press(), press_of_version_4(), monitor()]
 }
