@@ -54,6 +54,9 @@ pub struct Info {
     /// The space of the rows. It is `None` only from [`info`], for a file that
     /// [`Reader::open`] would refuse as [`ErrorKind::UnknownSpace`].
     pub space: Option<Space>,
+    /// The space of the file's own samples, where the rows are converted from it: that of a profile of
+    /// tables, unless [`ReadOptions::stored_samples`] is set.
+    pub stored_space: Option<Space>,
     /// Where the space was found, or why there is none.
     pub origin: String,
     /// The brightest light in the picture in cd/m², by PNG's `cLLI` or its like. It is the best
@@ -144,6 +147,10 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
         format: known.map_or(&Recipe::Direct, |known| &known.recipe).format(header.stored),
         storage: header.storage.clone(),
         space: known.map(|known| known.space.clone()),
+        stored_space: known.and_then(|known| match &known.recipe {
+            Recipe::Convert(conversion) => Some(conversion.source.clone()),
+            _ => None,
+        }),
         origin: match meaning {
             Ok(known) => known.origin.clone(),
             Err(reason) => format!("the file {reason}"),

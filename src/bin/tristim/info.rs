@@ -101,7 +101,7 @@ fn describe(info: &io::Info) -> Vec<(&'static str, String)> {
     if info.format.channels.has_alpha() && info.format.alpha != Alpha::Straight {
         rows.push(("alpha", info.format.alpha.to_string()));
     }
-    match &info.space {
+    match info.stored_space.as_ref().or(info.space.as_ref()) {
         Some(space) => rows.extend([("space", space.to_string()), ("origin", info.origin.clone())]),
         None => {
             rows.push(("space", format!("unknown: {}, so converting needs --from", info.origin)));

@@ -36,7 +36,6 @@ pub(in crate::io) fn interpret(
         let own = std::mem::replace(&mut meaning.space, Space::PROPHOTO_RGB);
         let conversion = Conversion::new(own, Space::PROPHOTO_RGB).with_options(rendering);
         meaning.recipe = Recipe::Convert(conversion.into());
-        meaning.origin += ", applied while reading";
     } else if model == Model::Cmyk && !meaning.space.is_cmyk() {
         meaning.recipe = Recipe::Overprint;
         meaning.remarks.push(format!(

@@ -62,6 +62,13 @@ fn inks_are_written_with_their_profile() {
     }
     assert!(holds(&folder.get("a.jpg"), b"Adobe"));
     assert_eq!(folder.image("a.tif").space(), &Space::PROPHOTO_RGB);
+    assert_eq!(
+        tristim::io::info(folder.path("a.tif")).unwrap().stored_space.as_ref(),
+        Some(&space)
+    );
+    let (_, said, _) =
+        crate::helpers::tristim(&["info", folder.path("a.tif").to_str().unwrap()], &[]);
+    assert!(said.contains(&space.to_string()) && !said.contains("prophoto"), "{said}");
     let mut theirs =
         tiff::decoder::Decoder::new(File::open(folder.path("a.tif")).unwrap()).unwrap();
     assert_eq!(theirs.colortype().unwrap(), tiff::ColorType::CMYK(8));
