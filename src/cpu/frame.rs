@@ -10,6 +10,7 @@ use super::program::Program;
 use super::tile::{CAPACITY, Tile};
 use super::wide::LARGEST_BLOCK;
 use super::{dither, plane};
+use crate::plan::Codes;
 use crate::plan::dither::place;
 use crate::video::{Band, Component, Filter, Raster, Storage};
 
@@ -67,10 +68,10 @@ pub(super) fn read<S: Simd>(
     tile: &mut Tile,
 ) {
     map.inspect(|map| map.load(simd, at, tile));
-    let Some(frame) = &program.source.frame() else {
+    if !program.source.storage.layout.is_ycbcr() {
         return program.read(simd, &source.at(at), tile);
-    };
-    load(simd, frame, program.source.offset[1] as f32, source, at, tile);
+    }
+    load(simd, &program.source, source, at, tile);
     program.convert(simd, tile);
 }
 
@@ -109,27 +110,31 @@ fn interleaved<S: Simd>(
     }
 }
 
-/// Fills a tile with codes, from an even `x` on. `neutral` is the code of no chroma.
+/// Fills a tile with a frame's codes, from an even `x` on.
 fn load<S: Simd>(
     simd: S,
-    frame: &Storage,
-    neutral: f32,
+    end: &Codes,
     source: &Raster<&[u8]>,
     [x, y]: [usize; 2],
     tile: &mut Tile,
 ) {
-    let (across, chroma_rows) = (frame.filters(0)[0], frame.rows_read(y, source.height));
+    let (frame, neutral, mut components) =
+        (&end.storage, end.offset[1] as f32, end.components.iter().copied());
+    let (across, mut chroma_rows) = (frame.filters(0)[0], None);
     let Tile { count, color, spare: [halves, _], .. } = tile;
-    let mut components = frame.layout.components();
     for row in color {
         let codes = &mut row.0[..*count];
         let Some(component @ Component { plane, word, subsampling, .. }) = components.next() else {
             codes.fill(neutral);
             continue;
         };
-        let (rows, weight) = if subsampling[1] == 2 { chroma_rows } else { ([y; 2], 0.0) };
+        let ([near, far], weight) = match subsampling[1] {
+            2 => *chroma_rows.get_or_insert_with(|| frame.rows_read(y, source.height)),
+            _ => ([y; 2], 0.0),
+        };
+        let (near, far) = (source.row(plane, near), source.row(plane, far));
         let read = |first: usize, codes: &mut [f32]| {
-            let rows = rows.map(|row| &source.row(plane, row)[first * word..]);
+            let rows = [&near[first * word..], &far[first * word..]];
             plane::read(simd, component, rows, weight, codes);
         };
         if subsampling[0] == 1 {

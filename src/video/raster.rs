@@ -103,6 +103,7 @@ impl Band<'_> {
     }
 
     /// As [`Raster::at`], for a pixel of the band. `x` and `y` are those in the whole picture.
+    #[inline]
     pub(crate) fn at(&mut self, [x, y]: [usize; 2]) -> [&mut [u8]; PLANES] {
         let ([left, top], step) = (self.origin, self.step);
         self.planes.each_mut().map(|(bytes, stride)| match *stride {
