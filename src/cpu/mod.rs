@@ -8,6 +8,7 @@
 mod alpha;
 mod chromaticity;
 mod coarse;
+mod corners;
 mod curve;
 mod difference;
 mod direct;

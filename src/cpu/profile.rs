@@ -1,12 +1,12 @@
-//! The curves and grids of a profile of tables. Places and weights are worked out in vectors, and
-//! then each pixel's nodes are fetched whole.
+//! The curves and grids of a profile of tables.
 
-use fearless_simd::{f32x4, f32x8, prelude::*};
+use fearless_simd::Simd;
 
-use super::lut::{between, place, tetrahedron, write_colors};
+use super::corners::Corners;
+use super::lut::{curve, place, tetrahedron};
 use super::math::positive_power;
 use super::tile::{Row, Tile, sweep, vectorized};
-use super::wide::{Floats, LARGEST_BLOCK, block};
+use super::wide::Floats;
 use crate::plan::single;
 use crate::space::{Grid, Shaper};
 use crate::video::BLACK;
@@ -19,7 +19,7 @@ pub(super) fn shape<S: Simd>(simd: S, tile: &mut Tile, shapers: &[Shaper]) {
         match *shaper {
             Shaper::Table(ref table) => {
                 let last = (table.len() - 1) as f32;
-                sweep!(simd, tile, i, |v| between(table, 1, place(v * last, last)));
+                curve::<S, 2>(simd, tile, i, table, [0.0, last, last]);
             }
             Shaper::Power(numbers) => {
                 let [g, a, b, c, d, e, f] = single(numbers);
@@ -31,87 +31,49 @@ pub(super) fn shape<S: Simd>(simd: S, tile: &mut Tile, shapers: &[Shaper]) {
     }
 }
 
-/// Four corners of a cell for each pixel of a block: their nodes, and their weights.
-struct Corners {
-    nodes: [[u32; LARGEST_BLOCK]; 4],
-    weights: [[f32; LARGEST_BLOCK]; 4],
+/// Unless three inputs make tetrahedra, each corner is a pair of nodes, which lie side by side along
+/// the first input. So the same four weights serve both, and the two are blended last.
+pub(super) fn grid<S: Simd>(simd: S, tile: &mut Tile, grid: &Grid) {
+    match grid.is_trilinear || grid.sizes.len() == 4 {
+        true => grid_of::<S, 2>(simd, tile, grid),
+        false => grid_of::<S, 1>(simd, tile, grid),
+    }
 }
 
-/// Each corner is a pair of nodes, which lie side by side along the first input. So one sum of
-/// four corners serves both, and the two are blended last. A tetrahedron of three inputs has no pairs.
-pub(super) fn grid<S: Simd>(simd: S, tile: &mut Tile, grid: &Grid) {
-    let (strides, inputs) = (grid.strides().map(|stride| stride as f32), grid.sizes.len());
+fn grid_of<S: Simd, const NODES: usize>(simd: S, tile: &mut Tile, grid: &Grid) {
+    // In nodes, and in numbers.
+    let steps = grid.strides().map(|stride| stride as f32);
+    let [p, q, r, s] = grid.strides().map(|stride| 4 * stride as i32);
     let lasts: [f32; 4] =
         std::array::from_fn(|i| grid.sizes.get(i).map_or(1, |size| size - 1) as f32);
     let Tile { count, color: [first, second, third], black, ahead, .. } = tile;
     let (nodes, is_trilinear, mut rows) =
-        (&grid.nodes[..], grid.is_trilinear, [first, second, third, black]);
+        (grid.nodes.as_flattened(), grid.is_trilinear, [first, second, third, black]);
     vectorized!(simd, {
-        let mut corners = Corners { nodes: [[0; _]; 4], weights: [[0.0; _]; 4] };
-        let (mut blends, mut colors) = ([0.0; LARGEST_BLOCK], [[0.0f32; 4]; LARGEST_BLOCK]);
+        let mut corners = Corners::<NODES>::new(nodes);
         for at in Row::blocks::<S>(0, *count) {
             ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
             let [a0, a] = place(Floats::read(simd, &rows[0].0[at..]) * lasts[0], lasts[0]);
             let [b0, b] = place(Floats::read(simd, &rows[1].0[at..]) * lasts[1], lasts[1]);
             let [c0, c] = place(Floats::read(simd, &rows[2].0[at..]) * lasts[2], lasts[2]);
-            let start = c0.mul_add(strides[2], b0.mul_add(strides[1], a0));
-            let (places, weights) = if is_trilinear {
-                let (above, both) = (start + strides[2], b * c);
+            let node = c0.mul_add(steps[2], b0.mul_add(steps[1], a0));
+            let (places, weights) = if NODES == 1 {
+                tetrahedron(node.to_int() << 2, [a, b, c], [p, q, r])
+            } else if is_trilinear {
+                let (start, both) = (node.to_int() << 2, b * c);
                 (
-                    [start, start + strides[1], above, above + strides[1]],
+                    [start, start + q, start + r, start + (q + r)],
                     [(1.0 - b) - (c - both), b - both, c - both, both],
                 )
-            } else if inputs == 4 {
+            } else {
                 let [d0, d] = place(Floats::read(simd, &rows[3].0[at..]) * lasts[3], lasts[3]);
-                tetrahedron(
-                    d0.mul_add(strides[3], start),
-                    [b, c, d],
-                    [strides[1], strides[2], strides[3]],
-                )
-            } else {
-                tetrahedron(start, [a, b, c], [strides[0], strides[1], strides[2]])
+                tetrahedron(d0.mul_add(steps[3], node).to_int() << 2, [b, c, d], [q, r, s])
             };
-            for i in 0..4 {
-                places[i]
-                    .to_int()
-                    .as_floats()
-                    .write(bytemuck::cast_slice_mut(&mut corners.nodes[i]));
-                weights[i].write(&mut corners.weights[i]);
-            }
-            a.write(&mut blends);
-            let colors = &mut colors[..block::<S>()];
-            if is_trilinear || inputs == 4 {
-                for (i, color) in colors.iter_mut().enumerate() {
-                    let (low, high) = corners.sum::<S, f32x8<S>>(simd, nodes, i).split();
-                    (high - low).mul_add(blends[i], low).store_slice(color);
-                }
-            } else {
-                for (i, color) in colors.iter_mut().enumerate() {
-                    corners.sum::<S, f32x4<S>>(simd, nodes, i).store_slice(color);
-                }
-            }
-            write_colors(simd, colors, &mut rows, at);
+            a.write(&mut corners.blends);
+            corners.set(places, weights);
+            corners.write(simd, &mut rows, at);
         }
     });
-}
-
-impl Corners {
-    /// The weighted sum for pixel `i`, of as many nodes at each corner as `V` holds.
-    #[cfg_attr(optimised, inline(always))]
-    fn sum<S: Simd, V: SimdFloat<S, Element = f32>>(
-        &self,
-        simd: S,
-        nodes: &[[f32; 4]],
-        i: usize,
-    ) -> V {
-        let mut sum = V::splat(simd, 0.0);
-        for corner in 0..4 {
-            let node = self.nodes[corner][i] as usize;
-            let values = V::from_slice(simd, nodes[node..node + V::LEN / 4].as_flattened());
-            sum = values.mul_add(self.weights[corner][i], sum);
-        }
-        sum
-    }
 }
 
 pub(super) fn overprint(tile: &mut Tile) {

@@ -165,3 +165,22 @@ pub(super) fn merge_4<S: Simd>([a, b, c, d]: [Words<S>; 4], bytes: &mut [u8]) {
     write::<S>(high.0, bytes, 2);
     write::<S>(high.1, bytes, 3);
 }
+
+/// Swaps rows and columns within each block of four floats.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn transpose<S: Simd>([a, b, c, d]: [S::f32s; 4]) -> [S::f32s; 4] {
+    let ([a, b], [c, d]) = (exchange::<S, 1>(a, b), exchange::<S, 1>(c, d));
+    let ([a, c], [b, d]) = (exchange::<S, 2>(a, c), exchange::<S, 2>(b, d));
+    [a, b, c, d]
+}
+
+/// Every second run of `N` floats of `a` changes places with the run before it in `b`.
+#[cfg_attr(optimised, inline(always))]
+fn exchange<S: Simd, const N: usize>(a: S::f32s, b: S::f32s) -> [S::f32s; 2] {
+    let runs: Words<S> = pattern!(a.token(), |i| i / (4 * N) % 2).bitcast();
+    let (is_first, other) = (runs.simd_eq(0), pattern!(a.token(), |i| (i % 16) ^ (4 * N)));
+    [
+        is_first.select(a, b.swizzle_dyn_within_blocks(other)),
+        is_first.select(a.swizzle_dyn_within_blocks(other), b),
+    ]
+}

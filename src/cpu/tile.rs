@@ -40,6 +40,10 @@ impl Row {
     }
 }
 
+/// The bits of a table's two entries on either side of each pixel's value.
+#[repr(align(64))]
+pub(super) struct Pairs(pub [u64; CAPACITY]);
+
 /// What lies past `count` is converted along with the rest, and means nothing.
 pub(super) struct Tile {
     pub count: usize,
@@ -52,6 +56,7 @@ pub(super) struct Tile {
     pub weight: Row,
     /// For a step's own use.
     pub spare: [Row; 2],
+    pub pairs: Pairs,
     /// Each pixel's samples of a gain map, and the row of the map from which they come.
     pub map_samples: [Row; 3],
     pub map_line: Vec<f32>,
@@ -115,6 +120,7 @@ impl Tile {
             alpha: row,
             weight: row,
             spare: [row; 2],
+            pairs: Pairs([0; _]),
             map_samples: [row; 3],
             map_line: Vec::new(),
             non_finite: [false; _],

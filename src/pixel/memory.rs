@@ -1,5 +1,5 @@
-//! What the system and the processor offer for writing large images. It is all the crate's
-//! `unsafe`, and other platforms get by without it.
+//! What the system and the processor offer for writing large images. Other platforms get by
+//! without it.
 
 #![allow(unsafe_code, reason = "none of these calls has a safe wrapper")]
 
