@@ -79,7 +79,8 @@ def our_way(case: Case) -> Way:
 def errors(case: Case, way: Way, rgb: Array, values: Callable[[Array], Array]) -> list[float]:
     """There, and back from the library's own result. Some clip RGB, so all are clipped."""
     there = way.there(scaled(rgb, way), None)
-    back = reference(way.back(there, None), case.rgb, case.rgb) / way.white
+    back = way.back(there, None)
+    back = reference(back if way.white == 1 else back / way.white, case.rgb, case.rgb)
     expected = reference(values(there), case.space, case.rgb)
     return [
         error(values(there), reference(rgb, case.rgb, case.space), case.space),
