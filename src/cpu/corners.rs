@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 
 use super::shuffle::{pattern, transpose};
 use super::tile::Row;
-use super::wide::{Floats, Ints, LARGEST_BLOCK, PARTS, parts};
+use super::wide::{Colors, Floats, Ints, LARGEST_BLOCK, PARTS, channels, parts};
 
 /// Four corners for each pixel of a block. Each is `NODES` colours of four numbers, side by side.
 #[repr(C, align(64))]
@@ -52,16 +52,28 @@ impl<'a, const NODES: usize> Corners<'a, NODES> {
     pub(super) fn write<S: Simd>(&self, simd: S, rows: &mut [&mut Row], at: usize) {
         let len = S::f32s::LEN;
         for first in (0..PARTS).map(|part| part * len) {
-            let sums = [
-                self.sum::<S, 0>(simd, first),
-                self.sum::<S, 1>(simd, first),
-                self.sum::<S, 2>(simd, first),
-                self.sum::<S, 3>(simd, first),
-            ];
-            for (row, values) in rows.iter_mut().zip(transpose::<S>(sums)) {
+            for (row, values) in rows.iter_mut().zip(self.channels(simd, first)) {
                 values.store_slice(&mut row.0[at + first..][..len]);
             }
         }
+    }
+
+    /// The first three channels of the weighted sums.
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn colors<S: Simd>(&self, simd: S) -> Colors<S> {
+        let sums = parts!(|i| self.channels(simd, i * S::f32s::LEN));
+        channels!([0, 1, 2], |channel| Floats(parts!(|i| sums[i][channel])))
+    }
+
+    /// Each channel of the sums, for the register of pixels from `first` on.
+    #[cfg_attr(optimised, inline(always))]
+    fn channels<S: Simd>(&self, simd: S, first: usize) -> [S::f32s; 4] {
+        transpose::<S>([
+            self.sum::<S, 0>(simd, first),
+            self.sum::<S, 1>(simd, first),
+            self.sum::<S, 2>(simd, first),
+            self.sum::<S, 3>(simd, first),
+        ])
     }
 
     /// For the register of pixels from `first` on, the colour of pixel `K` of every four.

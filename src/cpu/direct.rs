@@ -3,7 +3,9 @@
 
 use fearless_simd::Simd;
 
+use super::corners::Corners;
 use super::hexcone;
+use super::lut::Cube;
 use super::math::wrap;
 use super::matrix::{Affine, from_grey, multiply};
 use super::packing::Packing;
@@ -13,7 +15,8 @@ use super::shuffle::OVERRUN;
 use super::step::Op;
 use super::tile::vectorized;
 use super::wide::{Colors, LARGEST_BLOCK, block, channels};
-use crate::pixel::{Depth, Stream};
+use crate::lut::Table;
+use crate::pixel::{Depth, Format, Stream};
 use crate::plan::Product;
 
 /// Converts whole blocks from the start of a run, as far as they are finite, and gives the number
@@ -28,15 +31,21 @@ pub(super) fn run<S: Simd>(
 ) -> usize {
     let [from, to] = ends.map(|end| end.format);
     let (op, turn) = match *ops {
-        _ if [from, to].iter().any(|format| format.channels.count() != 3) => return 0,
+        _ if from.channels.count() != to.channels.count() => return 0,
         [ref op] => (op, None),
         [ref op, Op::Wrap { hue: 0, turn }] => (op, Some(turn)),
         _ => return 0,
     };
     let run = Run { ends, turn, source, target, streams };
-    match [from.depth, to.depth] {
-        [Depth::U8, Depth::U8] => run.with_op::<S, u8>(simd, op),
-        [Depth::F32, Depth::F32] => run.with_op::<S, f32>(simd, op),
+    let is_straight = |end: Format| end.channels.has_alpha() && !end.is_premultiplied();
+    match (op, [from.depth, to.depth], from.channels.count()) {
+        (Op::Lut(table), [Depth::F32, Depth::F32], count) if table.is_cube => match count {
+            3 => run.with_cube::<S, f32, 3>(simd, table),
+            4 if is_straight(from) && is_straight(to) => run.with_cube::<S, f32, 4>(simd, table),
+            _ => 0,
+        },
+        (_, [Depth::U8, Depth::U8], 3) => run.with_op::<S, u8>(simd, op),
+        (_, [Depth::F32, Depth::F32], 3) => run.with_op::<S, f32>(simd, op),
         _ => 0,
     }
 }
@@ -56,7 +65,7 @@ impl Run<'_> {
         // The codes on either side of a hexcone have no offsets.
         macro_rules! each {
             (|$c:ident| $step:expr) => {
-                self.map::<S, P>(
+                self.map::<S, P, 3>(
                     simd,
                     #[cfg_attr(optimised, inline(always))]
                     move |mut $c| {
@@ -96,10 +105,27 @@ impl Run<'_> {
         }
     }
 
-    /// `step` takes and gives samples as they are stored.
-    fn map<S: Simd, P: Packing<3>>(self, simd: S, step: impl Fn(Colors<S>) -> Colors<S>) -> usize {
+    fn with_cube<S: Simd, P: Packing<N>, const N: usize>(self, simd: S, table: &Table) -> usize {
+        let ([input, output], cube) = (self.ends, Cube::new(table));
+        let corners = &mut Corners::new(table.padded());
+        self.map::<S, P, N>(
+            simd,
+            #[cfg_attr(optimised, inline(always))]
+            move |c| {
+                cube.find(input.ordered(c), corners);
+                output.ordered(corners.colors(simd))
+            },
+        )
+    }
+
+    /// `step` takes and gives colours as they are stored. A fourth sample passes through.
+    fn map<S: Simd, P: Packing<N>, const N: usize>(
+        self,
+        simd: S,
+        mut step: impl FnMut(Colors<S>) -> Colors<S>,
+    ) -> usize {
         #[repr(align(64))]
-        struct Stage([u8; 12 * LARGEST_BLOCK + OVERRUN]);
+        struct Stage([u8; 16 * LARGEST_BLOCK + OVERRUN]);
 
         let Self { source, target, streams, .. } = self;
         vectorized!(simd, {
@@ -112,11 +138,13 @@ impl Run<'_> {
             for i in 0..blocks {
                 let (source, target) = (&source[i * size..], &mut target[i * stride..]);
                 prefetch(simd, source, size);
-                let c = P::split(simd, source);
-                if !P::IS_CODES && !(c[0] + c[1] + c[2]).has_finite_sums() {
+                let mut c = P::split(simd, source);
+                let sum = c[0] + c[1] + c[2];
+                if !P::IS_CODES && !(if N == 4 { sum + c[N - 1] } else { sum }).has_finite_sums() {
                     return i * block::<S>();
                 }
-                P::merge(step(c), target);
+                [c[0], c[1], c[2]] = step([c[0], c[1], c[2]]);
+                P::merge(c, target);
                 match &mut stream {
                     Some(stream) => stream.write(simd.level(), &target[..size]),
                     None => prefetch(simd, target, size),

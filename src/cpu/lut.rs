@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::corners::Corners;
 use super::shuffle::split_2;
 use super::tile::{Row, Tile, vectorized};
-use super::wide::{Floats, Ints, block, channels, parts};
+use super::wide::{Colors, Floats, Ints, block, channels, parts};
 use crate::lut::Table;
 
 /// The entry below each place among those up to `last`, and how far it is from there to the next.
@@ -75,22 +75,41 @@ pub(super) fn tetrahedron<S: Simd>(
     ([first, second, last - skipped, last], [1.0 - most, most - middle, middle - least, least])
 }
 
+/// The numbers that place a colour in a 3D table.
+#[derive(Clone, Copy)]
+pub(super) struct Cube {
+    start: [f32; 3],
+    scale: [f32; 3],
+    size: f32,
+    strides: [i32; 3],
+}
+
+impl Cube {
+    pub(super) fn new(table: &Table) -> Self {
+        let [start, scale] = table.placing();
+        let strides = [0, 1, 2].map(|axis| 3 * table.size.pow(axis) as i32);
+        Self { start, scale, size: table.size as f32, strides }
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn find<S: Simd>(self, c: Colors<S>, corners: &mut Corners<1>) {
+        let Self { start, scale, size, strides } = self;
+        let [[r0, r], [g0, g], [b0, b]] =
+            channels!([0, 1, 2], |i| place((c[i] - start[i]) * scale[i], size - 1.0));
+        let entry = b0.mul_add(size, g0).mul_add(size, r0).to_int();
+        let (places, weights) = tetrahedron(entry + (entry << 1), [r, g, b], strides);
+        corners.set(places, weights);
+    }
+}
+
 pub(super) fn lut_3d<S: Simd>(simd: S, tile: &mut Tile, table: &Table) {
-    let ([start, scale], size) = (table.placing(), table.size as f32);
-    let (last, strides) = (size - 1.0, [0, 1, 2].map(|axis| 3 * table.size.pow(axis) as i32));
-    let (values, Tile { count, color, ahead, .. }) = (table.padded(), tile);
-    let mut rows = color.each_mut();
+    let (cube, values, Tile { count, color, ahead, .. }) = (Cube::new(table), table.padded(), tile);
     vectorized!(simd, {
-        let mut corners = Corners::<1>::new(values);
+        let mut corners = Corners::new(values);
         for at in Row::blocks::<S>(0, *count) {
             ahead.iter_mut().for_each(|ahead| ahead.fetch(simd));
-            let [r0, r] = place((Floats::read(simd, &rows[0].0[at..]) - start[0]) * scale[0], last);
-            let [g0, g] = place((Floats::read(simd, &rows[1].0[at..]) - start[1]) * scale[1], last);
-            let [b0, b] = place((Floats::read(simd, &rows[2].0[at..]) - start[2]) * scale[2], last);
-            let entry = b0.mul_add(size, g0).mul_add(size, r0).to_int();
-            let (places, weights) = tetrahedron(entry + (entry << 1), [r, g, b], strides);
-            corners.set(places, weights);
-            corners.write(simd, &mut rows, at);
+            cube.find(Row::colors(simd, color, at), &mut corners);
+            corners.write(simd, &mut color.each_mut(), at);
         }
     });
 }

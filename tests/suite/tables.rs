@@ -6,7 +6,7 @@ use std::array::from_fn;
 use tristim::gpu::{Pass, Pixels};
 #[cfg(feature = "gpu")]
 use tristim::wgpu;
-use tristim::{Backend, Conversion, Converter, Lut, Options, Space};
+use tristim::{Backend, Channels, Conversion, Converter, Lut, Options, Space, View, ViewMut};
 
 #[cfg(feature = "gpu")]
 use crate::device;
@@ -22,6 +22,8 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere(inputs_are_clamped_and_results_are_not);
     suite.everywhere(a_table_has_spaces_on_both_sides);
     suite.fast_paths(rough_tables_match_the_reference);
+    suite.fast_paths(a_cube_keeps_the_order_and_alpha_of_floats);
+    suite.test(a_cube_fills_a_large_target_of_floats);
     #[cfg(feature = "gpu")]
     suite.gpu(a_pass_changes_its_table_with_no_new_pipeline);
     #[cfg(feature = "gpu")]
@@ -92,6 +94,45 @@ fn rough_tables_match_the_reference(converter: &Converter) {
         got.into_iter()
             .zip(exact)
             .for_each(|(got, exact)| assert_near(got, exact.map(f64::from), 1e-5));
+    }
+}
+
+fn a_cube_keeps_the_order_and_alpha_of_floats(converter: &Converter) {
+    use Channels::{Bgr, Bgra, Rgb, Rgba};
+    for ends in [[Rgb, Bgr], [Bgr, Rgb], [Rgba, Rgba], [Bgra, Rgba], [Rgba, Bgra]] {
+        check_smallest_part(converter, ends, 2001);
+    }
+}
+
+/// The CPU writes so many bytes past the caches.
+fn a_cube_fills_a_large_target_of_floats() {
+    for channels in [Channels::Rgb, Channels::Rgba] {
+        check_smallest_part(&Converter::new(Backend::Cpu).unwrap(), [channels; 2], 2_900_001);
+    }
+}
+
+/// Runs a cube that gives (the smallest channel, red, blue), which is exact for 256ths, with one NaN among the pixels.
+fn check_smallest_part(converter: &Converter, ends: [Channels; 2], width: usize) {
+    let corners = (0..8).map(|i| [i == 7, i & 1 != 0, i & 4 != 0].map(f32::from));
+    let (options, count) = (with(Lut::new_3d(2, corners.collect())), ends[0].count());
+    let [reads, writes] = ends.map(|end| match end {
+        Channels::Bgr | Channels::Bgra => [2, 1, 0],
+        _ => [0, 1, 2],
+    });
+    let mut source =
+        Vec::from_iter(noise(5).take(width * count).map(|v| f32::from(v >> 8) / 256.0));
+    source[1000 * count + 1] = f32::NAN;
+    let mut target = vec![9f32; source.len()];
+    let from = View::new(&source, width, 1, ends[0], Space::SRGB).unwrap();
+    let to = ViewMut::new(&mut target, width, 1, ends[1], Space::SRGB).unwrap();
+    converter.convert_with(from, to, &options).unwrap();
+    for (x, (given, got)) in source.chunks(count).zip(target.chunks(count)).enumerate() {
+        let ([r, g, b], color) = (reads.map(|i| given[i]), writes.map(|i| got[i]));
+        match g.is_nan() {
+            true => assert!(color.iter().all(|v| v.is_nan()), "{ends:?}: {color:?}"),
+            false => assert_eq!(color, [r.min(g).min(b), r, b], "{ends:?} at {x}"),
+        }
+        assert_eq!(got[3..], given[3..], "{ends:?} at {x}");
     }
 }
 
