@@ -7,7 +7,7 @@ use crate::cpu::prefetch::prefetch;
 use crate::cpu::saturate;
 use crate::cpu::shuffle::{OVERRUN, merge_1};
 use crate::cpu::tile::vectorized;
-use crate::cpu::wide::channels;
+use crate::cpu::wide::{PARTS, block, channels};
 use crate::pixel::Format;
 
 /// The bits after the point in a factor.
@@ -47,12 +47,14 @@ impl Matrix {
     /// `count` is whole steps.
     fn convert<S: Simd>(self, simd: S, count: usize, source: &[u8], target: &mut [u8]) {
         vectorized!(simd, {
-            for at in (0..count / STEP).map(|i| 3 * STEP * i) {
-                let source = &source[at..][..3 * STEP + OVERRUN];
-                let target = &mut target[at..][..3 * STEP + OVERRUN];
-                prefetch(simd, source, 3 * STEP);
-                prefetch(simd, target, 3 * STEP);
-                for at in (0..STEP / Words::<S>::LEN).map(|i| 3 * Words::<S>::LEN * i) {
+            // A block at a time, since a loop over more registers is not unrolled.
+            let size = 3 * block::<S>();
+            for at in (0..count / block::<S>()).map(|i| size * i) {
+                let source = &source[at..][..size + OVERRUN];
+                let target = &mut target[at..][..size + OVERRUN];
+                prefetch(simd, source, size);
+                prefetch(simd, target, size);
+                for at in (0..PARTS).map(|i| 3 * Words::<S>::LEN * i) {
                     let pixels = pairs::<S, 3>(simd, &source[at..]);
                     let [a, b, c] = channels!(self.0, |weights| weights.of::<S>(pixels) >> POINT);
                     merge_1::<S, 3>([saturate::bytes::<S>([a, b, c, c])], &mut target[at..]);
