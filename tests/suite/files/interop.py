@@ -243,18 +243,20 @@ def printed(folder: Path) -> Checks:
     (press := folder / "press.icc").write_bytes(separated.get("icc-profile-data"))
     intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
     flags = ImageCms.Flags.BLACKPOINTCOMPENSATION | ImageCms.Flags.NOOPTIMIZE
-    srgb, lab = ImageCms.createProfile("sRGB"), ImageCms.createProfile("LAB")
+    srgb = ImageCms.createProfile("sRGB")
     inks = ImageCms.buildTransform(srgb, str(press), "RGB", "CMYK", intent, flags).apply(patches)
-    to_lab = ImageCms.buildTransform(str(press), lab, "CMYK", "LAB", intent, flags)
-    colours = lab_values(to_lab.apply(inks))
+    # libvips resamples the profile, which alone moves Lab by over 2, so it reads these inks too.
+    reading = {"intent": "relative", "black_point_compensation": True}
+    expected = pyvips.Image.new_from_array(np.array(inks), interpretation="cmyk")
+    colours = expected.icc_import(input_profile=str(press), **reading).numpy()
 
     for name, depth in [("inks.tif", "u8"), ("inks.tif", "u16"), ("inks.jpg", "u8")]:
         options = ["--to", str(press), "--depth", depth, "--quality", "100"]
         path, title = convert(source, folder / name, *options), f"{name} {depth}"
         image = pyvips.Image.new_from_buffer(path.read_bytes(), "")
         yield f"libvips's inks of {title}", gap(unit(image.numpy()) * 255, np.array(inks)), 2
-        seen = image.icc_import(embedded=True, intent="relative", black_point_compensation=True)
-        yield f"libvips's colours of {title}", gap(seen.numpy(), colours), 2
+        seen = image.icc_import(embedded=True, **reading)
+        yield f"libvips's colours of {title}", gap(seen.numpy(), colours), 1
         with Image.open(path) as opened:
             yield f"Pillow's inks of {title}", gap(np.array(opened), np.array(inks)), 2
             profiles = {opened.info["icc_profile"], image.get("icc-profile-data")}
