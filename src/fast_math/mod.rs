@@ -145,11 +145,11 @@ fn translate(wgsl: &str) -> String {
 
     let used =
         module.global_variables.iter().filter(|it| !info.get_entry_point(0)[it.0].is_empty());
-    let (bindings, shared): (Vec<_>, Vec<_>) =
-        used.map(|(_, global)| global.binding).partition(Option::is_some);
-    let bound =
-        String::from_iter(bindings.iter().flatten().map(|it| format!("bound[{}], ", it.binding)));
-    let shared = "shared, ".repeat(shared.len());
+    let used = Vec::from_iter(used.map(|(_, global)| global));
+    let bindings = used.iter().filter_map(|global| global.binding);
+    let bound = String::from_iter(bindings.map(|it| format!("bound[{}], ", it.binding)));
+    let shared = used.iter().filter(|global| global.space == naga::AddressSpace::WorkGroup);
+    let shared = "shared, ".repeat(shared.count());
     let turns = 1 + wgsl.matches("workgroupBarrier()").count();
     let name = names.entry_point_names[0].as_ref().unwrap();
     let [x, y, _] = module.entry_points[0].workgroup_size;
