@@ -10,6 +10,7 @@ pub use numbers::Scale;
 
 use crate::error::{Error, Result};
 use crate::plan::Conversion;
+use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 
 /// One colour with its space. It parses from hex, a CSS colour, what a picker prints, or three
@@ -35,8 +36,8 @@ pub struct Color {
     pub alpha: Option<f64>,
     /// Whether the text is CSS's `lab()` or `lch()`, whose white is d50 and not d65.
     pub has_css_white: bool,
-    /// How the numbers were read, where that was a judgement. The wording may change.
-    pub remarks: Vec<String>,
+    /// How the numbers were read, where that was a judgement.
+    pub remarks: Vec<Remark>,
 }
 
 impl Color {
@@ -58,6 +59,12 @@ impl Color {
     pub fn converted(&self, conversion: &Conversion) -> [f64; 4] {
         let [first, second, third] = self.values;
         conversion.cmyk_color([first, second, third, self.black])
+    }
+
+    /// Adds how the numbers were read.
+    fn read_as(mut self, how: Option<String>) -> Self {
+        self.remarks.extend(how.map(|text| Remark::new(RemarkKind::Reading, text)));
+        self
     }
 
     fn with_alpha(self, alpha: Option<f64>) -> Self {

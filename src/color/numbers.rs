@@ -29,14 +29,9 @@ pub(super) fn from_codes(codes: [f64; 3], space: &Space, max: u32) -> [f64; 3] {
 pub(super) fn read(text: &str, space: &Space, scale: Option<Scale>) -> Result<Color, String> {
     let (words, alpha) = split(text)?;
     let (values, how) = values(&words, space, scale)?;
-    let mut color = Color::new(space.clone(), values);
-    color.remarks.extend(how);
-    if let Some(word) = alpha {
-        let alpha = opacity(&word, space, scale)?;
-        color.alpha = Some(alpha);
-        color.remarks.push(format!("read the fourth number as an alpha of {:.0}%", 100.0 * alpha));
-    }
-    Ok(color)
+    let alpha = alpha.map(|word| opacity(&word, space, scale)).transpose()?;
+    let fourth = alpha.map(|a| format!("read the fourth number as an alpha of {:.0}%", 100.0 * a));
+    Ok(Color::new(space.clone(), values).with_alpha(alpha).read_as(how).read_as(fourth))
 }
 
 /// Four inks, such as `0 100 100 0` or `cmyk(0%, 100%, 100%, 0%)`. Printers count them in percent.
@@ -63,8 +58,8 @@ pub(super) fn inks(text: &str, space: Space, scale: Option<Scale>) -> Result<Col
     }
     let [cyan, magenta, yellow, black] = numbers.map(|number| number / full);
     let how = format!("read as inks from 0 to {full}; --scale names another range");
-    let remarks = Vec::from_iter((scale.is_none() && !has_units).then_some(how));
-    Ok(Color { black, remarks, ..Color::new(space, [cyan, magenta, yellow]) })
+    let color = Color { black, ..Color::new(space, [cyan, magenta, yellow]) };
+    Ok(color.read_as((scale.is_none() && !has_units).then_some(how)))
 }
 
 /// Alpha above 1 is a code beside RGB, and else a percentage.

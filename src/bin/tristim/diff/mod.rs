@@ -166,7 +166,8 @@ fn colors(args: &Args) -> Outcome<Summary> {
     for (name, color) in [("A", &a), ("B", &b)] {
         let css =
             color.has_css_white.then(|| format!("read as {}, as CSS defines it", color.space));
-        color.remarks.iter().chain(&css).for_each(|text| remark(format_args!("{name}: {text}")));
+        let texts = color.remarks.iter().map(ToString::to_string).chain(css);
+        texts.for_each(|text| remark(format_args!("{name}: {text}")));
     }
     let alpha_differs = a.alpha.unwrap_or(1.0) != b.alpha.unwrap_or(1.0);
     if alpha_differs && !args.count_alpha {
