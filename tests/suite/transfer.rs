@@ -4,6 +4,7 @@ use std::pin::pin;
 use std::task::{Context, Waker};
 
 use pollster::block_on;
+use tristim::video::{Coding, Frame, Layout};
 use tristim::{Backend, Channels, Converter, Depth, Format, Image, Options, Space, wgpu};
 
 use crate::device;
@@ -106,4 +107,12 @@ fn async_calls_give_the_same_pixels() {
         lab.samples::<f32>().unwrap()
             == convert::<_, f32>(gpu(), &codes, &Space::SRGB, &Space::LAB).as_flattened()
     );
+
+    // In limited range, luma 16 is black and 235 is white, and chroma 128 is none.
+    let planes = [(&[16, 235, 235, 16][..], 2), (&[128, 128][..], 2)];
+    let frame = Frame::new(planes, 2, 2, Layout::NV12, Coding::HD, Space::REC709).unwrap();
+    let mut gray = Image::new(2, 2, Format::new(Depth::U8, Channels::Gray), Space::REC709).unwrap();
+    let call = converter.convert_frame_async(frame, gray.view_mut(), &options);
+    assert_eq!(block_on(sendable(call)).unwrap().backend, Backend::Gpu);
+    assert_eq!(gray.bytes(), [0, 255, 255, 0]);
 }
