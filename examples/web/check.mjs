@@ -114,22 +114,22 @@ try {
   });
 
   // The browser refuses the shaders for HSV, and those of a Pass. It says so only later.
-  const spoilShaders = () => {
+  const breakShaders = () => {
     const { createShaderModule } = GPUDevice.prototype;
     GPUDevice.prototype.createShaderModule = function ({ code }) {
       window.device = this;
-      return createShaderModule.call(this, { code: /to_hsv|texture_2d/.test(code) ? "spoiled" : code });
+      return createShaderModule.call(this, { code: /to_hsv|texture_2d/.test(code) ? "not_wgsl" : code });
     };
   };
-  await visit(spoilShaders, async (page) => {
+  await visit(breakShaders, async (page) => {
     await page.selectOption("#space", "hsv");
-    assert.match(await status(page), /^the GPU failed: .*spoiled/);
+    assert.match(await status(page), /^the GPU failed: .*not_wgsl/);
     await page.selectOption("#space", "lab");
     await assertShowsLab(page);
 
     const text = await report(page);
-    assert.match(text, /^srgb to hsv .*FAILED: the GPU failed: .*spoiled/m);
-    assert.match(text, /^an srgb texture to lab .*FAILED: the GPU failed: .*spoiled/m);
+    assert.match(text, /^srgb to hsv .*FAILED: the GPU failed: .*not_wgsl/m);
+    assert.match(text, /^an srgb texture to lab .*FAILED: the GPU failed: .*not_wgsl/m);
     assert.match(text, /^3 of \d+ results FAILED/m);
 
     await page.evaluate(() => window.device.destroy());
@@ -141,7 +141,7 @@ try {
       return (await Engine.open()).mistakes();
     });
     const blocking = /Unavailable.*use Converter::new_async and convert_async/;
-    const expected = [blocking, blocking, /backend: Cpu, fallback: None/, /^None$/, /Gpu.*spoiled/];
+    const expected = [blocking, blocking, /backend: Cpu, fallback: None/, /^None$/, /Gpu.*not_wgsl/];
     expected.forEach((pattern, i) => assert.match(outcomes[i], pattern));
   });
   console.log("web: the page works with a GPU and without, and shows a device's faults");

@@ -18,7 +18,7 @@ pub(super) fn checks() -> Result<Vec<Check>> {
             verify::check(converter, &conversion)
         })
     });
-    let trips = [Space::HSV, Space::LAB, Space::LUV, Space::REC2100_PQ].map(|space| {
+    let round_trips = [Space::HSV, Space::LAB, Space::LUV, Space::REC2100_PQ].map(|space| {
         let (name, limit) = (format!("8-bit srgb to {space} and back"), space == Space::REC2100_PQ);
         Check::new(name, limit.into(), Unit::Codes, move |converter| {
             codes_changed(converter, &space)
@@ -38,10 +38,10 @@ pub(super) fn checks() -> Result<Vec<Check>> {
             verify::largest_error(source.view(), result.view(), &Options::default())
         })
     });
-    Ok(floats.chain(trips).chain(grays).collect())
+    Ok(floats.chain(round_trips).chain(grays).collect())
 }
 
-/// The most by which a code changes on a trip to f32 and back, over every 251st colour.
+/// The most by which a code changes on a round trip through f32, over every 251st colour.
 fn codes_changed(converter: &Converter, space: &Space) -> Result<f64> {
     let codes: Vec<u8> =
         (0..1u32 << 24).step_by(251).flat_map(|c| [c >> 16, c >> 8, c].map(|v| v as u8)).collect();

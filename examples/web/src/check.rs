@@ -24,7 +24,7 @@ impl Engine {
         let resident = Resident::new(device, &source, Space::LAB)?;
         for _ in 0..2 {
             outcomes.push(format!("{:?}", resident.record(1).err()));
-            // A trip to the GPU outlasts the browser's verdict.
+            // The browser reports any error before a read-back can finish.
             gpu.convert_async(source.view(), target.view_mut(), &Default::default()).await?;
         }
         Ok(outcomes)

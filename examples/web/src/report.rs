@@ -101,17 +101,17 @@ impl<'a> Report<'a> {
         let (gpu, cpu) = (self.engine.gpu.as_ref().ok(), &self.engine.cpu);
         self.line(
             "\nMpx/s on 1920x1080 noise, from u8 to f32. The kernel has its data on the GPU, and\n\
-             the trip adds upload and read-back. From srgb to srgb is their limit, a mere copy.\n",
+             the whole call adds upload and read-back. From srgb to srgb is only a copy.\n",
         )
         .await?;
-        self.row("conversion", &["kernel", "trip", "cpu"].map(String::from)).await?;
+        self.row("conversion", &["kernel", "whole", "cpu"].map(String::from)).await?;
         let frame = &noise(1920, 1080).map_err(JsError::from)?;
         for space in [Space::SRGB, Space::LAB, Space::HSV, Space::REC2100_PQ] {
             let kernel = async |device| {
                 let resident = Resident::new(device, frame, space.clone())?;
                 speed(frame, async |count| resident.run(count).await).await
             };
-            let trip = async |converter: &Converter| {
+            let whole = async |converter: &Converter| {
                 let mut target = Image::new(frame.width(), frame.height(), FLOATS, space.clone())?;
                 speed(frame, async |count| {
                     for _ in 0..count {
@@ -125,7 +125,7 @@ impl<'a> Report<'a> {
             };
             let device = gpu.and_then(Converter::device);
             let speeds =
-                [maybe(device, kernel).await, maybe(gpu, trip).await, Some(trip(cpu).await)];
+                [maybe(device, kernel).await, maybe(gpu, whole).await, Some(whole(cpu).await)];
             let cells = speeds.map(|speed| match speed {
                 None => "-".to_owned(),
                 Some(Ok(speed)) => format!("{speed:.0}"),

@@ -16,7 +16,7 @@ use crate::io::stream::Stream;
 /// The longest line of tags that is read.
 const LONGEST_LINE: u64 = 1 << 16;
 
-type Source = BufReader<Box<dyn Read + Send>>;
+type Buffered = BufReader<Box<dyn Read + Send>>;
 
 /// Reads a Y4M file or stream, one frame at a time.
 pub struct Reader {
@@ -24,7 +24,7 @@ pub struct Reader {
     header: Header,
     storage: Storage,
     /// After an error the place in the stream is lost, so the error takes the source's.
-    source: Result<Source, Error>,
+    source: Result<Buffered, Error>,
     /// Where the frames lie, in a file.
     span: Option<Range<u64>>,
     frames_read: u64,
@@ -179,7 +179,7 @@ fn read_tags(source: &mut impl BufRead, tags: &mut Vec<u8>, number: u64) -> Atte
     Ok(())
 }
 
-fn read_frame(source: &mut Source, packet: &mut Packet, size: usize, number: u64) -> Attempt {
+fn read_frame(source: &mut Buffered, packet: &mut Packet, size: usize, number: u64) -> Attempt {
     let Packet { bytes, tags } = packet;
     read_tags(source, tags, number)?;
     if bytes.len() == size {

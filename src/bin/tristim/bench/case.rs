@@ -19,14 +19,14 @@ pub(super) enum Storage {
 
 /// A source or a target.
 #[derive(Clone)]
-pub(super) struct End {
+pub(super) struct CaseEnd {
     pub space: Space,
     pub storage: Storage,
 }
 
 #[derive(Clone)]
 #[expect(clippy::large_enum_variant, reason = "there are only a hundred")]
-pub(super) enum Task {
+pub(super) enum Operation {
     /// With the words that name the options, if there are any.
     Convert(Options, Option<&'static str>),
     /// Of two sources, into a grey of floats.
@@ -37,9 +37,9 @@ pub(super) enum Task {
 
 #[derive(Clone)]
 pub(super) struct Case {
-    pub source: End,
-    pub target: End,
-    pub task: Task,
+    pub source: CaseEnd,
+    pub target: CaseEnd,
+    pub task: Operation,
 }
 
 /// Bytes that are held by an image, so that they get the kind of pages that images get.
@@ -71,7 +71,7 @@ impl Memory {
     }
 }
 
-impl End {
+impl CaseEnd {
     pub(super) fn pixels(space: Space, depth: Depth, channels: Channels) -> Self {
         Self { space, storage: Storage::Pixels(Format::new(depth, channels)) }
     }
@@ -128,29 +128,32 @@ impl End {
 }
 
 impl Case {
-    pub(super) fn new(source: End, target: End) -> Self {
-        Self { source, target, task: Task::Convert(Options::default(), None) }
+    pub(super) fn new(source: CaseEnd, target: CaseEnd) -> Self {
+        Self { source, target, task: Operation::Convert(Options::default(), None) }
     }
 
     /// The map is a second source, of half the width and height.
     pub(super) fn has_gain_map(&self) -> bool {
-        matches!(&self.task, Task::Convert(options, _) if options.gain_map.is_some())
+        matches!(&self.task, Operation::Convert(options, _) if options.gain_map.is_some())
     }
 
     /// Sources of noise, and a target. The noise fills sRGB, or the source's own space where there
     /// are options, so that those have work to do.
     pub(super) fn memory(&self, size: Size) -> Result<Memory> {
         let (count, space) = match self.task {
-            Task::Convert(_, None) => (1, Space::SRGB),
-            Task::Convert(..) | Task::Measure => {
+            Operation::Convert(_, None) => (1, Space::SRGB),
+            Operation::Convert(..) | Operation::Measure => {
                 (1 + usize::from(self.has_gain_map()), self.source.space.clone())
             }
-            Task::Compare(_) => (2, Space::SRGB),
+            Operation::Compare(_) => (2, Space::SRGB),
         };
         let mut noise =
             Image::new(size.width, size.height, Format::new(Depth::U8, Channels::Rgb), space)?;
-        let written =
-            if matches!(self.task, Task::Measure) { Size { width: 1, height: 1 } } else { size };
+        let written = if matches!(self.task, Operation::Measure) {
+            Size { width: 1, height: 1 }
+        } else {
+            size
+        };
         let mut state = 1u32;
         let sources = (0..count).map(|_| {
             noise.samples_mut::<u8>()?.fill_with(|| {
@@ -183,15 +186,15 @@ impl Case {
             first = first.with_gain_map(map);
         }
         match &self.task {
-            Task::Convert(options, _) => converter.convert_frame(
+            Operation::Convert(options, _) => converter.convert_frame(
                 first,
                 self.target.target(&mut memory.target, size)?,
                 options,
             ),
-            Task::Measure => {
+            Operation::Measure => {
                 converter.measure_into(first, &Options::default(), &mut Default::default())
             }
-            Task::Compare(difference) => {
+            Operation::Compare(difference) => {
                 let (Source::Pixels(first), Source::Pixels(second)) = (first, source(1)?) else {
                     unreachable!("no case compares frames");
                 };
@@ -202,7 +205,7 @@ impl Case {
     }
 }
 
-impl fmt::Display for End {
+impl fmt::Display for CaseEnd {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let space = &self.space;
         match self.storage {
@@ -228,10 +231,10 @@ impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { source, target, task } = self;
         match task {
-            Task::Convert(_, None) => write!(f, "{source} to {target}"),
-            Task::Convert(_, Some(options)) => write!(f, "{source} to {target}, {options}"),
-            Task::Measure => write!(f, "measure {source}"),
-            Task::Compare(Difference { formula, count_alpha, .. }) => {
+            Operation::Convert(_, None) => write!(f, "{source} to {target}"),
+            Operation::Convert(_, Some(options)) => write!(f, "{source} to {target}, {options}"),
+            Operation::Measure => write!(f, "measure {source}"),
+            Operation::Compare(Difference { formula, count_alpha, .. }) => {
                 let alpha = if *count_alpha { ", alpha counted" } else { "" };
                 write!(f, "difference {formula} of {source}{alpha}")
             }

@@ -7,7 +7,7 @@ use tristim::{
     Conversion, Depth, Difference, Formula, GainMap, GamutMap, Lut, Options, Result, Space, ToneMap,
 };
 
-use super::case::{Case, End, Storage, Task};
+use super::case::{Case, CaseEnd, Operation, Storage};
 
 /// The classic conversions in their usual depths, then one space for each other kind of step.
 const PAIRS: [(Space, Depth, Space, Depth); 17] = [
@@ -32,23 +32,25 @@ const PAIRS: [(Space, Depth, Space, Depth); 17] = [
 
 /// The one conversion by which the back ends are compared, and their growth is measured.
 pub(super) fn headline() -> Case {
-    Case::new(End::rgb(Space::SRGB, U8), End::rgb(Space::LAB, F32))
+    Case::new(CaseEnd::rgb(Space::SRGB, U8), CaseEnd::rgb(Space::LAB, F32))
 }
 
 pub(super) fn all() -> Result<Vec<Case>> {
-    let frame = |space, layout, coding| End { space, storage: Storage::Frame(layout, coding) };
-    let (nearest, screen) = (Coding::HD.with_chroma(Chroma::Nearest), End::rgb(Space::SRGB, U8));
+    let frame = |space, layout, coding| CaseEnd { space, storage: Storage::Frame(layout, coding) };
+    let (nearest, screen) =
+        (Coding::HD.with_chroma(Chroma::Nearest), CaseEnd::rgb(Space::SRGB, U8));
     let hdr10 = frame(Space::REC2100_PQ, Layout::YUV420P10, Coding::UHD);
-    let spaces = PAIRS.map(|(a, a_depth, b, b_depth)| [End::rgb(a, a_depth), End::rgb(b, b_depth)]);
+    let spaces =
+        PAIRS.map(|(a, a_depth, b, b_depth)| [CaseEnd::rgb(a, a_depth), CaseEnd::rgb(b, b_depth)]);
     let press = tristim::verify::press()?;
     let ends = [
-        [End::pixels(press.clone(), U8, Cmyk), screen.clone()],
+        [CaseEnd::pixels(press.clone(), U8, Cmyk), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, nearest), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, Coding::HD), screen.clone()],
-        [frame(Space::REC709, Layout::NV12, Coding::HD), End::pixels(Space::SRGB, U8, Rgba)],
+        [frame(Space::REC709, Layout::NV12, Coding::HD), CaseEnd::pixels(Space::SRGB, U8, Rgba)],
         [frame(Space::SRGB, Layout::YUYV422, nearest), screen.clone()],
-        [frame(Space::REC2100_PQ, Layout::P010, Coding::UHD), End::rgb(Space::REC2100_PQ, U16)],
-        [End::pixels(Space::SRGB, U8, Gray), screen.clone()],
+        [frame(Space::REC2100_PQ, Layout::P010, Coding::UHD), CaseEnd::rgb(Space::REC2100_PQ, U16)],
+        [CaseEnd::pixels(Space::SRGB, U8, Gray), screen.clone()],
         [frame(Space::SRGB, Layout::YUV420P, Coding::HD.with_interlaced(true)), screen.clone()],
         [
             frame(Space::SRGB, Layout::GBRP, Coding::HD),
@@ -64,13 +66,15 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let gamut = |map| Options::default().with_gamut_map(map);
     let cube = Lut::from_conversion(&Conversion::new(Space::SRGB, Space::DISPLAY_P3), 33)?;
     let curves = Lut::new_1d((0..1024u16).map(|i| [(f32::from(i) / 1023.0).sqrt(); 3]).collect())?;
-    let (hdr, wide) = (End::rgb(Space::REC2100_PQ, U16), End::rgb(Space::REC2020, U16));
+    let (hdr, wide) = (CaseEnd::rgb(Space::REC2100_PQ, U16), CaseEnd::rgb(Space::REC2020, U16));
     let sdr = frame(Space::REC709, Layout::YUV420P, Coding::HD);
-    let (dither, p3) = (Options::default().with_dither(true), End::rgb(Space::DISPLAY_P3, U8));
+    let (dither, p3) = (Options::default().with_dither(true), CaseEnd::rgb(Space::DISPLAY_P3, U8));
     let display =
         tone(ToneMap::Photo).with_exposure(0.5).with_target_white(240.0).with_target_peak(600.0);
-    let (ten_bits, surface) =
-        (frame(Space::REC709, Layout::YUV420P10, Coding::HD), End::pixels(Space::SCRGB, F16, Rgba));
+    let (ten_bits, surface) = (
+        frame(Space::REC709, Layout::YUV420P10, Coding::HD),
+        CaseEnd::pixels(Space::SCRGB, F16, Rgba),
+    );
     let mapped = [
         (&hdr10, &sdr, tone(ToneMap::Photo), "photo"),
         (&hdr, &screen, tone(ToneMap::Photo), "photo"),
@@ -90,14 +94,14 @@ pub(super) fn all() -> Result<Vec<Case>> {
         (&ten_bits, &sdr, dither, "dither"),
     ];
     let mapped = mapped.map(|(source, target, options, words)| Case {
-        task: Task::Convert(options, Some(words)),
+        task: Operation::Convert(options, Some(words)),
         ..Case::new(source.clone(), target.clone())
     });
-    let compare = |source: End, formula, count_alpha| Case {
-        task: Task::Compare(
+    let compare = |source: CaseEnd, formula, count_alpha| Case {
+        task: Operation::Compare(
             Difference::new(Space::SRGB, Space::SRGB, formula).with_count_alpha(count_alpha),
         ),
-        ..Case::new(source, End::pixels(Space::SRGB_LINEAR, F32, Gray))
+        ..Case::new(source, CaseEnd::pixels(Space::SRGB_LINEAR, F32, Gray))
     };
     let formulas = [
         Formula::Ciede2000,
@@ -108,11 +112,11 @@ pub(super) fn all() -> Result<Vec<Case>> {
         Formula::Cmc,
     ];
     let differences = formulas.map(|formula| compare(screen.clone(), formula, false));
-    let with_alpha = compare(End::pixels(Space::SRGB, U8, Rgba), Formula::Ciede2000, true);
-    let measure = |source: End| Case {
-        task: Task::Measure,
-        ..Case::new(source, End::pixels(Space::SRGB, U8, Gray))
+    let with_alpha = compare(CaseEnd::pixels(Space::SRGB, U8, Rgba), Formula::Ciede2000, true);
+    let measure = |source: CaseEnd| Case {
+        task: Operation::Measure,
+        ..Case::new(source, CaseEnd::pixels(Space::SRGB, U8, Gray))
     };
-    let measured = [screen.clone(), End::rgb(Space::SRGB, F32), hdr10].map(measure);
+    let measured = [screen.clone(), CaseEnd::rgb(Space::SRGB, F32), hdr10].map(measure);
     Ok(both_ways.chain(mapped).chain(measured).chain(differences).chain([with_alpha]).collect())
 }

@@ -10,7 +10,7 @@ use tristim::{
     Backend, Channels, Conversion, Converter, Depth, Format, Options, Result, Space, ToneMap,
 };
 
-use super::case::{Buffer, Case, End, Memory, Storage, Task};
+use super::case::{Buffer, Case, CaseEnd, Memory, Operation, Storage};
 use super::cases::headline;
 use super::stopwatch::{Stopwatch, buffer, failed};
 use super::timing::{Budget, Size, race, rounded, timed};
@@ -103,23 +103,23 @@ fn host_times(device: &wgpu::Device, allowed: Duration) -> Result<[Duration; 2]>
 /// Frames, greys, options and differences, Lab in each pair of depths, and the costliest curve.
 fn is_timed(case: &Case) -> bool {
     let costly = [Space::LAB, Space::REC2100_PQ];
-    !matches!(case.task, Task::Convert(_, None))
+    !matches!(case.task, Operation::Convert(_, None))
         || [&case.source, &case.target]
             .iter()
             .any(|end| !is_rgb(end) || costly.contains(&end.space))
 }
 
-fn is_rgb(end: &End) -> bool {
+fn is_rgb(end: &CaseEnd) -> bool {
     matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3 && !end.space.is_cmyk())
 }
 
 /// What only moves a case's bytes. From a space to itself, the optimiser leaves no step.
 fn copy_of(case: &Case, size: Size, bytes: usize) -> (Case, Size) {
     if is_rgb(&case.source) && is_rgb(&case.target) {
-        let plain = |end: &End| End { space: Space::SRGB, storage: end.storage };
+        let plain = |end: &CaseEnd| CaseEnd { space: Space::SRGB, storage: end.storage };
         return (Case::new(plain(&case.source), plain(&case.target)), size);
     }
-    let rgba = End::pixels(Space::SRGB, Depth::U8, Channels::Rgba);
+    let rgba = CaseEnd::pixels(Space::SRGB, Depth::U8, Channels::Rgba);
     (Case::new(rgba.clone(), rgba), Size { height: bytes.div_ceil(8 * size.width), ..size })
 }
 
@@ -146,16 +146,16 @@ impl Resident {
         let output = buffer(device, memory.target.bytes().len(), BufferUsages::STORAGE)?;
         let (from, to) = (case.source.space.clone(), case.target.space.clone());
         let pass = match case.task.clone() {
-            Task::Convert(options, _) => {
+            Operation::Convert(options, _) => {
                 Pass::new(device, Conversion::new(from, to).with_options(options))
             }
-            Task::Compare(difference) => Pass::difference(device, difference),
-            Task::Measure => Pass::new(device, Conversion::new(from, to)),
+            Operation::Compare(difference) => Pass::difference(device, difference),
+            Operation::Measure => Pass::new(device, Conversion::new(from, to)),
         };
         Ok(Self { pass: pass?, case, size, memory, inputs, output })
     }
 
-    fn pixels<'a>(end: &End, buffer: &'a wgpu::Buffer, size: Size) -> Pixels<'a> {
+    fn pixels<'a>(end: &CaseEnd, buffer: &'a wgpu::Buffer, size: Size) -> Pixels<'a> {
         let (width, height) = (size.width as u32, size.height as u32);
         match end.storage {
             Storage::Pixels(format) => {
@@ -186,7 +186,7 @@ impl Resident {
         if case.has_gain_map() {
             inputs = vec![inputs[0].with_gain_map(&map)];
         }
-        let output = (!matches!(case.task, Task::Measure))
+        let output = (!matches!(case.task, Operation::Measure))
             .then(|| Self::pixels(&case.target, output, *size));
         stopwatch.time(&self.pass, &inputs, output)
     }

@@ -42,7 +42,7 @@ pub(crate) struct Args {
 
     /// Print integer codes, as an image of this depth holds them
     #[arg(long)]
-    depth: Option<Codes>,
+    depth: Option<CodeDepth>,
 
     /// Print #rrggbb, in srgb unless --to names another RGB space
     #[arg(long)]
@@ -53,14 +53,14 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Codes {
+enum CodeDepth {
     U8,
     U16,
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let to = &args.to.clone().unwrap_or(Space::SRGB);
-    if args.hex && args.depth == Some(Codes::U16) {
+    if args.hex && args.depth == Some(CodeDepth::U16) {
         return Err(Failure::Usage("--hex has 8 bits; leave out --depth u16".to_owned()));
     } else if args.hex && !to.is_rgb() {
         return Err(Failure::Usage(format!(
@@ -81,8 +81,8 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     let spaced = |max| Vec::from_iter(codes(max).map(|code| code.to_string())).join(" ");
     let line = match args.depth {
         _ if args.hex => codes(255).fold("#".to_owned(), |hex, code| format!("{hex}{code:02x}")),
-        Some(Codes::U8) => spaced(255),
-        Some(Codes::U16) => spaced(65_535),
+        Some(CodeDepth::U8) => spaced(255),
+        Some(CodeDepth::U16) => spaced(65_535),
         None => print::values(values, color.alpha, to),
     };
     Ok(writeln!(out, "{line}")?)

@@ -13,7 +13,7 @@ use super::codec::Codec;
 use super::fields::tag;
 use super::pixels::Pixels;
 use super::samples::Samples;
-use super::stream::{Source, Stream};
+use super::stream::{SharedFile, Stream};
 use crate::io::decoder::Decoder;
 use crate::io::error::{Attempt, Fault};
 use crate::io::ifd::Directory;
@@ -120,7 +120,7 @@ impl fmt::Display for Grid {
 }
 
 pub(super) struct Chunks {
-    layout: Layout,
+    layout: ChunkReader,
     pixels: Pixels,
     /// The chunks that the last call read a part of, by plane and column.
     open: Vec<Option<Stream>>,
@@ -128,8 +128,8 @@ pub(super) struct Chunks {
 }
 
 /// What the threads share.
-struct Layout {
-    source: Source,
+struct ChunkReader {
+    source: SharedFile,
     codec: Codec,
     grid: Grid,
     samples: Samples,
@@ -149,14 +149,14 @@ struct Piece {
 
 impl Chunks {
     pub(super) fn new(
-        source: Source,
+        source: SharedFile,
         codec: Codec,
         grid: Grid,
         samples: Samples,
         pixels: Pixels,
     ) -> Self {
         Self {
-            layout: Layout { source, codec, grid, samples },
+            layout: ChunkReader { source, codec, grid, samples },
             pixels,
             open: Vec::new(),
             next_row: 0,
@@ -165,7 +165,7 @@ impl Chunks {
 
     /// Interleaves all the samples of the next rows.
     fn read_samples(&mut self, out: &mut [u8]) -> Attempt {
-        let Layout { grid, samples, .. } = &self.layout;
+        let ChunkReader { grid, samples, .. } = &self.layout;
         let (size, across) = (samples.depth().bytes(), grid.across());
         let pixel_bytes = samples.count * size;
         let wanted = self.next_row..self.next_row + out.len() / (grid.width * pixel_bytes);
@@ -215,7 +215,7 @@ fn scatter<const SIZE: usize>(line: &[u8], pixels: &mut [u8], plane: usize, plan
     pixels.zip(line.as_chunks::<SIZE>().0).for_each(|(pixel, sample)| pixel[plane] = *sample);
 }
 
-impl Layout {
+impl ChunkReader {
     fn open(&self, piece: &Piece) -> Attempt<Stream> {
         let Self { source, codec, grid, samples } = self;
         let index = (piece.plane * grid.down() + piece.row) * grid.across() + piece.column;

@@ -5,7 +5,7 @@ use super::ycbcr::Coding;
 use crate::io::stored::Stored;
 use crate::pixel::Depth;
 
-pub(super) enum Kind {
+pub(super) enum Interpretation {
     Plain,
     /// As `Plain`, but the file does not say that the three channels are a colour.
     Bands,
@@ -20,7 +20,7 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Pixels {
-    pub kind: Kind,
+    pub kind: Interpretation,
     pub stored: Stored,
     /// Which of a pixel's samples is alpha, if it has any.
     pub alpha_at: usize,
@@ -29,12 +29,13 @@ pub(super) struct Pixels {
 impl Pixels {
     /// How many of a pixel's samples are read.
     pub(super) fn samples_used(&self) -> usize {
-        self.stored.samples() - if matches!(self.kind, Kind::Palette(_)) { 2 } else { 0 }
+        self.stored.samples() - if matches!(self.kind, Interpretation::Palette(_)) { 2 } else { 0 }
     }
 
     /// Whether unpacked pixels of `count` samples need no change.
     pub(super) fn are_the_samples(&self, count: usize) -> bool {
-        matches!(self.kind, Kind::Plain | Kind::Bands) && count == self.stored.samples()
+        matches!(self.kind, Interpretation::Plain | Interpretation::Bands)
+            && count == self.stored.samples()
     }
 
     pub(super) fn convert(&self, samples: &Samples, raw: &[u8], out: &mut [u8]) {
@@ -46,7 +47,7 @@ impl Pixels {
             _ => u16::from_ne_bytes([pixel[2 * i], pixel[2 * i + 1]]),
         };
         for (from, to) in pixels {
-            if let Kind::Palette(colors) = &self.kind {
+            if let Interpretation::Palette(colors) = &self.kind {
                 let [r, g, b] = colors[usize::from(code(from, 0))];
                 let max = (1u32 << samples.bits) - 1;
                 let alpha = self
@@ -61,7 +62,7 @@ impl Pixels {
                     _ => to.copy_from_slice(&bytemuck::cast_slice(&codes)[..to.len()]),
                 }
             } else if size == 2 && self.stored.depth == Depth::F32 {
-                let signed = matches!(self.kind, Kind::SignedLab);
+                let signed = matches!(self.kind, Interpretation::SignedLab);
                 let opponent = |i| {
                     f32::from((code(from, i) ^ if signed { 0 } else { 0x8000 }).cast_signed())
                         / 256.0
@@ -81,13 +82,15 @@ impl Pixels {
                     to[last..].copy_from_slice(&from[self.alpha_at * size..][..size]);
                 }
                 match &self.kind {
-                    Kind::Inverted if size == 4 => {
+                    Interpretation::Inverted if size == 4 => {
                         let gray = 1.0 - bytemuck::pod_read_unaligned::<f32>(&from[..4]);
                         to[..4].copy_from_slice(&gray.to_ne_bytes());
                     }
-                    Kind::Inverted => to[..size].iter_mut().for_each(|byte| *byte = !*byte),
-                    Kind::Ycbcr(coding) => to[..3].copy_from_slice(&coding.to_rgb(from)),
-                    Kind::SignedLab => to[1..3].iter_mut().for_each(|byte| *byte ^= 0x80),
+                    Interpretation::Inverted => {
+                        to[..size].iter_mut().for_each(|byte| *byte = !*byte);
+                    }
+                    Interpretation::Ycbcr(coding) => to[..3].copy_from_slice(&coding.to_rgb(from)),
+                    Interpretation::SignedLab => to[1..3].iter_mut().for_each(|byte| *byte ^= 0x80),
                     _ => {}
                 }
             }

@@ -7,9 +7,9 @@ use super::chunks::{Chunks, Grid};
 use super::codec::Codec;
 use super::fields::{Predictor, photometric, tag};
 use super::pages::Pages;
-use super::pixels::{Kind, Pixels};
+use super::pixels::{Interpretation, Pixels};
 use super::samples::Samples;
-use super::stream::Source;
+use super::stream::SharedFile;
 use super::ycbcr::{Coding, Subsampling};
 use crate::io::decoder::{Header, Opened, storage};
 use crate::io::error::{Attempt, Fault};
@@ -40,10 +40,10 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     }
     let as_stored =
         samples.bits == 8 * pixels.stored.depth.bytes() && (samples.float || samples.bits <= 16);
-    if !(as_stored && matches!(pixels.kind, Kind::Plain | Kind::Bands)) {
+    if !(as_stored && matches!(pixels.kind, Interpretation::Plain | Interpretation::Bands)) {
         header.metadata.describe(None);
     }
-    let source = Source::new(file, fields.integer(tag::FILL_ORDER) == Some(2));
+    let source = SharedFile::new(file, fields.integer(tag::FILL_ORDER) == Some(2));
     Ok((header, Box::new(Chunks::new(source, codec, grid, samples, pixels))))
 }
 
@@ -116,24 +116,26 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
         photometric::BLACK_IS_ZERO
             if samples.count >= 3 && marked.is_none_or(|(at, _)| at >= 3) =>
         {
-            (Model::Color, Kind::Bands)
+            (Model::Color, Interpretation::Bands)
         }
-        photometric::BLACK_IS_ZERO => (Model::Gray, Kind::Plain),
-        photometric::WHITE_IS_ZERO if !samples.float => (Model::Gray, Kind::Inverted),
-        photometric::RGB => (Model::Color, Kind::Plain),
+        photometric::BLACK_IS_ZERO => (Model::Gray, Interpretation::Plain),
+        photometric::WHITE_IS_ZERO if !samples.float => (Model::Gray, Interpretation::Inverted),
+        photometric::RGB => (Model::Color, Interpretation::Plain),
         photometric::PALETTE if codes => (Model::Color, palette(fields, samples.bits)?),
         photometric::INKS if matches!(fields.integer(tag::INK_SET), None | Some(1)) => {
-            (Model::Cmyk, Kind::Plain)
+            (Model::Cmyk, Interpretation::Plain)
         }
         photometric::YCBCR if matches!(codec, Codec::Jpeg { ycbcr: true, .. }) => {
-            (Model::Color, Kind::Plain)
+            (Model::Color, Interpretation::Plain)
         }
         photometric::YCBCR if codes && samples.bits == 8 => {
-            (Model::Color, Kind::Ycbcr(Coding::new(fields)?))
+            (Model::Color, Interpretation::Ycbcr(Coding::new(fields)?))
         }
-        photometric::CIELAB | photometric::ICC_LAB if samples.float => (Model::Color, Kind::Plain),
-        photometric::CIELAB if whole_bytes => (Model::Color, Kind::SignedLab),
-        photometric::ICC_LAB if whole_bytes => (Model::Color, Kind::OffsetLab),
+        photometric::CIELAB | photometric::ICC_LAB if samples.float => {
+            (Model::Color, Interpretation::Plain)
+        }
+        photometric::CIELAB if whole_bytes => (Model::Color, Interpretation::SignedLab),
+        photometric::ICC_LAB if whole_bytes => (Model::Color, Interpretation::OffsetLab),
         32803 | 34892 => return Err(raw()),
         other => {
             return Err(Fault::unsupported(format_args!(
@@ -143,7 +145,7 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
     };
 
     let (own, name) = match kind {
-        Kind::Palette(_) => (1, "a palette"),
+        Interpretation::Palette(_) => (1, "a palette"),
         _ => (model.samples(), model.name()),
     };
     if samples.count < own {
@@ -152,7 +154,9 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
     }
     let marked = marked.filter(|(at, _)| *at >= own);
     let alpha = match marked {
-        Some((_, 1)) if matches!(kind, Kind::Plain | Kind::Bands) => Some(Alpha::Premultiplied),
+        Some((_, 1)) if matches!(kind, Interpretation::Plain | Interpretation::Bands) => {
+            Some(Alpha::Premultiplied)
+        }
         Some((_, 1)) => return Err(Fault::unsupported("premultiplied samples of this kind")),
         Some(_) => Some(Alpha::Straight),
         // OpenCV writes alpha and leaves the field out.
@@ -160,20 +164,20 @@ fn pixels(fields: &Directory, samples: &Samples, codec: &Codec) -> Attempt<Pixel
     };
     let alpha_at = marked.map_or(own, |(at, _)| at);
     let depth = match (&kind, samples.depth()) {
-        (Kind::Palette(colors), Depth::U8)
+        (Interpretation::Palette(colors), Depth::U8)
             if colors.as_flattened().iter().all(|v| v % 257 == 0) =>
         {
             Depth::U8
         }
-        (Kind::Palette(_), _) => Depth::U16,
+        (Interpretation::Palette(_), _) => Depth::U16,
         // Their 16-bit codes are not ours, and would be rounded again.
-        (Kind::SignedLab | Kind::OffsetLab, Depth::U16) => Depth::F32,
+        (Interpretation::SignedLab | Interpretation::OffsetLab, Depth::U16) => Depth::F32,
         (_, depth) => depth,
     };
     Ok(Pixels { kind, stored: Stored { model, alpha, depth }, alpha_at })
 }
 
-fn palette(fields: &Directory, bits: usize) -> Attempt<Kind> {
+fn palette(fields: &Directory, bits: usize) -> Attempt<Interpretation> {
     let (values, count) = (fields.integers(tag::PALETTE), 1 << bits);
     if values.len() != 3 * count || values.iter().any(|v| *v > 0xffff) {
         return Err(Fault::damaged("its palette is missing or of the wrong size"));
@@ -190,15 +194,17 @@ fn palette(fields: &Directory, bits: usize) -> Attempt<Kind> {
             v
         }) as u16
     };
-    Ok(Kind::Palette((0..count).map(|i| [0, 1, 2].map(|c| full(values[c * count + i]))).collect()))
+    Ok(Interpretation::Palette(
+        (0..count).map(|i| [0, 1, 2].map(|c| full(values[c * count + i]))).collect(),
+    ))
 }
 
 fn describe(fields: &Directory, grid: &Grid, samples: &Samples, pixels: &Pixels) -> Header {
     let stored = pixels.stored;
     let is_lab = matches!(interpretation(fields), Ok(photometric::CIELAB | photometric::ICC_LAB));
     let kind = match pixels.kind {
-        Kind::Palette(_) => "palette",
-        Kind::Bands => "bands",
+        Interpretation::Palette(_) => "palette",
+        Interpretation::Bands => "bands",
         _ if is_lab => "CIELab",
         _ => stored.model.name(),
     };
@@ -229,13 +235,13 @@ fn describe(fields: &Directory, grid: &Grid, samples: &Samples, pixels: &Pixels)
     } else {
         let profile = fields.get(tag::ICC_PROFILE).map(|icc| Standard::Icc(icc.bytes.clone()));
         // For floats and bands there is no usual curve to go with the primaries.
-        let has_curve = !samples.float && !matches!(pixels.kind, Kind::Bands);
+        let has_curve = !samples.float && !matches!(pixels.kind, Interpretation::Bands);
         let numbers = colorimetry(fields, Transfer::TiffDefault);
         let numbers = numbers.filter(|_| has_curve && stored.model != Model::Cmyk);
         header.tags.standards.extend(profile.into_iter().chain(numbers));
     }
     header.tags.text = fields.get(DESCRIPTION).map(|text| text.bytes.clone()).unwrap_or_default();
-    if samples.float || matches!(pixels.kind, Kind::Bands) {
+    if samples.float || matches!(pixels.kind, Interpretation::Bands) {
         header.tags.default = None;
     }
     match samples.count - pixels.samples_used() {

@@ -12,18 +12,18 @@ pub(super) type Stream = Box<dyn Read + Send>;
 
 /// The file, which threads read parts of.
 #[derive(Clone)]
-pub(super) struct Source {
+pub(super) struct SharedFile {
     file: Arc<Mutex<File>>,
     /// Whether the bits of each byte are stored lowest first.
     reversed: bool,
 }
 
 pub(super) struct Part {
-    source: Source,
+    source: SharedFile,
     range: Range<u64>,
 }
 
-impl Source {
+impl SharedFile {
     pub(super) fn new(file: File, reversed: bool) -> Self {
         Self { file: Arc::new(Mutex::new(file)), reversed }
     }
