@@ -1,4 +1,4 @@
-"""AVIF files with the boxes that no encoder here writes, around pictures that libavif has coded."""
+"""HEIF files with the boxes that no encoder here writes, around pictures that one has coded."""
 
 import struct
 
@@ -37,7 +37,16 @@ def coded(pixels, *properties, **options):
     return b"av01", find(data, b"mdat")[8:], [find(data, b"ispe"), find(data, b"av1C"), *properties]
 
 
-def avif(items, references=()):
+def hevc(heic, *properties):
+    """The item of a HEIC that holds one picture."""
+    return b"hvc1", find(heic, b"mdat")[8:], [find(heic, b"ispe"), find(heic, b"hvcC"), *properties]
+
+
+def xmp(text):
+    return b"mime\0application/rdf+xml", text.encode(), []
+
+
+def file(items, references=()):
     """Items count from 1, which is the primary one. A reference is a kind and such numbers."""
     numbered = list(enumerate(items, 1))
     places, links, properties, data = [], [], [], b""
@@ -58,4 +67,5 @@ def avif(items, references=()):
         box(b"iprp", box(b"ipco", *properties), associations),
         box(b"idat", data),
     ]
-    return box(b"ftyp", b"avif", bytes(4), b"mif1") + full_box(b"meta", *meta)
+    brand = b"heic" if items[0][0] == b"hvc1" else b"avif"
+    return box(b"ftyp", brand, bytes(4), b"mif1") + full_box(b"meta", *meta)

@@ -98,7 +98,7 @@ def test_a_crop_lies_where_its_order_says(read, crops_first):
     crop, turn = heif.box(b"clap", struct.pack(">8i", 20, 1, 11, 1, 7, 2, -5, 1)), b"\x01"
     boxes = [crop, heif.box(b"irot", turn)][:: 1 if crops_first else -1]
     whole = picture(height=41, width=61)
-    got = read(heif.avif([heif.coded(whole, *boxes, matrix=0)]))[0]
+    got = read(heif.file([heif.coded(whole, *boxes, matrix=0)]))[0]
     expected = np.rot90(whole[10:21, 24:44]) if crops_first else np.rot90(whole)[20:31, 14:34]
     assert_same(got, expected)
 
@@ -117,7 +117,7 @@ def test_premultiplied_alpha(read):
 def test_code_points_come_from_the_container_or_the_bitstream(read, points, space):
     options = dict(zip(["primaries", "transfer", "matrix"], points, strict=True), level=95)
     data = imagecodecs.avif_encode(picture(), **options)
-    for each in data, heif.avif([heif.coded(picture(), **options, speed=None)]):
+    for each in data, heif.file([heif.coded(picture(), **options, speed=None)]):
         pixels, found = read(each)
         assert found == tristim.Space(space)
         assert_within_a_code(pixels, imagecodecs.avif_decode(data), 8)
@@ -126,9 +126,9 @@ def test_code_points_come_from_the_container_or_the_bitstream(read, points, spac
 def test_a_profile_counts_before_code_points_and_clli_is_the_peak(read, tmp_path):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     both = heif.coded(picture(), heif.nclx(9, 16, 0), heif.box(b"colr", b"prof", profile))
-    assert read(heif.avif([both]))[1] == tristim.Space("srgb")
+    assert read(heif.file([both]))[1] == tristim.Space("srgb")
     hdr = heif.coded(picture(), heif.nclx(9, 16, 0), heif.box(b"clli", heif.shorts(300, 99)))
-    pixels = read(heif.avif([hdr]))[0]
+    pixels = read(heif.file([hdr]))[0]
     tristim.convert_file(tmp_path / "photo", tmp_path / "a.npy", "srgb", tone_map="photo")
     expected = tristim.convert(pixels, "rec2100-pq", "srgb", tone_map="photo", source_peak=300)
     assert largest_error(np.load(tmp_path / "a.npy"), expected) < 1e-4
@@ -195,13 +195,43 @@ def gain_mapped_avif():
     numbers = bytes(6) + struct.pack(">14I", 0, 1, 1, 1, 0, 1, 1, 1, 1, 1, 0, 1, 0, 1)
     white = heif.coded(np.full((32, 16, 3), 255, np.uint8), heif.box(b"irot", b"\x01"))
     mapped = b"tmap", numbers, [heif.size(16, 32), heif.nclx(9, 16, 9)]
-    return heif.avif([white, heif.coded(gains, matrix=0), mapped], [(b"dimg", 3, 1, 2)])
+    return heif.file([white, heif.coded(gains, matrix=0), mapped], [(b"dimg", 3, 1, 2)])
 
 
 def test_a_gain_map_in_avif(read):
     light = read(gain_mapped_avif(), gain_map=True)[0]
     # By ITU-R BT.2407.
     assert largest_error(light[0, [0, -1]], [[2.6605, 0.8754, 0.9818], [1, 1, 1]]) < 1e-3
+
+
+def iphone_heic(headroom="<g:HDRGainMapHeadroom>5</g:HDRGainMapHeadroom>"):
+    """White and turned, with a map of half its size whose upper half is stored as 0.6."""
+    gains = np.zeros((64, 64), np.uint8)
+    gains[:32] = 153
+    turn = heif.box(b"irot", b"\x01")
+    kind = heif.full_box(b"auxC", b"urn:com:apple:photo:2020:aux:hdrgainmap\0")
+    packet = f"""<x:xmpmeta xmlns:x="adobe:ns:meta/">
+        <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+        <rdf:Description xmlns:g="http://ns.apple.com/HDRGainMap/1.0/">
+        <g:HDRGainMapVersion>131072</g:HDRGainMapVersion>{headroom}
+        </rdf:Description></rdf:RDF></x:xmpmeta>"""
+    white = heif.hevc(heic(np.full((128, 128, 3), 255, np.uint8)), turn)
+    items = [white, heif.hevc(heic(gains), kind, turn), heif.xmp(packet)]
+    return heif.file(items, [(b"auxl", 2, 1), (b"cdsc", 3, 2)])
+
+
+def test_apples_gain_map_in_heic(backend, tmp_path):
+    paths = tmp_path / "a.heic", tmp_path / "a.npy"
+    paths[0].write_bytes(iphone_heic())
+    tristim.convert_file(*paths, "scrgb", gain_map=True, backend=backend)
+    # By Apple's formula and BT.709's OETF. White is 203 cd/m², and 1 in scRGB is 80.
+    gains = np.array([[1 + 4 * (0.699 / 1.099) ** (1 / 0.45)] * 3, [1] * 3])
+    assert largest_error(np.load(paths[1])[0, [0, -1]], gains * 203 / 80) < 1e-3
+
+
+def test_apples_gain_map_needs_its_headroom(read):
+    with pytest.warns(UserWarning, match="headroom"):
+        assert read(iphone_heic(headroom=""), gain_map=True)[0].min() == 255
 
 
 def specimens():
@@ -217,7 +247,7 @@ def test_the_limit_on_pixels_holds_for_what_is_decoded(read):
     kind, data, (_, configuration) = heif.coded(picture())
     crop = heif.box(b"clap", struct.pack(">8i", 2, 1, 2, 1, 0, 1, 0, 1))
     with pytest.raises(ValueError, match="max_pixels"):
-        read(heif.avif([(kind, data, [heif.size(60_000, 60_000), configuration, crop])]))
+        read(heif.file([(kind, data, [heif.size(60_000, 60_000), configuration, crop])]))
 
 
 def test_a_damaged_file_is_an_error_and_never_a_panic(read):
