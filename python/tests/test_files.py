@@ -68,7 +68,10 @@ def test_each_fault_has_its_kind_of_error(tmp_path):
     assert sorted(each.name for each in tmp_path.iterdir()) == ["a.png", "cut.png"]
 
 
-def test_ctrl_c_leaves_the_output_as_it_was(tmp_path):
+def test_ctrl_c_leaves_the_output_as_it_was(tmp_path, request):
+    # A job that a shell starts in the background ignores this signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     # The reference would need a minute for these frames.
     with (film := tmp_path / "film.y4m").open("wb") as file:
         file.write(b"YUV4MPEG2 W256 H256 C444 XCOLORRANGE=FULL\n")

@@ -230,8 +230,9 @@ def test_apples_gain_map_in_heic(backend, tmp_path):
 
 
 def test_apples_gain_map_needs_its_headroom(read):
-    with pytest.warns(UserWarning, match="headroom"):
+    with pytest.warns(UserWarning) as remarks:
         assert read(iphone_heic(headroom=""), gain_map=True)[0].min() == 255
+    assert any("headroom" in str(remark.message) for remark in remarks)
 
 
 def specimens():
