@@ -6,11 +6,13 @@ use tristim::{Backend, Channels, Conversion, Converter, Depth, Format, Profile, 
 
 use super::patches;
 use crate::harness::{Suite, seeded};
+use crate::helpers::space;
 use crate::icc::*;
 
 pub fn add(suite: &mut Suite) {
     suite.test(what_is_no_space_is_refused_with_the_reason);
     suite.test(a_grid_cannot_claim_more_than_its_tag_holds);
+    suite.test(no_black_point_is_lighter_than_middle_grey);
     suite.test(no_mutation_of_a_profile_causes_a_panic);
 }
 
@@ -30,6 +32,12 @@ fn press_node(seed: f64, values: &[f64], output: usize) -> f64 {
     0.85 * natural + 0.15 * bend(seed, values, output)
 }
 
+/// XYZ for lights, or lights for it. Black's Y is below L* 50, since versions of Little CMS differ
+/// above that. No other node is dark, because there its rounding of XYZ would hide a fault of ours.
+fn monitor_node(seed: f64, values: &[f64], output: usize) -> f64 {
+    if output == 1 && values == [0.0; 3] { 0.08 } else { bend(seed, values, output) }
+}
+
 fn samples(values: impl Iterator<Item = f64>, bytes: usize) -> Vec<u8> {
     let code = |v: f64| ((v * 65_535.0).round() as u16).to_be_bytes().into_iter().take(bytes);
     values.flat_map(code).collect()
@@ -44,7 +52,7 @@ fn nodes(sizes: &[u8], outputs: usize, bytes: usize, seed: f64) -> Vec<u8> {
             .flat_map(|place| steps.clone().map(move |v| [place, &[v][..]].concat()))
             .collect()
     });
-    let node = if sizes.len() == outputs { bend } else { press_node };
+    let node = if sizes.len() == outputs { monitor_node } else { press_node };
     samples(places.iter().flat_map(|at| (0..outputs).map(move |i| node(seed, at, i))), bytes)
 }
 
@@ -193,6 +201,15 @@ fn a_grid_cannot_claim_more_than_its_tag_holds() {
     for tag in [fixed, stepped] {
         assert!(refusal(&profile(4, b"prtrCMYKLab ", vec![(b"A2B0", tag)])).contains("damaged"));
     }
+}
+
+/// Compensation stretches Y so that the black point becomes 0 and white stays 1.
+fn no_black_point_is_lighter_than_middle_grey() {
+    let luminance = |lightness: f64| ((lightness + 16.0) / 116.0).powi(3);
+    let to_xyz = Conversion::new(space_of(&monitor_with_black(60.0)), space("xyz@d50"));
+    let expected = (luminance(60.0) - luminance(50.0)) / (1.0 - luminance(50.0));
+    let [_, got, _] = to_xyz.color([0.0; 3]);
+    assert!((got - expected).abs() < 1e-4, "{got} is not {expected}");
 }
 
 /// `TRISTIM_MUTATIONS` sets the number of cases, for a longer run.
