@@ -31,15 +31,20 @@ def nclx(primaries, transfer, matrix):
     return box(b"colr", b"nclx", shorts(primaries, transfer, matrix), b"\x80")
 
 
+def only_item(data, kind, configuration, properties):
+    """The item of a file that holds one picture: its kind, its data and its properties."""
+    own = [find(data, b"ispe"), find(data, configuration)]
+    return kind, find(data, b"mdat")[8:], [*own, *properties]
+
+
 def coded(pixels, *properties, **options):
-    """An item: its kind, its data and its properties. Its colours are named in the bitstream."""
+    """An AV1 item, whose colours are named in the bitstream."""
     data = imagecodecs.avif_encode(pixels, **{"level": 100, "speed": 10} | options)
-    return b"av01", find(data, b"mdat")[8:], [find(data, b"ispe"), find(data, b"av1C"), *properties]
+    return only_item(data, b"av01", b"av1C", properties)
 
 
 def hevc(heic, *properties):
-    """The item of a HEIC that holds one picture."""
-    return b"hvc1", find(heic, b"mdat")[8:], [find(heic, b"ispe"), find(heic, b"hvcC"), *properties]
+    return only_item(heic, b"hvc1", b"hvcC", properties)
 
 
 def xmp(text):
