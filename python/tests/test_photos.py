@@ -159,9 +159,9 @@ def test_jpeg_xl_has_floats_colour_encodings_and_exif(read, tmp_path):
     pixels, space = read(imagecodecs.jpegxl_encode(light))
     assert_same(pixels, light)
     assert space == tristim.Space("srgb-linear")
-    tagged = "-color_primaries bt2020 -color_trc smpte2084 -c:v libjxl -pix_fmt rgb48 -f image2pipe"
-    command = f"ffmpeg -v error -f lavfi -i testsrc=s=16x16 -frames 1 {tagged} -".split()
-    assert read(subprocess.check_output(command))[1] == tristim.Space("rec2100-pq")
+    tagged = "-vf setparams=color_primaries=bt2020:color_trc=smpte2084 -c:v libjxl -pix_fmt rgb48"
+    command = f"ffmpeg -v error -f lavfi -i testsrc=s=16x16 -frames 1 {tagged} -f image2pipe -"
+    assert read(subprocess.check_output(command.split()))[1] == tristim.Space("rec2100-pq")
     (exif := Image.Exif()).update({274: 6, 271: "A maker"})
     Image.fromarray(picture()).save(jpeg := io.BytesIO(), "JPEG", exif=exif)
     assert read(imagecodecs.jpegxl_encode_jpeg(jpeg.getvalue()))[0].shape == (70, 45, 3)
