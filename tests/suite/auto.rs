@@ -1,17 +1,24 @@
 //! `auto` on a real device. Which back end wins is the machine's business, so these tests only
 //! count on the GPU being tried when a job has no end. The policy has tests of its own.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use tristim::video::Layout;
-use tristim::{Backend, Converter, Error, Formula, Options, Report, Space};
+use tristim::io::{self, FileOptions};
+use tristim::video::{Coding, Layout, Source, Target};
+use tristim::{
+    Backend, Channels, Conversion, Converter, Depth, Error, Format, Formula, GamutMap, Image, Lut,
+    Measurement, Options, Report, Space, ToneMap, Vectors, verify,
+};
 
 use crate::device;
 use crate::formats::Picture;
+use crate::frames::calls;
 use crate::harness::{Suite, gpu};
-use crate::helpers::{colors, row};
+use crate::helpers::{Scratch, colors, row};
+use crate::photos::gain_map::{numbers, speckled};
 use crate::transfer::{BYTES, FLOATS};
-use crate::video::clip::{Clip, coding, reference};
+use crate::video::clip::{Clip, coding, picture, reference};
 
 pub fn add(suite: &mut Suite) {
     suite.gpu(a_software_adapter_is_never_opened);
@@ -19,6 +26,9 @@ pub fn add(suite: &mut Suite) {
     suite.gpu(a_picture_is_shared_between_the_back_ends);
     suite.gpu(frames_are_tried_on_the_gpu);
     suite.gpu(differences_are_tried_on_the_gpu);
+    suite.gpu(every_kind_of_end_is_tried_on_the_gpu);
+    suite.gpu(every_kind_of_task_is_tried_on_the_gpu);
+    suite.gpu(a_file_is_tried_on_the_gpu);
     suite.gpu(threads_share_the_trials);
     suite.test(a_fault_in_the_background_is_told_once);
 }
@@ -109,6 +119,161 @@ fn differences_are_tried_on_the_gpu() {
     assert_tried(&converter, || measure(&converter, &mut got));
     measure(&reference(), &mut exact);
     assert!(got.iter().zip(exact).all(|(got, exact)| (got - exact).abs() <= 1e-3));
+}
+
+/// Packed pixels, or planes.
+#[derive(Clone)]
+enum End {
+    Pixels(Image),
+    Planes(Clip),
+}
+
+impl End {
+    /// One of each kind. Those with colours are in `space`.
+    fn all(space: &Space) -> Vec<Self> {
+        use Channels::{Bgr, Bgra, Cmyk, CmykAlpha, Gray, GrayAlpha, Rgb, Rgba};
+        let (press, mut ends) = (verify::press().unwrap(), Vec::new());
+        let planes = |layout, coding, space: &Space| {
+            Self::Planes(Clip { space: space.clone(), ..Clip::blank(SIZE, 0, layout, coding) })
+        };
+        for depth in [Depth::U8, Depth::U16, Depth::F16, Depth::F32] {
+            for channels in [Rgb, Rgba, Bgr, Bgra, Gray, GrayAlpha, Cmyk, CmykAlpha] {
+                let format = Format::new(depth, channels);
+                let space = if matches!(channels, Cmyk | CmykAlpha) { &press } else { space };
+                ends.push(Self::Pixels(
+                    Image::new(SIZE[0], SIZE[1], format, space.clone()).unwrap(),
+                ));
+                if matches!(channels, Rgb | Rgba | GrayAlpha | Cmyk) {
+                    ends.push(planes(Layout::planar(format), Coding::JPEG, space));
+                }
+            }
+        }
+        let codings = (0..).map(|i| coding(i).with_interlaced(i % 4 == 1));
+        ends.extend(Layout::all().zip(codings).map(|(layout, it)| planes(layout, it, space)));
+        ends
+    }
+
+    fn source(&self) -> Source<'_> {
+        match self {
+            Self::Pixels(image) => image.view().into(),
+            Self::Planes(clip) => clip.frame().into(),
+        }
+    }
+
+    fn take(&mut self, converter: &Converter, source: Source, options: &Options) -> Report {
+        let target: Target = match self {
+            Self::Pixels(image) => image.view_mut().into(),
+            Self::Planes(clip) => clip.frame_mut().into(),
+        };
+        converter.convert_frame(source, target, options).unwrap()
+    }
+
+    fn bytes(&self) -> Vec<u8> {
+        match self {
+            Self::Pixels(image) => image.bytes().to_vec(),
+            Self::Planes(clip) => clip.planes.iter().flat_map(|(bytes, _)| bytes.clone()).collect(),
+        }
+    }
+}
+
+/// `auto` with a CPU that is slow enough for any GPU to be worth a trial, and the GPU by name.
+fn auto_and_gpu() -> [Converter; 2] {
+    let (device, slowest) = (device::open(), Vectors::available().into_iter().last().unwrap());
+    [Backend::Auto, Backend::Gpu].map(|it| device.converter(it).with_vectors(slowest).unwrap())
+}
+
+fn on_one_thread(work: impl FnOnce() + Send) {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(work);
+}
+
+/// Checks that `auto` comes to write all of the target on the GPU, as that does when it is named.
+fn assert_tried_into(target: &End, [auto, gpu]: &[Converter; 2], from: Source, options: &Options) {
+    let (mut got, mut expected) = (target.clone(), target.clone());
+    on_one_thread(|| {
+        assert_tried(auto, || {
+            got = target.clone();
+            got.take(auto, from.clone(), options)
+        });
+    });
+    expected.take(gpu, from, options);
+    assert!(got.bytes() == expected.bytes());
+}
+
+/// Each is a source once, and a target once.
+fn every_kind_of_end_is_tried_on_the_gpu() {
+    let (converters, plain) = (auto_and_gpu(), Options::default());
+    let (noise, cpu) = (picture(SIZE, &Space::SRGB), Converter::new(Backend::Cpu).unwrap());
+    let mut targets = End::all(&Space::REC2100_PQ);
+    targets.rotate_left(1);
+    for (mut source, target) in End::all(&Space::REC709).into_iter().zip(targets) {
+        source.take(&cpu, noise.view().into(), &plain);
+        assert_tried_into(&target, &converters, source.source(), &plain);
+    }
+}
+
+fn every_kind_of_task_is_tried_on_the_gpu() {
+    let (converters, plain) = (auto_and_gpu(), Options::default());
+    let (source, press) = (picture(SIZE, &Space::REC2100_PQ), verify::press().unwrap());
+    let target = End::Pixels(Image::new(SIZE[0], SIZE[1], BYTES, Space::SRGB).unwrap());
+    let cube = Lut::from_conversion(&Conversion::new(Space::SRGB, Space::A98_RGB), 5).unwrap();
+    for options in [
+        plain.clone().with_lut(cube),
+        plain.clone().with_proof(press.clone()),
+        plain.clone().with_gamut_map(GamutMap::Css).with_exposure(-1.0).with_dither(true),
+        plain.clone().with_tone_map(ToneMap::Photo).with_auto_source_peak(true),
+    ] {
+        assert_tried_into(&target, &converters, source.view().into(), &options);
+    }
+    for (size, channels) in [([3, 1], Channels::Gray), ([300, 400], Channels::Rgba)] {
+        let map = speckled(size, Depth::U16, channels);
+        let source = Source::from(source.view()).with_gain_map(map.view());
+        assert_tried_into(&target, &converters, source, &plain.clone().with_gain_map(numbers()));
+    }
+
+    let [auto, gpu] = &converters;
+    let inks = Conversion::new(Space::REC2100_PQ, press);
+    let widest = Format::new(Depth::F32, Channels::CmykAlpha);
+    let inks = gpu.convert_to_image(source.view(), &inks, widest).unwrap();
+    let frame = Clip::noise(SIZE, 0, Layout::P010, coding(0));
+    on_one_thread(|| {
+        for source in [Source::from(inks.view()), frame.frame().into()] {
+            let mut light = Measurement::default();
+            assert_tried(auto, || {
+                light = Measurement::default();
+                auto.measure_into(source.clone(), &plain, &mut light).unwrap()
+            });
+            assert!(light == gpu.measure(source).unwrap());
+        }
+        let compare = |converter: &Converter, room: &mut [f32]| {
+            converter.difference(source.view(), inks.view(), Formula::Ciede2000, room).unwrap()
+        };
+        let [mut got, mut expected] = [(); 2].map(|()| vec![0.0; SIZE[0] * SIZE[1]]);
+        assert_tried(auto, || compare(auto, &mut got));
+        compare(gpu, &mut expected);
+        assert!(got == expected);
+    });
+}
+
+/// Its bands are shared between the back ends. The spy sees this thread's submissions alone, so not
+/// that of the warm-up.
+fn a_file_is_tried_on_the_gpu() {
+    let ([auto, _], folder) = (auto_and_gpu(), Scratch::new());
+    let [input, output] = ["in.tif", "out.tif"].map(|name| folder.path(name));
+    let source = picture([1000, 1100], &Space::SRGB);
+    io::write(&input, source.view()).unwrap();
+    let as_a_stream = |_: io::Event| {
+        auto.prepare(u64::MAX);
+        auto.settle();
+        ControlFlow::Continue(())
+    };
+    on_one_thread(|| {
+        let options = FileOptions::to(Space::LCH);
+        let work = || _ = auto.convert_file(&input, &output, &options, as_a_stream).unwrap();
+        assert!((0..50).any(|_| !calls(&["Queue::submit"], work).is_empty()));
+    });
+    let result = io::read(&output).unwrap();
+    let error = verify::largest_error(source.view(), result.view(), &Options::default()).unwrap();
+    assert!(error <= 1e-3, "{error}");
 }
 
 fn threads_share_the_trials() {

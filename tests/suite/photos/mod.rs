@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub mod files;
-mod gain_map;
+pub mod gain_map;
 #[cfg(feature = "gpu")]
 mod pass;
 
