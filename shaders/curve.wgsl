@@ -31,7 +31,7 @@ fn parametric_encode(
 }
 
 fn table_entries(index: vec3u) -> vec3f {
-    return vec3f(tables[index.r], tables[index.g], tables[index.b]);
+    return vec3f(tables.entries[index.r], tables.entries[index.g], tables.entries[index.b]);
 }
 
 // A curve of straight segments, whose points begin at `start` in the tables.

@@ -3,7 +3,7 @@
 // What is added to the sample at `at` in its plane. `shift` takes a pixel's place to the sample's.
 fn threshold(at: vec2u, shift: vec2u) -> f32 {
     let place = (at + (placement.origin >> shift)) & vec2u(63u);
-    return tables[DITHER + (place.y << 6u) + place.x];
+    return tables.entries[DITHER + (place.y << 6u) + place.x];
 }
 
 // The same for a pixel in a buffer, where one long row may hold many rows of the picture.

@@ -158,3 +158,31 @@ fn write_line(plane: u32, seat: Seat, own_row: u32, shift: vec2u, bytes: u32, wo
         write_bytes(first >> 2u, words, count * bytes, (2u * bytes) >> shift.x);
     }
 }
+
+// What follows is the way that `Tuning::shares_lines` tries instead. A row of the workgroup swaps its
+// words, so that neighbours store neighbouring ones. The composer writes `LINE_WORDS`, the number
+// that an invocation has in all its lines.
+var<workgroup> lines: array<u32, LINE_WORDS * 256u>;
+
+// Leaves a line's `count` words there, as the invocation's words from `first` on.
+fn share_line(seat: Seat, first: u32, count: u32, words: vec4u) {
+    for (var i = 0u; i < count; i++) {
+        lines[256u * first + (seat.own.y * COLUMNS + seat.own.x) * count + i] = words[i];
+    }
+}
+
+// As `write_line`, after `share_line` and a barrier.
+fn write_shared_line(plane: u32, seat: Seat, own_row: u32, shift: vec2u, bytes: u32, first: u32) {
+    let row = own_row * OUTPUT_FIELDS + seat.field;
+    let count = (2u * bytes) >> shift.x;
+    let row_bytes = ((placement.size.x + shift.x) >> shift.x) * bytes;
+    for (var i = 0u; i < count; i++) {
+        let own = seat.own.x + i * COLUMNS;
+        let byte = 4u * ((seat.strip.x - seat.own.x) * count + own);
+        if byte < row_bytes && is_inside(vec2u(0u, row << shift.y)) {
+            let word = lines[256u * first + seat.own.y * COLUMNS * count + own];
+            let place = row_start(placement.planes[plane].zw, row) + byte;
+            write_bytes(place >> 2u, vec4u(word), min(row_bytes - byte, 4u), 1u);
+        }
+    }
+}

@@ -1,5 +1,5 @@
-// The curves and grids of a profile of tables. Each begins at `start` in the tables, and a grid's
-// nodes have four numbers each. Black ink is a fourth channel.
+// The curves and grids of a profile of tables. A curve begins at `start` in the tables' entries, and
+// a grid at `start` in their nodes. Black ink is a fourth channel.
 
 // The node below a value from 0 to 1, of those up to `last`, and how far it is from there to the next.
 fn grid_place(value: f32, last: f32) -> vec2f {
@@ -10,8 +10,8 @@ fn grid_place(value: f32, last: f32) -> vec2f {
 
 fn shape_table(x: f32, start: u32, last: f32) -> f32 {
     let place = grid_place(x, last);
-    let low = tables[start + u32(place.x)];
-    return low + place.y * (tables[start + u32(place.x) + 1u] - low);
+    let low = tables.entries[start + u32(place.x)];
+    return low + place.y * (tables.entries[start + u32(place.x) + 1u] - low);
 }
 
 // ICC's curve: (a x + b)^g + e from d upwards, and c x + f below.
@@ -19,14 +19,10 @@ fn shape_power(x: f32, g: f32, a: f32, b: f32, c: f32, d: f32, e: f32, f: f32) -
     return parametric_decode(vec3f(x), g, a, b, c, d, e, f).x;
 }
 
-fn grid_node(at: u32) -> vec4f {
-    return vec4f(tables[at], tables[at + 1u], tables[at + 2u], tables[at + 3u]);
-}
-
 // The way from the node at `at` to the next along the first input, which follows it.
 fn grid_pair(at: u32, part: f32) -> vec4f {
-    let low = grid_node(at);
-    return low + part * (grid_node(at + 4u) - low);
+    let low = tables.nodes[at];
+    return low + part * (tables.nodes[at + 1u] - low);
 }
 
 // Where the corners of a tetrahedron lie from a cell's first, and their weights.
@@ -52,7 +48,7 @@ struct Cell {
     part: vec3f,
 }
 
-// `strides` count the numbers from one node to the next.
+// `strides` count the nodes from one to the next along each input.
 fn cell_at(c: vec3f, start: u32, lasts: vec3f, strides: vec3u) -> Cell {
     let along = saturate(c) * lasts;
     let node = min(floor(along), lasts - 1.0);
@@ -60,12 +56,15 @@ fn cell_at(c: vec3f, start: u32, lasts: vec3f, strides: vec3u) -> Cell {
     return Cell(start + offsets.x + offsets.y + offsets.z, along - node);
 }
 
+fn weighted_nodes(at: vec4u, weights: vec4f) -> vec4f {
+    return weights.x * tables.nodes[at.x] + weights.y * tables.nodes[at.y]
+        + weights.z * tables.nodes[at.z] + weights.w * tables.nodes[at.w];
+}
+
 fn grid_tetrahedral(c: vec3f, start: u32, lasts: vec3f, strides: vec3u) -> vec4f {
     let cell = cell_at(c, start, lasts, strides);
     let t = tetrahedron_at(cell.part, strides);
-    let at = cell.first + t.offsets;
-    return t.weights.x * grid_node(at.x) + t.weights.y * grid_node(at.y)
-        + t.weights.z * grid_node(at.z) + t.weights.w * grid_node(at.w);
+    return weighted_nodes(cell.first + t.offsets, t.weights);
 }
 
 fn grid_trilinear(c: vec3f, start: u32, lasts: vec3f, strides: vec3u) -> vec4f {
@@ -79,9 +78,8 @@ fn grid_trilinear(c: vec3f, start: u32, lasts: vec3f, strides: vec3u) -> vec4f {
 // Linear along the first input, and tetrahedral along the rest.
 fn grid_inks(inks: vec4f, start: u32, lasts: vec4f, strides: vec4u) -> vec4f {
     let place = grid_place(inks.x, lasts.x);
-    let cell = cell_at(inks.yzw, start + 4u * u32(place.x), lasts.yzw, strides.yzw);
+    let cell = cell_at(inks.yzw, start + u32(place.x), lasts.yzw, strides.yzw);
     let t = tetrahedron_at(cell.part, strides.yzw);
-    let at = cell.first + t.offsets;
-    return t.weights.x * grid_pair(at.x, place.y) + t.weights.y * grid_pair(at.y, place.y)
-        + t.weights.z * grid_pair(at.z, place.y) + t.weights.w * grid_pair(at.w, place.y);
+    let low = weighted_nodes(cell.first + t.offsets, t.weights);
+    return low + place.y * (weighted_nodes(cell.first + t.offsets + 1u, t.weights) - low);
 }

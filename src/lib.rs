@@ -101,6 +101,8 @@ mod smoother;
 mod space;
 mod statistics;
 mod text;
+#[doc(hidden)]
+pub mod tuning;
 pub mod verify;
 pub mod video;
 

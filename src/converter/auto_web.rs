@@ -32,7 +32,7 @@ impl Converter {
             return Ok(self.run_whole_on_processor(work));
         }
         let outcome = match self.gpu.open_async(Backend::Auto, wait).await {
-            Ok(()) => self.gpu.gpu()?.run(work, &work.region(), wait).await,
+            Ok(()) => self.gpu.gpu()?.run(work, &work.region(), wait).await.map(drop),
             Err(fault) => Err(fault),
         };
         let Err(fault) = outcome else {

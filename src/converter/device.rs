@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::gpu::{self, Gpu, Wait, Want};
 use crate::pixel::{View, ViewMut};
 use crate::plan::{Options, Work};
+use crate::tuning::Tuning;
 use crate::video::{Source, Target};
 
 #[derive(Debug, Default)]
@@ -60,7 +61,15 @@ impl Converter {
         queue: &wgpu::Queue,
     ) -> Result<Self> {
         let converter = Self::without_device(backend)?;
-        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue, true)));
+        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue, true, Tuning::default())));
+        Ok(converter)
+    }
+
+    /// A converter for [`Backend::Gpu`] that has a device to itself, for the benchmark.
+    #[doc(hidden)]
+    pub fn tuned(device: &wgpu::Device, queue: &wgpu::Queue, tuning: Tuning) -> Result<Self> {
+        let converter = Self::without_device(Backend::Gpu)?;
+        converter.gpu.opened.get_or_init(|| Ok(Gpu::new(device, queue, false, tuning)));
         Ok(converter)
     }
 

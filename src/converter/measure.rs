@@ -2,8 +2,7 @@
 
 use super::{Converter, Report};
 use crate::error::Result;
-use crate::plan::{Conversion, Measurement, Options, Work};
-use crate::space::Space;
+use crate::plan::{Measurement, Options, Work};
 use crate::video::Source;
 
 impl Converter {
@@ -20,16 +19,14 @@ impl Converter {
     /// It takes the light that would reach the tone map of `options`, after their exposure and table.
     ///
     /// # Errors
-    /// Also those of [`Conversion::check`]. The measurement is then unchanged.
+    /// Also those of [`Conversion::check`](crate::Conversion::check). The measurement is then unchanged.
     pub fn measure_into<'a>(
         &self,
         source: impl Into<Source<'a>>,
         options: &Options,
         measurement: &mut Measurement,
     ) -> Result<Report> {
-        let (source, any_gamut) = (source.into(), Space::SRGB);
-        Conversion::new(source.space().clone(), any_gamut).with_options(options.clone()).check()?;
-        let mut work = Work::measurement(source, options)?;
+        let mut work = Work::measurement(source.into(), options)?;
         self.run_blocking(&mut work).inspect(|_| measurement.merge(&work.measured))
     }
 }

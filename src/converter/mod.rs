@@ -250,6 +250,15 @@ impl Converter {
         Ok(self.run_whole_on_processor(work))
     }
 
+    /// Runs work that may yield once, while a GPU has its last chunks. It blocks otherwise.
+    #[cfg(feature = "io")]
+    pub(crate) async fn run_relayed(&self, work: &mut Work<'_, '_>) -> Result<Report> {
+        #[cfg(feature = "gpu")]
+        return self.run(work, crate::gpu::Wait::Relayed).await;
+        #[cfg(not(feature = "gpu"))]
+        self.run_blocking(work)
+    }
+
     fn run_whole_on_processor(&self, work: &mut Work) -> Report {
         self.run_on_processor(work, &work.region())
     }

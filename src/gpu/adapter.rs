@@ -2,9 +2,14 @@
 
 use std::path::Path;
 
-use wgpu::{Adapter, AdapterInfo, DeviceType, Features};
+use wgpu::{Adapter, AdapterInfo, Backends, DeviceType, Features};
 
 use crate::error::{Error, Result};
+
+/// The APIs in the order in which they are started. A driver may take a second to start, so the
+/// search ends with the first that has hardware.
+const APIS: [Backends; 3] =
+    [Backends::PRIMARY.difference(Backends::DX12), Backends::DX12, Backends::PRIMARY.complement()];
 
 /// Which adapters will do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +24,7 @@ pub(crate) enum Want {
 /// integrated GPU before a discrete one.
 #[cfg(not(target_family = "wasm"))]
 pub fn adapters() -> Vec<AdapterInfo> {
-    alone(async { candidates().await.iter().map(Adapter::get_info).collect() })
+    alone(async { candidates(Backends::all()).await.iter().map(Adapter::get_info).collect() })
 }
 
 /// To open a device, Vulkan's loader walks its list of instances from the newest, with no lock. It
@@ -31,8 +36,12 @@ fn alone<T>(work: impl Future<Output = T>) -> T {
     pollster::block_on(work)
 }
 
-async fn candidates() -> Vec<Adapter> {
+async fn candidates(apis: Backends) -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    descriptor.backends &= apis;
+    if !descriptor.backends.intersects(wgpu::Instance::enabled_backend_features()) {
+        return Vec::new();
+    }
     // With this flag, which a debug build sets, wgpu names its Vulkan objects. The loader crashes
     // in that call while another thread opens or drops a device (wgpu issue 5270).
     descriptor.flags = (wgpu::InstanceFlags::default() - wgpu::InstanceFlags::DEBUG).with_env();
@@ -44,7 +53,7 @@ async fn candidates() -> Vec<Adapter> {
         let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
         instance.request_adapter(&options).await.into_iter().collect()
     } else {
-        instance.enumerate_adapters(wgpu::Backends::all()).await
+        instance.enumerate_adapters(apis).await
     };
     adapters.retain(|adapter| {
         let flags = adapter.get_downlevel_capabilities().flags;
@@ -56,30 +65,35 @@ async fn candidates() -> Vec<Adapter> {
     adapters
 }
 
+/// The first of [`candidates`] on all APIs that will do, found without starting more than it takes.
+async fn preferred(want: Want) -> Option<Adapter> {
+    let mut software = None;
+    for apis in APIS {
+        match candidates(apis).await.into_iter().next() {
+            Some(adapter) if !is_software(&adapter.get_info()) => return Some(adapter),
+            adapter => software = software.or(adapter),
+        }
+    }
+    software.filter(|_| want == Want::Any)
+}
+
 /// The lowest is preferred.
-fn rank(info: &AdapterInfo, saves_power: bool) -> (u8, bool) {
+fn rank(info: &AdapterInfo, saves_power: bool) -> (bool, Option<usize>, u8) {
     let kind = match info.device_type {
-        _ if is_software(info) => 4,
         DeviceType::IntegratedGpu if saves_power => 0,
         DeviceType::DiscreteGpu => 1,
         DeviceType::IntegratedGpu => 2,
         _ => 3,
     };
-    (kind, info.backend == wgpu::Backend::Gl)
+    (is_software(info), APIS.iter().position(|apis| apis.contains(info.backend.into())), kind)
 }
 
 /// Some software drivers do not give their type as such: OpenGL has no way to, and a layer or a
 /// virtual machine passes on only the name.
-fn is_software(info: &AdapterInfo) -> bool {
+pub(super) fn is_software(info: &AdapterInfo) -> bool {
     let names = ["softpipe", "llvmpipe", "lavapipe", "swiftshader", "basic render", "software"];
     let name = info.name.to_lowercase();
     info.device_type == DeviceType::Cpu || names.iter().any(|known| name.contains(known))
-}
-
-impl Want {
-    fn accepts(self, info: &AdapterInfo) -> bool {
-        self == Self::Any || !is_software(info)
-    }
 }
 
 /// Linux reaches every GPU through a file in `/dev`. Without one, as on most servers and in most
@@ -105,8 +119,7 @@ pub(super) async fn open(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
 }
 
 async fn request(want: Want) -> Result<(wgpu::Device, wgpu::Queue)> {
-    let adapter = candidates().await.into_iter().find(|adapter| want.accepts(&adapter.get_info()));
-    let adapter = adapter.ok_or_else(no_adapter)?;
+    let adapter = preferred(want).await.ok_or_else(no_adapter)?;
     let info = adapter.get_info();
     let mut features = Features::TIMESTAMP_QUERY;
     features.set(Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory(&info));
@@ -146,7 +159,7 @@ fn no_adapter() -> Error {
 #[cfg(test)]
 mod tests {
     use DeviceType::{Cpu, DiscreteGpu, IntegratedGpu};
-    use wgpu::Backend::{Gl, Vulkan};
+    use wgpu::Backend::{Dx12, Gl, Vulkan};
 
     use super::*;
 
@@ -161,17 +174,19 @@ mod tests {
     }
 
     #[test]
-    fn hardware_comes_first_and_software_only_when_any_will_do() {
-        let order = [(DiscreteGpu, Vulkan), (DiscreteGpu, Gl), (IntegratedGpu, Gl), (Cpu, Vulkan)];
+    fn hardware_comes_first_and_on_the_first_api_that_has_it() {
+        let order = [
+            (DiscreteGpu, Vulkan),
+            (IntegratedGpu, Vulkan),
+            (DiscreteGpu, Dx12),
+            (DiscreteGpu, Gl),
+            (Cpu, Vulkan),
+        ];
         let infos = order.map(|(kind, backend)| AdapterInfo::new(kind, backend));
         assert!(infos.windows(2).all(|pair| rank(&pair[0], false) < rank(&pair[1], false)));
-        assert!(rank(&infos[2], true) < rank(&infos[0], true));
-        assert_eq!(
-            infos.each_ref().map(|info| Want::Hardware.accepts(info)),
-            [true, true, true, false]
-        );
-        assert!(infos.iter().all(|info| Want::Any.accepts(info)));
-        assert_eq!(infos.each_ref().map(shares_memory), [false, false, true, true]);
+        assert!(rank(&infos[1], true) < rank(&infos[0], true));
+        assert_eq!(infos.each_ref().map(is_software), [false, false, false, false, true]);
+        assert_eq!(infos.each_ref().map(shares_memory), [false, true, false, false, true]);
     }
 
     #[test]
@@ -179,14 +194,14 @@ mod tests {
         let named =
             |name: &str, kind| AdapterInfo { name: name.into(), ..AdapterInfo::new(kind, Gl) };
         let hardware = named("Mali-G610 (Panfrost)", DeviceType::Other);
-        assert!(Want::Hardware.accepts(&hardware));
+        assert!(!is_software(&hardware));
         for info in [
             named("softpipe", DeviceType::Other),
             named("virgl (LLVMPIPE (LLVM 15.0.6, 256 bits))", DeviceType::VirtualGpu),
             named("D3D12 (Microsoft Basic Render Driver)", IntegratedGpu),
             named("Apple Software Renderer", DeviceType::Other),
         ] {
-            assert!(!Want::Hardware.accepts(&info) && rank(&hardware, true) < rank(&info, true));
+            assert!(is_software(&info) && rank(&hardware, true) < rank(&info, true));
         }
     }
 }

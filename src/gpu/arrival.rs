@@ -7,7 +7,7 @@ use futures_channel::oneshot;
 pub(super) struct Arrival {
     /// `None` in a browser, and elsewhere from a device that is lost.
     pub submission: Option<wgpu::SubmissionIndex>,
-    /// Whether each buffer was mapped: `download` to read, and `upload` for the next chunk.
-    pub mapped: [oneshot::Receiver<bool>; 2],
+    /// Whether each buffer was mapped: `download` to read, and any `upload` for the next chunk.
+    pub mapped: Vec<oneshot::Receiver<bool>>,
     pub is_shared: bool,
 }

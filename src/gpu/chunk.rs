@@ -1,12 +1,13 @@
-//! Cuts work into chunks, and copies their bytes between main memory and a mapped buffer.
+//! Cuts work into chunks, and lays their planes out in a buffer.
 
-use wgpu::{Buffer, WriteOnly};
-
-use super::pass::{Pixels, measure};
+use super::pass::measure;
 use crate::error::{Error, Result};
-use crate::kernel::Live;
+use crate::kernel::{End, Live, Place};
 use crate::plan::Work;
 use crate::video::{Raster, Region, Storage};
+
+/// The bytes that the processor copies in about the time that it takes to submit a chunk.
+const SUBMISSION: usize = 1 << 20;
 
 /// A region on its way through the device. There, pixels that stand alone lie in one long row.
 #[derive(Clone, Debug)]
@@ -30,11 +31,29 @@ pub(super) struct Spot {
 pub(super) struct Run {
     pub host: usize,
     pub device: usize,
-    length: usize,
+    pub length: usize,
+}
+
+/// How a kernel sees an end of a chunk.
+pub(super) fn end_of(Storage { layout, coding }: Storage) -> End {
+    if layout.is_packed() {
+        End::buffer(layout.format())
+    } else {
+        End::buffer_planes(layout, coding)
+    }
 }
 
 /// Chunks of at most `room` bytes on either side, unless a frame's rows are too long for that.
-pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Chunk>> {
+///
+/// The device idles while the first is copied in and the last is copied out, and each costs a
+/// submission. The sum of the two is least with the square root of the call's size in
+/// [`SUBMISSION`]s, so if it `cuts_finely` there are at least so many.
+pub(super) fn chunks(
+    work: &Work,
+    region: &Region,
+    room: usize,
+    cuts_finely: bool,
+) -> Result<Vec<Chunk>> {
     let width = work.output.width;
     if work.task.dithers() && width > 1 << 31 {
         return Err(Error::Gpu("it cannot dither a row of more than 2³¹ pixels".to_owned()));
@@ -43,12 +62,17 @@ pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Ch
     let first = region.split(1).next().unwrap_or_else(|| region.clone());
     let smallest = Chunk { sent: first.clone(), kept: first, size: size(region.unit()) };
     let [sent, received] = smallest.bytes(work);
-    let units = match room / if work.measures() { sent } else { sent.max(received) } {
+    let received = if work.measures() { 0 } else { received };
+    let fitting = match room / sent.max(received) {
         // There is a margin of one unit on either side.
         fitting if region.is_rows() => fitting.saturating_sub(2).max(1),
         0 => return Err(Error::Gpu("the device's limits leave no room for pixels".to_owned())),
         fitting => fitting,
     };
+    let all = region.pixels.len().div_ceil(region.unit());
+    let size_in_submissions = all as f64 * (sent + received) as f64 / SUBMISSION as f64;
+    let fewest = if cuts_finely { size_in_submissions.sqrt().ceil() as usize } else { 1 };
+    let units = all.div_ceil(all.div_ceil(fitting).max(fewest));
     let chunk = |kept: Region| {
         let sent = kept.with_margin();
         Chunk { size: size(sent.pixels.len()), sent, kept }
@@ -59,19 +83,22 @@ pub(super) fn chunks(work: &Work, region: &Region, room: usize) -> Result<Vec<Ch
 impl Chunk {
     /// The bytes that go to the device, and those that come back.
     pub(super) fn bytes(&self, work: &Work) -> [usize; 2] {
-        let sent =
-            self.inputs(work).fold(0, |start, (part, input)| part.spot(input.storage, start).end);
+        let sent = self.inputs(work).last().map_or(0, |(.., spot)| spot.end);
         [sent, if work.measures() { measure::BYTES } else { self.spot(work.output.storage, 0).end }]
     }
 
-    /// Each input, with the part of it that is sent.
+    /// Each input, with the part of it that is sent, and where that lies.
     pub(super) fn inputs<'a>(
         &self,
         work: &'a Work,
-    ) -> impl Iterator<Item = (Self, &'a Raster<&'a [u8]>)> {
-        [self.clone(), self.of_gain_map(work).unwrap_or_else(|| self.clone())]
-            .into_iter()
-            .zip(&work.inputs)
+    ) -> impl Iterator<Item = (Self, &'a Raster<&'a [u8]>, Spot)> {
+        let parts = [self.clone(), self.of_gain_map(work).unwrap_or_else(|| self.clone())];
+        let mut filled = 0;
+        parts.into_iter().zip(&work.inputs).map(move |(part, input)| {
+            let spot = part.spot(input.storage, filled);
+            filled = spot.end;
+            (part, input, spot)
+        })
     }
 
     /// The rows of the gain map on which this chunk depends, and one more on either side for rounding.
@@ -113,20 +140,15 @@ impl Chunk {
         spot
     }
 
-    pub(super) fn pixels<'a>(
-        &self,
-        buffer: &'a Buffer,
-        storage: Storage,
-        spot: &Spot,
-    ) -> Result<Pixels<'a>> {
+    pub(super) fn place(&self, storage: Storage, spot: &Spot) -> Result<Place> {
         let too_large = |_| Error::Gpu("a row of the frame is too long for the device".to_owned());
         let [width, height] = self.size.map(|side| u32::try_from(side).map_err(too_large));
         let planes = spot.planes.iter().map(|(start, stride)| (*start as u64, *stride as u64));
         let (width, height, planes) = (width?, height?, Vec::from_iter(planes));
-        let (Storage { layout, coding }, (start, stride)) = (storage, planes[0]);
-        Ok(match layout.is_packed() {
-            true => Pixels::strided_buffer(buffer, start, width, height, stride, layout.format()),
-            false => Pixels::buffer_planes(buffer, &planes, width, height, layout, coding),
+        let (length, (start, stride)) = (spot.end as u64, planes[0]);
+        Ok(match storage.layout.is_packed() {
+            true => Place::strided_buffer(length, start, width, height, stride),
+            false => Place::buffer_planes(length, &planes, width, height),
         })
     }
 
@@ -155,45 +177,4 @@ impl Chunk {
         });
         runs.collect()
     }
-}
-
-/// Copies runs, whose `ends` are where each starts in `from` and in `to`.
-pub(super) fn copy(runs: &[Run], ends: fn(&Run) -> [usize; 2], from: &[u8], to: WriteOnly<[u8]>) {
-    copy_runs(runs, ends, from, to, 0);
-}
-
-/// One thread cannot keep up with a fast bus, least of all into pages not yet touched.
-const ONE_THREAD: usize = 1 << 20;
-
-/// `to` starts at byte `base` of the whole.
-fn copy_runs(
-    runs: &[Run],
-    ends: fn(&Run) -> [usize; 2],
-    from: &[u8],
-    mut to: WriteOnly<[u8]>,
-    base: usize,
-) {
-    if runs.len() > 1 && runs.len() * runs[runs.len() / 2].length > ONE_THREAD {
-        let (first, second) = runs.split_at(runs.len() / 2);
-        let middle = ends(&second[0])[1];
-        let to = to.split_at(middle - base);
-        rayon::join(
-            || copy_runs(first, ends, from, to.0, base),
-            || copy_runs(second, ends, from, to.1, middle),
-        );
-        return;
-    }
-    for run in runs {
-        let [start, place] = ends(run);
-        copy_bytes(&from[start..][..run.length], to.slice(place - base..place - base + run.length));
-    }
-}
-
-fn copy_bytes(from: &[u8], mut to: WriteOnly<[u8]>) {
-    if from.len() <= ONE_THREAD {
-        return to.copy_from_slice(from);
-    }
-    let middle = (from.len() / 2).next_multiple_of(4096);
-    let (from, to) = (from.split_at(middle), to.split_at(middle));
-    rayon::join(|| copy_bytes(from.0, to.0), || copy_bytes(from.1, to.1));
 }

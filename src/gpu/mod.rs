@@ -21,10 +21,13 @@
 mod adapter;
 mod arrival;
 mod chunk;
+mod copy;
+mod parcel;
 #[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
 #[path = "../pass/mod.rs"]
 mod pass;
 mod proof;
+mod slot;
 #[allow(clippy::duplicate_mod, reason = "it is compiled once for each version of wgpu")]
 #[path = "../surface.rs"]
 mod surface;

@@ -3,30 +3,34 @@
 //! device's own copies and kernels share one queue, and nothing here makes those overlap.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+use std::time::Duration;
 
 use futures_channel::oneshot;
-use wgpu::{Buffer, BufferUsages, MapMode, WriteOnly};
+use wgpu::{Buffer, BufferSize, MapMode};
 
-use super::adapter::{self, Want, shares_memory};
+use super::adapter::{self, Want, is_software};
 use super::arrival::Arrival;
-use super::chunk::{Chunk, chunks, copy};
+use super::chunk::{chunks, end_of};
+use super::parcel::{self, Parcel};
 use super::pass::fault::{Scopes, lost};
+use super::pass::pixels::Bound;
+use super::pass::program::Program;
 use super::pass::recorder::Recorder;
 use super::pass::{LABEL, measure};
-use super::proof::{Proof, STAMPS, unproven};
+use super::proof::{Proof, unproven};
+use super::slot::{Slot, Slots};
 use super::wait::Wait;
 use crate::error::{Error, Result};
 use crate::kernel::{Limits, Live};
-use crate::plan::{Measurement, Work};
+use crate::plan::Work;
+use crate::tuning::Tuning;
 use crate::video::Region;
 
 /// The most bytes in a chunk, on its larger side. That is long enough to hide a submission's cost.
-const CHUNK_BYTES: u64 = 8 << 20;
-/// The chunks under way at once.
+const CHUNK_BYTES: usize = 8 << 20;
+/// The chunks of one call that are under way at once.
 const RING: usize = 3;
-/// The largest block of mappable memory that wgpu asks a driver for, to carve buffers from.
-const MEMORY_BLOCK: u64 = 128 << 20;
 
 /// A device, with what conversions on it reuse.
 #[derive(Debug)]
@@ -34,28 +38,27 @@ pub(crate) struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     recorder: Recorder,
+    slots: Slots,
     /// Whether the device is an app's, which may be presenting frames on it.
     is_shared: bool,
     /// The most bytes in a chunk.
-    room: u64,
-    /// Whether kernels can work in mapped buffers, which saves a copy each way.
-    maps_directly: bool,
-    idle: Mutex<Vec<Slot>>,
+    room: usize,
+    /// Whether a call that would fit in fewer chunks is cut all the same.
+    cuts_finely: bool,
+    ring: usize,
 }
 
-/// The buffers that one chunk travels through. Between chunks, `upload` is mapped.
-#[derive(Debug)]
-struct Slot {
-    upload: Buffer,
-    input: Buffer,
-    output: Buffer,
-    download: Buffer,
+/// What the chunks of a call share.
+struct Call {
+    scopes: Scopes,
+    program: Arc<Program>,
+    wait: Wait,
 }
 
 /// A chunk that has been submitted.
 struct Flight {
     slot: Slot,
-    chunk: Chunk,
+    parcel: Parcel,
     proof: Proof,
     arrival: Arrival,
 }
@@ -64,21 +67,29 @@ impl Gpu {
     /// Opens the preferred adapter's device.
     pub(crate) async fn open(want: Want) -> Result<Self> {
         let (device, queue) = adapter::open(want).await?;
-        Ok(Self::new(&device, &queue, false))
+        Ok(Self::new(&device, &queue, false, Tuning::default()))
     }
 
-    pub(crate) fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_shared: bool) -> Self {
-        let can_map = device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
-        let limits = device.limits();
-        let unstamped = limits.max_buffer_size.saturating_sub(STAMPS[1] as u64);
+    pub(crate) fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        is_shared: bool,
+        tuning: Tuning,
+    ) -> Self {
+        let (limits, ring) = (device.limits(), tuning.ring.unwrap_or(RING));
+        let for_pixels = limits.max_buffer_size.saturating_sub(parcel::TRAILER);
+        let room = Limits::from(&limits).tile_bytes().min(for_pixels) as usize;
         Self {
             device: device.clone(),
             queue: queue.clone(),
-            recorder: Recorder::new(device),
+            recorder: Recorder::new(device, tuning),
+            // The next band of a file is sent before the last has come back.
+            slots: Slots::new(device, tuning.upload, 2 * ring),
             is_shared,
-            room: Limits::from(&limits).tile_bytes().min(unstamped).min(CHUNK_BYTES) / 16 * 16,
-            maps_directly: can_map && shares_memory(&device.adapter_info()),
-            idle: Mutex::default(),
+            room: room.min(tuning.chunk_bytes.unwrap_or(CHUNK_BYTES)) / 16 * 16,
+            // A software driver works on the cores that copy, so there is nothing to overlap.
+            cuts_finely: tuning.cuts_finely.unwrap_or(!is_software(&device.adapter_info())),
+            ring,
         }
     }
 
@@ -86,180 +97,154 @@ impl Gpu {
         &self.device
     }
 
-    /// After an error, nothing of the region has been counted, so that the CPU can do it again.
+    /// Gives how long the call [paused](Wait::pause). After an error, nothing of the region has been
+    /// counted, so that the CPU can do it again.
     pub(crate) async fn run(
         &self,
         work: &mut Work<'_, '_>,
         region: &Region,
         wait: Wait,
-    ) -> Result<()> {
+    ) -> Result<Duration> {
         let before = work.measured.clone();
         let outcome = self.run_chunks(work, region, wait).await;
         outcome.inspect_err(|_| work.measured = before)
     }
 
     /// After an error, the slots that were under way are dropped, whatever state they are in.
-    async fn run_chunks(&self, work: &mut Work<'_, '_>, region: &Region, wait: Wait) -> Result<()> {
+    async fn run_chunks(
+        &self,
+        work: &mut Work<'_, '_>,
+        region: &Region,
+        wait: Wait,
+    ) -> Result<Duration> {
         if region.pixels.is_empty() {
-            return Ok(());
+            return Ok(Duration::ZERO);
         }
-        let (scopes, chunks) =
-            (&Scopes::new(&self.device), chunks(work, region, self.room as usize)?);
-        let capacity = [0, 1].map(|side| {
-            let bytes = chunks.iter().map(|chunk| chunk.bytes(work)[side] as u64).max();
-            // Sizes are rounded up, so that images of many sizes can share a few slots.
-            bytes.map_or(0, |bytes| bytes.next_power_of_two().min(self.room).max(bytes))
-                + STAMPS[side] as u64
-        });
-        if capacity.iter().any(|bytes| *bytes > self.device.limits().max_buffer_size) {
-            return Err(Error::Gpu(
-                "a few rows of the frame are more than its buffers hold".into(),
-            ));
-        }
+        let (scopes, live) = (Scopes::new(&self.device), Live::of(&work.task));
+        let inputs = work.inputs.iter().map(|input| end_of(input.storage)).collect();
+        let output = end_of(work.output.storage);
+        let program = self.recorder.program(&scopes, &work.task, inputs, output)?;
+        let chunks = chunks(work, region, self.room, self.cuts_finely)?;
+        let parcel = |chunk| Parcel::new(chunk, work, &program.kernel, &live);
+        let parcels = chunks.into_iter().map(parcel).collect::<Result<Vec<_>>>()?;
+        let (call, capacity) = (&Call { scopes, program, wait }, self.capacity(&parcels)?);
 
-        let mut flights = VecDeque::with_capacity(RING);
-        for chunk in chunks {
-            let oldest = if flights.len() == RING { flights.pop_front() } else { None };
+        let mut flights = VecDeque::with_capacity(self.ring);
+        for parcel in parcels {
+            let is_first = flights.is_empty();
+            let oldest = if flights.len() == self.ring { flights.pop_front() } else { None };
             let slot = match oldest {
-                Some(flight) => self.land(scopes, flight, work, wait).await?,
-                None => self.slot(scopes, capacity)?,
+                Some(flight) => self.land(call, flight, work).await?,
+                None => self.slots.take(&call.scopes, capacity)?,
             };
-            flights.push_back(scopes.run(|| self.launch(scopes, slot, work, chunk))?);
+            flights.push_back(self.launch(call, slot, work, parcel, is_first)?);
         }
+        let paused = wait.pause().await;
         for flight in flights {
-            let slot = self.land(scopes, flight, work, wait).await?;
-            let mut idle = self.idle();
-            if idle.len() < 2 * RING {
-                idle.push(slot);
-            }
+            self.slots.give_back(self.land(call, flight, work).await?);
         }
+        Ok(paused)
+    }
+
+    /// The bytes that a slot needs on either side. They are rounded up, so that images of many sizes
+    /// can share a few slots.
+    fn capacity(&self, parcels: &[Parcel]) -> Result<[u64; 2]> {
+        let largest = self.device.limits().max_buffer_size;
+        let needed = |side: usize| {
+            let bytes = parcels.iter().map(|parcel| parcel.bytes[side]).max().unwrap_or(0);
+            let pixels = bytes.saturating_sub(parcel::TRAILER).max(16).next_power_of_two();
+            (pixels.min(self.room as u64) + parcel::TRAILER).min(largest).max(bytes)
+        };
+        let capacity = [0, 1].map(needed);
+        if capacity.iter().any(|bytes| *bytes > largest) {
+            let fault = "a few rows of the frame are more than its buffers hold";
+            return Err(Error::Gpu(fault.to_owned()));
+        }
+        Ok(capacity)
+    }
+
+    /// Uploads a chunk, and submits its kernel and read-back. One chunk of a call `proves_tables`.
+    fn launch(
+        &self,
+        call: &Call,
+        slot: Slot,
+        work: &Work,
+        parcel: Parcel,
+        proves_tables: bool,
+    ) -> Result<Flight> {
+        let tables = call.program.tables.as_ref().filter(|_| proves_tables);
+        let proof = Proof::new(&parcel.chunk, work, tables);
+        let arrival = call.scopes.run(|| {
+            self.fill(&slot, work, &parcel, &proof)?;
+            let commands = self.record(&call.program, &slot, work, &parcel, &proof);
+            let submission = self.queue.submit([commands]);
+            let mut mapped = vec![map(&slot.download, MapMode::Read, parcel.bytes[1])];
+            mapped.extend(slot.upload.iter().map(|it| map(it, MapMode::Write, it.size())));
+            Ok(Arrival { submission, mapped, is_shared: self.is_shared })
+        })?;
+        Ok(Flight { slot, parcel, proof, arrival })
+    }
+
+    fn fill(&self, slot: &Slot, work: &Work, parcel: &Parcel, proof: &Proof) -> Result<()> {
+        let Some(upload) = &slot.upload else {
+            let size = BufferSize::new(parcel.bytes[0]);
+            let staging = size.and_then(|size| self.queue.write_buffer_with(&slot.input, 0, size));
+            parcel.pack(work, proof, staging.ok_or_else(lost)?.slice(..));
+            return Ok(());
+        };
+        let mut mapped = upload.get_mapped_range_mut(..parcel.bytes[0]).map_err(|_| lost())?;
+        parcel.pack(work, proof, mapped.slice(..));
+        drop(mapped);
+        upload.unmap();
         Ok(())
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Slot>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// An idle slot, or a new one if that is too small. Slots only grow, so they soon fit any job.
-    fn slot(&self, scopes: &Scopes, [mut input, mut output]: [u64; 2]) -> Result<Slot> {
-        let idle = self.idle().pop();
-        if let Some(slot) = idle {
-            if slot.input.size() >= input && slot.output.size() >= output {
-                return Ok(slot);
-            }
-            (input, output) = (input.max(slot.input.size()), output.max(slot.output.size()));
-        }
-        self.check_memory(2 * (input + output))?;
-        // A stamp is copied from the input to the output, on either path.
-        let direct = if self.maps_directly { BufferUsages::STORAGE } else { BufferUsages::empty() };
-        let copied = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-        let buffer = |size, usage: BufferUsages| {
-            let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE);
-            let descriptor =
-                wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation };
-            self.device.create_buffer(&descriptor)
-        };
-        scopes.run(|| {
-            let upload = buffer(input, BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC | direct);
-            let download = buffer(output, BufferUsages::MAP_READ | BufferUsages::COPY_DST | direct);
-            let on_device = |mapped: &Buffer| match self.maps_directly {
-                true => mapped.clone(),
-                false => buffer(mapped.size(), copied),
-            };
-            let (input, output) = (on_device(&upload), on_device(&download));
-            Ok(Slot { upload, input, output, download })
-        })
-    }
-
-    /// A software driver's buffers are the process's own memory. Mesa 25's lavapipe reports success
-    /// when it cannot map them, and then crashes, so it is asked only for what can be had.
-    fn check_memory(&self, bytes: u64) -> Result<()> {
-        if self.device.adapter_info().device_type != wgpu::DeviceType::Cpu {
-            return Ok(());
-        }
-        let (mut probe, bytes) = (Vec::<u8>::new(), (bytes + MEMORY_BLOCK) as usize);
-        let outcome = probe.try_reserve_exact(bytes);
-        // Without `black_box`, an allocation that nothing uses may be optimised away.
-        drop(std::hint::black_box(probe));
-        outcome.map_err(|_| Error::Gpu("it is out of memory".to_owned()))
-    }
-
-    /// Uploads a chunk, and submits its kernel and read-back.
-    fn launch(&self, scopes: &Scopes, slot: Slot, work: &Work, chunk: Chunk) -> Result<Flight> {
-        let mut proof = Proof::new(&chunk, work);
-        let [sent, received] = [0, 1].map(|side| (proof.behind[side] + STAMPS[side]) as u64);
-        let mut mapped = slot.upload.get_mapped_range_mut(..sent).map_err(|_| lost())?;
-        let (mut inputs, mut filled) = (Vec::new(), 0);
-        for (chunk, input) in chunk.inputs(work) {
-            let spot = chunk.spot(input.storage, filled);
-            for plane in 0..spot.planes.len() {
-                let runs = chunk.runs(&chunk.sent, input, &spot, plane);
-                copy(&runs, |run| [run.host, run.device], input.planes[plane].0, mapped.slice(..));
-            }
-            inputs.push(chunk.pixels(&slot.input, input.storage, &spot)?);
-            filled = spot.end;
-        }
-        mapped.slice(filled..).copy_from_slice(&proof.stamp);
-        drop(mapped);
-        slot.upload.unmap();
-
-        let storage = work.output.storage;
-        let output = match work.measures() {
-            true => measure::histogram(&slot.output),
-            false => chunk.pixels(&slot.output, storage, &chunk.spot(storage, 0))?,
-        };
+    fn record(
+        &self,
+        program: &Program,
+        Slot { upload, input, output, download }: &Slot,
+        work: &Work,
+        parcel: &Parcel,
+        proof: &Proof,
+    ) -> wgpu::CommandBuffer {
         let mut encoder =
             self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
-        if !self.maps_directly {
-            encoder.copy_buffer_to_buffer(&slot.upload, 0, &slot.input, 0, sent);
+        if let Some(upload) = upload.as_ref().filter(|upload| *upload != input) {
+            encoder.copy_buffer_to_buffer(upload, 0, input, 0, parcel.bytes[0]);
         }
-        proof.lay(&mut encoder, &slot.input, &slot.output);
+        proof.lay(&mut encoder, input, output);
         if work.measures() {
-            encoder.clear_buffer(&slot.output, 0, Some(measure::BYTES as u64));
+            encoder.clear_buffer(output, 0, Some(measure::BYTES as u64));
         }
-        let live = chunk.live(work, Live::of(&work.task));
-        let read = self.recorder.record(
-            scopes,
-            &work.task,
-            &live,
-            &mut encoder,
-            (&inputs, output),
-            None,
-        )?;
-        proof.cover(&mut encoder, &read, &slot.output);
-        if !self.maps_directly {
-            encoder.copy_buffer_to_buffer(&slot.output, 0, &slot.download, 0, received);
+        let buffers = work.inputs.iter().map(|_| input).chain([output]);
+        let ends = Vec::from_iter(buffers.map(|buffer| vec![Bound::Buffer(buffer)]));
+        let groups = parcel.dispatches().map(|(dispatch, constants)| {
+            (program.bind(&self.device, &ends, dispatch, (input, constants)), dispatch)
+        });
+        program.record(&mut encoder, &ends, &Vec::from_iter(groups), None);
+        if output != download {
+            encoder.copy_buffer_to_buffer(output, 0, download, 0, parcel.bytes[1]);
         }
-        let submission = self.queue.submit([encoder.finish()]);
-
-        let map = |buffer: &Buffer, mode, end| {
-            let (sender, mapped) = oneshot::channel();
-            buffer.map_async(mode, ..end, move |result| _ = sender.send(result.is_ok()));
-            mapped
-        };
-        let mapped = [
-            map(&slot.download, MapMode::Read, received),
-            map(&slot.upload, MapMode::Write, slot.upload.size()),
-        ];
-        let arrival = Arrival { submission, mapped, is_shared: self.is_shared };
-        Ok(Flight { slot, chunk, proof, arrival })
+        encoder.finish()
     }
 
     /// Waits for a chunk, copies it to the target if it proves that it ran, and gives its slot back.
-    async fn land(
-        &self,
-        scopes: &Scopes,
-        mut flight: Flight,
-        work: &mut Work<'_, '_>,
-        wait: Wait,
-    ) -> Result<Slot> {
+    async fn land(&self, call: &Call, mut flight: Flight, work: &mut Work<'_, '_>) -> Result<Slot> {
         let mut tries = 0;
         loop {
-            let Flight { slot, chunk, proof, arrival } = flight;
+            let Flight { slot, parcel, proof, arrival } = flight;
             // A browser maps a buffer even if it refused the work that should have filled it.
-            scopes.settled().await.inspect_err(|_| self.recorder.forget())?;
-            wait.for_arrival(&self.device, arrival).await?;
-            if scopes.run(|| unload(&slot.download, &chunk, &proof, work))? {
+            call.scopes.settled().await.inspect_err(|_| self.recorder.forget())?;
+            call.wait.for_arrival(&self.device, arrival).await?;
+            let is_proven = call.scopes.run(|| {
+                let mapped = slot.download.get_mapped_range(..parcel.bytes[1]);
+                let mapped = mapped.map_err(|_| lost())?;
+                let is_proven = proof.holds(&mapped) && parcel.unpack(&mapped, work);
+                drop(mapped);
+                slot.download.unmap();
+                Ok(is_proven)
+            })?;
+            if is_proven {
                 return Ok(slot);
             }
             tries += 1;
@@ -268,28 +253,14 @@ impl Gpu {
                 self.recorder.forget();
                 return Err(unproven());
             }
-            flight = scopes.run(|| self.launch(scopes, slot, work, chunk))?;
+            flight = self.launch(call, slot, work, parcel, true)?;
         }
     }
 }
 
-/// Gives whether the proof holds. If not, the target is left alone.
-fn unload(download: &Buffer, chunk: &Chunk, proof: &Proof, work: &mut Work) -> Result<bool> {
-    let mapped =
-        download.get_mapped_range(..(proof.behind[1] + STAMPS[1]) as u64).map_err(|_| lost())?;
-    let mut is_proven = proof.holds(&mapped);
-    if is_proven && work.measures() {
-        let counted = Measurement::from_bytes(&mapped, chunk.kept.pixels.len());
-        is_proven = counted.map(|counted| work.measured.merge(&counted)).is_some();
-    } else if is_proven {
-        let spot = chunk.spot(work.output.storage, 0);
-        for plane in 0..spot.planes.len() {
-            let runs = chunk.runs(&chunk.kept, &work.output, &spot, plane);
-            let bytes = &mut *work.output.planes[plane].0;
-            copy(&runs, |run| [run.device, run.host], &mapped, WriteOnly::from_mut(bytes));
-        }
-    }
-    drop(mapped);
-    download.unmap();
-    Ok(is_proven)
+/// Tells whether the start of a buffer could be mapped, once the device is done with it.
+fn map(buffer: &Buffer, mode: MapMode, bytes: u64) -> oneshot::Receiver<bool> {
+    let (sender, mapped) = oneshot::channel();
+    buffer.map_async(mode, ..bytes, move |result| _ = sender.send(result.is_ok()));
+    mapped
 }

@@ -1,7 +1,9 @@
 //! Lets one piece of code serve both the blocking and the async calls. `wait_web.rs` is its twin
 //! for a browser.
 
+use std::future::poll_fn;
 use std::sync::OnceLock;
+use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use futures_channel::oneshot;
@@ -18,12 +20,15 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub(crate) enum Wait {
     /// On this thread, so that the future is ready when it is first polled.
     Here,
+    /// As `Here`, but the future yields once when all its chunks are sent. Its caller can then send
+    /// those of the next call, so that the device is never idle.
+    Relayed,
     /// On a thread of its own, which works under any executor.
     Elsewhere,
 }
 
 impl Wait {
-    /// Whether this way of waiting is possible, as here both are.
+    /// Whether this way of waiting is possible, as here all are.
     pub(crate) fn check(self) -> Result<()> {
         Ok(())
     }
@@ -34,7 +39,7 @@ impl Wait {
         work: impl AsyncFnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let work = || caught(|| pollster::block_on(work()));
-        if matches!(self, Self::Here) {
+        if !matches!(self, Self::Elsewhere) {
             return work();
         }
         let (sender, result) = oneshot::channel();
@@ -42,6 +47,18 @@ impl Wait {
         let spawned = thread.spawn(move || _ = sender.send(work()));
         spawned.map_err(|error| Error::Gpu(format!("no thread can wait for it: {error}")))?;
         result.await.map_err(|_| lost())?
+    }
+
+    pub(crate) fn without_pause(self) -> Self {
+        if matches!(self, Self::Relayed) { Self::Here } else { self }
+    }
+
+    /// Yields if this is `Relayed`, and gives for how long.
+    pub(super) async fn pause(self) -> Duration {
+        let (started, mut yields) = (Instant::now(), matches!(self, Self::Relayed));
+        poll_fn(|_| if std::mem::take(&mut yields) { Poll::Pending } else { Poll::Ready(()) })
+            .await;
+        started.elapsed()
     }
 
     /// Waits until a submission's buffers are mapped.

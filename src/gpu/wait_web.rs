@@ -1,6 +1,7 @@
 //! The twin of `wait.rs` for a browser, where nothing may block and the device needs no polling.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use super::arrival::Arrival;
 use super::pass::fault::lost;
@@ -11,6 +12,8 @@ use crate::error::{Error, Result};
 pub(crate) enum Wait {
     /// It does, so the GPU is out of its reach.
     Here,
+    /// The same, between a file's bands.
+    Relayed,
     /// It awaits.
     Elsewhere,
 }
@@ -19,7 +22,7 @@ impl Wait {
     /// Whether this way of waiting is possible.
     pub(crate) fn check(self) -> Result<()> {
         match self {
-            Self::Here => Err(Error::Unavailable(
+            Self::Here | Self::Relayed => Err(Error::Unavailable(
                 "a browser cannot wait for the GPU; use Converter::new_async and convert_async"
                     .to_owned(),
             )),
@@ -32,10 +35,16 @@ impl Wait {
         work().await
     }
 
+    pub(super) async fn pause(self) -> Duration {
+        Duration::ZERO
+    }
+
     /// Waits until a submission's buffers are mapped.
     pub(super) async fn for_arrival(self, _: &wgpu::Device, arrival: Arrival) -> Result<()> {
-        let [first, second] = arrival.mapped;
-        (first.await == Ok(true) && second.await == Ok(true)).then_some(()).ok_or_else(lost)
+        for mapped in arrival.mapped {
+            (mapped.await == Ok(true)).then_some(()).ok_or_else(lost)?;
+        }
+        Ok(())
     }
 }
 

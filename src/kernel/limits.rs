@@ -1,5 +1,7 @@
 //! The limits of a device that a kernel keeps within.
 
+use crate::tuning::Tuning;
+
 /// The limits that matter to a kernel, by their names in WebGPU. The defaults are WebGPU's.
 ///
 /// ```
@@ -26,6 +28,8 @@ pub struct Limits {
     /// Whether textures are bound as arrays of one layer. Direct3D can show any layer but the first
     /// only so, and leaves undefined what a shader that expects no array then reads.
     pub(crate) binds_arrays: bool,
+    /// What a benchmark asks for, in place of each kernel's own choices.
+    pub(crate) tuning: Tuning,
 }
 
 impl Default for Limits {
@@ -39,6 +43,7 @@ impl Default for Limits {
             max_compute_workgroup_size_y: 256,
             max_compute_workgroups_per_dimension: 65_535,
             binds_arrays: false,
+            tuning: Tuning::default(),
         }
     }
 }
@@ -61,7 +66,8 @@ impl Limits {
     }
 
     /// A workgroup as near to a shape as the limits allow. One of several rows gets two if it can.
-    pub(super) fn workgroup(&self, [columns, rows]: [u32; 2]) -> [u32; 2] {
+    pub(super) fn workgroup(&self, shape: [u32; 2]) -> [u32; 2] {
+        let [columns, rows] = self.tuning.workgroup.unwrap_or(shape);
         let threads = self.max_compute_invocations_per_workgroup;
         let across =
             columns.min(threads / rows.min(2)).min(self.max_compute_workgroup_size_x).max(1);

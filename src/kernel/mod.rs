@@ -209,6 +209,7 @@ impl Kernel {
             draws: !drawn.is_empty(),
             binds_arrays: limits.binds_arrays,
             workgroup,
+            shares_lines: limits.tuning.shares_lines,
         };
         let reach = recipe.reach();
         if reach.contains(&0) {

@@ -15,7 +15,7 @@ use crate::plan::{Measurement, Task, to_light};
 pub(crate) const BYTES: usize = 4 * COUNTS;
 
 /// A histogram at the start of a buffer, as a kernel's output.
-pub(crate) fn histogram(buffer: &wgpu::Buffer) -> Pixels<'_> {
+fn histogram(buffer: &wgpu::Buffer) -> Pixels<'_> {
     Pixels::buffer(buffer, COUNTS as u32, 1, Format::new(Depth::F32, Channels::Gray))
 }
 

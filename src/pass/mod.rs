@@ -6,21 +6,23 @@
 pub(super) mod fault;
 pub(super) mod measure;
 mod pipeline;
-mod pixels;
+pub(super) mod pixels;
 mod planes;
+pub(super) mod program;
 pub(super) mod recorder;
 mod translate;
 
 use fault::Scopes;
 pub use measure::PendingMeasurement;
 pub use pixels::Pixels;
-use recorder::Recorder;
+use recorder::{Filled, Recorder};
 
 use super::{TRANSIENT, mapped_bytes, mapped_range, wgpu};
 use crate::error::{Error, Result};
 use crate::kernel::{End, Live, Texel};
 use crate::lut::Lut;
 use crate::plan::{Conversion, Difference, Options, Task};
+use crate::tuning::Tuning;
 
 pub(super) const LABEL: Option<&str> = Some("tristim");
 
@@ -60,10 +62,17 @@ impl Pass {
     }
 
     fn of_task(device: &wgpu::Device, task: Task) -> Result<Self> {
-        let (recorder, scopes) = (Recorder::new(device), Scopes::new(device));
+        let (recorder, scopes) = (Recorder::new(device, Tuning::default()), Scopes::new(device));
         // Nothing asks a device whether it is lost, but a lost one fills no buffer.
-        scopes.run(|| recorder.buffer(&[0; 4], wgpu::BufferUsages::UNIFORM))?;
+        scopes.run(|| Filled::new(device, &[0; 4], wgpu::BufferUsages::UNIFORM))?;
         Ok(Self { live: Live::of(&task), task, recorder, scopes })
+    }
+
+    /// This pass with kernels that are built otherwise, for the benchmark.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn tuned(self, tuning: Tuning) -> Self {
+        Self { recorder: Recorder::new(self.recorder.device(), tuning), ..self }
     }
 
     /// Changes the conversion's options for what is encoded from now on. Earlier encodes keep
@@ -169,9 +178,14 @@ impl Pass {
         timestamps: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<()> {
         self.scopes.heard().inspect_err(|_| self.recorder.forget())?;
-        self.recorder
-            .record(&self.scopes, &self.task, &self.live, encoder, (inputs, output), timestamps)
-            .map(drop)
+        self.recorder.record(
+            &self.scopes,
+            &self.task,
+            &self.live,
+            encoder,
+            (inputs, output),
+            timestamps,
+        )
     }
 
     /// Waits until the device has accepted all that earlier calls asked of it. Only a browser is

@@ -23,9 +23,9 @@ impl Pipelines {
         device: &wgpu::Device,
         kernel: &Kernel,
         bound: wgpu::TextureViewDimension,
+        bounds_loops: bool,
     ) -> Self {
-        let (label, source) = (super::LABEL, wgpu::ShaderSource::Wgsl(kernel.wgsl().into()));
-        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let (label, module) = (super::LABEL, compile(device, kernel, bounds_loops));
         let visibility = (kernel.stages().iter())
             .map(|stage| match stage {
                 Stage::Compute { .. } => ShaderStages::COMPUTE,
@@ -49,6 +49,21 @@ impl Pipelines {
         let build = |stage| Pipeline::new(device, &module, &groups, stage);
         Self { layout, stages: kernel.stages().iter().map(build).collect() }
     }
+}
+
+/// The counter that wgpu would add to each loop keeps a driver from unrolling it. Indices stay
+/// checked, since some of them come from pixels.
+#[expect(unsafe_code, reason = "wgpu has no safe way to leave the counters out")]
+fn compile(device: &wgpu::Device, kernel: &Kernel, bounds_loops: bool) -> wgpu::ShaderModule {
+    let source = wgpu::ShaderSource::Wgsl(kernel.wgsl().into());
+    let descriptor = wgpu::ShaderModuleDescriptor { label: super::LABEL, source };
+    let checks = wgpu::ShaderRuntimeChecks {
+        force_loop_bounding: bounds_loops,
+        ..wgpu::ShaderRuntimeChecks::checked()
+    };
+    // SAFETY: every loop must end. A kernel's are all in `shaders/`, and each moves an integer
+    // towards a limit that no pixel can change.
+    unsafe { device.create_shader_module_trusted(descriptor, checks) }
 }
 
 impl Pipeline {

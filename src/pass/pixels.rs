@@ -31,7 +31,7 @@ enum Resource<'a> {
 }
 
 /// An input or an output, ready to bind.
-pub(super) enum Bound<'a> {
+pub(crate) enum Bound<'a> {
     /// With whether the pixels are all of it.
     Texture(wgpu::TextureView, bool),
     Buffer(&'a wgpu::Buffer),

@@ -64,7 +64,7 @@ impl From<&wgpu::Limits> for Limits {
             max_compute_workgroup_size_x: limits.max_compute_workgroup_size_x,
             max_compute_workgroup_size_y: limits.max_compute_workgroup_size_y,
             max_compute_workgroups_per_dimension: limits.max_compute_workgroups_per_dimension,
-            binds_arrays: false,
+            ..Self::default()
         }
     }
 }

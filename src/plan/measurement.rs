@@ -106,8 +106,8 @@ impl Measurement {
     /// What a device has counted, if that is so many pixels.
     #[cfg(any(feature = "gpu", feature = "gpu29", feature = "gpu30"))]
     pub(crate) fn from_bytes(bytes: &[u8], pixels: usize) -> Option<Self> {
-        let counts: [u32; COUNTS] =
-            std::array::from_fn(|i| bytemuck::pod_read_unaligned(&bytes[4 * i..][..4]));
+        // Mapped memory may be uncached, so it is read in one piece.
+        let counts: [u32; COUNTS] = bytemuck::pod_read_unaligned(&bytes[..4 * COUNTS]);
         let counted = counts[..=BINS].iter().map(|count| u64::from(*count)).sum::<u64>();
         (counted == pixels as u64).then(|| Self::from_counts(&counts))
     }

@@ -89,8 +89,10 @@ impl<'a, 'b> Work<'a, 'b> {
         Self { task, inputs, output, measured: Measurement::default() }
     }
 
-    /// Measures the light that would reach a tone map, under options that have been checked.
+    /// Measures the light that would reach a tone map.
     pub(crate) fn measurement(source: Source<'a>, options: &Options) -> Result<Self> {
+        let any_gamut = Space::SRGB;
+        Conversion::new(source.space().clone(), any_gamut).with_options(options.clone()).check()?;
         let (task, size) = (Task::Measure(to_light(source.space(), options)), source.size());
         Self::of_source(task, source, Raster::new(size, LIGHT, []))
     }

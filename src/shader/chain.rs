@@ -11,8 +11,10 @@ use crate::space::{Curve, Grid, Hexcone, Matrix, Shape, Shaper};
 #[derive(Default)]
 pub(super) struct Chain {
     pub body: String,
-    /// What the WGSL array `tables` must hold.
-    pub tables: Vec<f32>,
+    /// What `tables.entries` must hold in the WGSL.
+    entries: Vec<f32>,
+    /// The same for `tables.nodes`, where one load gives all of a grid's node.
+    nodes: Vec<[f32; 4]>,
     /// An exported function's numbers, which it has as literals. A kernel reads them from its uniform.
     literal: Option<Numbers>,
     /// How many of the plan's gains have been applied.
@@ -37,7 +39,7 @@ pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>
     chain.steps(steps.iter().map(|step| (step, Known::NOTHING)));
     chain.line("return bitcast<vec3f>(nan_if(non_finite, c));");
     let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);
-    (format!("{}\n{function}", summary(conversion)), chain.tables)
+    (format!("{}\n{function}", summary(conversion)), chain.entries)
 }
 
 /// A comment that says what a conversion's function takes and gives.
@@ -64,14 +66,38 @@ impl Chain {
 
     /// Adds a table, and gives the index of its first entry.
     pub(super) fn table(&mut self, values: &[f32]) -> usize {
-        self.tables.extend(values);
-        self.tables.len() - values.len()
+        self.entries.extend(values);
+        self.entries.len() - values.len()
     }
 
     /// As [`Chain::table`], but a table that is there already is used again.
     pub(super) fn shared_table(&mut self, values: &[f32]) -> usize {
-        let found = self.tables.windows(values.len()).position(|there| there == values);
+        let found = self.entries.windows(values.len()).position(|there| there == values);
         found.unwrap_or_else(|| self.table(values))
+    }
+
+    /// Adds a grid, and gives the index of its first node.
+    fn nodes(&mut self, nodes: impl IntoIterator<Item = [f32; 4]>) -> usize {
+        let start = self.nodes.len();
+        self.nodes.extend(nodes);
+        start
+    }
+
+    /// The declaration of a kernel's `tables`, and what their buffer holds.
+    pub(super) fn into_tables(mut self) -> (String, Vec<f32>) {
+        let mut nodes = String::new();
+        if !self.nodes.is_empty() {
+            nodes = format!("    nodes: array<vec4f, {}>,\n", self.nodes.len());
+            // A binding must hold an entry too, and the padding that the nodes' alignment adds.
+            self.entries.resize(self.entries.len().max(1).next_multiple_of(4), 0.0);
+        }
+        let declaration = format!(
+            "struct Tables {{\n{nodes}    entries: array<f32>,\n}}\n\n\
+             @group(0) @binding(3) var<storage, read> tables: Tables;\n\n"
+        );
+        let mut numbers = self.nodes.into_flattened();
+        numbers.extend(self.entries);
+        (declaration, numbers)
     }
 
     /// The expression for one vector of the plan's [`Numbers`].
@@ -124,8 +150,12 @@ impl Chain {
 
     fn lut(&mut self, table: &Table) -> String {
         let start = self.table(table.placing().as_flattened());
-        self.table(table.colors().as_flattened());
-        format!("lut_{}d(c, {start}u, {}u)", if table.is_cube { 3 } else { 1 }, table.size)
+        if !table.is_cube {
+            self.table(table.colors().as_flattened());
+            return format!("lut_1d(c, {start}u, {}u)", table.size);
+        }
+        let nodes = self.nodes(table.colors().iter().map(|&[r, g, b]| [r, g, b, 0.0]));
+        format!("lut_3d(c, {start}u, {}u, {nodes}u)", table.size)
     }
 
     fn shape(&mut self, shapers: &[Shaper]) -> String {
@@ -144,9 +174,9 @@ impl Chain {
     }
 
     fn grid(&mut self, grid: &Grid) -> String {
-        let (start, inputs) = (self.table(grid.nodes.as_flattened()), grid.sizes.len());
+        let (start, inputs) = (self.nodes(grid.nodes.iter().copied()), grid.sizes.len());
         let lasts = vector(&Vec::from_iter(grid.sizes.iter().map(|size| (size - 1) as f32)));
-        let strides = grid.strides().map(|stride| format!("{}u", 4 * stride))[..inputs].join(", ");
+        let strides = grid.strides().map(|stride| format!("{stride}u"))[..inputs].join(", ");
         let call = match (inputs, grid.is_trilinear) {
             (4, _) => "grid_inks(vec4f(c, k)",
             (_, true) => "grid_trilinear(c",

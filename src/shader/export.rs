@@ -107,7 +107,7 @@ fn with_braced_array(hlsl: &str) -> String {
 fn wgsl(conversion: &Conversion, name: &str) -> String {
     let (function, tables) = chain::function(conversion, name);
     let helpers = library::needed_by(&function);
-    let mut source = library::link(&function);
+    let mut source = library::link(&function).replace("tables.entries", "tables");
     if !tables.is_empty() {
         let rows: String =
             tables.chunks(8).map(|row| format!("    {},\n", chain::literals(row))).collect();

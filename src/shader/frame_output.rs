@@ -44,6 +44,7 @@ pub(super) fn write_frame(
     input: &Storage,
     storage: &Storage,
     [columns, rows]: [u32; 2],
+    shares_lines: bool,
 ) -> (String, String) {
     let (layout, lag) = (storage.layout, lag(storage));
     let (components, has_two_rows) =
@@ -59,7 +60,7 @@ pub(super) fn write_frame(
         None if has_two_rows => format!("return Pair(converted({upper}), converted({lower}));"),
         None => format!("return Pair(converted({upper}), vec3f());"),
     };
-    let declarations = format!(
+    let mut declarations = format!(
         "const COLUMNS = {columns}u;\nconst ROWS = {rows}u;\nconst LAG = {lag}u;\n\n\
          fn converted_pair(x: u32, rows: vec2u) -> Pair {{\n    {pair}\n}}\n"
     );
@@ -74,15 +75,21 @@ pub(super) fn write_frame(
         "    let seat = seat_of(id.xy);\n    \
          let strip = finished_strip(seat, Packing({filters}, {steps}, {below}, {highest}.0));\n"
     );
+    let (mut stores, mut shared) = (String::new(), 0);
     for plane in 0..layout.planes() {
         let [across, down] =
             [layout.columns_sharing(plane), layout.rows_sharing(plane)].map(usize::ilog2);
         let bytes = layout.plane_sizes(1, 1)[plane][0];
         let mut line = |condition: &str, row: &str, words: &str| {
-            body += &format!(
-                "    if {condition} {{\n        \
-                 write_line({plane}u, seat, {row}, vec2u({across}u, {down}u), {bytes}u, {words});\n    }}\n"
-            );
+            let place = format!("{plane}u, seat, {row}, vec2u({across}u, {down}u), {bytes}u");
+            let (mut store, count) =
+                (format!("write_line({place}, {words})"), (2 * bytes) >> across);
+            if shares_lines && count > 1 {
+                body += &format!("    share_line(seat, {shared}u, {count}u, {words});\n");
+                store = format!("write_shared_line({place}, {shared}u)");
+                shared += count;
+            }
+            stores += &format!("    if {condition} {{\n        {store};\n    }}\n");
         };
         let is_own = "seat.own.y < ROWS - LAG";
         if plane == 0 && has_two_rows {
@@ -94,7 +101,11 @@ pub(super) fn write_frame(
         let parts = parts.filter(|(component, _)| component.plane == plane).map(|(_, part)| part);
         line(is_own, "seat.strip.y", &Vec::from_iter(parts).join(" | "));
     }
-    (declarations, body)
+    if shared > 0 {
+        declarations += &format!("\nconst LINE_WORDS = {shared}u;\n");
+        body += "    workgroupBarrier();\n";
+    }
+    (declarations, body + &stores)
 }
 
 /// The name and the code of the entry point that draws one plane.

@@ -19,7 +19,7 @@ fn translate(module: &Module) -> (String, Vec<String>) {
         shader_model: hlsl::ShaderModel::V5_1,
         binding_map: bindings.map(|it| (it, target(it.binding))).collect(),
         restrict_indexing: true,
-        force_loop_bounding: true,
+        force_loop_bounding: false,
         ..Default::default()
     };
     let mut hlsl = String::new();

@@ -24,6 +24,8 @@ pub(crate) struct Recipe {
     /// Whether the other textures are arrays of one layer.
     pub binds_arrays: bool,
     pub workgroup: [u32; 2],
+    /// Whether a frame in a buffer is stored through workgroup memory.
+    pub shares_lines: bool,
 }
 
 /// A composed kernel.
@@ -99,7 +101,7 @@ impl Recipe {
         let (kind, result) = self.result(&mut chain, &plan);
         chain.line(format!("return {result};"));
         let (output, entry_points) = self.write(name, &plan);
-        let body = chain.body;
+        let body = std::mem::take(&mut chain.body);
         let converted = match frame_input::around(&plan.source.storage, "at") {
             Some(around) => format!(
                 "fn converted_between(at: vec2u, around: Around) -> {kind} {{\n{body}}}\n\n\
@@ -107,10 +109,9 @@ impl Recipe {
             ),
             None => format!("fn converted(at: vec2u) -> {kind} {{\n{body}}}"),
         };
-        let code = format!(
-            "{inputs}@group(0) @binding(3) var<storage, read> tables: array<f32>;\n\n{dither}{converted}\n\n{output}"
-        );
-        Composed { wgsl: library::link(&code), entry_points, tables: chain.tables }
+        let (declaration, tables) = chain.into_tables();
+        let code = format!("{inputs}{declaration}{dither}{converted}\n\n{output}");
+        Composed { wgsl: library::link(&code), entry_points, tables }
     }
 
     /// What follows a texture's type, and a texel's place.
@@ -163,8 +164,12 @@ impl Recipe {
                 return (format!("{constants}\n{cover}{code}"), names);
             }
             Port::Frame(..) if storage.layout.is_ycbcr() => {
-                let (declarations, body) =
-                    frame_output::write_frame(&plan.source.storage, storage, self.workgroup);
+                let (declarations, body) = frame_output::write_frame(
+                    &plan.source.storage,
+                    storage,
+                    self.workgroup,
+                    self.shares_lines,
+                );
                 constants += &declarations;
                 (words, body)
             }

@@ -105,6 +105,11 @@ fn ports() -> Vec<Port> {
 
 const FLOATS: Port = Port::Buffer(Format::new(Depth::F32, Channels::Rgb));
 
+fn recipe(task: Task, inputs: Vec<Port>, output: Port) -> Recipe {
+    let (draws, binds_arrays, shares_lines) = (false, false, false);
+    Recipe { task, inputs, output, draws, binds_arrays, workgroup: [16, 16], shares_lines }
+}
+
 /// A kernel for each way in which the output can be written.
 fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
     let ways: &[bool] = match output {
@@ -113,8 +118,7 @@ fn kernels(conversion: Conversion, input: Port, output: Port) -> Vec<Recipe> {
         _ => &[true],
     };
     let (task, inputs) = (Task::Convert(conversion), vec![input]);
-    let kernel =
-        Recipe { task, inputs, output, draws: false, binds_arrays: false, workgroup: [8, 32] };
+    let kernel = Recipe { workgroup: [8, 32], ..recipe(task, inputs, output) };
     ways.iter().map(|&draws| Recipe { draws, ..kernel.clone() }).collect()
 }
 
@@ -167,14 +171,7 @@ fn other_kernels() -> Vec<Recipe> {
     all.extend(ports.iter().step_by(3).flat_map(|port| kernels(dithered.clone(), FLOATS, *port)));
     for input in [FLOATS, Port::Frame(Storage::new(Layout::P010, Coding::UHD), None)] {
         let task = Task::Measure(to_light(&Space::REC2100_PQ, &Options::default()));
-        all.push(Recipe {
-            task,
-            inputs: vec![input],
-            output: FLOATS,
-            draws: false,
-            binds_arrays: false,
-            workgroup: [16, 16],
-        });
+        all.push(recipe(task, vec![input], FLOATS));
     }
     all.extend(
         maps().flat_map(|options| kernels(to_hd.clone().with_options(options), FLOATS, FLOATS)),
@@ -194,14 +191,7 @@ fn other_kernels() -> Vec<Recipe> {
     {
         let difference = Difference::new(Space::SRGB, Space::SRGB, formula);
         let task = Task::Compare(difference.with_count_alpha(formula == Formula::Ciede2000));
-        all.push(Recipe {
-            task,
-            inputs: vec![FLOATS, input],
-            output: FLOATS,
-            draws: false,
-            binds_arrays: true,
-            workgroup: [16, 16],
-        });
+        all.push(Recipe { binds_arrays: true, ..recipe(task, vec![FLOATS, input], FLOATS) });
     }
     all.extend(longest_kernels());
     all

@@ -80,7 +80,7 @@ fn only_picks_conversions_by_name() {
 
 /// The run is ended at its first row. All that it had written by then is still in the pipe.
 fn rows_come_as_they_are_timed() {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tristim"));
+    let mut command = Command::new(crate::helpers::command_path());
     let mut run =
         command.args(["bench", "--backend", "cpu"]).stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(run.stdout.take().unwrap()).lines().map(Result::unwrap);

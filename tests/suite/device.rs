@@ -1,6 +1,7 @@
 //! What a rendering app does with its own device.
 
 use pollster::block_on;
+use tristim::tuning::Tuning;
 use tristim::wgpu::util::DeviceExt;
 use tristim::wgpu::{self, BufferUsages, TextureFormat, TextureUsages};
 use tristim::{Backend, Converter};
@@ -19,6 +20,10 @@ impl std::ops::Deref for App {
 impl App {
     pub fn converter(&self, backend: Backend) -> Converter {
         Converter::from_device(backend, &self.0, &self.1).unwrap()
+    }
+
+    pub fn tuned(&self, tuning: Tuning) -> Converter {
+        Converter::tuned(&self.0, &self.1, tuning).unwrap()
     }
 }
 

@@ -112,7 +112,7 @@ fn either_picture_may_come_down_a_pipe() {
     let scratch = Scratch::new();
     let [black, greys] = against_black(&scratch, &[1.0, 7.0], 2);
     for sides in [["-", &black], [&black, "-"]] {
-        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_tristim"));
+        let mut command = assert_cmd::Command::new(crate::helpers::command_path());
         let command = command.args(["diff", "--json"]).args(sides).args(IN_LAB);
         let out = command.pipe_stdin(&greys).unwrap().unwrap().stdout;
         let report: Value = serde_json::from_slice(&out).unwrap();

@@ -60,6 +60,12 @@ impl log::Log for Spy {
 
 /// Those of `names` that `work` calls.
 pub fn calls<'a>(names: &[&'a str], work: impl FnOnce()) -> Vec<&'a str> {
+    let calls = log_of(work);
+    names.iter().copied().filter(|name| calls.contains(name)).collect()
+}
+
+/// A line for each call that `work` makes.
+pub fn log_of(work: impl FnOnce()) -> String {
     // The level is the whole process's.
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -68,8 +74,7 @@ pub fn calls<'a>(names: &[&'a str], work: impl FnOnce()) -> Vec<&'a str> {
     log::set_max_level(log::LevelFilter::Trace);
     work();
     log::set_max_level(log::LevelFilter::Off);
-    let calls = CALLS.take();
-    names.iter().copied().filter(|name| calls.contains(name)).collect()
+    CALLS.take()
 }
 
 pub const BUILDING: [&str; 3] = [

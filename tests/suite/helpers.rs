@@ -75,10 +75,16 @@ pub fn grid(levels: &[f32]) -> Vec<[f32; 3]> {
     (0..n.pow(3)).map(|i| [i / n / n, i / n % n, i % n].map(|level| levels[level])).collect()
 }
 
+/// The command's path. The kit runs these tests far from where they were built, and names it.
+#[cfg(feature = "cli")]
+pub fn command_path() -> String {
+    std::env::var("TRISTIM_COMMAND").unwrap_or_else(|_| env!("CARGO_BIN_EXE_tristim").to_owned())
+}
+
 /// Runs the command, and gives its exit code, its output and its remarks.
 #[cfg(feature = "cli")]
 pub fn tristim(args: &[&str], environment: &[(&str, &str)]) -> (i32, String, String) {
-    let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_tristim"));
+    let mut command = assert_cmd::Command::new(command_path());
     let output = command.args(args).envs(environment.iter().copied()).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))

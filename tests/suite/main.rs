@@ -31,6 +31,7 @@ mod lut_command;
 mod lut_formats;
 mod maps;
 mod options;
+mod overlap;
 mod photos;
 mod print;
 mod published;
@@ -71,6 +72,7 @@ fn main() -> std::process::ExitCode {
     lut_command::add(&mut suite);
     lut_formats::add(&mut suite);
     options::add(&mut suite);
+    overlap::add(&mut suite);
     maps::add(&mut suite);
     photos::add(&mut suite);
     print::add(&mut suite);

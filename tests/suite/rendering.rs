@@ -132,17 +132,25 @@ fn textures_and_buffers_in_every_mix() {
     }
 }
 
+/// Reading and drawing are checked apart, so that their faults cannot cancel.
 fn every_code_survives_an_srgb_texture() {
     let device = &device::open();
     let codes: Vec<u8> = (0..=255).flat_map(|v: u8| [v, !v, v ^ 0x55, v]).collect();
-    let input =
-        device::texture(device, [256, 1], Tf::Rgba8UnormSrgb, Usage::TEXTURE_BINDING, &codes);
-    let output =
-        device::texture(device, [256, 1], Tf::Rgba8UnormSrgb, Usage::RENDER_ATTACHMENT, &[0; 1024]);
+    let texture =
+        |usage, bytes| device::texture(device, [256, 1], Tf::Rgba8UnormSrgb, usage, bytes);
+    let input = texture(Usage::TEXTURE_BINDING, &codes);
+    let [copied, drawn] = [(); 2].map(|()| texture(Usage::RENDER_ATTACHMENT, &[0; 1024]));
+    let buffers = [&codes[..], &[0; 1024]].map(|bytes| device::buffer(device, bytes));
+    let [given, read] = buffers.each_ref().map(|buffer| Pixels::buffer(buffer, 256, 1, RGBA8));
     submit(device, |encoder| {
-        pass(device, Space::SRGB, Space::SRGB).encode(encoder, &input, &output).unwrap();
+        let pass = pass(device, Space::SRGB, Space::SRGB);
+        pass.encode(encoder, &input, read).unwrap();
+        pass.encode(encoder, given, &drawn).unwrap();
+        pass.encode(encoder, &input, &copied).unwrap();
     });
-    assert_eq!(read_texture(device, &output), codes);
+    assert_eq!(read_buffer(device, &buffers[1]), codes, "read");
+    assert_eq!(read_texture(device, &drawn), codes, "drawn");
+    assert_eq!(read_texture(device, &copied), codes, "read and drawn");
 }
 
 fn ten_bit_textures() {

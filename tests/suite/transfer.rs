@@ -4,19 +4,26 @@ use std::pin::pin;
 use std::task::{Context, Waker};
 
 use pollster::block_on;
+use tristim::tuning::{Tuning, Upload};
 use tristim::video::{Coding, Frame, Layout};
-use tristim::{Backend, Channels, Converter, Depth, Format, Image, Options, Space, wgpu};
+use tristim::{
+    Backend, Channels, Conversion, Converter, Depth, Format, Image, Options, Space, wgpu,
+};
 
 use crate::device;
 use crate::formats::{Picture, assert_converts};
+use crate::frames::calls;
 use crate::harness::{Suite, gpu};
 use crate::helpers::{colors, convert, row};
+use crate::video::clip::{Clip, picture};
 
 pub fn add(suite: &mut Suite) {
     suite.gpu(one_pixel_past_a_chunk);
     suite.gpu(a_device_with_tiny_limits);
     suite.gpu(an_image_larger_than_a_binding);
     suite.gpu(large_strided_images_are_copied_in_pieces);
+    suite.gpu(every_tuning_gives_the_right_pixels);
+    suite.gpu(new_numbers_and_new_chunks_make_no_buffer);
     suite.fast_paths(eight_threads_share_a_converter);
     suite.gpu_alone(async_calls_give_the_same_pixels);
 }
@@ -71,6 +78,50 @@ fn large_strided_images_are_copied_in_pieces() {
             target.assert_converted_from(&source);
         }
     }
+}
+
+/// These are the alternatives that the kit times.
+fn every_tuning_gives_the_right_pixels() {
+    let (mappable, plain) = (wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, Tuning::default());
+    let device = device::open_wanting(mappable, device::adapter().limits());
+    let small = Tuning { chunk_bytes: Some(10_000), ..plain };
+    let mut tunings = vec![
+        Tuning { ring: Some(1), upload: Some(Upload::Staged), ..small },
+        Tuning { ring: Some(5), upload: Some(Upload::Queued), ..small },
+        Tuning { workgroup: Some([32, 4]), bounds_loops: true, ..plain },
+        Tuning { shares_lines: true, ..plain },
+    ];
+    if device.features().contains(mappable) {
+        tunings.push(Tuning { upload: Some(Upload::InPlace), ..small });
+    }
+    let source = picture([139, 67], &Space::REC709);
+    let results = |converter: &Converter| {
+        let layouts = [Layout::NV12, Layout::YUV420P10, Layout::YUYV422, Layout::YUV444P16];
+        for layout in layouts {
+            let mut clip = Clip::blank([139, 67], 1, layout, Coding::HD);
+            clip.assert_takes(converter, source.view().into(), &Options::default(), 0.51);
+        }
+        converter.measure(source.view()).unwrap()
+    };
+    let light = results(gpu());
+    for tuning in tunings {
+        let converter = device.tuned(tuning);
+        assert!(results(&converter) == light, "{tuning:?}");
+        assert_converts(&converter, &Picture::noise([139, 67], 5, BYTES), 3, FLOATS);
+    }
+}
+
+/// With dither, each chunk has constants of its own too.
+fn new_numbers_and_new_chunks_make_no_buffer() {
+    let converter = device::open().tuned(Tuning { chunk_bytes: Some(4096), ..Tuning::default() });
+    let making = |exposure: f64, rows| {
+        let options = Options::default().with_exposure(exposure).with_dither(true);
+        let conversion = Conversion::new(Space::SRGB, Space::DISPLAY_P3).with_options(options);
+        let source = picture([100, rows], &Space::SRGB);
+        let work = || _ = converter.convert_to_image(source.view(), &conversion, BYTES).unwrap();
+        calls(&["Device::create_buffer"], work).len()
+    };
+    assert_eq!([making(0.5, 20), making(0.25, 20), making(-1.0, 90)], [1, 0, 0]);
 }
 
 fn eight_threads_share_a_converter(converter: &Converter) {

@@ -74,7 +74,8 @@ impl Driver {
         let wgsl = naga::front::wgsl::parse_str(kernel.wgsl())?;
         let checked =
             Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&wgsl)?;
-        // What wgpu asks for on a device that keeps buffers and images within their bounds itself.
+        // What wgpu asks for, for a `Pass`, on a device that keeps buffers and images within their
+        // bounds itself.
         // Workgroup memory is zeroed, as a host that leaves the default gets it.
         let options = spv::Options {
             lang_version: (1, 6),
@@ -84,7 +85,7 @@ impl Driver {
                 ..Default::default()
             },
             zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::Native,
-            force_loop_bounding: true,
+            force_loop_bounding: false,
             ..Default::default()
         };
         let words = spv::write_vec(&wgsl, &checked, &options, None)?;

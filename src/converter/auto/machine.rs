@@ -41,6 +41,8 @@ pub(super) struct Case {
     pub cores: usize,
     pub gpu: Gpu,
     pub is_open: bool,
+    /// Whether an earlier process has measured the opening.
+    pub knows_opening: bool,
     /// A core's time for a pixel, and the pixel's bytes.
     pub plan: (f64, f64),
     /// The calls, and the pixels in each.
@@ -173,7 +175,9 @@ impl Case {
             };
             let (left, bytes, threads, is_open) =
                 (caller.left, self.plan.1, self.cores, self.is_open);
-            let now = &Situation { left, announced, bytes, threads, on_gpu, is_open, spent };
+            let opening = if self.knows_opening { self.gpu.opening } else { 0.0 };
+            let now =
+                &Situation { left, announced, bytes, threads, on_gpu, is_open, opening, spent };
             match named
                 .map_or_else(|| record.next(now), |side| Step::Run(Part::of(side, left, now)))
             {

@@ -3,6 +3,7 @@
 
 #[cfg(test)]
 mod machine;
+mod opening;
 mod policy;
 #[cfg(test)]
 mod simulation;
@@ -10,9 +11,9 @@ mod warm_up;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use policy::{Kernel, Part, Record, Side, Situation, Step};
 use warm_up::WarmUp;
@@ -36,6 +37,8 @@ pub(super) struct Auto {
     spent: AtomicU64,
     /// The calls that are on the GPU now.
     on_gpu: AtomicUsize,
+    /// What opening the device has taken of late, in seconds.
+    opening: OnceLock<f64>,
     health: Arc<Health>,
     /// The threads that open the device and build kernels.
     helpers: Mutex<Vec<JoinHandle<()>>>,
@@ -100,12 +103,16 @@ impl Auto {
         let (device, record, health) = (device.clone(), record.clone(), self.health.clone());
         let mut warm_up = WarmUp::new(work);
         let helper = thread::Builder::new().name("tristim-auto".to_owned()).spawn(move || {
+            let (started, was_open) = (Instant::now(), device.gpu().is_ok());
             let outcome = device.open(Backend::Auto).and_then(|()| {
+                if !was_open {
+                    opening::keep(started.elapsed());
+                }
                 let work = &mut warm_up.work();
                 pollster::block_on(device.gpu()?.run(work, &work.region(), Wait::Here))
             });
             match outcome {
-                Ok(()) => lock(&record).kernel = Kernel::Ready,
+                Ok(_) => lock(&record).kernel = Kernel::Ready,
                 Err(fault) => health.abandon(fault),
             }
         });
@@ -151,6 +158,7 @@ impl Converter {
                 threads,
                 on_gpu: auto.on_gpu.load(Relaxed),
                 is_open: self.device().is_some(),
+                opening: *auto.opening.get_or_init(opening::recall),
                 spent: auto.spent.load(Relaxed) as f64 / 1e9,
             };
             let step = match auto.health.is_abandoned.load(Relaxed) {
@@ -164,21 +172,27 @@ impl Converter {
             let (Some(region), started) = (rest.split(part.pixels).next(), Instant::now()) else {
                 break;
             };
-            let count = region.pixels.len();
+            let (count, mut paused) = (region.pixels.len(), Duration::ZERO);
             if part.side == Side::Cpu {
                 self.run_on_processor(work, &region);
                 auto.spent.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
             } else {
                 let _visit = Visit::new(&auto.on_gpu);
-                if let Err(fault) = async { self.gpu.gpu()?.run(work, &region, wait).await }.await {
-                    auto.health.is_abandoned.store(true, Relaxed);
-                    fallback = Some(fault);
-                    continue;
+                // While a call pauses, the device works unseen, which would flatter it in a trial.
+                let may_pause = count == now.left && !part.is_trial;
+                let wait = if may_pause { wait } else { wait.without_pause() };
+                match async { self.gpu.gpu()?.run(work, &region, wait).await }.await {
+                    Ok(time) => paused = time,
+                    Err(fault) => {
+                        auto.health.is_abandoned.store(true, Relaxed);
+                        fallback = Some(fault);
+                        continue;
+                    }
                 }
                 on_gpu += count;
             }
             part.pixels = count;
-            lock(&record).note(part, started.elapsed().as_secs_f64());
+            lock(&record).note(part, started.elapsed().saturating_sub(paused).as_secs_f64());
             auto.count_off(count);
             rest.pixels.start += count;
         }

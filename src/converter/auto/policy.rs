@@ -5,7 +5,8 @@
 //! background while the CPU goes on. From then on the work goes to the back end that has been faster
 //! of late. The other gets a trial now and then, as far as a small stake covers what it may lose.
 
-/// What the GPU must be able to save before its device is opened. Drivers take 0.1 s or more.
+/// What the GPU must be able to save before its device is opened, unless that is known to take
+/// longer. Drivers take 0.1 s or more.
 pub(super) const REPAYS_A_DEVICE: f64 = 0.15;
 /// And before a kernel is built on a device that is open.
 const REPAYS_A_KERNEL: f64 = 0.04;
@@ -87,6 +88,8 @@ pub(super) struct Situation {
     /// The calls that are on the GPU now.
     pub on_gpu: usize,
     pub is_open: bool,
+    /// What opening the device has taken before, or 0.
+    pub opening: f64,
     /// The CPU's time so far, on all plans.
     pub spent: f64,
 }
@@ -102,7 +105,7 @@ pub(super) enum Step {
 pub(super) struct Part {
     pub side: Side,
     pub pixels: usize,
-    is_trial: bool,
+    pub is_trial: bool,
 }
 
 impl Part {
@@ -191,7 +194,9 @@ impl Record {
         let cpu = self.timings[0];
         let (past, price) = match now.is_open {
             true => (cpu.total, REPAYS_A_KERNEL),
-            false => (now.spent, REPAYS_A_DEVICE),
+            // A stream with no end outlasts any opening.
+            false if now.announced == u64::MAX => (now.spent, REPAYS_A_DEVICE),
+            false => (now.spent, REPAYS_A_DEVICE.max(now.opening)),
         };
         // A caller who has been at it for long is likely to go on.
         let work = self.ahead(now).max(past / 2.0);

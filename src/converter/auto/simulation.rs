@@ -18,6 +18,7 @@ const VIDEO: Case = Case {
     cores: 2,
     gpu: FAST,
     is_open: false,
+    knows_opening: false,
     plan: (5e-9, 4.5),
     job: (20_000, HD),
     callers: 1,
@@ -137,4 +138,19 @@ fn no_device_is_opened_for_what_cannot_repay_it() {
     assert!(!opens(32, CHEAP, (20_000, HD)));
     // The same picture, with few cores and with many.
     assert!(opens(2, COSTLY, (1, 24_000_000)) && !opens(32, COSTLY, (1, 24_000_000)));
+}
+
+#[test]
+fn an_opening_that_is_known_to_be_slow_is_left_to_jobs_that_outlast_it() {
+    let known = |case| Case { knows_opening: true, ..case };
+    let opens = |case: Case| case.run(None).is_opened;
+    // The CPU takes 0.72 s over the first, and 7.2 s over the second.
+    let [short, long] = [1, 10].map(|calls| Case {
+        gpu: SLOW_TO_OPEN,
+        plan: COSTLY,
+        job: (calls, 24_000_000),
+        ..VIDEO
+    });
+    assert!(opens(short) && !opens(known(short)) && opens(known(long)));
+    assert_near_the_best(cases(), known, no_excuse);
 }

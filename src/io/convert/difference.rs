@@ -1,17 +1,20 @@
 //! Compares two picture files, in bands.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::audience::Audience;
 use super::map::Map;
 use super::origin::Origin;
+use super::relay::relayed;
 use super::{Event, FileReport, Input};
 use crate::advice::Inspector;
 use crate::converter::Converter;
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::{ReadOptions, Reader};
-use crate::plan::{Difference, Formula, Options};
+use crate::pixel::Image;
+use crate::plan::{Difference, Formula, Options, Work};
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 use crate::statistics::Statistics;
@@ -78,23 +81,35 @@ fn compare(
         .with_count_alpha(options.count_alpha);
     difference.remarks().into_iter().for_each(|remark| audience.remark(remark));
 
-    let (mut statistics, mut differences) = (Statistics::new(width), Vec::new());
-    let mut inspectors = <[Inspector; 2]>::default();
-    for rows in origin.bands() {
-        let done = origin.pixels_above(rows.start);
-        audience.progress(converter, done, Some(pixels), None).map_err(failure)?;
+    let (difference, spare) = (&difference, &Cell::new(Vec::new()));
+    let calls = origin.bands().map(|rows| {
         let (a, b) = rayon::join(|| first.read_rows(rows.len()), || second.read_rows(rows.len()));
-        let (a, b) = (a?, b?);
+        async move {
+            let (bands, mut differences) = ([a?, b?], spare.take());
+            differences.resize(width * rows.len(), 0.0);
+            let report = async {
+                let views = bands.each_ref().map(Image::view);
+                let mut work = Work::difference(views, difference.clone(), &mut differences)?;
+                converter.run_relayed(&mut work).await
+            };
+            let report = report.await.map_err(|why| failure(why.into()))?;
+            Ok::<_, Error>((rows, bands, differences, report))
+        }
+    });
+    let (mut statistics, mut inspectors) = (Statistics::new(width), <[Inspector; 2]>::default());
+    audience.progress(converter, 0, Some(pixels), None).map_err(failure)?;
+    for result in relayed(calls) {
+        let (rows, [a, b], differences, report) = result?;
+        audience.note_fallback(report);
         inspectors[0].add(a.view());
         inspectors[1].add(b.view());
-        differences.resize(width * rows.len(), 0.0);
-        let report = converter.difference_with(a.view(), b.view(), &difference, &mut differences);
-        audience.note_fallback(report.map_err(|why| failure(why.into()))?);
         statistics.add(&differences);
         statistics.add_alphas(&a.view(), &b.view());
         map.as_mut().map_or(Ok(()), |map| map.add(&differences, rows.len()))?;
+        spare.set(differences);
+        let done = origin.pixels_above(rows.end);
+        audience.progress(converter, done, Some(pixels), None).map_err(failure)?;
     }
-    audience.progress(converter, pixels, Some(pixels), None).map_err(failure)?;
     if let Some(map) = map {
         let writer = map.complete(&statistics, options.formula)?;
         audience.tell(Event::Commit).map_err(failure)?;

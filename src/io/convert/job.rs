@@ -4,22 +4,22 @@ use std::fmt::Display;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::audience::Audience;
 use super::ends::{Input, Output, Still};
 use super::origin::Origin;
+use super::relay::Caller;
 use super::{Event, FileOptions};
-use crate::converter::Converter;
+use crate::converter::{Converter, Report};
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::{Info, ReadOptions, Reader, Stream};
-use crate::pixel::Image;
-use crate::plan::{Backdrop, Conversion, GainMap, Measurement, Options};
+use crate::plan::{Backdrop, Conversion, GainMap, Options};
 use crate::reference::without_black;
 use crate::remark::{Remark, RemarkKind};
-use crate::video::{Source, Target};
 
 pub(super) struct Job<'a> {
-    pub converter: &'a Converter,
+    pub caller: Caller<'a>,
     pub options: &'a FileOptions,
     pub input: PathBuf,
     pub output: PathBuf,
@@ -32,8 +32,8 @@ pub(super) struct Job<'a> {
     pub verb: &'static str,
     /// The source's peak, if a first pass has measured it.
     pub peak: Option<f64>,
-    /// The input's gain map, if it is to be applied.
-    gain_map: Option<(GainMap, Image)>,
+    /// The numbers of the input's gain map, if it is to be applied.
+    gain_map: Option<GainMap>,
 }
 
 impl<'a> Job<'a> {
@@ -45,7 +45,7 @@ impl<'a> Job<'a> {
         observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Self {
         Self {
-            converter,
+            caller: Caller { converter, gain_map: None },
             options,
             input: input.name().to_owned(),
             replaces_input: input.is(&output),
@@ -73,17 +73,15 @@ impl<'a> Job<'a> {
         if self.gain_map.is_some() {
             reader.take_gain_map();
         } else if self.options.gain_map {
-            self.gain_map = numbers.zip(reader.read_gain_map()?);
+            let picture = reader.read_gain_map()?.map(Arc::new);
+            (self.gain_map, self.caller.gain_map) = numbers.zip(picture).unzip();
         }
         Ok(reader)
     }
 
-    fn look(&self) -> Options {
-        self.options.with_map(self.gain_map.as_ref().map(|(numbers, _)| numbers.clone()))
-    }
-
-    fn with_map<'b>(&'b self, source: Source<'b>) -> Source<'b> {
-        self.gain_map.iter().fold(source, |source, (_, map)| source.with_gain_map(map.view()))
+    /// The options, with the numbers of the gain map.
+    pub(super) fn look(&self) -> Options {
+        self.options.with_map(self.gain_map.clone())
     }
 
     /// The conversion of an input's pixels, which are laid over the background unless they keep alpha.
@@ -108,31 +106,11 @@ impl<'a> Job<'a> {
         Conversion::new(origin.space.clone(), to.clone()).with_options(options)
     }
 
-    /// Converts a band or a frame.
-    pub(super) fn convert(
-        &mut self,
-        source: Source,
-        target: Target,
-        options: &Options,
-    ) -> crate::Result<()> {
-        self.converter
-            .convert_frame(self.with_map(source), target, options)
-            .map(|report| self.audience.note_fallback(report))
-    }
-
-    /// Adds a frame, or the band that starts at row `top`, to a measurement.
-    pub(super) fn measure(
-        &mut self,
-        source: Source,
-        top: usize,
-        measurement: &mut Measurement,
-    ) -> crate::Result<()> {
-        let report = self.converter.measure_into(
-            self.with_map(source),
-            &self.look().with_origin(0, top),
-            measurement,
-        );
-        report.map(|report| self.audience.note_fallback(report))
+    /// Takes what a band's or a frame's call gave.
+    pub(super) fn receive<T>(&mut self, result: crate::Result<(T, Report)>) -> Result<T, Error> {
+        let (value, report) = result.map_err(|why| self.failure(why))?;
+        self.audience.note_fallback(report);
+        Ok(value)
     }
 
     /// Refuses the options for an input of video.
@@ -149,7 +127,9 @@ impl<'a> Job<'a> {
         total: Option<u64>,
         frames: Option<u64>,
     ) -> Result<(), Error> {
-        self.audience.progress(self.converter, done, total, frames).map_err(|why| self.failure(why))
+        self.audience
+            .progress(self.caller.converter, done, total, frames)
+            .map_err(|why| self.failure(why))
     }
 
     /// Call it just before a finished file takes its name.

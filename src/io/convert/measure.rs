@@ -1,10 +1,12 @@
 //! Measures the light of a whole file.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use super::ends::Opened;
 use super::job::Job;
 use super::origin::Origin;
+use super::relay::relayed;
 use super::video::Clip;
 use super::{Event, FileOptions, FileReport, Input};
 use crate::advice::Inspector;
@@ -55,18 +57,23 @@ pub(super) fn picture(
 ) -> Result<Measurement, Error> {
     let (origin, mut inspector) = (Origin::of(reader.info()), Inspector::default());
     let mut measurement = Measurement::default();
-    for rows in origin.bands() {
-        let done = if is_alone { origin.pixels_above(rows.start) } else { 0 };
-        job.progress(done, Some(origin.pixels()), None)?;
-        let band = reader.read_rows(rows.len())?;
-        let measured = job.measure(band.view().into(), rows.start, &mut measurement);
-        measured.map_err(|why| job.failure(why))?;
-        if is_alone {
-            inspector.add(band.view());
+    let (caller, options) = (&job.caller.clone(), &job.look());
+    let calls = origin.bands().map(|rows| {
+        let band = reader.read_rows(rows.len());
+        band.iter().filter(|_| is_alone).for_each(|band| inspector.add(band.view()));
+        async move {
+            let options = options.clone().with_origin(0, rows.start);
+            Ok::<_, Error>((rows.end, caller.measure(band?.view().into(), &options).await))
         }
+    });
+    job.progress(0, Some(origin.pixels()), None)?;
+    for result in relayed(calls) {
+        let (rows, light) = result?;
+        measurement.merge(&job.receive(light)?);
+        let done = if is_alone { origin.pixels_above(rows) } else { 0 };
+        job.progress(done, Some(origin.pixels()), None)?;
     }
     if is_alone {
-        job.progress(origin.pixels(), Some(origin.pixels()), None)?;
         job.note_input(origin.remarks.into_iter().chain(inspector.remarks(&Options::default())));
     }
     Ok(measurement)
@@ -74,15 +81,23 @@ pub(super) fn picture(
 
 fn video(job: &mut Job, Clip { mut reader, frames, origin }: Clip) -> Result<Measurement, Error> {
     let total = reader.count_frames()?.map(|frames| frames.saturating_mul(origin.pixels()));
-    let (mut all, mut packet, mut count) = (Measurement::default(), Packet::default(), 0u64);
+    let (mut all, mut count) = (Measurement::default(), 0u64);
     job.note_input(origin.remarks.clone());
     job.progress(0, total, Some(0))?;
-    while reader.read(&mut packet)? {
-        let mut light = Measurement::default();
-        let measured =
-            frames.frame(&packet).and_then(|frame| job.measure(frame.into(), 0, &mut light));
-        measured.map_err(|why| job.failure(why))?;
-        all.add_frame(&light);
+    let (caller, options, frames) = (&job.caller.clone(), &job.look(), &frames);
+    let spare = &Cell::new(Packet::default());
+    let packets = std::iter::from_fn(|| {
+        let mut packet = spare.take();
+        reader.read(&mut packet).map(|is_read| is_read.then_some(packet)).transpose()
+    });
+    let calls = packets.map(|packet| async move {
+        let packet = packet?;
+        let light = async { caller.measure(frames.frame(&packet)?.into(), options).await }.await;
+        spare.set(packet);
+        Ok::<_, Error>(light)
+    });
+    for light in relayed(calls) {
+        all.add_frame(&job.receive(light?)?);
         count += 1;
         job.progress(count.saturating_mul(origin.pixels()), total, Some(count))?;
     }

@@ -14,6 +14,7 @@ mod options;
 mod origin;
 mod overlap;
 mod picture;
+mod relay;
 mod thumbnail;
 mod video;
 

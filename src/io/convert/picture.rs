@@ -5,6 +5,7 @@ use super::clipping::{Excess, always_fits};
 use super::job::Job;
 use super::losses;
 use super::origin::Origin;
+use super::relay::{Relay, finished};
 use super::thumbnail::Thumbnail;
 use super::video::Clip;
 use crate::advice::Inspector;
@@ -14,7 +15,6 @@ use crate::plan::Conversion;
 use crate::preview;
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
-use crate::video::Source;
 
 pub(super) fn from_picture(
     job: &mut Job,
@@ -26,26 +26,48 @@ pub(super) fn from_picture(
     let mut bands = origin.bands();
     let mut next =
         || bands.next().map(|rows| Ok((reader.read_rows(rows.len())?, rows))).transpose();
-    let (mut band, mut converted, mut spare) = (next()?, None::<Image>, None);
-    while let Some((current, rows)) = band.take() {
+    let (caller, mut relay) = (&job.caller.clone(), Relay::new());
+    let (mut band, mut converted, mut spare) = (next()?, Vec::<Image>::new(), None);
+    while band.is_some() || !relay.is_idle() {
         let (mut read, mut written) = (Ok(None), Ok(()));
         // The next band is read and the last one written while this thread has its own converted.
-        let result = rayon::in_place_scope(|scope| {
-            if rows.end < origin.height {
+        let results = rayon::in_place_scope(|scope| {
+            if band.as_ref().is_some_and(|(_, rows)| rows.end < origin.height) {
                 scope.spawn(|_| read = next());
             }
-            if let Some(last) = &converted {
-                scope.spawn(|_| written = writer.write_rows(last.view()));
+            if !converted.is_empty() {
+                scope.spawn(|_| written = write(&mut writer, &converted));
             }
-            output.convert(job, current.view().into(), rows.start, spare.take())
+            let call = band.take().map(|(band, rows)| {
+                output.inspector.add(band.view());
+                let target = output.target(rows.len(), spare.take());
+                let options = output.conversion.options.clone().with_origin(0, rows.start);
+                async move {
+                    let mut target = target?;
+                    let ends = (band.view().into(), target.view_mut().into());
+                    let report = caller.convert(ends.0, ends.1, &options).await?;
+                    Ok(((target, rows.end), report))
+                }
+            });
+            let results = Vec::from_iter(relay.pass(call));
+            results.iter().flatten().for_each(|((result, _), _)| output.add(result, true));
+            results
         });
-        (band, spare) = (written.and(read)?, converted.replace(result?));
-        job.progress(origin.pixels_above(rows.end), Some(origin.pixels()), None)?;
+        (band, spare) = (written.and(read)?, converted.drain(..).next_back());
+        for result in results {
+            let (result, rows) = job.receive(result)?;
+            converted.push(result);
+            job.progress(origin.pixels_above(rows), Some(origin.pixels()), None)?;
+        }
     }
     // The output may be the input, and Windows replaces no file that is open.
     drop(reader);
-    converted.map_or(Ok(()), |last| writer.write_rows(last.view()))?;
+    write(&mut writer, &converted)?;
     output.finish(job, writer)
+}
+
+fn write(writer: &mut Writer, bands: &[Image]) -> Result<(), Error> {
+    bands.iter().try_for_each(|band| writer.write_rows(band.view()))
 }
 
 pub(super) fn from_video(
@@ -58,7 +80,15 @@ pub(super) fn from_video(
     let (mut output, mut writer) = Picture::create(job, &clip.origin, file_format)?;
     let frame = clip.frames.frame(&packet).map_err(|why| job.failure(why))?;
     output.excess.add_frame(&frame);
-    writer.write_rows(output.convert(job, frame.into(), 0, None)?.view())?;
+    output.inspector.add(frame.clone());
+    let result = output.target(clip.origin.height, None).and_then(|mut target| {
+        let options = &output.conversion.options;
+        let report = finished(job.caller.convert(frame.into(), target.view_mut().into(), options))?;
+        Ok((target, report))
+    });
+    let result = job.receive(result)?;
+    output.add(&result, false);
+    writer.write_rows(result.view())?;
     job.progress(clip.origin.pixels(), Some(clip.origin.pixels()), None)?;
     output.finish(job, writer)
 }
@@ -124,33 +154,21 @@ impl<'a> Picture<'a> {
         Ok((picture, writer))
     }
 
-    /// Converts the band that starts at row `top`, into `spare` if that has the right height.
-    fn convert(
-        &mut self,
-        job: &mut Job,
-        band: Source,
-        top: usize,
-        spare: Option<Image>,
-    ) -> Result<Image, Error> {
-        let may_clip = self.band_format != self.format && matches!(band, Source::Pixels(_));
-        self.inspector.add(band.clone());
-        self.conversion.options.origin = [0, top];
-        let convert = || {
-            let (height, space) = (band.size()[1], self.conversion.target.clone());
-            let fresh = || Image::new(self.origin.width, height, self.band_format, space);
-            let mut result =
-                spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)?;
-            job.convert(band, result.view_mut().into(), &self.conversion.options)?;
-            if may_clip {
-                self.excess.add_results(&result.view());
-            }
-            Ok(result)
-        };
-        let result = convert().map_err(|why: crate::Error| job.failure(why))?;
-        if let Some(thumbnail) = &mut self.thumbnail {
-            thumbnail.add(&result);
+    /// Room for a converted band, which is `spare` if that has the right height.
+    fn target(&self, height: usize, spare: Option<Image>) -> crate::Result<Image> {
+        let space = self.conversion.target.clone();
+        let fresh = || Image::new(self.origin.width, height, self.band_format, space);
+        spare.filter(|spare| spare.height() == height).map_or_else(fresh, Ok)
+    }
+
+    /// Takes note of a converted band. A frame's excess is found from the frame, not from this.
+    fn add(&mut self, result: &Image, is_from_picture: bool) {
+        if is_from_picture && self.band_format != self.format {
+            self.excess.add_results(&result.view());
         }
-        Ok(result)
+        if let Some(thumbnail) = &mut self.thumbnail {
+            thumbnail.add(result);
+        }
     }
 
     fn finish(self, job: &mut Job, writer: Writer) -> Result<(), Error> {

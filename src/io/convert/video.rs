@@ -1,5 +1,7 @@
 //! Y4M in, Y4M out, or both.
 
+use std::cell::RefCell;
+
 use super::clipping::Excess;
 use super::coding::Frames;
 use super::job::Job;
@@ -7,12 +9,12 @@ use super::losses;
 use super::options::check_rgb;
 use super::origin::Origin;
 use super::overlap::overlap;
+use super::relay::finished;
 use crate::advice::Inspector;
 use crate::io::Reader;
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::y4m::{self, Packet};
 use crate::pixel::{Channels, Depth, Format};
-use crate::plan::Measurement;
 use crate::remark::{Remark, RemarkKind};
 use crate::smoother::PeakSmoother;
 use crate::space::Space;
@@ -83,38 +85,41 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
     job.progress(0, total, Some(0))?;
 
     // This closes the input in the end: it may be the output, and Windows replaces no open file.
-    let read = move |spare: Option<Packet>| {
-        let mut packet = spare.unwrap_or_default();
-        Ok(reader.read(&mut packet)?.then_some(packet))
-    };
-    let (name, mut options) = (job.input.clone(), conversion.options.clone());
-    let mut smoother = options.auto_source_peak.then(PeakSmoother::default);
-    let convert = |packet: &Packet, spare: Option<Packet>| {
-        let mut result = spare.unwrap_or_default();
+    let read = move |packet: &mut Packet| reader.read(packet);
+    let (caller, look, options) = (&job.caller.clone(), &job.look(), &conversion.options);
+    let (from, to) = (&from, &to);
+    let smoother = &options.auto_source_peak.then(|| RefCell::new(PeakSmoother::default()));
+    let start = |packet: Packet, mut result: Packet| async move {
         result.tags.clone_from(&packet.tags);
-        let mut convert = || -> crate::Result<()> {
-            let frame = from.frame(packet)?;
-            if count % SEARCHED == 0 {
-                excess.add_frame(&frame);
-            }
-            if count == 0 {
-                let mut inspector = Inspector::default();
-                inspector.add(frame.clone());
-                job.note_input(inspector.remarks(&conversion.options));
-            }
-            if let Some(smoother) = &mut smoother {
-                let mut light = Measurement::default();
-                job.measure(frame.clone().into(), 0, &mut light)?;
-                options.set_measured_peak(smoother.add(&light));
-            }
-            job.convert(frame.into(), to.frame_mut(&mut result)?.into(), &options)
-        };
-        convert().map_err(|why| job.failure(why))?;
+        let (frame, mut options, mut fallback) = (from.frame(&packet)?, options.clone(), None);
+        if let Some(smoother) = smoother {
+            // A frame's peak depends on those before it, so this call may not yield.
+            let (light, report) = finished(caller.measure(frame.clone().into(), look))?;
+            options.set_measured_peak(smoother.borrow_mut().add(&light));
+            fallback = report.fallback;
+        }
+        let mut report =
+            caller.convert(frame.into(), to.frame_mut(&mut result)?.into(), &options).await?;
+        report.fallback = fallback.or(report.fallback);
+        Ok(([packet, result], report))
+    };
+    let name = job.input.clone();
+    let finish = |result| {
+        let packets: [Packet; 2] = job.receive(result)?;
+        let frame = from.frame(&packets[0]).map_err(|why| job.failure(why))?;
+        if count % SEARCHED == 0 {
+            excess.add_frame(&frame);
+        }
+        if count == 0 {
+            let mut inspector = Inspector::default();
+            inspector.add(frame);
+            job.note_input(inspector.remarks(options));
+        }
         count += 1;
         job.progress(count.saturating_mul(origin.pixels()), total, Some(count))?;
-        Ok(result)
+        Ok(packets)
     };
-    overlap(&name, read, convert, |packet| writer.write(packet))?;
+    overlap((&name, total.is_none()), read, start, finish, |packet| writer.write(packet))?;
     job.finish(|| writer.finish())?;
     job.note_output(excess.remark());
     Ok(())
@@ -132,10 +137,10 @@ pub(super) fn from_picture(job: &mut Job, mut reader: Reader) -> Result<(), Erro
     let picture = reader.read_rows(usize::MAX)?;
     drop(reader);
     let mut packet = Packet::default();
-    let frame = to.frame_mut(&mut packet);
-    let outcome = frame
-        .and_then(|frame| job.convert(picture.view().into(), frame.into(), &conversion.options));
-    outcome.map_err(|why| job.failure(why))?;
+    let report = to.frame_mut(&mut packet).and_then(|frame| {
+        finished(job.caller.convert(picture.view().into(), frame.into(), &conversion.options))
+    });
+    job.receive(report.map(|report| ((), report)))?;
     job.progress(origin.pixels(), Some(origin.pixels()), None)?;
     let mut writer = create(job, &to)?;
     writer.write(&packet)?;

@@ -101,7 +101,7 @@ fn a_file_is_measured_whole_before_it_is_converted() {
     run(&[&["convert", &from, &auto], &flags[..], &["auto"]].concat());
     assert!(io::read(&auto).unwrap().bytes() == io::read(&given).unwrap().bytes());
 
-    let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_tristim"));
+    let mut command = assert_cmd::Command::new(crate::helpers::command_path());
     command
         .args(["convert", "-", &auto])
         .args(flags)

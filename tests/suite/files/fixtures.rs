@@ -49,7 +49,7 @@ impl Folder {
 
     /// The command in this folder, with arguments that are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tristim"));
+        let mut command = Command::new(crate::helpers::command_path());
         command.current_dir(self.0.path()).args(arguments.split(' '));
         command
     }

@@ -58,7 +58,7 @@ mod unix {
             let mut shell = Command::new("sh");
             shell.args(["-c", "ulimit -f 16; exec \"$0\" convert in.tif \"$1\" --to lab"]);
             let output = shell
-                .args([env!("CARGO_BIN_EXE_tristim"), name])
+                .args([&crate::helpers::command_path(), name])
                 .current_dir(folder.path(""))
                 .output()
                 .unwrap();
