@@ -204,7 +204,8 @@ fn every_kind_of_end_is_tried_on_the_gpu() {
     let (converters, plain) = (auto_and_gpu(), Options::default());
     let (noise, cpu) = (picture(SIZE, &Space::SRGB), Converter::new(Backend::Cpu).unwrap());
     let mut targets = End::all(&Space::REC2100_PQ);
-    targets.rotate_left(1);
+    // Inks do not go to inks then, which would be a copy, and too quick for `auto` to try a GPU.
+    targets.rotate_left(3);
     for (mut source, target) in End::all(&Space::REC709).into_iter().zip(targets) {
         source.take(&cpu, noise.view().into(), &plain);
         assert_tried_into(&target, &converters, source.source(), &plain);

@@ -27,6 +27,7 @@ mod helpers;
 mod icc;
 mod image_crate;
 mod kernel;
+mod kit;
 mod lut_command;
 mod lut_formats;
 mod maps;
@@ -69,6 +70,7 @@ fn main() -> std::process::ExitCode {
     gray::add(&mut suite);
     image_crate::add(&mut suite);
     kernel::add(&mut suite);
+    kit::add(&mut suite);
     lut_command::add(&mut suite);
     lut_formats::add(&mut suite);
     options::add(&mut suite);

@@ -1,6 +1,7 @@
 //! One piece of work that is timed, and the memory that it runs in.
 
 use std::fmt;
+use std::ops::Range;
 
 use bytemuck::cast_slice_mut;
 use tristim::video::{Coding, Frame, FrameMut, Layout, Source, Target};
@@ -89,8 +90,17 @@ impl CaseEnd {
         sizes.into_iter().map(|[row, rows]| [row.next_multiple_of(4), rows]).collect()
     }
 
-    fn buffer(&self, size: Size) -> Result<Buffer> {
-        Buffer::new(self.planes(size).iter().map(|[stride, rows]| stride * rows).sum())
+    /// Where each plane lies.
+    pub(super) fn places(&self, size: Size) -> Vec<Range<usize>> {
+        let place = |end: &mut usize, [stride, rows]: [usize; 2]| {
+            *end += stride * rows;
+            Some(*end - stride * rows..*end)
+        };
+        self.planes(size).into_iter().scan(0, place).collect()
+    }
+
+    pub(super) fn bytes(&self, size: Size) -> usize {
+        self.places(size).last().map_or(0, |place| place.end)
     }
 
     fn source<'a>(&self, buffer: &'a Buffer, size: Size) -> Result<Source<'a>> {
@@ -137,6 +147,11 @@ impl Case {
         matches!(&self.task, Operation::Convert(options, _) if options.gain_map.is_some())
     }
 
+    /// The target's size.
+    pub(super) fn written(&self, size: Size) -> Size {
+        if matches!(self.task, Operation::Measure) { Size { width: 1, height: 1 } } else { size }
+    }
+
     /// Sources of noise, and a target. The noise fills sRGB, or the source's own space where there
     /// are options, so that those have work to do.
     pub(super) fn memory(&self, size: Size) -> Result<Memory> {
@@ -149,25 +164,20 @@ impl Case {
         };
         let mut noise =
             Image::new(size.width, size.height, Format::new(Depth::U8, Channels::Rgb), space)?;
-        let written = if matches!(self.task, Operation::Measure) {
-            Size { width: 1, height: 1 }
-        } else {
-            size
-        };
         let mut state = 1u32;
         let sources = (0..count).map(|_| {
             noise.samples_mut::<u8>()?.fill_with(|| {
                 state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 (state >> 24) as u8
             });
-            let mut source = self.source.buffer(size)?;
+            let mut source = Buffer::new(self.source.bytes(size))?;
             let room = self.source.target(&mut source, size)?;
             Converter::new(Backend::Cpu)?.convert_frame(noise.view(), room, &Options::default())?;
             Ok(source)
         });
         Ok(Memory {
             sources: sources.collect::<Result<_>>()?,
-            target: self.target.buffer(written)?,
+            target: Buffer::new(self.target.bytes(self.written(size)))?,
         })
     }
 

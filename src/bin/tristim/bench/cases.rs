@@ -120,3 +120,18 @@ pub(super) fn all() -> Result<Vec<Case>> {
     let measured = [screen.clone(), CaseEnd::rgb(Space::SRGB, F32), hdr10].map(measure);
     Ok(both_ways.chain(mapped).chain(measured).chain(differences).chain([with_alpha]).collect())
 }
+
+/// Frames, greys, options and differences, Lab in each pair of depths, and the costliest curve.
+#[cfg(feature = "gpu")]
+pub(super) fn has_its_own_kind_of_kernel(case: &Case) -> bool {
+    let costly = [Space::LAB, Space::REC2100_PQ];
+    !matches!(case.task, Operation::Convert(_, None))
+        || [&case.source, &case.target]
+            .iter()
+            .any(|end| !is_rgb(end) || costly.contains(&end.space))
+}
+
+#[cfg(feature = "gpu")]
+pub(super) fn is_rgb(end: &CaseEnd) -> bool {
+    matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3 && !end.space.is_cmyk())
+}

@@ -1,7 +1,7 @@
 //! Times the GPU back end beside a kernel that only copies, and against the CPU.
 
 use std::io::Write;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use tristim::gpu::{Pass, Pixels};
@@ -10,9 +10,10 @@ use tristim::{
     Backend, Channels, Conversion, Converter, Depth, Format, Options, Result, Space, ToneMap,
 };
 
-use super::case::{Buffer, Case, CaseEnd, Memory, Operation, Storage};
-use super::cases::headline;
-use super::stopwatch::{Stopwatch, buffer, failed};
+use super::case::{Case, CaseEnd};
+use super::cases::{has_its_own_kind_of_kernel, headline, is_rgb};
+use super::resident::Resident;
+use super::stopwatch::{Stopwatch, buffer, failed, race_on_rows};
 use super::timing::{Budget, Size, race, rounded, timed};
 use super::{Args, rows, scaling};
 use crate::common::{Outcome, describe};
@@ -33,7 +34,7 @@ pub(super) fn measure(
         report["gpu"] = scaling::measure(converter, args.size, allowed)?;
         scaling::show(&report["gpu"], out)?;
     } else {
-        cases.retain(|case| args.only.is_some() || is_timed(case));
+        cases.retain(|case| args.only.is_some() || has_its_own_kind_of_kernel(case));
         let mut budget = Budget::new(allowed.mul_f64(0.9), cases.len());
         let (case, pixel) = (headline(), Size { width: 1, height: 1 });
         let mut memory = case.memory(pixel)?;
@@ -100,19 +101,6 @@ fn host_times(device: &wgpu::Device, allowed: Duration) -> Result<[Duration; 2]>
     Ok(times.map(|time| time / PASSES))
 }
 
-/// Frames, greys, options and differences, Lab in each pair of depths, and the costliest curve.
-fn is_timed(case: &Case) -> bool {
-    let costly = [Space::LAB, Space::REC2100_PQ];
-    !matches!(case.task, Operation::Convert(_, None))
-        || [&case.source, &case.target]
-            .iter()
-            .any(|end| !is_rgb(end) || costly.contains(&end.space))
-}
-
-fn is_rgb(end: &CaseEnd) -> bool {
-    matches!(end.storage, Storage::Pixels(format) if format.channels.count() >= 3 && !end.space.is_cmyk())
-}
-
 /// What only moves a case's bytes. From a space to itself, the optimiser leaves no step.
 fn copy_of(case: &Case, size: Size, bytes: usize) -> (Case, Size) {
     if is_rgb(&case.source) && is_rgb(&case.target) {
@@ -123,79 +111,6 @@ fn copy_of(case: &Case, size: Size, bytes: usize) -> (Case, Size) {
     (Case::new(rgba.clone(), rgba), Size { height: bytes.div_ceil(8 * size.width), ..size })
 }
 
-/// A case with its data in main memory and on the device.
-struct Resident {
-    case: Case,
-    size: Size,
-    memory: Memory,
-    pass: Pass,
-    inputs: Vec<wgpu::Buffer>,
-    output: wgpu::Buffer,
-}
-
-impl Resident {
-    fn new(device: &wgpu::Device, case: Case, size: Size) -> Result<Self> {
-        let memory = case.memory(size)?;
-        let upload = |held: &Buffer| {
-            let room =
-                buffer(device, held.bytes().len(), BufferUsages::STORAGE | BufferUsages::COPY_DST)?;
-            device.queue().write_buffer(&room, 0, held.bytes());
-            Ok(room)
-        };
-        let inputs = memory.sources.iter().map(upload).collect::<Result<_>>()?;
-        let output = buffer(device, memory.target.bytes().len(), BufferUsages::STORAGE)?;
-        let (from, to) = (case.source.space.clone(), case.target.space.clone());
-        let pass = match case.task.clone() {
-            Operation::Convert(options, _) => {
-                Pass::new(device, Conversion::new(from, to).with_options(options))
-            }
-            Operation::Compare(difference) => Pass::difference(device, difference),
-            Operation::Measure => Pass::new(device, Conversion::new(from, to)),
-        };
-        Ok(Self { pass: pass?, case, size, memory, inputs, output })
-    }
-
-    fn pixels<'a>(end: &CaseEnd, buffer: &'a wgpu::Buffer, size: Size) -> Pixels<'a> {
-        let (width, height) = (size.width as u32, size.height as u32);
-        match end.storage {
-            Storage::Pixels(format) => {
-                let stride = end.planes(size)[0][0] as u64;
-                Pixels::strided_buffer(buffer, 0, width, height, stride, format)
-            }
-            Storage::Frame(layout, coding) => {
-                let planes = end.planes(size).into_iter().scan(0, |next, [stride, rows]| {
-                    Some((std::mem::replace(next, *next + stride * rows) as u64, stride as u64))
-                });
-                Pixels::buffer_planes(
-                    buffer,
-                    &Vec::from_iter(planes),
-                    width,
-                    height,
-                    layout,
-                    coding,
-                )
-            }
-        }
-    }
-
-    fn kernel(&self, stopwatch: &mut Stopwatch) -> Result<Duration> {
-        let Self { case, size, inputs, output, .. } = self;
-        let map = Self::pixels(&case.source, &inputs[inputs.len() - 1], size.halved());
-        let mut inputs =
-            Vec::from_iter(inputs.iter().map(|it| Self::pixels(&case.source, it, *size)));
-        if case.has_gain_map() {
-            inputs = vec![inputs[0].with_gain_map(&map)];
-        }
-        let output = (!matches!(case.task, Operation::Measure))
-            .then(|| Self::pixels(&case.target, output, *size));
-        stopwatch.time(&self.pass, &inputs, output)
-    }
-
-    fn whole_call(&mut self, converter: &Converter) -> Result<Duration> {
-        timed(|| self.case.run(converter, &mut self.memory, self.size))
-    }
-}
-
 fn measure_case(
     converter: &Converter,
     device: &wgpu::Device,
@@ -204,24 +119,23 @@ fn measure_case(
     frame: Size,
     allowed: Duration,
 ) -> Result<Value> {
-    let started = Instant::now();
-    let mut time = |size: Size, allowed| {
-        let work = Resident::new(device, case.clone(), size)?;
-        let (copy, copy_size) = copy_of(case, size, work.memory.bytes());
-        let mut rivals = [work, Resident::new(device, copy, copy_size)?];
-        race::<4>(allowed, |rival| match rival {
-            0 | 1 => rivals[rival].kernel(stopwatch),
-            _ => rivals[rival - 2].whole_call(converter),
+    let time = |size: Size, allowed| {
+        let memory = case.memory(size)?;
+        let (copy, copy_size) = copy_of(case, size, memory.bytes());
+        let mut memories = [memory, copy.memory(copy_size)?];
+        let rivals = [
+            Resident::new(device, case.clone(), size, (&memories[0], size.height))?,
+            Resident::new(device, copy, copy_size, (&memories[1], copy_size.height))?,
+        ];
+        race::<4>(allowed, |rival| match (rival, &rivals[rival % 2]) {
+            (0 | 1, resident) => resident.time(stopwatch, &[]),
+            (_, Resident { case, size, .. }) => {
+                timed(|| case.run(converter, &mut memories[rival % 2], *size))
+            }
         })
     };
-    // A strip shows how many rows leave time for five rounds.
-    let strip = Size { height: frame.height.min(56), ..frame };
-    let round: Duration = time(strip, Duration::ZERO)?.into_iter().sum();
-    let allowed = allowed.saturating_sub(started.elapsed());
-    let strips = allowed.div_duration_f64(5 * round).max(1.0) as usize;
-    let size = Size { height: frame.height.min(strip.height.saturating_mul(strips)), ..frame };
-    let [kernel, copy_kernel, whole, copy_whole] =
-        time(size, allowed)?.map(|time| size.speed(time));
+    let (size, times) = race_on_rows(frame, allowed, time)?;
+    let [kernel, copy_kernel, whole, copy_whole] = times.map(|time| size.speed(time));
     Ok(json!({
         "name": case.to_string(),
         "height": size.height,

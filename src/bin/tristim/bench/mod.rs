@@ -5,6 +5,8 @@ mod cases;
 mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
+#[cfg(feature = "gpu")]
+mod resident;
 mod scaling;
 #[cfg(feature = "gpu")]
 mod stopwatch;
