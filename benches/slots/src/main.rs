@@ -31,7 +31,9 @@ fn end(end: &CaseEnd, held: Held) -> (End, Place) {
         (Place::texture(SIZE[0], SIZE[1]), Place::buffer(128 << 20, SIZE[0], SIZE[1]));
     match (end.storage, held) {
         (Storage::Pixels(format), Held::Buffer) => (End::buffer(format), buffer),
-        (Storage::Frame(layout, coding), Held::Buffer) => (End::buffer_planes(layout, coding), buffer),
+        (Storage::Frame(layout, coding), Held::Buffer) => {
+            (End::buffer_planes(layout, coding), buffer)
+        }
         (Storage::Frame(layout, coding), Held::Textures(texels)) => {
             (End::planes(texels[0], layout, coding), texture)
         }
@@ -41,13 +43,16 @@ fn end(end: &CaseEnd, held: Held) -> (End, Place) {
 }
 
 fn build(Modelled { case, held, .. }: &Modelled) -> tristim::Result<(Vec<Dispatch>, Kernel)> {
-    let ((input, read), (output, written)) = (end(&case.source, held[0]), end(&case.target, held[1]));
+    let ((input, read), (output, written)) =
+        (end(&case.source, held[0]), end(&case.target, held[1]));
     let conversion = Conversion::new(case.source.space.clone(), case.target.space.clone());
     let (kernel, inputs) = match &case.task {
         Operation::Convert(options, _) => {
             (Kernel::new(&conversion.with_options(options.clone()), input, output)?, 1)
         }
-        Operation::Compare(it) => (Kernel::difference(it, [input; 2], output, &Limits::default())?, 2),
+        Operation::Compare(it) => {
+            (Kernel::difference(it, [input; 2], output, &Limits::default())?, 2)
+        }
         Operation::Measure => unreachable!("no row measures"),
     };
     Ok((kernel.dispatches(&vec![read; inputs], written)?, kernel))
@@ -84,7 +89,10 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             (registers, spills) = (registers.max(compiled.registers), spills + compiled.spills);
         }
         println!("{name:70}{slots:5.0}{budget:8}{accesses:18.1}{registers:11}{spills:8}");
-        if slots.round_ties_even() > f64::from(budget) || accesses.round() > f64::from(most) || spills > 0 {
+        if slots.round_ties_even() > f64::from(budget)
+            || accesses.round() > f64::from(most)
+            || spills > 0
+        {
             eprintln!("error: that kernel is over its budget");
             code = ExitCode::FAILURE;
         }
