@@ -1,12 +1,23 @@
 // NaN and infinity, which are found and made as bits, and never enter any arithmetic.
 
-// Whether a channel is NaN or infinite. A compiler may assume that no float is, so this tests bits.
-fn is_non_finite(bits: vec3u) -> bool {
-    return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
+// A compiler may assume that no float is NaN or infinite, so these test bits.
+fn is_non_finite(bits: u32) -> bool {
+    return (bits & 0x7f800000u) == 0x7f800000u;
+}
+
+fn has_nan(bits: vec3u) -> bool {
+    let sizes = bits & vec3u(0x7fffffffu);
+    return max(max(sizes.x, sizes.y), sizes.z) > 0x7f800000u;
 }
 
 fn black_if(non_finite: bool, bits: vec3u) -> vec3f {
     return bitcast<vec3f>(select(bits, vec3u(0u), non_finite));
+}
+
+// A colour that is safe to compute with: an infinite channel counts as 65504, with its sign.
+fn finite_color(non_finite: bool, bits: vec3u) -> vec3f {
+    let is_infinite = (bits & vec3u(0x7fffffffu)) == vec3u(0x7f800000u);
+    return black_if(non_finite, select(bits, bits - vec3u(0x7f800000u - 0x477fe000u), is_infinite));
 }
 
 fn nan_if(non_finite: bool, c: vec3f) -> vec3u {

@@ -31,13 +31,14 @@ fn whiten(c: vec3f, lit: vec3f, levels: vec2f, per_peak: f32) -> vec3f {
     return min(c + (white - c) * (pull / (1.0 + pull)), vec3f(white));
 }
 
-// Khronos PBR Neutral. Far below zero the result is white anyway, and the square would overflow.
-fn neutral(color: vec3f) -> vec3f {
+// Khronos PBR Neutral, up to the peak `top`. Far below zero the result is white anyway, and the
+// square would overflow.
+fn neutral(color: vec3f, top: f32, per_top: f32) -> vec3f {
     let held = max(color, vec3f(-1e12));
     let x = min(smallest(held), 0.08);
     let c = held - (x - 6.25 * x * x);
-    let peak = max(largest(c), 0.76);
+    let peak = max(largest(c) * per_top, 0.76);
     let new_peak = min(1.0 - 0.24 * 0.24 / (peak - 0.52), peak);
     let kept = 1.0 / (0.15 * (peak - new_peak) + 1.0);
-    return select(c, (c / peak * kept + (1.0 - kept)) * new_peak, peak > 0.76);
+    return select(c, (c / peak * kept + (top - top * kept)) * new_peak, peak > 0.76);
 }

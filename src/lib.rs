@@ -57,9 +57,9 @@
 //!
 //! # Compatibility
 //!
-//! Code that is written against this API, the command's flags or the shaders' entry points keeps
-//! working in later releases. A result may move within its tolerance, or be corrected. The wording
-//! of messages, and when [`Backend::Auto`] takes a GPU, may change.
+//! A program that follows the manual keeps working, and stored files keep opening. Any other item may
+//! change, with the upgrade step in `CHANGELOG.md`. A result may move within its tolerance, or be
+//! corrected. The wording of messages, and when [`Backend::Auto`] takes a GPU, may change.
 //!
 //! wgpu's types are part of the API, so the `gpu` feature and `tristim::wgpu` stay on wgpu 31.
 //! Other major versions come beside it, each under a feature and a module of its own.

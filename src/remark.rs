@@ -46,6 +46,22 @@ impl Remark {
         Self { kind, file: None, text: escaped(text) }
     }
 
+    /// Whether it tells of something that an output lacks.
+    pub fn is_loss(&self) -> bool {
+        matches!(self.kind, RemarkKind::Loss | RemarkKind::Metadata | RemarkKind::Clipping)
+    }
+
+    /// One file's remarks, with all that it lost told in one.
+    pub fn merged(mut remarks: Vec<Self>) -> Vec<Self> {
+        let losses = Vec::from_iter(remarks.extract_if(.., |remark| remark.is_loss()));
+        let join = |all: Self, next: Self| Self {
+            text: format!("{}. Also, {}", all.text, next.text),
+            ..all
+        };
+        remarks.extend(losses.into_iter().reduce(join));
+        remarks
+    }
+
     #[cfg(feature = "io")]
     pub(crate) fn about(self, file: &std::path::Path) -> Self {
         Self { file: Some(file.to_owned()), ..self }

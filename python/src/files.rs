@@ -2,28 +2,37 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
-use tristim::io::{ErrorKind, FileFormat, FileOptions, Input, ReadOptions, Reader};
+use tristim::io::{ErrorKind, Event, FileFormat, FileOptions, Input, ReadOptions, Reader};
 use tristim::video::{Layout, Source};
 use tristim::{
-    Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, ViewMut,
+    Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, Remark, ViewMut,
 };
 
 use crate::array::Array;
 use crate::error::{parse, raise, raise_for_file};
 use crate::keywords::{Warning, reworded, warnings};
 use crate::process::{Process, Threads};
-use crate::request::Request;
+use crate::request::{Peak, Request};
 use crate::space::Space;
 
 /// How often a long conversion looks for Ctrl-C.
 const HEARTBEAT: Duration = Duration::from_millis(50);
+
+/// How long it then waits for the band that is under way.
+const GRACE: Duration = Duration::from_millis(200);
+
+/// The states of work that can be interrupted.
+const RUNNING: u8 = 0;
+const COMMITTING: u8 = 1;
+const CANCELLED: u8 = 2;
 
 /// About how many pixels are read at a time.
 const BAND_PIXELS: usize = 1 << 20;
@@ -34,7 +43,8 @@ const BAND_PIXELS: usize = 1 << 20;
 pub(crate) struct Reading<'py> {
     source: Option<Bound<'py, Space>>,
     max_pixels: Option<u64>,
-    gain_map: bool,
+    /// `None` leaves the choice to the file.
+    gain_map: Option<bool>,
 }
 
 /// The others, but for those of a [`Request`].
@@ -45,8 +55,11 @@ pub(crate) struct Writing<'py> {
     depth: Option<String>,
     gray: bool,
     background: String,
-    /// With a gain map, which a request does not know of.
+    /// A request would refuse these without a map, which may yet be chosen.
+    source_peak: Option<Peak>,
     target_peak: Option<f64>,
+    no_tone_map: bool,
+    preserve_black: bool,
     quality: u8,
     compression: String,
     clobber: bool,
@@ -84,8 +97,11 @@ impl Writing<'_> {
         let mut file = FileOptions::to(request.target.space.clone());
         (file.options, file.to_profile) = (request.options.clone(), profile(&self.target_profile)?);
         (file.from, file.max_pixels) = (reading.options().space, reading.max_pixels);
-        (file.gain_map, file.options.target_peak) =
-            (reading.gain_map, self.target_peak.or(file.options.target_peak));
+        (file.gain_map, file.no_gain_map) =
+            (reading.gain_map == Some(true), reading.gain_map == Some(false));
+        (file.no_tone_map, file.preserve_black) = (self.no_tone_map, self.preserve_black);
+        file.options.target_peak = self.target_peak;
+        self.source_peak.iter().for_each(|peak| peak.apply(&mut file.options));
         (file.depth, file.gray, file.background) =
             (named(&self.depth)?, self.gray, parse(&self.background)?);
         (file.quality, file.compression) = (self.quality, parse(&self.compression)?);
@@ -108,6 +124,8 @@ impl Writing<'_> {
     }
 }
 
+type Choices = Vec<(&'static str, String)>;
+
 /// Converts a file, or writes an array whose samples the request's source describes.
 #[pyfunction]
 pub(crate) fn convert_file(
@@ -116,7 +134,7 @@ pub(crate) fn convert_file(
     request: &Request,
     reading: Reading,
     writing: Writing,
-) -> PyResult<Vec<Warning>> {
+) -> PyResult<(Vec<Warning>, Choices)> {
     let (py, mut options) = (input.py(), writing.options(request, &reading)?);
     let (process, backend) = (Process::current(py), request.backend);
     let input = match input.extract::<PathBuf>() {
@@ -130,11 +148,14 @@ pub(crate) fn convert_file(
             image.into()
         }
     };
-    let outcome = interruptibly(py, |is_cancelled| {
+    let outcome = interruptibly(py, move |state| {
         let converter = process.converter(backend, 0)?;
-        let observer = |_: tristim::io::Event| match is_cancelled.load(Relaxed) {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
+        let observer = |event: Event| {
+            let next = if matches!(event, Event::Commit) { COMMITTING } else { RUNNING };
+            match state.fetch_update(Relaxed, Relaxed, |now| (now != CANCELLED).then_some(next)) {
+                Ok(_) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
         };
         process
             .install(Threads::All, || Ok(converter.convert_file(input, output, &options, observer)))
@@ -144,30 +165,34 @@ pub(crate) fn convert_file(
             process.forget_device();
         }
     });
-    Ok(warnings(report.map_err(raise_for_file)?.remarks))
+    let report = report.map_err(raise_for_file)?;
+    Ok((warnings(Remark::merged(report.remarks)), report.choices))
 }
 
-/// Runs `work` on another thread. If this one gets a signal meanwhile, it sets the flag and waits.
-fn interruptibly<T: Send>(py: Python, work: impl FnOnce(&AtomicBool) -> T + Send) -> PyResult<T> {
-    let is_cancelled = &AtomicBool::new(false);
-    py.detach(|| {
-        std::thread::scope(|scope| {
-            let (sender, result) = mpsc::channel();
-            let worker = std::thread::Builder::new()
-                .spawn_scoped(scope, move || _ = sender.send(work(is_cancelled)))?;
-            loop {
-                match result.recv_timeout(HEARTBEAT) {
-                    Ok(result) => return Ok(result),
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals())
-                            .inspect_err(|_| is_cancelled.store(true, Relaxed))?;
-                    }
-                    Err(RecvTimeoutError::Disconnected) => {
-                        std::panic::resume_unwind(worker.join().expect_err("it sent no result"))
-                    }
+/// Runs `work` on another thread. If this one gets a signal meanwhile, it cancels the work. It does
+/// not wait for a decoder that takes its whole picture in one step, but does for a file's commit.
+fn interruptibly<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce(&AtomicU8) -> T + Send + 'static,
+) -> PyResult<T> {
+    let (state, (sender, result)) = (Arc::new(AtomicU8::new(RUNNING)), mpsc::channel());
+    let shared = state.clone();
+    let worker = std::thread::Builder::new().spawn(move || _ = sender.send(work(&shared)))?;
+    py.detach(move || {
+        loop {
+            match result.recv_timeout(HEARTBEAT) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => {
+                    Python::attach(|py| py.check_signals()).inspect_err(|_| {
+                        let is_committing = state.swap(CANCELLED, Relaxed) == COMMITTING;
+                        _ = result.recv_timeout(if is_committing { Duration::MAX } else { GRACE });
+                    })?;
+                }
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(worker.join().expect_err("it sent no result"))
                 }
             }
-        })
+        }
     })
 }
 
@@ -199,7 +224,7 @@ type Read<'py> = (Bound<'py, PyByteArray>, [usize; 3], String, Space, Vec<Warnin
 pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyResult<Read<'py>> {
     let (options, process) = (reading.options(), Process::current(py));
     let mut reader = py.detach(|| Reader::open(&path, &options)).map_err(raise_for_file)?;
-    let wants_map = reading.gain_map;
+    let wants_map = reading.gain_map == Some(true);
     let mut read_map = || if wants_map { reader.read_gain_map() } else { Ok(None) };
     let map = py.detach(|| process.install(Threads::All, || Ok(read_map())));
     let map = map.map_err(raise)?.map_err(raise_for_file)?;
@@ -222,10 +247,18 @@ pub(crate) fn read<'py>(py: Python<'py>, path: PathBuf, reading: Reading) -> PyR
     );
     let (row, rows) = (info.width * format.bytes(), (BAND_PIXELS / info.width.max(1)).max(1));
     let converter = Converter::new(Backend::Cpu).map_err(raise)?;
+    // Such a file is decoded whole for its first band.
+    let mut first = None;
+    if !info.streams && info.width * info.height > BAND_PIXELS {
+        (first, reader) = interruptibly(py, move |_| {
+            (Some(process.install(Threads::All, || Ok(reader.read_rows(rows)))), reader)
+        })?;
+    }
+    let mut first = first.transpose().map_err(raise)?;
     let samples = PyByteArray::new_with(py, row.saturating_mul(info.height), |samples| {
         for band in samples.chunks_mut((row * rows).max(1)) {
             let fill = || {
-                let image = match reader.read_rows(rows) {
+                let image = match first.take().unwrap_or_else(|| reader.read_rows(rows)) {
                     Ok(image) => image,
                     Err(error) => return Ok(Err(error)),
                 };

@@ -14,7 +14,7 @@ pub(crate) fn warnings(remarks: Vec<Remark>) -> Vec<Warning> {
 }
 
 /// Words that follow a flag and are not its value.
-const PROSE: [&str; 7] = ["decides", "does", "is", "keeps", "must", "needs", "they"];
+const PROSE: [&str; 8] = ["decides", "does", "or", "is", "keeps", "must", "needs", "they"];
 
 /// The text with `--tone-map photo` as `tone_map="photo"`, and so on.
 pub(crate) fn reworded(text: &str) -> String {
@@ -25,8 +25,10 @@ pub(crate) fn reworded(text: &str) -> String {
         let keyword = match flag.strip_prefix("--").filter(is_name) {
             Some("from") => "source".to_owned(),
             Some("to") => "target".to_owned(),
-            // This one is another program's.
-            _ if result.iter().any(|earlier| earlier == "ociobakelut") => flag.to_owned(),
+            Some(name) if name.starts_with("no-") => {
+                result.push(format!("{}=False{end}", name[3..].replace('-', "_")));
+                continue;
+            }
             Some(name) => name.replace('-', "_"),
             None => flag.to_owned(),
         };

@@ -35,9 +35,18 @@ struct Look<'py> {
 }
 
 #[derive(FromPyObject)]
-enum Peak {
+pub(crate) enum Peak {
     Given(f64),
     Named(String),
+}
+
+impl Peak {
+    pub(crate) fn apply(&self, options: &mut Options) {
+        match self {
+            Self::Given(peak) => options.source_peak = Some(*peak),
+            Self::Named(name) => options.auto_source_peak = name == "auto",
+        }
+    }
 }
 
 impl Look<'_> {
@@ -49,11 +58,7 @@ impl Look<'_> {
         options.black_point_compensation = self.black_point_compensation;
         options.lut = self.lut.map(|lut| lut.get().0.clone());
         options.tone_map = self.tone_map.as_deref().map(parse).transpose()?;
-        match self.source_peak {
-            Some(Peak::Given(peak)) => options.source_peak = Some(peak),
-            Some(Peak::Named(name)) => options.auto_source_peak = name == "auto",
-            None => {}
-        }
+        self.source_peak.iter().for_each(|peak| peak.apply(options));
         (options.target_peak, options.dither) = (self.target_peak, self.dither);
         options.gamut_map = self.gamut_map.as_deref().map(parse).transpose()?;
         Ok(())
@@ -188,9 +193,10 @@ impl Request {
     }
 
     /// The cube that stands for this conversion.
-    fn bake(&self, py: Python, size: usize) -> PyResult<Lut> {
+    fn bake(&self, py: Python, size: usize, shaper: bool) -> PyResult<Lut> {
         let process = Process::current(py);
-        let bake = || tristim::Lut::from_conversion(&self.conversion(), size);
+        let make = if shaper { tristim::Lut::from_conversion } else { tristim::Lut::cube_of };
+        let bake = || make(&self.conversion(), size);
         py.detach(|| process.install(Threads::All, bake)).map(Lut).map_err(raise)
     }
 }

@@ -76,6 +76,10 @@ impl Space {
     }
 
     fn name(&self) -> String {
+        self.0.name()
+    }
+
+    fn __str__(&self) -> String {
         self.0.to_string()
     }
 

@@ -70,7 +70,7 @@ def test_a_press_is_pickled_for_dask():
 @pytest.mark.parametrize(("name", "within"), [("a.tif", 0), ("a.jpg", 3)])
 def test_files_go_to_and_from_pillow(name, within, tmp_path):
     path, inks = tmp_path / name, INKS[:2, :3].repeat(16, 0).repeat(16, 1)
-    tristim.write(path, inks, SWOP, quality=100)
+    tristim.write(path, inks, SWOP, **({"quality": 100} if path.suffix == ".jpg" else {}))
     image = Image.open(io.BytesIO(path.read_bytes()))
     assert (image.mode, image.info["icc_profile"]) == ("CMYK", SWOP.read_bytes())
     assert largest_error(image, inks) <= within

@@ -63,7 +63,7 @@ def test_a_value_that_is_not_finite_in_float32_affects_only_its_pixel(bad, backe
     lab = convert(
         [[0.5, 0.5, 0.5], [0.5, bad, 0.5], [2.0, -1.0, 0.5]], "srgb", "lab", backend=backend
     )
-    assert np.isnan(lab).sum(axis=1).tolist() == [0, 3, 0]
+    assert np.isnan(lab).sum(axis=1).tolist() == [0, 3 if np.isnan(bad) else 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -36,11 +36,7 @@ impl Conversion {
             "rec2100-hlg is the scene's light, as in CSS; players take HLG as a display's light, \
              which is the space rec2100-hlg-display",
         );
-        let changes = self.source != self.target || options.maps() || options.backdrop.is_some();
-        let separation = (self.source.is_cmyk() && self.target.is_cmyk() && changes).then_some(
-            "the inks are separated afresh from their colours, so black text may become four inks",
-        );
-        let texts = [dim_target.as_deref(), idle_peak, scene_light, separation];
+        let texts = [dim_target.as_deref(), idle_peak, scene_light];
         texts.into_iter().flatten().map(|text| Remark::new(RemarkKind::Options, text)).collect()
     }
 
@@ -69,6 +65,12 @@ impl Difference {
 /// The luminance of an RGB space's grey, which is 1 for SDR's white.
 pub(crate) fn grey_light(space: &Space, value: f64) -> f64 {
     Conversion::new(space.clone(), Space::XYZ).color([value; 3])[1]
+}
+
+/// Whether a space's codes reach above white, as those of PQ, HLG and the log curves do.
+#[cfg(feature = "io")]
+pub(crate) fn is_hdr(space: &Space) -> bool {
+    *space == Space::ICTCP || space.is_rgb() && grey_light(space, 1.0) > 1.5
 }
 
 /// Whether an RGB space's values are in proportion to light.

@@ -195,7 +195,7 @@ impl Converter {
     }
 
     /// Measures how different two pictures look at each pixel, row by row. Each has its own space
-    /// and format. Alpha does not count, and a colour that is not finite gives NaN.
+    /// and format. Alpha does not count, and a colour with a NaN gives NaN.
     ///
     /// ```
     /// use tristim::{Backend, Channels, Converter, Formula, Space, View};

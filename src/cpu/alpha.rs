@@ -52,13 +52,16 @@ pub(super) fn lay_over<S: Simd>(simd: S, tile: &mut Tile, behind: [f32; 3], is_w
     });
 }
 
-/// Sets the tile's `non_finite`.
+/// Takes infinite channels to the largest half float, and sets the tile's `non_finite`.
 pub(super) fn find_non_finite(tile: &mut Tile, uses_alpha: bool, is_cmyk: bool) {
     let Tile { count, color, black, alpha, non_finite, .. } = tile;
-    for (i, is_non_finite) in non_finite[..*count].iter_mut().enumerate() {
-        let mut rows =
-            color.iter().chain(uses_alpha.then_some(&*alpha)).chain(is_cmyk.then_some(&*black));
-        *is_non_finite = rows.any(|row| !row.0[i].is_finite());
+    let non_finite = &mut non_finite[..*count];
+    non_finite.iter_mut().zip(&alpha.0).for_each(|(it, v)| *it = uses_alpha && !v.is_finite());
+    for row in color.iter_mut().chain(is_cmyk.then_some(black)) {
+        for (v, is_non_finite) in row.0.iter_mut().zip(&mut *non_finite) {
+            *is_non_finite |= v.is_nan();
+            *v = if v.is_infinite() { 65_504f32.copysign(*v) } else { *v };
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::lut::{curve, place, tetrahedron};
 use super::math::positive_power;
 use super::tile::{Row, Tile, sweep, vectorized};
 use super::wide::Floats;
-use crate::plan::single;
+use crate::plan::{BLACK_REACH, single};
 use crate::space::{Grid, Shaper};
 use crate::video::BLACK;
 
@@ -15,18 +15,20 @@ use crate::video::BLACK;
 const CHANNELS: [usize; 4] = [0, 1, 2, BLACK];
 
 pub(super) fn shape<S: Simd>(simd: S, tile: &mut Tile, shapers: &[Shaper]) {
-    for (shaper, i) in shapers.iter().zip(CHANNELS) {
-        match *shaper {
-            Shaper::Table(ref table) => {
-                let last = (table.len() - 1) as f32;
-                curve::<S, 2>(simd, tile, i, table, [0.0, last, last]);
-            }
-            Shaper::Power(numbers) => {
-                let [g, a, b, c, d, e, f] = single(numbers);
-                sweep!(simd, tile, i, |v| v
-                    .lt(d)
-                    .select(v.mul_add(c, f), positive_power(v.mul_add(a, b), g) + e));
-            }
+    shapers.iter().zip(CHANNELS).for_each(|(shaper, i)| shape_channel(simd, tile, shaper, i));
+}
+
+fn shape_channel<S: Simd>(simd: S, tile: &mut Tile, shaper: &Shaper, i: usize) {
+    match *shaper {
+        Shaper::Table(ref table) => {
+            let last = (table.len() - 1) as f32;
+            curve::<S, 2>(simd, tile, i, table, [0.0, last, last]);
+        }
+        Shaper::Power(numbers) => {
+            let [g, a, b, c, d, e, f] = single(numbers);
+            sweep!(simd, tile, i, |v| v
+                .lt(d)
+                .select(v.mul_add(c, f), positive_power(v.mul_add(a, b), g) + e));
         }
     }
 }
@@ -76,9 +78,30 @@ fn grid_of<S: Simd, const NODES: usize>(simd: S, tile: &mut Tile, grid: &Grid) {
     });
 }
 
-pub(super) fn overprint(tile: &mut Tile) {
-    for row in &mut tile.color {
-        let inks = row.0[..tile.count].iter_mut().zip(&tile.black.0);
-        inks.for_each(|(ink, black)| *ink = (1.0 - *ink) * (1.0 - black));
-    }
+pub(super) fn note_black<S: Simd>(simd: S, tile: &mut Tile) {
+    let Tile { count, color: [c, m, y], black, noted: [kept, given], .. } = tile;
+    *given = *black;
+    vectorized!(simd, {
+        for at in Row::blocks::<S>(0, *count) {
+            let most = Floats::read(simd, &c.0[at..]).max(Floats::read(simd, &m.0[at..]));
+            let most = most.max(Floats::read(simd, &y.0[at..])).max(0.0);
+            most.mul_add(-1.0 / BLACK_REACH as f32, 1.0).max(0.0).write(&mut kept.0[at..]);
+        }
+    });
+}
+
+pub(super) fn keep_black<S: Simd>(simd: S, tile: &mut Tile, curve: &Shaper) {
+    std::mem::swap(&mut tile.black, &mut tile.noted[1]);
+    shape_channel(simd, tile, curve, BLACK);
+    let Tile { count, color, black, noted: [kept, separated], .. } = tile;
+    vectorized!(simd, {
+        for at in Row::blocks::<S>(0, *count) {
+            let kept = Floats::read(simd, &kept.0[at..]);
+            for row in color.iter_mut() {
+                (Floats::read(simd, &row.0[at..]) * (1.0 - kept)).write(&mut row.0[at..]);
+            }
+            let rest = Floats::read(simd, &separated.0[at..]) * (1.0 - kept);
+            Floats::read(simd, &black.0[at..]).mul_add(kept, rest).write(&mut black.0[at..]);
+        }
+    });
 }

@@ -56,6 +56,8 @@ pub(super) struct Tile {
     pub weight: Row,
     /// For a step's own use.
     pub spare: [Row; 2],
+    /// How nearly the source's black ink was alone, and that ink.
+    pub noted: [Row; 2],
     pub pairs: Pairs,
     /// Each pixel's samples of a gain map, and the row of the map from which they come.
     pub map_samples: [Row; 3],
@@ -120,6 +122,7 @@ impl Tile {
             alpha: row,
             weight: row,
             spare: [row; 2],
+            noted: [row; 2],
             pairs: Pairs([0; _]),
             map_samples: [row; 3],
             map_line: Vec::new(),

@@ -101,15 +101,15 @@ fn eetf<S: Simd>(x: Floats<S>, curve: &ToneCurve) -> Floats<S> {
 }
 
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn neutral<S: Simd>(c: Colors<S>) -> Colors<S> {
+pub(super) fn neutral<S: Simd>(c: Colors<S>, top: f32) -> Colors<S> {
     // Far below zero the result is white anyway, and the square would overflow.
     let c = channels!(c, |v| v.max(-1e12));
     let x = smallest(c).min(0.08);
     let offset = (x * x).mul_add(-6.25, x);
     let c = channels!(c, |v| v - offset);
-    let peak = largest(c).max(0.76);
+    let peak = (largest(c) * top.recip()).max(0.76);
     let new_peak = (1.0 - Floats::splat(x.simd(), 0.24 * 0.24) / (peak - 0.52)).min(peak);
     let kept = Floats::splat(x.simd(), 1.0) / (peak - new_peak).mul_add(0.15, 1.0);
-    let (scale, lift) = (kept * new_peak / peak, (1.0 - kept) * new_peak);
+    let (scale, lift) = (kept * new_peak / peak, (1.0 - kept) * new_peak * top);
     peak.gt(0.76).pick(channels!(c, |v| v.mul_add(scale, lift)), c)
 }

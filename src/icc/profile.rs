@@ -7,12 +7,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::matrix::{Colorants, gray_space};
-use super::tags::Tags;
+use super::tags::{Tags, is_cut_short};
 use super::{Unfit, device, table};
 use crate::error::{Error, Result};
 use crate::pixel::Channels;
 use crate::space::{Space, h273};
-use crate::text::escaped;
+use crate::text::{escaped, is_unprintable};
 
 /// The longest profile that is opened. JPEG has room for 16,707,345 bytes.
 const LONGEST: u64 = 16_000_000;
@@ -75,6 +75,7 @@ impl Profile {
 
     fn parse(bytes: &[u8]) -> Result<Self, String> {
         match Self::survey(bytes) {
+            _ if is_cut_short(bytes) => Err("it is cut short".to_owned()),
             Ok(Self { space: Err(Unfit::Damaged(why)), .. }) => Err(why),
             outcome => outcome.map_err(|unfit| unfit.why().to_owned()),
         }
@@ -115,13 +116,16 @@ impl Profile {
             (.., None) => refuse("it lacks the tables from its inks to colours"),
             _ => device::space(&bytes, &tags, sound),
         };
-        Ok(Self { description: tags.description(), bytes, space, channels, matrix_space })
+        let description = tags.description().map(|text| text.replace(is_unprintable, ""));
+        let is_gray = channels == Some(Channels::Gray);
+        let space = space.map(|space| space.of_profile(is_gray, description.as_deref()));
+        Ok(Self { description, bytes, space, channels, matrix_space })
     }
 
     /// The space that the profile defines.
     ///
     /// That of a matrix and curves is a built-in one if it matches to within a profile's rounding,
-    /// and a grey profile gives its curve to the primaries of sRGB. A profile of tables is run as it
+    /// and a grey profile gives a [grey](Space::is_gray) one. A profile of tables is run as it
     /// is, by [`Options::intent`](crate::Options::intent). If it has a matrix too, its tables count.
     ///
     /// # Errors

@@ -7,6 +7,20 @@ pub(crate) fn has_signature(bytes: &[u8]) -> bool {
     bytes.get(36..40) == Some(b"acsp")
 }
 
+/// Whether a profile lacks some of the tags' contents that its header promises.
+pub(crate) fn is_cut_short(bytes: &[u8]) -> bool {
+    let lacks = |entry: &[u8; 12]| contents(bytes, Cursor(&entry[4..])).is_err();
+    let lacks_a_tag = |tags: Tags| tags.entries.iter().any(lacks);
+    let length = Cursor(bytes).integer(4).unwrap_or(0);
+    has_signature(bytes) && length > bytes.len() && Tags::new(bytes).map_or(true, lacks_a_tag)
+}
+
+/// What an entry's offset and length lead to.
+fn contents<'a>(bytes: &'a [u8], mut entry: Cursor) -> Result<Cursor<'a>, Unfit> {
+    let (offset, length) = (entry.integer(4)?, entry.integer(4)?);
+    Ok(Cursor(Cursor(bytes).skip(offset)?.take(length)?))
+}
+
 /// The bytes that are still to be read. Nothing is allocated for more than they hold.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a>(pub &'a [u8]);
@@ -101,9 +115,7 @@ impl<'a> Tags<'a> {
 
     /// A tag's contents, from the name of its type on.
     pub(super) fn get(&self, name: &[u8]) -> Result<Option<Cursor<'a>>, Unfit> {
-        let Some(mut entry) = self.entry(name) else { return Ok(None) };
-        let (offset, length) = (entry.integer(4)?, entry.integer(4)?);
-        Ok(Some(Cursor(Cursor(self.bytes).skip(offset)?.take(length)?)))
+        self.entry(name).map(|entry| contents(self.bytes, entry)).transpose()
     }
 
     pub(super) fn xyz(&self, name: &[u8]) -> Result<Option<[f64; 3]>, Unfit> {

@@ -57,7 +57,7 @@ pub(crate) fn profile(space: &Space, is_gray: bool) -> Option<Vec<u8>> {
     let (rgb, adaptation) = (space.as_rgb()?, adaptation(space.white()));
     let xyz = |xyz: [f64; 3]| tag(b"XYZ ", &[&numbers(&xyz)]);
     let mut tags = vec![
-        (b"desc", text(&format!("{space}{}", if is_gray { ", grey" } else { "" }))),
+        (b"desc", text(&format!("{}{}", space.name(), if is_gray { ", grey" } else { "" }))),
         (b"cprt", text("Public Domain")),
         (b"wtpt", xyz(CONNECTION_WHITE)),
         (b"chad", tag(b"sf32", &[&numbers(adaptation.0.as_flattened())])),

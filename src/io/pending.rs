@@ -23,7 +23,10 @@ impl Pending {
         match fs::metadata(&target) {
             Ok(_) if !clobber => return Err(refused(io::ErrorKind::AlreadyExists.into())),
             Ok(old) if !old.is_file() => return Err(Fault::invalid("it is not a regular file")),
-            Ok(old) if cfg!(windows) && old.permissions().readonly() => return Err(protected()),
+            Ok(old) if old.permissions().readonly() => {
+                let cause = "it is read-only; make it writable, or name another output";
+                return Err(Fault::new(ErrorKind::System(io::ErrorKind::PermissionDenied), cause));
+            }
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => {}
         }

@@ -17,7 +17,7 @@ use super::options::ReadOptions;
 use super::orient::{Turn, Upright};
 use super::stored::{Model, Stored, buffer};
 use super::stream::Stream;
-use super::tags::{PEAK_CHUNKS, PEAKS};
+use super::tags::{PEAK_CHUNKS, PEAKS, find_text_tag};
 use crate::pixel::{Depth, Format, Image};
 use crate::plan::GainMap;
 use crate::space::Space;
@@ -72,12 +72,16 @@ pub struct Info {
     pub streams: bool,
     /// Whether the file has more than is read: pages, frames, channels or a margin.
     pub partial: bool,
+    /// Whether tristim wrote it, by its text tag.
+    pub is_from_tristim: bool,
     /// All else that the file holds: its resolution, EXIF, XMP, text and so on.
     pub metadata: Metadata,
     /// What a user should hear about the file: what is left out, and what had to be assumed.
     pub remarks: Vec<String>,
     /// How many of those, from the first, are on what is not read.
     pub(super) omissions: usize,
+    pub(super) model: Model,
+    pub(super) has_profile: bool,
 }
 
 /// What a file holds, from its header alone. Unlike [`Reader::open`], it accepts a picture of any
@@ -164,6 +168,9 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
         metadata,
         remarks,
         omissions: header.omissions.len(),
+        model: header.stored.model,
+        has_profile: header.tags.profile().is_some(),
+        is_from_tristim: find_text_tag(&header.tags.text).is_some(),
     }
 }
 
@@ -267,7 +274,7 @@ impl Reader {
         // Such an array is more likely a list of colours than a picture.
         if is_array && header.stored.model == Model::Gray {
             space.check_rgb("an array that is not (H, W, 3) or (H, W, 4) is grey, and")?;
-        } else if is_array && matches!(recipe, Recipe::Overprint) {
+        } else if is_array && matches!(recipe, Recipe::Swop(_)) {
             let why = format!(
                 "an array of ({}, {}, 5) is CMYK with alpha, and needs a press's profile; for other spaces it must be (H, W, 3) or (H, W, 4)",
                 header.height, header.width

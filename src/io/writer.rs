@@ -19,6 +19,7 @@ use super::pending::Pending;
 use super::quantise::Quantiser;
 use super::stored::{Stored, buffer};
 use super::stream::Stream;
+use crate::icc::tags::is_cut_short;
 use crate::pixel::{Depth, Format, View};
 use crate::plan::Codes;
 use crate::space::Space;
@@ -276,8 +277,10 @@ fn check(
         format!("{file_format} cannot hold a picture of no pixels; use NPY")
     } else if !(1..=100).contains(&options.quality) {
         format!("the quality must be from 1 to 100, not {}", options.quality)
+    } else if space.device().is_some_and(|device| is_cut_short(&device.profile)) {
+        format!("the profile of {space} is cut short, and other programs could not use it")
     } else if let Some(profile) = &options.profile
-        && profile.space()?.scene_referred() != space.scene_referred()
+        && profile.space()?.colored().scene_referred() != space.colored().scene_referred()
     {
         format!("the profile is of {}, and the pixels are in {space}", profile.space()?)
     } else {

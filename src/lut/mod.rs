@@ -68,6 +68,24 @@ impl Lut {
         Table::new(true, size, colors).map(Self::of)
     }
 
+    /// This cube behind a table for each channel.
+    pub(crate) fn behind(mut self, shaper: Self) -> Self {
+        self.tables.splice(..0, shaper.tables);
+        self
+    }
+
+    /// The input that lies a part of the way along the last table. A shaper must rise from 0 to 1.
+    pub(crate) fn input_at(&self, part: f64, channel: usize) -> f64 {
+        let [min, max] = self.domain().map(|end| end[channel]);
+        let [shaper, _] = &self.tables[..] else { return min + part * (max - min) };
+        let colors = shaper.colors();
+        let next =
+            colors.partition_point(|it| f64::from(it[channel]) < part).clamp(1, shaper.size - 1);
+        let [low, high] = [next - 1, next].map(|i| f64::from(colors[i][channel]));
+        let within = if high > low { ((part - low) / (high - low)).clamp(0.0, 1.0) } else { 0.0 };
+        min + (max - min) * ((next - 1) as f64 + within) / (shaper.size - 1) as f64
+    }
+
     fn of(table: Table) -> Self {
         Self { title: None, tables: vec![table] }
     }

@@ -42,13 +42,14 @@ impl Lut {
         Self::from_cube(&bytes).or_else(|as_cube| {
             let start = text::decode(&bytes[..bytes.len().min(4096)]);
             let by_name = FOREIGN.iter().find(|format| has(format.1));
-            let foreign = by_name.or_else(|| FOREIGN.iter().find(|format| start.contains(format.2)));
+            let foreign =
+                by_name.or_else(|| FOREIGN.iter().find(|format| start.contains(format.2)));
             match foreign {
                 _ if has("3dl") => Self::from_3dl(&bytes),
                 _ if start.to_ascii_uppercase().contains("D_SIZE") => Err(as_cube),
                 Some((name, extension, _)) => invalid(format!(
-                    "{name} tables (.{extension}) are not supported; convert it to .cube first, for \
-                     example with OpenColorIO: ociobakelut --lut FILE --format resolve_cube OUT.cube"
+                    "{name} tables (.{extension}) are not supported; convert it to .cube first, with a \
+                     shaper if it takes light above 1, as ociobakelut does when it is given a shaper space"
                 )),
                 None if has("cube") => Err(as_cube),
                 None => Self::from_3dl(&bytes).or(Err(as_cube)),

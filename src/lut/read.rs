@@ -47,6 +47,8 @@ struct Cube {
 
 impl Cube {
     fn read(&mut self, line: &str) -> Result<()> {
+        // As a table with a shaper has its title written.
+        let line = line.strip_prefix("# ").filter(|it| it.starts_with("TITLE \"")).unwrap_or(line);
         let bare = line.split('#').next().unwrap_or_default().trim_end();
         let (word, rest) = bare.split_at(bare.find(ends_word).unwrap_or(bare.len()));
         if bare.is_empty() {

@@ -19,6 +19,8 @@ impl Lut {
     fn write(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let has_shaper = self.tables.len() > 1;
         if let Some(title) = self.title() {
+            // OpenColorIO refuses a title in Resolve's form.
+            out.write_str(if has_shaper { "# " } else { "" })?;
             writeln!(out, "TITLE \"{title}\"")?;
         }
         for table in &self.tables {

@@ -108,7 +108,7 @@ impl Codes {
         })
     }
 
-    /// What is stored, before rounding, for a pixel that is not finite. A frame's chroma is
+    /// What is stored, before rounding, for a pixel with a NaN. A frame's chroma is
     /// shared, so there it counts as a grey's.
     pub(crate) fn for_non_finite(&self) -> [f64; 3] {
         self.frame().map_or([f64::NAN; 3], |_| [0.0, self.offset[1], self.offset[2]])

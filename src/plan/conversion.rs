@@ -97,11 +97,17 @@ impl Conversion {
         (!stays).then_some(target).into_iter().chain(given).chain(&options.proof)
     }
 
-    /// The profiles of tables that colours may pass.
-    pub(crate) fn devices(&self) -> impl Iterator<Item = &Device> {
+    /// The spaces that colours may pass.
+    pub(super) fn spaces(&self) -> impl Iterator<Item = &Space> {
         let Options { lut_from, lut_to, proof, .. } = &self.options;
-        let others = [lut_from, lut_to, proof].into_iter().flatten();
-        [&self.source, &self.target].into_iter().chain(others).filter_map(Space::device)
+        [&self.source, &self.target]
+            .into_iter()
+            .chain([lut_from, lut_to, proof].into_iter().flatten())
+    }
+
+    /// Those that are profiles of tables.
+    pub(crate) fn devices(&self) -> impl Iterator<Item = &Device> {
+        self.spaces().filter_map(Space::device)
     }
 
     /// About how much memory its tables take.

@@ -122,7 +122,7 @@ impl GainMap {
     }
 
     /// The stops above white that the result reaches on the display of some options.
-    pub(super) fn headroom(&self, options: &Options) -> f64 {
+    pub(crate) fn headroom(&self, options: &Options) -> f64 {
         let display = options.target_peak.map_or(f64::INFINITY, |_| options.headroom().log2());
         let (base, alternate) = (self.base_headroom, self.alternate_headroom);
         display.min(base.max(alternate)).max(base.min(alternate))

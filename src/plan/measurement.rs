@@ -21,7 +21,7 @@ pub(crate) fn bin(bits: u32) -> u32 {
 }
 
 /// How bright a picture is. A pixel's light is the largest of its linear BT.2020 R, G and B, in
-/// cd/m². Alpha does not count, nor does a pixel that is not finite. With no pixels, each figure is 0.
+/// cd/m². Alpha does not count, nor does a pixel with a NaN. With no pixels, each figure is 0.
 ///
 /// It is a histogram, so each figure is within 1% from 10⁻⁴ to 10⁹ cd/m².
 ///

@@ -1,5 +1,6 @@
 //! A conversion as a short list of steps between two ends.
 
+mod black;
 mod cache;
 mod codes;
 mod conversion;
@@ -15,6 +16,7 @@ mod route;
 mod step;
 mod work;
 
+pub(crate) use black::{BLACK_REACH, BlackOnly};
 pub(crate) use cache::{CACHED_BYTES, Cache};
 pub(crate) use codes::{Codes, Scaling};
 pub use conversion::Conversion;

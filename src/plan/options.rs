@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use super::GainMap;
+use super::{BlackOnly, GainMap};
 use crate::lut::Lut;
 use crate::name::named;
 use crate::space::{Adaptation, Intent, Space};
@@ -41,7 +41,7 @@ pub struct Options {
     /// default is what a gain map reaches, and else 1000.
     pub source_peak: Option<f64>,
     /// The brightest light that the target's display gives: 20 to 10,000 cd/m². The default is
-    /// the target's white.
+    /// 1000 for PQ and HLG, and else the target's white.
     pub target_peak: Option<f64>,
     /// How colours are brought into the target's gamut, up to its peak.
     pub gamut_map: Option<GamutMap>,
@@ -62,7 +62,7 @@ pub struct Options {
     pub origin: [usize; 2],
     /// Which tables of an ICC profile are used, at both ends.
     pub intent: Intent,
-    /// Whether the darkest colour that a profile of tables can give stands for black, so that
+    /// Whether the darkest colour that a profile can give stands for black, so that
     /// shadows keep their detail. It does by default.
     pub black_point_compensation: bool,
     /// A press or another RGB space, whose colours the result is to show. Colours go there by
@@ -72,6 +72,10 @@ pub struct Options {
     pub gain_map: Option<GainMap>,
     /// What a picture with alpha is laid over, after any table or map.
     pub(crate) backdrop: Option<Backdrop>,
+    /// Whether the table comes after the tone map and the gamut map.
+    pub(crate) is_lut_last: bool,
+    /// What a target of inks prints with black ink alone.
+    pub(crate) black_only: Option<BlackOnly>,
 }
 
 impl Default for Options {
@@ -96,6 +100,8 @@ impl Default for Options {
             proof: None,
             gain_map: None,
             backdrop: None,
+            is_lut_last: false,
+            black_only: None,
         }
     }
 }
@@ -126,7 +132,7 @@ pub enum ToneMap {
     /// `bt2390`: the EETF of ITU-R BT.2408 Annex 5, on the largest of BT.2020's R, G and B. It
     /// keeps each chromaticity.
     Bt2390,
-    /// `neutral`: Khronos PBR Neutral, for rendered scenes. It does not look at the peaks.
+    /// `neutral`: Khronos PBR Neutral, for rendered scenes. It does not look at the source's peak.
     Neutral,
 }
 named!(ToneMap, "tone map", Photo = "photo", Bt2390 = "bt2390", Neutral = "neutral");
@@ -261,6 +267,8 @@ impl Options {
             proof,
             gain_map,
             backdrop,
+            is_lut_last,
+            black_only,
         } = self;
         let backdrop = backdrop.as_ref().map(|it| (&it.space, it.color.map(f64::to_bits)));
         let numbers =
@@ -277,7 +285,7 @@ impl Options {
             switches,
             origin,
             intent,
-            (proof, gain_map),
+            (proof, gain_map, is_lut_last, black_only),
             backdrop,
         )
     }

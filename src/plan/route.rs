@@ -2,8 +2,10 @@
 //! and the maps are spliced in on the way.
 
 use super::{
-    Backdrop, Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap, WHITE, device,
+    Backdrop, BlackOnly, Conversion, Css, Fit, GamutMap, Model, Options, Step, Tone, ToneMap,
+    WHITE, black, device,
 };
+use crate::reference::curve::decode;
 use crate::space::{
     Adaptation, Curve, Definition, Intent, Link, Matrix, OKLAB_CONES, Shape, Space, White,
     primaries,
@@ -17,10 +19,21 @@ pub(crate) fn route(conversion: &Conversion) -> Vec<Step> {
 /// As [`route`]. If `is_gray`, each colour ends as the grey of its luminance.
 pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     let Conversion { source, target, options: given } = conversion;
-    // Between matrix profiles alone, black is left as it is.
+    if target.is_gray() {
+        return route_to(&Conversion { target: target.colored(), ..conversion.clone() }, true);
+    } else if let Some(black_only) = given.black_only {
+        let mut rest = conversion.clone();
+        rest.options.black_only = None;
+        if black_only == BlackOnly::Gray {
+            rest.target = black::lab();
+            return [route(&rest), black::from_lab(target, given).into()].concat();
+        }
+        let [before, after] = black::around(conversion);
+        return [vec![before], route(&rest), vec![after]].concat();
+    }
     let compensates = given.black_point_compensation
         && given.intent != Intent::Absolute
-        && conversion.devices().next().is_some();
+        && conversion.spaces().any(Space::has_own_black);
     let options = &given.clone().with_black_point_compensation(compensates);
     if let Some(Backdrop { space, color }) = &options.backdrop {
         // A table or a map comes first, so that the backdrop stays the colour that was named. A press's
@@ -46,7 +59,8 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
         let from = std::mem::replace(at, xyz(at.white()));
         [between(&from, at, options), vec![Step::Gain(stops.exp2())]].concat()
     };
-    if let Some(lut) = &options.lut {
+    let first_lut = options.lut.as_ref().filter(|_| !options.is_lut_last);
+    if let Some(lut) = first_lut {
         let given = options.lut_from.as_ref().unwrap_or(source);
         steps.extend(expose(&mut at, options.exposure));
         steps.extend(between(&at, given, options));
@@ -55,12 +69,13 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     }
     (at, target) = (as_tone_mapped(&at, options), as_tone_mapped(&target, options));
     // A map comes with gains of 1, so that a kernel need not change when an app first sets one.
-    if options.lut.is_none() {
+    if first_lut.is_none() {
         steps.extend(expose(&mut at, options.exposure.or(options.has_peak().then_some(0.0))));
     }
+    let peak = peak(&target, options);
     if options.tone_map == Some(ToneMap::Neutral) {
         steps.extend(between(&at, &Space::SRGB_LINEAR, options));
-        steps.push(Step::Neutral);
+        steps.push(Step::Neutral(peak));
         at = Space::SRGB_LINEAR;
     }
 
@@ -70,8 +85,8 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
         None => (primaries::BT2020, White::D65),
     };
     let to_xyz = primaries::to_xyz(&primaries, white);
-    let mut maps = maps(options, to_xyz, white, target.primaries().is_some());
-    maps.extend(is_gray.then_some(Step::Matrix(Matrix([to_xyz.0[1]; 3]))));
+    let mut maps = maps(source, options, peak, to_xyz, white, target.primaries().is_some());
+    maps.extend(is_gray.then_some(to_gray(to_xyz)));
     if maps.is_empty() {
         steps.extend(between(&at, &target, options));
         return steps;
@@ -89,8 +104,26 @@ pub(super) fn route_to(conversion: &Conversion, is_gray: bool) -> Vec<Step> {
     steps
 }
 
+/// From a linear RGB to the grey of the same luminance.
+fn to_gray(to_xyz: Matrix) -> Step {
+    Step::Matrix(Matrix([to_xyz.0[1]; 3]))
+}
+
 fn xyz(white: White) -> Space {
     Space::XYZ.with_white(white).unwrap_or(Space::XYZ)
+}
+
+/// The target's peak, in units of its white.
+fn peak(target: &Space, options: &Options) -> f64 {
+    let hlg = target.curves().filter(|curves| *curves == [Curve::HLG; 3]);
+    match options.target_peak {
+        None if target.is_pq_or_hlg() => {
+            // As the scene's light, HLG's signal ends before 1000 cd/m².
+            let top = hlg.map_or(1000.0, |[curve, ..]| WHITE * decode(&curve, 1.0));
+            top / options.target_white.unwrap_or(WHITE)
+        }
+        _ => options.headroom(),
+    }
 }
 
 /// A tone map works on a display's light, so it takes HLG to be that.
@@ -102,6 +135,8 @@ fn as_tone_mapped(space: &Space, options: &Options) -> Space {
 /// The conversion to the light that a tone map would be given, in linear BT.2020.
 pub(crate) fn to_light(source: &Space, options: &Options) -> Conversion {
     let Options { lut, lut_from, lut_to, exposure, gain_map, origin, .. } = options.clone();
+    let [lut_from, lut_to] = [lut_from, lut_to].map(|it| it.filter(|_| !options.is_lut_last));
+    let lut = lut.filter(|_| !options.is_lut_last);
     let weighs = options.target_peak.filter(|_| gain_map.is_some());
     let target_peak = weighs.map(|_| (WHITE * options.headroom()).clamp(WHITE, 10_000.0));
     let mut light =
@@ -117,9 +152,15 @@ pub(crate) fn to_light(source: &Space, options: &Options) -> Conversion {
     Conversion::new(source, Space::REC2020_LINEAR).with_options(light)
 }
 
-/// The tone map, the gamut map, the proof and the target's white, for a linear RGB space.
-fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec<Step> {
-    let peak = options.headroom();
+/// The tone map, the gamut map, a late table, the proof and the target's white, for a linear RGB space.
+fn maps(
+    source: &Space,
+    options: &Options,
+    peak: f64,
+    to_xyz: Matrix,
+    white: White,
+    has_gamut: bool,
+) -> Vec<Step> {
     let to_d65 = |adaptation: Adaptation| adaptation.matrix(white, White::D65) * to_xyz;
     let implied = options.tone_map.and(has_gamut.then_some(GamutMap::Fit));
     let gamut_map = options.gamut_map.or(implied);
@@ -147,9 +188,18 @@ fn maps(options: &Options, to_xyz: Matrix, white: White, has_gamut: bool) -> Vec
         // CSS adapts with Bradford, and the ray trace needs the target's greys to be Oklab's.
         steps.push(Step::Css(Css { to_cones: OKLAB_CONES * to_d65(Adaptation::Bradford), peak }));
     }
+    if let Some(lut) = options.lut.as_ref().filter(|_| options.is_lut_last) {
+        let given = options.lut_from.as_ref().unwrap_or(source);
+        steps.push(Step::Matrix(to_xyz));
+        steps.extend(between(&xyz(white), given, options));
+        steps.extend(lut.tables().iter().cloned().map(Step::Lut));
+        steps.extend(between(options.lut_to.as_ref().unwrap_or(given), &xyz(white), options));
+        steps.push(Step::Matrix(to_xyz.inverse()));
+    }
     if let Some(proof) = &options.proof {
         let intent =
             if options.intent == Intent::Absolute { Intent::Absolute } else { Intent::Relative };
+        steps.extend(proof.is_gray().then_some(to_gray(to_xyz)));
         steps.push(Step::Matrix(to_xyz));
         steps.extend(between(&xyz(white), proof, options));
         // A grid clamps by itself, but a matrix would give every colour back.
@@ -166,7 +216,8 @@ fn between(source: &Space, target: &Space, options: &Options) -> Vec<Step> {
     let compensates =
         options.black_point_compensation && device::blacks_differ(source, target, options.intent);
     let options = &options.clone().with_black_point_compensation(compensates);
-    let [mut up, mut down] = [source, target].map(|space| Vec::from_iter(space.lineage()));
+    let [mut up, mut down] =
+        [source, target].map(|space| Vec::from_iter(space.colored().lineage()));
     // A space that gives one colour several values is left and entered again, so that its edge
     // values hold even when the route would otherwise turn there.
     while let (Some(shared), true) = (up.last(), up.last() == down.last()) {

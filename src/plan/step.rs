@@ -9,7 +9,7 @@ use crate::space::{Curve, Diagram, Grid, Hexcone, Log, Matrix, Shaper, White};
 /// A divisor smaller than this counts as zero, so that no quotient overflows f32.
 pub(crate) const TINY: f64 = 1e-20;
 
-/// One operation on a colour's three channels. Black ink is a fourth, which only the last three see.
+/// One operation on a colour's three channels. Black ink is a fourth, which only the last four see.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
     Matrix(Matrix),
@@ -29,8 +29,8 @@ pub(crate) enum Step {
     GainMap(Box<Gains>),
     Lut(Table),
     Tone(Tone),
-    /// Khronos PBR Neutral, on linear sRGB.
-    Neutral,
+    /// Khronos PBR Neutral, on linear sRGB, up to this peak.
+    Neutral(f64),
     Fit(Fit),
     Css(Css),
     /// Lays the colour over this one, by the pixel's alpha.
@@ -38,9 +38,10 @@ pub(crate) enum Step {
     /// A profile's curve for each of three or four channels.
     Shape(Arc<[Shaper]>),
     Grid(Arc<Grid>),
-    /// CMYK with no profile, to RGB: each ink takes away its share of the light.
-    #[cfg_attr(not(feature = "io"), expect(dead_code))]
-    Overprint,
+    /// Notes a pixel's black ink, and how nearly it is alone, for [`Step::KeepBlack`].
+    NoteBlack,
+    /// Where black ink was alone, leaves only that, under this curve.
+    KeepBlack(Arc<Shaper>),
 }
 
 /// `bt2390` or `photo`, from some linear RGB to the target's. Peaks are linear values.

@@ -14,7 +14,7 @@ pub(crate) fn lightness_decode(l: f64) -> f64 {
 }
 
 // The standard's f(t) is (lightness + 16) / 116.
-pub(super) fn lab_encode(xyz: Color) -> Color {
+pub(crate) fn lab_encode(xyz: Color) -> Color {
     let [x, y, z] = xyz.map(lightness_encode);
     [y, 500.0 * (x - y) / 116.0, 200.0 * (y - z) / 116.0]
 }

@@ -179,18 +179,25 @@ impl Extras {
 }
 
 fn run_pixel(steps: &[Step], inks: Inks, extras: Extras) -> Inks {
-    if !inks.iter().all(|v| v.is_finite()) {
+    if inks.iter().any(|v| v.is_nan()) {
         return [f64::NAN; 4];
     }
-    steps.iter().fold(inks, |inks, step| run_step(step, inks, extras))
+    let given = inks.map(finite);
+    steps.iter().fold(given, |inks, step| run_step(step, inks, given, extras))
 }
 
-fn run_step(step: &Step, inks: Inks, Extras { alpha, weight, map }: Extras) -> Inks {
+/// An infinite sample counts as the largest half float.
+fn finite(sample: f64) -> f64 {
+    if sample.is_infinite() { 65_504f64.copysign(sample) } else { sample }
+}
+
+fn run_step(step: &Step, inks: Inks, given: Inks, Extras { alpha, weight, map }: Extras) -> Inks {
     let c = without_black(inks);
     let color = match step {
         Step::Shape(shapers) => return profile::shape(inks, shapers),
         Step::Grid(grid) => return profile::grid(inks, grid),
-        Step::Overprint => return profile::overprint(inks),
+        Step::NoteBlack => c,
+        Step::KeepBlack(curve) => return profile::keep_black(inks, given, curve),
         Step::Matrix(matrix) => *matrix * c,
         Step::Affine(matrix, offset) => from_fn(|i| (*matrix * c)[i] + offset[i]),
         Step::Encode(model) => encode(model, c),
@@ -202,7 +209,7 @@ fn run_step(step: &Step, inks: Inks, Extras { alpha, weight, map }: Extras) -> I
         Step::Lut(table) if table.is_cube => lut::lut_3d(c, table),
         Step::Lut(table) => lut::lut_1d(c, table),
         Step::Tone(map) => tone::tone(c, map),
-        Step::Neutral => tone::neutral(c),
+        Step::Neutral(peak) => tone::neutral(c, *peak),
         Step::Fit(map) => gamut::fit(c, map),
         Step::Css(map) => gamut::css(c, map),
         Step::Over(behind) => {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use bytemuck::pod_read_unaligned as read;
 use half::f16;
 
-use super::{Color, Extras, Inks, run_pixel, with_black};
+use super::{Color, Extras, Inks, finite, run_pixel, with_black};
 use crate::pixel::Depth;
 use crate::plan::{Codes, Plan, TINY};
 use crate::video::Component;
@@ -13,7 +13,7 @@ use crate::video::Component;
 /// Converts one pixel's samples to the target's, before they are rounded, and gives its alpha.
 pub(super) fn convert(plan: &Plan, planes: &[&[u8]], map: Color) -> (Inks, f64) {
     let samples = samples(&plan.source, planes);
-    let (color, alpha) = decode(&plan.source, samples);
+    let (color, alpha) = decode(&plan.source, (samples.0.map(finite), samples.1));
     let is_emissive = plan.source.format.is_premultiplied()
         && alpha.abs() < TINY
         && samples.0.iter().any(|sample| sample.abs() >= TINY);

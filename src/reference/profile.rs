@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Inks;
+use crate::plan::BLACK_REACH;
 use crate::space::{Grid, Shaper};
 
 /// The node below a value from 0 to 1, among `size`, and how far it is from there to the next.
@@ -58,6 +59,9 @@ pub(super) fn interpolate(
     walk.0
 }
 
-pub(super) fn overprint([c, m, y, k]: Inks) -> Inks {
-    [(1.0 - c) * (1.0 - k), (1.0 - m) * (1.0 - k), (1.0 - y) * (1.0 - k), 0.0]
+/// `given` are the inks that [`Step::NoteBlack`](crate::plan::Step::NoteBlack) saw.
+pub(super) fn keep_black(inks: Inks, [c, m, y, k]: Inks, curve: &Shaper) -> Inks {
+    let kept = (1.0 - c.max(m).max(y) / BLACK_REACH).clamp(0.0, 1.0);
+    let alone = [0.0, 0.0, 0.0, shape([k; 4], std::slice::from_ref(curve))[0]];
+    from_fn(|i| (1.0 - kept) * inks[i] + kept * alone[i])
 }

@@ -46,17 +46,17 @@ fn whiten(c: Color, y: f64, excess: f64) -> Color {
     })
 }
 
-/// Khronos PBR Neutral.
-pub(super) fn neutral(c: Color) -> Color {
+/// Khronos PBR Neutral. Its shoulder is scaled to the target's peak, and its toe stays.
+pub(super) fn neutral(c: Color, top: f64) -> Color {
     let (start, x) = (0.8 - 0.04, smallest(c));
     let c = c.map(|v| v - if x < 0.08 { x - 6.25 * x * x } else { 0.04 });
-    let peak = largest(c);
+    let peak = largest(c) / top;
     if peak < start {
         return c;
     }
     let new_peak = 1.0 - (1.0 - start) * (1.0 - start) / (peak + 1.0 - 2.0 * start);
     let kept = 1.0 / (0.15 * (peak - new_peak) + 1.0);
-    c.map(|v| kept * v * new_peak / peak + (1.0 - kept) * new_peak)
+    c.map(|v| kept * v * new_peak / peak + (1.0 - kept) * new_peak * top)
 }
 
 impl Tone {

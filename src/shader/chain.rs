@@ -3,7 +3,8 @@
 use super::numbers::{Numbers, numbers};
 use crate::lut::Table;
 use crate::plan::{
-    Conversion, Css, Fit, Known, Model, Product, Step, Tone, luv_white, optimise, route, single,
+    BLACK_REACH, Conversion, Css, Fit, Known, Model, Product, Step, Tone, luv_white, optimise,
+    route, single,
 };
 use crate::space::{Curve, Grid, Hexcone, Matrix, Shape, Shaper};
 
@@ -23,7 +24,7 @@ pub(super) struct Chain {
 
 /// `<from>_to_<to>`, as an identifier.
 pub(super) fn name(conversion: &Conversion) -> String {
-    let name = format!("{}_to_{}", conversion.source, conversion.target);
+    let name = format!("{}_to_{}", conversion.source.name(), conversion.target.name());
     // These whites could be given as numbers before they had names, and a function's name is stable.
     let name = name.replace("@d55", "@0.33243,0.34744").replace("@d75", "@0.29903,0.31488");
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
@@ -34,8 +35,8 @@ pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>
     let mut steps = optimise(route(conversion));
     steps.retain(|step| *step != Step::Gain(1.0));
     let mut chain = Chain { literal: Some(numbers(&steps)), ..Chain::default() };
-    chain.line("let non_finite = is_non_finite(bitcast<vec3u>(color));");
-    chain.line("var c = black_if(non_finite, bitcast<vec3u>(color));");
+    chain.line("let non_finite = has_nan(bitcast<vec3u>(color));");
+    chain.line("var c = finite_color(non_finite, bitcast<vec3u>(color));");
     chain.steps(steps.iter().map(|step| (step, Known::NOTHING)));
     chain.line("return bitcast<vec3f>(nan_if(non_finite, c));");
     let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);
@@ -45,7 +46,7 @@ pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>
 /// A comment that says what a conversion's function takes and gives.
 pub(super) fn summary(conversion: &Conversion) -> String {
     let [from, to] = [&conversion.source, &conversion.target].map(|space| {
-        format!("{space} ({})", space.channels().map(|channel| channel.name()).join(", "))
+        format!("{} ({})", space.name(), space.channels().map(|channel| channel.name()).join(", "))
     });
     format!("// Converts one colour from {from} to {to}.")
 }
@@ -119,7 +120,18 @@ impl Chain {
                 }
                 Step::Shape(shapers) => self.shape(shapers),
                 Step::Grid(grid) => self.grid(grid),
-                Step::Overprint => "(1.0 - c) * (1.0 - k)".to_owned(),
+                Step::NoteBlack => {
+                    self.line("let given_inks = vec4f(c, k);");
+                    continue;
+                }
+                Step::KeepBlack(curve) => {
+                    let (alone, reach) = (self.shaper(curve, "given_inks.w"), BLACK_REACH);
+                    self.line(format!(
+                        "let kept = saturate(1.0 - largest(given_inks.xyz) / {reach:?});"
+                    ));
+                    self.line(format!("k = mix(k, {alone}, kept);"));
+                    "c * (1.0 - kept)".to_owned()
+                }
                 Step::Encode(model) => self.model(model, true, known),
                 Step::Decode(model) => self.model(model, false, known),
                 Step::Clamp => "pq_clamp(c)".to_owned(),
@@ -134,7 +146,7 @@ impl Chain {
                 }
                 Step::Lut(table) => self.lut(table),
                 Step::Tone(map) => self.tone(map),
-                Step::Neutral => "neutral(c)".to_owned(),
+                Step::Neutral(_) => format!("neutral(c, {0}.z, {0}.w)", self.live(4)),
                 Step::Fit(map) => self.fit(map),
                 Step::Over(behind) => {
                     format!("lay_over(c, {}, alpha, weight)", vector(&single(*behind)))
@@ -158,17 +170,18 @@ impl Chain {
         format!("lut_3d(c, {start}u, {}u, {nodes}u)", table.size)
     }
 
+    fn shaper(&mut self, shaper: &Shaper, x: &str) -> String {
+        match shaper {
+            Shaper::Table(table) => {
+                format!("shape_table({x}, {}u, {}.0)", self.table(table), table.len() - 1)
+            }
+            Shaper::Power(numbers) => format!("shape_power({x}, {})", literals(&single(*numbers))),
+        }
+    }
+
     fn shape(&mut self, shapers: &[Shaper]) -> String {
-        let calls =
-            shapers.iter().zip(["c.x", "c.y", "c.z", "k"]).map(|(shaper, x)| match shaper {
-                Shaper::Table(table) => {
-                    format!("shape_table({x}, {}u, {}.0)", self.table(table), table.len() - 1)
-                }
-                Shaper::Power(numbers) => {
-                    format!("shape_power({x}, {})", literals(&single(*numbers)))
-                }
-            });
-        let calls = Vec::from_iter(calls);
+        let channels = shapers.iter().zip(["c.x", "c.y", "c.z", "k"]);
+        let calls = Vec::from_iter(channels.map(|(shaper, x)| self.shaper(shaper, x)));
         calls[3..].iter().for_each(|call| self.line(format!("k = {call};")));
         format!("vec3f({})", calls[..3].join(", "))
     }

@@ -4,7 +4,8 @@
 use crate::plan::{Css, Fit, Step, ToneCurve, single};
 
 /// Four vectors hold a [`ToneCurve`], of which a gamut map takes only the peak. The fifth has the
-/// gains that stand alone, of which a plan has two at most. The rest are a gain map's.
+/// gains that stand alone, of which a plan has two at most, and then `neutral`'s peak and its
+/// reciprocal. The rest are a gain map's.
 pub(crate) type Numbers = [[f32; 4]; 10];
 
 pub(crate) fn numbers(steps: &[Step]) -> Numbers {
@@ -25,5 +26,11 @@ pub(crate) fn numbers(steps: &[Step]) -> Numbers {
         _ => None,
     });
     let [f, g, h, i, j] = map.unwrap_or_default().map(|[r, g, b]| single([r, g, b, 0.0]));
-    [a, b, c, d, [(); 4].map(|()| gains.next().unwrap_or(1.0)), f, g, h, i, j]
+    let [first, second] = [(); 2].map(|()| gains.next().unwrap_or(1.0));
+    let top = steps.iter().find_map(|step| match step {
+        Step::Neutral(peak) => Some(*peak as f32),
+        _ => None,
+    });
+    let top = top.unwrap_or(1.0);
+    [a, b, c, d, [first, second, top, top.recip()], f, g, h, i, j]
 }

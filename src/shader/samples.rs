@@ -54,13 +54,13 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     };
     if max.is_none() {
         let widen = if format.depth == Depth::F16 { "widen" } else { "" };
-        let or_alpha = if plan.uses_alpha() { " || is_non_finite(bits.aaa)" } else { "" };
-        let or_black = if is_cmyk { " || is_non_finite(black_bits)" } else { "" };
+        let or_alpha = if plan.uses_alpha() { " || is_non_finite(bits.a)" } else { "" };
+        let or_black = if is_cmyk { " || has_nan(black_bits)" } else { "" };
         chain.line(format!("let bits = {widen}(vec4u(samples.rgb, {last}));"));
         if is_cmyk {
             chain.line(format!("let black_bits = {widen}(samples).aaa;"));
         }
-        chain.line(format!("let non_finite = is_non_finite(bits.rgb){or_alpha}{or_black};"));
+        chain.line(format!("let non_finite = has_nan(bits.rgb){or_alpha}{or_black};"));
     }
     chain.line(match max {
         _ if !format.channels.has_alpha() => "let alpha = 1.0f;".to_owned(),
@@ -70,7 +70,7 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     if is_cmyk {
         chain.line(match max {
             Some(_) => format!("k = f32(samples.a) * {per_code:?};"),
-            None => "k = black_if(non_finite, black_bits).x;".to_owned(),
+            None => "k = finite_color(non_finite, black_bits).x;".to_owned(),
         });
     }
     if plan.has_backdrop() && !format.is_premultiplied() {
@@ -97,7 +97,7 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     }
     chain.line(match max {
         Some(_) => format!("var c = vec3f({codes});"),
-        None => format!("var c = black_if(non_finite, bits.{order});"),
+        None => format!("var c = finite_color(non_finite, bits.{order});"),
     });
     if plan.keeps_emission() || (plan.has_backdrop() && format.is_premultiplied()) {
         let any = if is_cmyk { "abs(c) + abs(k)" } else { "c" };

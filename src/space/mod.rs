@@ -45,10 +45,16 @@ use crate::error::{Error, Result};
 /// assert_eq!("lab@d50".parse::<Space>()?, Space::LAB.with_white(White::D50)?);
 /// # Ok::<(), tristim::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Space {
     definition: Definition,
     white: White,
+    /// Whether it holds only greys, as a grey profile's does.
+    is_gray: bool,
+    /// Whether it is a matrix profile's whose black is above 0, and so is compensated.
+    has_flare: bool,
+    /// The description of the profile that it comes from. It is no part of the space's identity.
+    label: Option<Arc<str>>,
 }
 
 #[derive(Clone)]
@@ -74,7 +80,11 @@ impl Space {
             Some(white) => white,
             None => White::D65,
         };
-        Self { definition: Definition::BuiltIn(row), white }
+        Self::of(Definition::BuiltIn(row), white)
+    }
+
+    const fn of(definition: Definition, white: White) -> Self {
+        Self { definition, white, is_gray: false, has_flare: false, label: None }
     }
 
     /// Every built-in space.
@@ -116,12 +126,43 @@ impl Space {
     }
 
     fn custom(rgb: Rgb, white: White) -> Self {
-        Self { definition: Definition::Custom(Arc::new(rgb)), white }
+        Self::of(Definition::Custom(Arc::new(rgb)), white)
     }
 
     #[cfg(any(feature = "icc", test))]
     pub(crate) fn of_device(device: Device) -> Self {
-        Self { definition: Definition::Device(Arc::new(device)), white: White::D50 }
+        Self::of(Definition::Device(Arc::new(device)), White::D50)
+    }
+
+    /// This space as that of a profile. A built-in one keeps its name.
+    #[cfg(feature = "icc")]
+    pub(crate) fn of_profile(self, is_gray: bool, description: Option<&str>) -> Self {
+        let is_named = |text: &&str| !text.is_empty() && (is_gray || self.row().is_none());
+        let label = description.map(str::trim).filter(is_named).map(Arc::from);
+        let has_flare = self.curves().into_iter().flatten().any(|curve| curve.black() > 0.0);
+        Self { is_gray, has_flare, label, ..self }
+    }
+
+    /// Whether its black is a device's, for black point compensation to act on.
+    pub(crate) fn has_own_black(&self) -> bool {
+        self.has_flare || self.device().is_some()
+    }
+
+    /// Whether this is the space of a grey profile. It has three channels, and a colour that goes
+    /// there becomes the grey of its luminance.
+    pub fn is_gray(&self) -> bool {
+        self.is_gray
+    }
+
+    /// The RGB space whose greys a grey space has. Any other space stays as it is.
+    pub(crate) fn colored(&self) -> Self {
+        let label = self.label.clone().filter(|_| self.row().is_none());
+        Self { is_gray: false, label, ..self.clone() }
+    }
+
+    /// Whether its curve is one of BT.2100's.
+    pub(crate) fn is_pq_or_hlg(&self) -> bool {
+        self.scene_referred().curves().is_some_and(|[it, ..]| it == Curve::PQ || it == Curve::HLG)
     }
 
     /// The profile's tables, if those define this space.
@@ -140,7 +181,6 @@ impl Space {
     }
 
     /// The reverse of [`Space::display_referred`].
-    #[cfg(feature = "io")]
     pub(crate) fn scene_referred(&self) -> Self {
         match &self.definition {
             Definition::BuiltIn(_) if *self == Self::REC2100_HLG_DISPLAY => Self::REC2100_HLG,
@@ -299,6 +339,21 @@ impl Space {
     /// The index of the channel that is a hue.
     pub(crate) fn hue(&self) -> Option<usize> {
         self.channels().iter().position(Channel::is_hue)
+    }
+}
+
+impl PartialEq for Space {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.definition, self.white, self.is_gray, self.has_flare)
+            == (&other.definition, other.white, other.is_gray, other.has_flare)
+    }
+}
+
+impl Eq for Space {}
+
+impl Hash for Space {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.definition, self.white).hash(state);
     }
 }
 

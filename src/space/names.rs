@@ -7,21 +7,32 @@ use super::{Curve, Definition, Rgb, Space, White, table};
 use crate::error::{Error, Result};
 use crate::name;
 
-/// The name that parses back to a built-in space. A space of your own has no such name: it is
-/// written as `rgb-` or `cmyk-` and eight hex digits that depend on its definition.
+impl Space {
+    /// The name that parses back to a built-in space. A space of your own has no such name: it is
+    /// `rgb-`, `gray-` or `cmyk-` and eight hex digits that depend on its definition.
+    pub fn name(&self) -> String {
+        match &self.definition {
+            _ if let Some(rgb) = self.as_rgb().filter(|_| self.is_gray) => {
+                format!("gray-{:08x}", rgb.digest(self.white))
+            }
+            Definition::BuiltIn(row) if self.takes_white() && self.white != White::D65 => {
+                format!("{}@{}", row.name, self.white)
+            }
+            Definition::BuiltIn(row) => row.name.to_owned(),
+            Definition::Custom(rgb) => format!("rgb-{:08x}", rgb.digest(self.white)),
+            Definition::Device(device) => {
+                format!("{}-{:08x}", if device.is_cmyk { "cmyk" } else { "rgb" }, device.digest)
+            }
+        }
+    }
+}
+
+/// The description of the profile that a space of your own comes from, and else its [name](Space::name).
 impl fmt::Display for Space {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.definition {
-            Definition::BuiltIn(row) if self.takes_white() && self.white != White::D65 => {
-                f.pad(&format!("{}@{}", row.name, self.white))
-            }
-            Definition::BuiltIn(row) => f.pad(row.name),
-            Definition::Custom(rgb) => f.pad(&format!("rgb-{:08x}", rgb.digest(self.white))),
-            Definition::Device(device) => f.pad(&format!(
-                "{}-{:08x}",
-                if device.is_cmyk { "cmyk" } else { "rgb" },
-                device.digest
-            )),
+        match &self.label {
+            Some(label) => f.pad(label),
+            None => f.pad(&self.name()),
         }
     }
 }
@@ -43,7 +54,7 @@ pub(crate) fn digest(bytes: impl Iterator<Item = u8>) -> u32 {
 
 impl fmt::Debug for Space {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Space({self})")
+        write!(f, "Space({})", self.name())
     }
 }
 

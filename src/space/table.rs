@@ -91,7 +91,7 @@ spaces! {
         on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Power(2.4))];
     REC2100_PQ "rec2100-pq" ["bt2100-pq", "pq"] "ITU-R BT.2100 with ST 2084; linear 1 is 203 cd/m²"
         on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Pq)];
-    REC2100_HLG "rec2100-hlg" ["bt2100-hlg", "hlg"] "ITU-R BT.2100 with the HLG OETF; signal 1 is linear 3.7743"
+    REC2100_HLG "rec2100-hlg" [] "ITU-R BT.2100 with the HLG OETF; signal 1 is linear 3.7743"
         on REC2020_LINEAR, D65, RGB, [Link::Curve(Shape::Hlg)];
     ACESCG "acescg" ["ap1"] "Linear ACES with AP1 primaries, S-2014-004"
         on XYZ, ACES, RGB, [Link::Primaries(AP1)];
@@ -141,7 +141,7 @@ spaces! {
         on XYZ, D65, RGB, [Link::Primaries(P3)];
     DCI_P3 "dci-p3" [] "Digital cinema's P3, SMPTE RP 431-2, power 2.6"
         on XYZ, DCI, RGB, [Link::Primaries(P3), Link::Curve(Shape::Power(2.6))];
-    REC2100_HLG_DISPLAY "rec2100-hlg-display" ["hlg-display"] "ITU-R BT.2100 HLG as a 1000 cd/m² display shows it"
+    REC2100_HLG_DISPLAY "rec2100-hlg-display" ["hlg-display", "bt2100-hlg", "hlg"] "ITU-R BT.2100 HLG as a 1000 cd/m² display shows it"
         on REC2020_LINEAR, D65, RGB, [Link::Ootf, Link::Curve(Shape::Hlg)];
     ICTCP "ictcp" [] "Intensity and two colour axes of ITU-R BT.2100, with ST 2084"
         on REC2020_LINEAR, D65, [("I" 0, 1) ("Ct" centred 0.5) ("Cp" centred 0.5)],

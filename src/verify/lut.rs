@@ -16,9 +16,9 @@ const SCATTERED: usize = 100_000;
 /// # Errors
 /// Those of [`Converter::convert`].
 pub fn lut_errors(lut: &Lut, conversion: &Conversion) -> Result<[f64; 2]> {
-    let (source, [min, max]) = (&conversion.source, lut.domain());
+    let source = &conversion.source;
     let anywhere = grid(lut.size_3d().unwrap_or(2)).into_iter().chain(scattered().take(SCATTERED));
-    let anywhere = anywhere.map(|part| from_fn(|i| min[i] + part[i] * (max[i] - min[i])));
+    let anywhere = anywhere.map(|part| from_fn(|i| lut.input_at(part[i], i)));
     let anywhere = error_on(row(anywhere, source.clone())?.view(), lut, conversion)?;
     if *source == Space::SRGB {
         return Ok([anywhere; 2]);

@@ -164,7 +164,7 @@ fn any_two_formats_match_the_reference(converter: &Converter) {
 
 fn alpha_does_not_count_and_nan_shows(converter: &Converter) {
     let first = [0.2f32, 0.4, 0.6, 0.0, f32::NAN, 0.4, 0.6, 1.0, 0.2, 0.4, 0.6, 1.0];
-    let second = [0.2f32, 0.4, 0.6, 1.0, 0.2, 0.4, 0.6, 1.0, 0.2, f32::INFINITY, 0.6, 1.0];
+    let second = [0.2f32, 0.4, 0.6, 1.0, 0.2, 0.4, 0.6, 1.0, 0.2, f32::NAN, 0.6, 1.0];
     for formula in [
         Formula::Ciede2000,
         Formula::Cie76,

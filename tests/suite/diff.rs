@@ -10,7 +10,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(two_colours_have_their_published_difference);
     suite.test(the_figures_hold_across_bands);
     suite.test(each_picture_has_its_own_space_and_depth);
-    suite.test(alpha_counts_on_request);
+    suite.test(alpha_counts_unless_it_is_left_out);
     suite.test(either_picture_may_come_down_a_pipe);
     suite.test(nan_is_counted_and_never_passes);
     suite.test(a_map_of_numbers_has_one_channel);
@@ -83,28 +83,27 @@ fn each_picture_has_its_own_space_and_depth() {
     let lab = [[53.2371f32, 80.0901, 67.2033], [97.0, 0.0, 4.0]];
     let [tiff, npy] = ["b.tif", "b.npy"].map(|name| write(scratch.path(name), &lab, 2, Space::LAB));
     for more in [&[&*tiff][..], &[&npy, "--from-b", "lab"]] {
-        let report = report(&[&["--formula", "76", &png], more].concat());
+        let report = report(&[&["--formula", "76", "--no-count-alpha", &png], more].concat());
         assert_near(figures(&report), [2.5, 4.75, 4.95, 5.0], 2e-3);
         assert_eq!(report["alpha_differs"], 1);
     }
-    let (code, out, remarks) =
-        tristim(&["diff", &png, &tiff, "--formula", "76", "--fail-above", "4.9"], &[]);
-    assert!(code == 1 && out.contains("5 at x 1, y 0"), "{out}");
-    assert!(
-        remarks.contains("alpha differs at 1 of 2") && remarks.contains("above 4.9"),
-        "{remarks}"
+    let (code, out, remarks) = tristim(
+        &["diff", &png, &tiff, "--formula", "76", "--fail-above", "4.9", "--no-count-alpha"],
+        &[],
     );
+    assert!(code == 1 && out.contains("5 at x 1, y 0"), "{out}");
+    assert!(remarks.contains("above 4.9"), "{remarks}");
 }
 
-fn alpha_counts_on_request() {
+fn alpha_counts_unless_it_is_left_out() {
     let scratch = Scratch::new();
     let [clear, black, clear_white] = [[0u8; 4], [0, 0, 0, 255], [255, 255, 255, 0]]
         .map(|pixel| write(scratch.path(&format!("{pixel:?}.png")), &[pixel], 1, Space::SRGB));
     for (a, b, codes) in
         [(&*clear, &*black, [0, 1]), (&clear, &clear_white, [1, 0]), ("#0000", "#000", [0, 1])]
     {
-        let args = ["diff", a, b, "--fail-above", "0", "--count-alpha"];
-        assert_eq!([5, 6].map(|count| tristim(&args[..count], &[]).0), codes, "{a} {b}");
+        let args = ["diff", a, b, "--fail-above", "0", "--no-count-alpha"];
+        assert_eq!([6, 5].map(|count| tristim(&args[..count], &[]).0), codes, "{a} {b}");
     }
 }
 
@@ -123,7 +122,7 @@ fn either_picture_may_come_down_a_pipe() {
 fn nan_is_counted_and_never_passes() {
     let scratch = Scratch::new();
     for (values, max) in
-        [([1.0, 1.0, f32::INFINITY, f32::NAN], json!(1.0)), ([f32::NAN; 4], json!(null))]
+        [([1.0, 1.0, -f32::NAN, f32::NAN], json!(1.0)), ([f32::NAN; 4], json!(null))]
     {
         let [a, b] = against_black(&scratch, &values, 2);
         let report = report(&[&[&*a, &b], &IN_LAB[..]].concat());
@@ -176,7 +175,8 @@ fn what_cannot_be_compared_is_said() {
         .map(|(name, width)| write(scratch.path(name), &[[9u8; 3]; 2], width, Space::SRGB));
     let old = scratch.file("old.png", "old");
     for (args, expected, cause) in [
-        (&[&*wide, &tall, "--map", &old][..], 1, "is 2x1 pixels, but"),
+        (&[&*wide, &tall, "--map", &old, "--force"][..], 1, "is 2x1 pixels, but"),
+        (&[&wide, &wide, "--map", &old], 1, "--force"),
         (&[&wide, &npy], 1, "--from-b"),
         (&[&wide, "missing.png"], 1, "missing.png"),
         (&["-", &wide], 1, "standard input"),

@@ -254,6 +254,7 @@ fn nan_and_infinity_affect_one_pixel(converter: &Converter) {
     for (i, bad) in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY].repeat(3).into_iter().enumerate() {
         pixels[87 * i + 3][i / 3] = bad;
     }
+    let held = |v: f32| v.clamp(-65_504.0, 65_504.0);
     let halves: Vec<_> = pixels.iter().map(|pixel| pixel.map(f16::from_f32)).collect();
     for (from, to) in
         [("srgb", "srgb"), ("srgb", "lab"), ("srgb", "hsv"), ("hsv", "srgb"), ("rec2100-pq", "lch")]
@@ -264,7 +265,13 @@ fn nan_and_infinity_affect_one_pixel(converter: &Converter) {
         let small: Vec<[f16; 3]> = convert(converter, &halves, from, to);
         assert!(floats[0].iter().all(|v| v.is_finite()) && codes[0] != [0; 3]);
         for i in 0..pixels.len() {
-            if i % 87 == 3 {
+            if pixels[i].iter().any(|v| v.is_infinite()) {
+                let (like, half) =
+                    ([pixels[i].map(held)], [pixels[i].map(held).map(f16::from_f32)]);
+                assert_eq!(floats[i], convert::<_, f32>(converter, &like, from, to)[0]);
+                assert_eq!(codes[i], convert::<_, u8>(converter, &like, from, to)[0]);
+                assert_eq!(small[i], convert::<_, f16>(converter, &half, from, to)[0]);
+            } else if i % 87 == 3 {
                 assert!(
                     floats[i].iter().all(|v| v.is_nan()) && small[i].iter().all(|v| v.is_nan())
                 );

@@ -24,7 +24,7 @@ fn error(report: &str) -> f64 {
 fn the_table_is_plain_and_its_error_is_measured_between_points() {
     let scratch = Scratch::new();
     let path = scratch.file("old.CUBE", "old");
-    let (code, out, remarks) = lut(&path, "--from srgb --to srgb-linear --size 2");
+    let (code, out, remarks) = lut(&path, "--from srgb --to srgb-linear --size 2 --force");
     assert_eq!(code, 0, "{remarks}");
     let text = fs::read_to_string(&path).unwrap();
     assert!(
@@ -59,7 +59,7 @@ fn a_failed_run_leaves_the_output_alone() {
         (&table, "--lut missing.cube", 1, "missing.cube"),
         (&scratch.path("none/a.cube"), "--size 2", 1, "does not exist"),
     ] {
-        let (code, out, message) = lut(output, &format!("--from srgb --to p3 {flags}"));
+        let (code, out, message) = lut(output, &format!("--from srgb --to p3 --force {flags}"));
         assert!(code == expected && out.is_empty() && message.contains(cause), "{message}");
     }
     assert_eq!(

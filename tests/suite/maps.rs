@@ -189,8 +189,8 @@ fn any_input_ends_inside_the_gamut(converter: &Converter) {
         let peak = options.target_peak.map_or(1.0, |peak| (peak / 203.0) as f32);
         let mapped: Vec<[f32; 3]> = convert_with(converter, &colors, [WIDE, LINEAR], &options);
         for (color, got) in colors.iter().zip(mapped) {
-            let is_finite = color.iter().all(|v| v.is_finite());
-            let is_right = |v: &f32| if is_finite { (0.0..=peak).contains(v) } else { v.is_nan() };
+            let is_color = !color.iter().any(|v| v.is_nan());
+            let is_right = |v: &f32| if is_color { (0.0..=peak).contains(v) } else { v.is_nan() };
             assert!(got.iter().all(is_right), "{options:?}: {color:?} gave {got:?}");
         }
     }

@@ -32,7 +32,7 @@ fn flags_that_do_not_fit_are_wrong_usage() {
         ("--lut-from srgb", "--lut-from needs a table"),
         ("--lut-to srgb", "--lut-to needs a table"),
     ] {
-        for command in ["convert missing.png out.png", "color red", "shader --from srgb"] {
+        for command in ["convert docs/channels.jpg out.png", "color red", "shader --from srgb"] {
             let line = format!("{command} --to lab {flags}");
             let (code, out, message) = tristim(&Vec::from_iter(line.split(' ')), &[]);
             let cause = if line.contains("shader") && line.contains(".cube") {

@@ -31,11 +31,6 @@ fn a_tone_map_on_an_sdr_picture_is_remarked_on() {
         }
         assert_eq!(remarks(row(&[[1.7f32; 3]], &Space::SRGB), &options), "");
     }
-    let scratch = Scratch::new();
-    let [white, out] = ["white.png", "out.png"].map(|name| scratch.path(name));
-    io::write(&white, row(&[[255u8; 3]], &Space::SRGB)).unwrap();
-    let said = tristim(&["convert", &white, &out, "--to", "srgb", "--tone-map", "photo"], &[]).2;
-    assert!(said.contains("dims its white to 78%"), "{said}");
 }
 
 fn xyz_up_to_100_is_remarked_on() {
@@ -74,9 +69,12 @@ fn samples_at_the_wrong_end_of_their_words_are_remarked_on() {
 }
 
 fn the_scenes_hlg_is_remarked_on_where_it_matters() {
-    for (from, to, count) in
-        [("hlg", "pq", 1), ("srgb", "hlg", 1), ("hlg", "hlg", 0), ("rec2100-hlg-display", "pq", 0)]
-    {
+    for (from, to, count) in [
+        ("rec2100-hlg", "pq", 1),
+        ("srgb", "rec2100-hlg", 1),
+        ("rec2100-hlg", "rec2100-hlg", 0),
+        ("hlg", "pq", 0),
+    ] {
         assert_eq!(Conversion::new(space(from), space(to)).remarks().len(), count, "{from} {to}");
     }
 }

@@ -57,16 +57,12 @@ def as_look(
     is_usual = dither is False and black_point_compensation is True and intent == "relative"
     if is_usual and (lut, lut_from, lut_to, tone_map, gamut_map, proof, *numbers) == _UNSET:
         return None
-    if isinstance(source_peak, str) and source_peak.strip().lower() == "auto":
-        source_peak = "auto"
-    else:
-        source_peak = as_number("source_peak", source_peak, 'cd/m², or "auto"')
     return Look(
         lut,
         None if lut_from is None else as_space("lut_from", lut_from),
         None if lut_to is None else as_space("lut_to", lut_to),
-        None if tone_map is None else as_name("tone_map", tone_map),
-        source_peak,
+        None if tone_map is None or is_none(tone_map) else as_name("tone_map", tone_map),
+        as_peak(source_peak),
         as_number("target_peak", target_peak, "cd/m²"),
         None if gamut_map is None else as_name("gamut_map", gamut_map),
         as_number("exposure", exposure, "stops"),
@@ -76,6 +72,16 @@ def as_look(
         as_flag("black_point_compensation", black_point_compensation),
         as_flag("dither", dither),
     )
+
+
+def is_none(tone_map: object) -> bool:
+    return isinstance(tone_map, str) and tone_map.strip().lower() == "none"
+
+
+def as_peak(source_peak: float | str | None) -> float | str | None:
+    if isinstance(source_peak, str) and source_peak.strip().lower() == "auto":
+        return "auto"
+    return as_number("source_peak", source_peak, 'cd/m², or "auto"')
 
 
 def as_space(argument: str, space: SpaceLike) -> Space:

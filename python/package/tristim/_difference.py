@@ -76,7 +76,7 @@ def difference(
 ) -> Any:
     """Measures how different two pictures or colours look, at each pixel.
 
-    The result is float32, without the channel axis. A colour that is not finite gives NaN. If
+    The result is float32, without the channel axis. A colour with a NaN gives NaN. If
     either input is a Dask array, the result is lazy.
 
     Args:

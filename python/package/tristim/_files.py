@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import as_flag, as_integer, as_look, as_name, as_number, as_space
+from ._arguments import as_flag, as_integer, as_look, as_name, as_number, as_peak, as_space, is_none
 from ._lut import LutLike, as_lut
 from ._pillow import is_image, read_image
 from ._pixels import CHANNELS, as_numpy, channel_order, check_samples
@@ -35,7 +35,8 @@ def convert_file(
     allow_loss: bool = False,
     preview: PathLike | None = None,
     max_pixels: int | None = None,
-    gain_map: bool = False,
+    gain_map: bool | None = None,
+    preserve_black: bool = True,
     backend: str = "auto",
     adaptation: str = "bradford",
     undefined_hue: bool = False,
@@ -61,7 +62,7 @@ def convert_file(
     to_range: str | None = None,
     to_siting: str | None = None,
     chroma: str | None = None,
-) -> None:
+) -> dict[str, str]:
     """Converts a picture file or a Y4M file, as ``tristim convert`` does.
 
     The pixels stream through in bands, and the metadata goes along. `output` is replaced only if
@@ -70,6 +71,13 @@ def convert_file(
     Each keyword is the command's flag of that name. `target` is ``--to``, `source` is ``--from``,
     and ``clobber=False`` is ``--no-clobber``. `depth` is ``"u8"``, ``"u16"``, ``"f16"`` or
     ``"f32"``, or the NumPy type. The keywords that change colours are those of `convert`.
+
+    What the keywords leave open is chosen for the file, unless either end is NPY: HDR gets a tone
+    map on its way to SDR integers, a gain map is applied for the target's headroom, and black ink
+    alone stays so. ``tone_map="none"``, ``gain_map=False`` and ``preserve_black=False`` refuse those.
+
+    Returns:
+        What was chosen, such as ``{"source": "rec2100-pq", "tone_map": "photo"}``.
 
     Raises:
         OSError: The system refuses to read or write a file.
@@ -92,8 +100,8 @@ def convert_file(
             lut_from,
             lut_to,
             tone_map,
-            source_peak,
-            None if gain_map else target_peak,
+            None,
+            None,
             gamut_map,
             exposure,
             target_white,
@@ -110,9 +118,13 @@ def convert_file(
     writing["allow_loss"] = as_flag("allow_loss", allow_loss)
     writing["preview"] = None if preview is None else os.fspath(preview)
     writing["target_peak"] = as_number("target_peak", target_peak, "cd/m²")
+    writing["source_peak"], writing["no_tone_map"] = as_peak(source_peak), is_none(tone_map)
+    writing["preserve_black"] = as_flag("preserve_black", preserve_black)
     reading = _reading(source, max_pixels, gain_map)
     paths = os.fsdecode(input), os.fsdecode(output)
-    warn_of(_native.convert_file(*paths, request.resolve(), reading, writing))
+    remarks, choices = _native.convert_file(*paths, request.resolve(), reading, writing)
+    warn_of(remarks)
+    return {"source" if key == "from" else key.replace("-", "_"): value for key, value in choices}
 
 
 def read(
@@ -173,15 +185,18 @@ def write(
     request = Request(side, side, "cpu", "bradford", False, look)
     is_gray = array.shape[-1] < 3 and not os.fsdecode(path).lower().endswith(".y4m")
     writing = _writing(space, depth, is_gray, background, quality, compression, clobber)
-    reading = _reading(None, None, False)
-    warn_of(_native.convert_file(array, os.fsdecode(path), request.resolve(), reading, writing))
+    reading = _reading(None, None, None)
+    warn_of(_native.convert_file(array, os.fsdecode(path), request.resolve(), reading, writing)[0])
 
 
-def _reading(source: SpaceLike | None, max_pixels: int | None, gain_map: bool) -> dict[str, Any]:
+def _reading(
+    source: SpaceLike | None, max_pixels: int | None, gain_map: bool | None
+) -> dict[str, Any]:
     if max_pixels is not None and not 0 <= as_integer("max_pixels", max_pixels) < 2**64:
         raise ValueError(f"max_pixels must be a number of pixels, not {max_pixels}")
     space = None if source is None else as_space("source", source)._native
-    return {"source": space, "max_pixels": max_pixels, "gain_map": as_flag("gain_map", gain_map)}
+    gain_map = None if gain_map is None else as_flag("gain_map", gain_map)
+    return {"source": space, "max_pixels": max_pixels, "gain_map": gain_map}
 
 
 def _writing(
@@ -195,7 +210,9 @@ def _writing(
 ) -> dict[str, Any]:
     if not 1 <= as_integer("quality", quality) <= 100:
         raise ValueError(f"quality must be 1 to 100, not {quality}")
-    return dict.fromkeys((*_FRAMES, "to_siting", "chroma", "preview", "target_peak")) | {
+    return dict.fromkeys(
+        (*_FRAMES, "to_siting", "chroma", "preview", "source_peak", "target_peak")
+    ) | {
         "target_profile": space._profile,
         "depth": None if depth is None else _depth(depth),
         "gray": as_flag("gray", gray),
@@ -204,6 +221,8 @@ def _writing(
         "compression": as_name("compression", compression),
         "clobber": as_flag("clobber", clobber),
         "allow_loss": False,
+        "no_tone_map": False,
+        "preserve_black": True,
     }
 
 

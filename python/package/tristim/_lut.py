@@ -125,6 +125,7 @@ class Lut:
         target: SpaceLike,
         size: int = 33,
         *,
+        shaper: bool = True,
         adaptation: str = "bradford",
         undefined_hue: bool = False,
         lut: "LutLike | None" = None,
@@ -143,7 +144,8 @@ class Lut:
     ) -> "Lut":
         """The cube that stands for a conversion, with `size` entries along each side.
 
-        Its domain is the range of the source's channels. The keywords are those of `convert`
+        Its domain is the range of the source's channels. From linear light it has a shaper and
+        takes 0 to 64, unless `shaper` is false. The other keywords are those of `convert`
         that are functions of one colour.
         """
         if not 2 <= as_integer("size", size) <= 256:
@@ -170,7 +172,7 @@ class Lut:
                 black_point_compensation,
             ),
         )
-        return cls._new(request.resolve().bake(size))
+        return cls._new(request.resolve().bake(size, as_flag("shaper", shaper)))
 
     def to_cube(self) -> str:
         """.cube text that reads back exactly: Adobe's form, or Resolve's if there is a shaper."""

@@ -35,7 +35,7 @@ def measure(
     """Measures how bright pixels are, each figure to within 1%.
 
     A pixel's light is the largest of its linear BT.2020 R, G and B, and SDR's white is 203 cd/m².
-    Alpha does not count, nor does a pixel that is not finite. With no pixels, each figure is 0.
+    Alpha does not count, nor does a pixel with a NaN. With no pixels, each figure is 0.
 
     `array` is anything that `convert` takes, and a Dask array is computed. The keywords and the
     errors are those of `convert`.

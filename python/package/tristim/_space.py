@@ -179,7 +179,9 @@ class Space:
     @classmethod
     def _from_profile(cls, profile: bytes) -> "Space":
         """A pickle holds the profile itself, since another machine may not have the file."""
-        native = _native.Space.icc(profile).as_in_old_pickles()
+        # A tag, unlike a file, may hold a profile that is cut short.
+        tag = f"tristim/1 space=icc profile={profile.hex()};"
+        native = _native.Space.from_tag(tag).as_in_old_pickles()
         space = cls._of(native, (Space._from_profile, (profile,)))
         space._profile = profile
         return space
@@ -215,7 +217,10 @@ class Space:
 
     @property
     def name(self) -> str:
-        """The name. One of your own is ``rgb-`` or ``cmyk-`` and hex digits, and does not parse."""
+        """The name. One of your own is ``rgb-``, ``gray-`` or ``cmyk-`` and hex digits.
+
+        That does not parse. ``str(space)`` gives the description of a profile instead.
+        """
         return self._native.name()
 
     @property
@@ -240,18 +245,18 @@ class Space:
         return hash(self._native)
 
     def __str__(self) -> str:
-        return self.name
+        return str(self._native)
 
     def __repr__(self) -> str:
-        if not self.name.startswith(("rgb-", "cmyk-")):
+        if not self.name.startswith(("rgb-", "gray-", "cmyk-")):
             return f"Space({self.name!r})"
         maker, arguments = self._recipe
         if maker == Space.rgb:
             return f"Space.rgb{arguments}"
         if maker == Space._from_tag:
-            return f"<Space {self.name}>"
+            return f"<Space {self}>"
         origin = "an ICC profile" if maker == Space._from_profile else f"H.273's {arguments}"
-        return f"<Space {self.name} from {origin}>"
+        return f"<Space {self} from {origin}>"
 
     def __reduce__(self) -> Recipe:
         return self._recipe

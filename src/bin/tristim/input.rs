@@ -23,6 +23,21 @@ pub(crate) fn source(path: &Path) -> Outcome<io::Input> {
     Ok(if is_standard(path) { Stream::new(&name(path), piped()?).into() } else { path.into() })
 }
 
+/// Whether standard input comes from this file, as after `< path`.
+#[cfg(unix)]
+pub(crate) fn is_redirected_from(path: &Path) -> bool {
+    use std::os::{fd::AsFd, unix::fs::MetadataExt};
+    let given = stdin().as_fd().try_clone_to_owned().and_then(|it| File::from(it).metadata());
+    let identity = |file: std::fs::Metadata| (file.dev(), file.ino());
+    given.is_ok_and(|given| path.metadata().map(identity).is_ok_and(|it| it == identity(given)))
+}
+
+/// Windows replaces no file that is open.
+#[cfg(not(unix))]
+pub(crate) fn is_redirected_from(_: &Path) -> bool {
+    false
+}
+
 /// What a conversion writes.
 pub(crate) fn sink(path: &Path) -> io::Output {
     if !is_standard(path) {
@@ -62,6 +77,10 @@ impl<'a> Input<'a> {
 
     pub(crate) fn is_video(&self) -> bool {
         self.start == y4m::SIGNATURE
+    }
+
+    pub(crate) fn is_array(&self) -> bool {
+        self.start.starts_with(b"\x93NUMPY")
     }
 
     pub(crate) fn video(self, options: &ReadOptions) -> Result<y4m::Reader, io::Error> {

@@ -10,7 +10,7 @@ use tristim::{
 
 use crate::common::{Failure, Outcome, note, remark, significant, space};
 use crate::input::is_standard;
-use crate::options::OptionFlags;
+use crate::options::{OptionFlags, hiding};
 use crate::paths::same_file;
 use crate::signals::Signals;
 
@@ -24,6 +24,7 @@ Examples:
   tristim lut p3.cube --from srgb --to display-p3
   tristim lut obs.png --from srgb --to display-p3 --lut-layout tiles
   tristim lut camera.cube --from slog3-cine --to rec709 --tone-map photo --size 65")]
+#[command(mut_args = hiding(&["dither"]))]
 pub(crate) struct Args {
     /// The .cube or .png file to write, or - for .cube text on standard output
     #[arg(value_name = "OUT")]
@@ -41,6 +42,14 @@ pub(crate) struct Args {
     #[arg(long, value_name = "2..256", value_parser = clap::value_parser!(u16).range(2..=256))]
     size: Option<u16>,
 
+    /// From linear light, write a cube from 0 to 1, and not one behind a shaper from 0 to 64
+    #[arg(long)]
+    no_shaper: bool,
+
+    /// Replace a file that tristim did not write
+    #[arg(long)]
+    force: bool,
+
     #[command(flatten)]
     options: OptionFlags,
 }
@@ -55,11 +64,13 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     } else if args.options.lut.as_ref().is_some_and(|table| same_file(table, path)) {
         return refuse("it is the table that --lut reads; name another output");
     }
+    crate::overwrite::check(path, args.force)?;
     let mut flags = args.options.clone();
     let layout = has("png").then(|| flags.lut_layout.take().unwrap_or(LutLayout::Hald));
     let size = args.size.unwrap_or(if layout.is_some() { 64 } else { 33 }).into();
     let conversion = flags.conversion(&args.from, &args.to)?;
-    let lut = Lut::from_conversion(&conversion, size)?;
+    let bake = if args.no_shaper || layout.is_some() { Lut::cube_of } else { Lut::from_conversion };
+    let lut = bake(&conversion, size)?;
     if let Some(layout) = layout {
         if args.to.channels().iter().any(|channel| channel.range() != [0.0, 1.0]) {
             return refuse("a picture's table gives values from 0 to 1; write .cube text");
@@ -85,7 +96,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> Outcome {
     if args.to.channels().iter().any(|channel| channel.is_hue()) {
         remark("note: no table can follow a hue from 360 to 0; convert to a space without one");
     }
-    if lut.domain() != [[0.0; 3], [1.0; 3]] {
+    if lut.domain() != [[0.0; 3], [1.0; 3]] && lut.size_1d().is_none() {
         remark(format_args!(
             "note: the table takes the values of {}, not 0 to 1, and some programs misread \
              DOMAIN_MIN and DOMAIN_MAX",

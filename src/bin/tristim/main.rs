@@ -12,6 +12,7 @@ mod input;
 mod lut;
 mod measure;
 mod options;
+mod overwrite;
 #[path = "../../paths.rs"]
 mod paths;
 mod progress;

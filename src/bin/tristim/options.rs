@@ -22,7 +22,7 @@ pub(crate) struct OptionFlags {
     /// Which tables of ICC profiles are used: relative, perceptual, saturation or absolute
     #[arg(long, default_value_t)]
     intent: Intent,
-    /// Leave the black of a profile of tables as light as it prints
+    /// Leave a profile's black as light as its device gives it
     #[arg(long)]
     no_black_point_compensation: bool,
     /// Multiply linear light by 2 to this power, from -20 to 20
@@ -45,16 +45,15 @@ pub(crate) struct OptionFlags {
     #[arg(long, value_name = "SPACE", value_parser = space, help_heading = HEADING)]
     lut_to: Option<Space>,
 
-    /// Bring HDR down to the target's peak: photo (for pictures and video), bt2390 or neutral
-    #[arg(long, value_name = "MAP", help_heading = HEADING)]
-    tone_map: Option<ToneMap>,
+    /// Bring HDR down to the target's peak: photo (for pictures and video), bt2390, neutral or none
+    #[arg(long, value_name = "MAP", value_parser = tone, help_heading = HEADING)]
+    tone_map: Option<Tone>,
 
-    /// The brightest light that reaches the tone map, in cd/m², or auto to measure it
-    /// [default: the file's, else 1000]
+    /// The brightest light that reaches the tone map, in cd/m² [default: 1000]
     #[arg(long, value_name = "CD", allow_negative_numbers = true, value_parser = peak, help_heading = HEADING)]
     source_peak: Option<Peak>,
 
-    /// The peak of an HDR display in cd/m² [default: the target's white]
+    /// The peak of an HDR display in cd/m² [default: 1000 for PQ and HLG, else the target's white]
     #[arg(long, value_name = "CD", allow_negative_numbers = true, help_heading = HEADING)]
     target_peak: Option<f64>,
 
@@ -80,6 +79,20 @@ enum Peak {
     Given(f64),
 }
 
+/// A tone map, or `none`.
+#[derive(Clone, Copy, PartialEq)]
+struct Tone(Option<ToneMap>);
+
+fn tone(text: &str) -> tristim::Result<Tone> {
+    let is_none = text.trim().eq_ignore_ascii_case("none");
+    (!is_none).then(|| text.parse()).transpose().map(Tone)
+}
+
+/// Leaves flags that a subcommand refuses out of its help.
+pub(crate) fn hiding(flags: &'static [&str]) -> impl Fn(clap::Arg) -> clap::Arg {
+    |flag| if flags.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }
+}
+
 fn peak(text: &str) -> Result<Peak, &'static str> {
     match text.trim().eq_ignore_ascii_case("auto") {
         true => Ok(Peak::Auto),
@@ -89,9 +102,9 @@ fn peak(text: &str) -> Result<Peak, &'static str> {
 
 impl OptionFlags {
     /// The options, checked for conversions to `target`. It reads the table and makes remarks, so
-    /// a run calls it once. With `has_gain_map`, a file's gain map may be what the target's peak is for.
-    pub(crate) fn options(&self, target: &Space, has_gain_map: bool) -> Outcome<Options> {
-        self.check(target, has_gain_map).map_err(Failure::Usage)?;
+    /// a run calls it once. With `is_for_files`, what a peak is for may be chosen later.
+    pub(crate) fn options(&self, target: &Space, is_for_files: bool) -> Outcome<Options> {
+        self.check(target, is_for_files).map_err(Failure::Usage)?;
         let mut options = Options::default()
             .with_adaptation(self.adaptation)
             .with_undefined_hue(self.undefined_hue)
@@ -99,7 +112,7 @@ impl OptionFlags {
             .with_black_point_compensation(!self.no_black_point_compensation);
         options.proof = self.proof.clone();
         (options.lut_from, options.lut_to) = (self.lut_from.clone(), self.lut_to.clone());
-        (options.tone_map, options.gamut_map) = (self.tone_map, self.gamut_map);
+        (options.tone_map, options.gamut_map) = (self.tone_map(), self.gamut_map);
         (options.source_peak, options.target_peak) = (self.given_peak(), self.target_peak);
         (options.exposure, options.target_white) = (self.exposure, self.target_white);
         (options.auto_source_peak, options.dither) =
@@ -110,10 +123,18 @@ impl OptionFlags {
             options.lut = Some(lut);
         }
         // The options of a file are checked with its output.
-        if !has_gain_map {
+        if !is_for_files {
             refusal(&options, target).map_err(Failure::Usage)?;
         }
         Ok(options)
+    }
+
+    fn tone_map(&self) -> Option<ToneMap> {
+        self.tone_map?.0
+    }
+
+    pub(crate) fn refuses_tone_map(&self) -> bool {
+        self.tone_map == Some(Tone(None))
     }
 
     fn given_peak(&self) -> Option<f64> {
@@ -140,7 +161,7 @@ impl OptionFlags {
     }
 
     /// Says in flags what [`Conversion::check`] would refuse.
-    fn check(&self, target: &Space, has_gain_map: bool) -> Result<(), String> {
+    fn check(&self, target: &Space, is_for_files: bool) -> Result<(), String> {
         let mapped = || Options::default().with_tone_map(ToneMap::Photo);
         let numbers = [
             ("--source-peak", self.given_peak().map(|peak| mapped().with_source_peak(peak))),
@@ -152,13 +173,14 @@ impl OptionFlags {
                 .map_or(Ok(()), |it| refusal(&it, &Space::SRGB))
                 .map_err(|why| format!("{flag}: {why}"))?;
         }
-        if self.source_peak.is_some() {
-            self.tone_map.ok_or("--source-peak needs --tone-map, for example --tone-map photo")?;
+        if self.source_peak.is_some() && !is_for_files {
+            self.tone_map()
+                .ok_or("--source-peak needs --tone-map, for example --tone-map photo")?;
         }
         if let Some(peak) = self.target_peak {
             let checked = refusal(&mapped().with_target_peak(peak), &Space::SRGB);
             checked.map_err(|why| format!("--target-peak: {why}"))?;
-            if self.tone_map.is_none() && self.gamut_map.is_none() && !has_gain_map {
+            if self.tone_map().is_none() && self.gamut_map.is_none() && !is_for_files {
                 let way = "for example --tone-map photo";
                 return Err(format!("--target-peak needs --tone-map or --gamut-map, {way}"));
             }

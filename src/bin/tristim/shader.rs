@@ -6,11 +6,12 @@ use tristim::Space;
 use tristim::shader::{Language, export};
 
 use crate::common::{Failure, Outcome};
-use crate::options::OptionFlags;
+use crate::options::{OptionFlags, hiding};
 
 /// Print a conversion as a function to paste into a shader
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tristim shader --from srgb --to oklab --lang glsl")]
+#[command(mut_args = hiding(&["dither", "lut", "lut_layout", "lut_from", "lut_to"]))]
 pub(crate) struct Args {
     /// The space that the function takes
     #[arg(long, value_name = "SPACE", value_parser = crate::common::space)]

@@ -29,7 +29,7 @@ const WRITTEN: [&str; 19] = [
 /// An id is a curve, a gamut and an image state. A maker's name and a colon may come before.
 pub(super) fn space(id: &str) -> Option<Space> {
     let parts: Vec<_> = id.rsplit(':').next()?.split('_').collect();
-    let [curve, gamut, state @ ("scene" | "display")] = parts[..] else { return None };
+    let [curve, gamut, "scene" | "display"] = parts[..] else { return None };
     let (primaries, white) = match gamut {
         "ciexyzd65" | "xyzd65" => return (curve == "lin").then_some(Space::XYZ),
         "rec709" => (BT709, White::D65),
@@ -52,8 +52,7 @@ pub(super) fn space(id: &str) -> Option<Space> {
         "g26" => Curve::power(2.6),
         _ => return None,
     };
-    let space = Space::rgb(primaries, white, curve.ok()?).ok()?.or_built_in();
-    Some(if state == "display" { space.display_referred() } else { space })
+    Some(Space::rgb(primaries, white, curve.ok()?).ok()?.or_built_in().display_referred())
 }
 
 pub(super) fn id(wanted: &Space) -> Option<&'static str> {

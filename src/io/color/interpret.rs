@@ -26,7 +26,7 @@ pub(in crate::io) fn interpret(
         (Some(profile), _) => standard::of_profile(profile, model).map_err(
             |(Unusable::Useless(what) | Unusable::Unknown(what))| format!("it was given {what}"),
         )?,
-        (None, Some(space)) => Meaning::new(space.clone(), "named by the caller"),
+        (None, Some(space)) => Meaning::new(space.colored(), "named by the caller"),
         (None, None) => from_tags(tags, model)?,
     };
     if meaning.space.device().is_some() && !options.stored_samples && options.space.is_none() {
@@ -37,12 +37,8 @@ pub(in crate::io) fn interpret(
         let conversion = Conversion::new(own, Space::PROPHOTO_RGB).with_options(rendering);
         meaning.recipe = Recipe::Convert(conversion.into());
     } else if model == Model::Cmyk && !meaning.space.is_cmyk() {
-        meaning.recipe = Recipe::Overprint;
-        meaning.remarks.push(format!(
-            "with no profile in use, its CMYK is taken to {} by a plain formula, \
-             so colours are only approximate",
-            meaning.space
-        ));
+        meaning.recipe = Recipe::Swop(meaning.space.clone());
+        meaning.remarks.push("with no profile in use, its inks are read as coated SWOP".to_owned());
     }
     Ok(meaning)
 }

@@ -26,6 +26,7 @@ pub(in crate::io) fn tags(
     given: Option<&Profile>,
     wants_code_points: bool,
 ) -> Tags {
+    let exact = &exact.colored();
     // Standard tags have one name for HLG's signal, whichever light it is taken as.
     let space = &exact.scene_referred();
     let points = h273::code_points(space).map(|[gamut, curve]| [gamut, curve, 0, 1]);

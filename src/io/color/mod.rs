@@ -7,4 +7,5 @@ mod meaning;
 mod numbers;
 pub(super) mod recipe;
 mod standard;
+mod swop;
 mod text;

@@ -54,31 +54,16 @@ pub(super) fn colorimetry(given: &Colorimetry) -> Result<Meaning> {
         Transfer::TiffDefault if !like_srgb => Curve::power(2.2),
         Transfer::Srgb | Transfer::TiffDefault => Ok(Curve::SRGB),
         Transfer::Curve(curve) => Ok(curve.clone()),
+        // Programs write these powers for pictures that they show with sRGB's curve.
+        Transfer::Powers(powers)
+            if (like_srgb && distance(powers, &[2.2; 3]) < 0.03)
+                || distance(powers, &[VIDEO_GAMMA; 3]) < 0.005 =>
+        {
+            Ok(Curve::SRGB)
+        }
         Transfer::Powers(powers) => Curve::power(powers[i]),
         Transfer::Tables(tables) => Curve::table(&tables[i]).map(curve::rounded),
     };
     let space = Space::rgb_with_curves(points, white, [curve(0)?, curve(1)?, curve(2)?])?;
-    let meaning = Meaning::new(space.or_built_in().display_referred(), given.origin);
-    Ok(match given.transfer {
-        Transfer::Powers(powers) if like_srgb && distance(&powers, &[2.2; 3]) < 0.03 => meaning
-            .with_remark(
-                "its gamma of 2.2 is taken at its word, but many programs mean sRGB by it; \
-                 for that, use --from srgb",
-            ),
-        Transfer::Powers(powers)
-            if distance(points.as_flattened(), BT709.as_flattened()) < 0.02
-                && distance(&powers, &[VIDEO_GAMMA; 3]) < 0.005 =>
-        {
-            meaning.with_remark(video_still("a power of 1.961"))
-        }
-        _ => meaning,
-    })
-}
-
-/// The remark on a picture that is tagged with video's curve, which is read as `curve`.
-pub(super) fn video_still(curve: &str) -> String {
-    format!(
-        "its tag names video's curve (BT.709), which is read as {curve}, but many programs show \
-a still from a video as sRGB; for that, use --from srgb"
-    )
+    Ok(Meaning::new(space.or_built_in().display_referred(), given.origin))
 }

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::swop;
 use crate::cpu::Packed;
 use crate::error::Result;
 use crate::io::stored::{Model, Stored};
 use crate::pixel::{Channels, Depth, Format};
-use crate::plan::{Codes, Conversion, Plan, Step};
+use crate::plan::{Codes, Conversion, Plan};
 use crate::space::Space;
 use crate::video::Range;
 
@@ -15,8 +16,8 @@ pub(in crate::io) enum Recipe {
     Direct,
     /// Video's codes: black is 16 and white 235, or those times 256.
     NarrowRange,
-    /// CMYK with no profile.
-    Overprint,
+    /// From CMYK with no profile to this space.
+    Swop(Space),
     /// From the space of a profile of tables.
     Convert(Box<Conversion>),
 }
@@ -49,7 +50,7 @@ impl Recipe {
                 (source.scale, source.offset) = ([scale[0]; 3], [offset[0]; 3]);
                 Plan { source, steps: Vec::new(), target }
             }
-            Self::Overprint => Plan { source, steps: vec![Step::Overprint], target },
+            Self::Swop(space) => Plan { source, steps: swop::steps(space)?, target }.optimised(),
             Self::Convert(conversion) => Plan::between(conversion, source, target).optimised(),
         };
         Ok(Some(Prepared(Packed::new(&plan)?, formats.map(Format::bytes))))

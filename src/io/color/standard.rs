@@ -7,7 +7,6 @@ use crate::icc::{self, Profile, Unfit};
 use crate::io::stored::Model;
 use crate::io::tags::Standard;
 use crate::space::{Space, White, h273};
-use crate::text::is_unprintable;
 
 pub(super) fn meaning(standard: &Standard, model: Model) -> Result<Meaning, Unusable> {
     let (origin, meaning) = match standard {
@@ -66,12 +65,9 @@ fn of_nclx(points: [u16; 2]) -> Result<Meaning, Unusable> {
 }
 
 fn of_h273(primaries: u8, transfer: u8, origin: &str) -> Option<Meaning> {
-    let mut meaning = Meaning::new(h273::space(primaries, transfer).ok()?, origin);
-    // FFmpeg gives a still the tags of its video, and players show that as if it were sRGB.
-    if matches!((primaries, transfer), (1 | 5..=7, 1 | 6 | 14 | 15)) {
-        meaning = meaning.with_remark(numbers::video_still("a power of 2.4"));
-    }
-    Some(meaning)
+    // Browsers and phones show a still that has video's curve with sRGB's.
+    let transfer = if matches!(transfer, 1 | 6 | 14 | 15) { 13 } else { transfer };
+    Some(Meaning::new(h273::space(primaries, transfer).ok()?, origin))
 }
 
 fn of_interop_id(id: &str) -> Result<Meaning, Unusable> {
@@ -94,7 +90,7 @@ pub(super) fn of_profile(bytes: &[u8], model: Model) -> Result<Meaning, Unusable
     }
     let profile = Profile::survey(bytes).map_err(unusable)?;
     let own = profile.channels.map(Model::of);
-    let name = profile.description.map(|text| format!(" \"{}\"", text.replace(is_unprintable, "")));
+    let name = profile.description.map(|text| format!(" \"{text}\""));
     let origin = format!("the ICC profile{}", name.unwrap_or_default());
     // Grey is read as RGB, so the curves of an RGB profile serve it.
     if let (Model::Gray, Some(space)) = (model, profile.matrix_space) {
@@ -112,5 +108,5 @@ pub(super) fn of_profile(bytes: &[u8], model: Model) -> Result<Meaning, Unusable
         );
         return Err(Unusable::Useless(what));
     }
-    Ok(Meaning::new(profile.space.map_err(unusable)?, origin))
+    Ok(Meaning::new(profile.space.map_err(unusable)?.colored(), origin))
 }

@@ -64,7 +64,7 @@ pub(super) fn fingerprint(tags: &Tags) -> Option<u32> {
 /// The tag for a file in `space`, to go beside its standard `tags`.
 pub(super) fn write(space: &Space, tags: &Tags) -> String {
     let name = match space.definition() {
-        Definition::BuiltIn(_) => space.to_string(),
+        Definition::BuiltIn(_) => space.colored().name(),
         // Beside the profile itself, the tag only keeps the file from passing for sRGB without it.
         Definition::Device(_) if tags.profile().is_some() => "icc".to_owned(),
         Definition::Device(device) => {
@@ -85,7 +85,12 @@ pub(super) fn write(space: &Space, tags: &Tags) -> String {
         }
     };
     let beside = fingerprint(tags).map_or(String::new(), |crc| format!(" beside={crc:08x}"));
-    format!("tristim/1 space={name}{beside};")
+    let kind = match space.is_gray() {
+        true => " icc=gray",
+        false if space.has_own_black() && space.device().is_none() => " icc=matrix",
+        false => "",
+    };
+    format!("tristim/1 space={name}{kind}{beside};")
 }
 
 fn list(numbers: &[impl Display]) -> String {
@@ -136,9 +141,14 @@ fn parse_fields(fields: &str) -> Option<Tag> {
             let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
             let bytes: Vec<_> =
                 field("profile")?.as_bytes().chunks(2).map(byte).collect::<Option<_>>()?;
-            Profile::from_bytes(&bytes).ok()?.space().ok()?
+            // A tag may hold a profile that is cut short.
+            Profile::survey(&bytes).ok()?.space().ok()?
         }
         name => name.parse().ok()?,
+    };
+    let space = match field("icc") {
+        Some(kind) => space.of_profile(kind == "gray", None),
+        None => space,
     };
     let beside = field("beside").map(|hex| u32::from_str_radix(hex, 16)).transpose().ok()?;
     Some(Tag { space, beside })

@@ -1,6 +1,6 @@
 //! Whether an output will clip colours, and which map would bring them in.
 
-use crate::advice::{grey_light, places};
+use crate::advice::{is_hdr, places};
 use crate::pixel::{Format, View};
 use crate::plan::{Codes, Conversion, GamutMap, Options, Plan, Step, WHITE, route};
 use crate::reference::{self, Inks, load, run, run_inks, without_black};
@@ -107,6 +107,11 @@ impl Excess {
         }
     }
 
+    /// Whether what is out of range was so in the frames themselves, as a little of most video is.
+    pub(super) fn is_inherited(&self) -> bool {
+        self.inherited > 10 * self.outside
+    }
+
     /// Names the flag that would bring the results into range, if there is one.
     pub(super) fn advice(&self) -> Option<String> {
         const TONE: &str = "--tone-map photo brings down light above white";
@@ -114,18 +119,16 @@ impl Excess {
         let Conversion { source, target, options } = &self.conversion;
         let fit = Options::default().with_gamut_map(GamutMap::Fit);
         Conversion::new(Space::SRGB, target.clone()).with_options(fit).check().ok()?;
-        let is_hdr = source.is_rgb() && grey_light(source, 1.0) > 1.01;
+        let is_hdr = is_hdr(source);
         // A few highlights are no reason to darken a whole picture, least of all an SDR one.
         let is_bright =
             20 * self.bright >= self.outside && (is_hdr || 100 * self.bright >= self.seen);
         Some(if options.target_white.is_some_and(|white| white > WHITE) {
             "--target-white is what puts white above 1".to_owned()
-        } else if options.target_peak.is_some() {
+        } else if options.headroom() > 1.0 {
             "without --target-peak they would fit".to_owned()
         } else if options.tone_map.is_some() || options.gamut_map.is_some() {
             return None;
-        } else if self.inherited > 10 * self.outside {
-            "most video has a few such colours".to_owned()
         } else if self.outside == 0 && is_hdr {
             format!("{TONE}, {GAMUT}")
         } else {

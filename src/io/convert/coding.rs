@@ -24,6 +24,8 @@ pub(super) struct Frames {
     pub header: Header,
     coding: Coding,
     space: Space,
+    /// Whether they are only the model for frames that are made from a picture.
+    is_model: bool,
 }
 
 impl Frames {
@@ -35,18 +37,18 @@ impl Frames {
             .with_range(options.from_range.unwrap_or(said.range))
             .with_siting(options.from_siting.unwrap_or(said.siting))
             .with_chroma(options.chroma.unwrap_or_default());
-        Self { header: header.clone(), coding, space }
+        Self { header: header.clone(), coding, space, is_model: false }
     }
 
     /// The model for frames that are made from a picture.
     pub(super) fn of_picture(origin: &Origin) -> Self {
         let header = Header::new(origin.width, origin.height, Layout::YUV420P);
-        Self { coding: header.coding(&Space::SRGB), header, space: Space::SRGB }
+        Self { coding: header.coding(&Space::SRGB), header, space: Space::SRGB, is_model: true }
     }
 
     /// The remark on what neither the options nor the header say of an input.
     pub(super) fn assumed(&self, options: &FileOptions, names_space: bool) -> Option<Remark> {
-        let Self { header, coding: Coding { matrix, range, siting, .. }, space } = self;
+        let Self { header, coding: Coding { matrix, range, siting, .. }, space, .. } = self;
         let says_matrix = options.from_matrix.is_some() || !header.layout.has_chroma();
         let says_siting = options.from_siting.or(header.siting).is_some();
         let parts = [
@@ -64,8 +66,10 @@ impl Frames {
     pub(super) fn output(&self, options: &FileOptions) -> Self {
         let (mut header, space) = (self.header.clone(), &options.to);
         let assumed = Coding::assumed(space, header.width, header.height);
+        let keeps_matrix = !self.is_model && self.space.primaries() == space.primaries();
+        let matrix = if keeps_matrix { self.coding.matrix } else { assumed.matrix };
         let coding = assumed
-            .with_matrix(options.to_matrix.unwrap_or(assumed.matrix))
+            .with_matrix(options.to_matrix.unwrap_or(matrix))
             .with_range(options.to_range.unwrap_or(self.coding.range))
             .with_siting(options.to_siting.unwrap_or(self.coding.siting))
             .with_chroma(options.chroma.unwrap_or_default());
@@ -73,7 +77,23 @@ impl Frames {
         let least = if is_hdr { with_ten_bits(header.layout) } else { header.layout };
         header.layout = options.to_layout.unwrap_or(least);
         (header.range, header.siting) = (Some(coding.range), Some(coding.siting));
-        Self { header, coding, space: space.clone() }
+        Self { header, coding, space: space.clone(), is_model: false }
+    }
+
+    /// Whether the same colours have the same bytes in both, and the header says no less.
+    pub(super) fn has_the_samples_of(&self, other: &Self) -> bool {
+        let said = other.header.coding(&other.space);
+        (self.header.layout, self.coding) == (other.header.layout, other.coding)
+            && (self.coding.range, self.coding.siting) == (said.range, said.siting)
+    }
+
+    /// What these frames lack of the other's bits or chroma.
+    pub(super) fn loss_from(&self, other: &Self) -> Option<String> {
+        let (new, old) = (self.header.layout, other.header.layout);
+        let is_coarser =
+            new.subsampling().iter().zip(old.subsampling()).any(|(new, old)| *new > old);
+        let lacks_chroma = old.has_chroma() && (!new.has_chroma() || is_coarser);
+        (new.bits() < old.bits() || lacks_chroma).then(|| format!("{new} holds less than {old}"))
     }
 
     pub(super) fn frame<'a>(&self, packet: &'a y4m::Packet) -> crate::Result<Frame<'a>> {
@@ -109,7 +129,7 @@ impl Frames {
 
     /// The remarks that tell the next program what an output's header cannot.
     pub(super) fn for_ffmpeg(&self) -> Vec<Remark> {
-        let Self { header: Header { layout, .. }, coding, space } = self;
+        let Self { header: Header { layout, .. }, coding, space, .. } = self;
         let (mut flags, mut unnamed) = (Vec::new(), String::new());
         match names(space) {
             Some([gamut, curve]) => {

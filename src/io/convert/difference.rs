@@ -20,12 +20,12 @@ use crate::space::Space;
 use crate::statistics::Statistics;
 
 /// Choices for comparing two files. Each field is the flag of `tristim diff` that has its name.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DifferenceOptions {
     /// The measure.
     pub formula: Formula,
-    /// As [`Difference::count_alpha`].
+    /// As [`Difference::count_alpha`]. Here it counts by default.
     pub count_alpha: bool,
     /// The first picture's space, whatever its colour tags say.
     pub from_a: Option<Space>,
@@ -35,6 +35,13 @@ pub struct DifferenceOptions {
     pub map: Option<PathBuf>,
     /// As [`ReadOptions::max_pixels`].
     pub max_pixels: Option<u64>,
+}
+
+impl Default for DifferenceOptions {
+    fn default() -> Self {
+        let formula = Formula::default();
+        Self { formula, count_alpha: true, from_a: None, from_b: None, map: None, max_pixels: None }
+    }
 }
 
 impl Converter {
@@ -120,16 +127,9 @@ fn compare(
         let remarks = origin.remarks.into_iter().chain(inspector.remarks(&Options::default()));
         remarks.for_each(|remark| audience.remark(remark.about(name)));
     }
-    if let (count @ 1.., false) = (statistics.alpha_differs(), options.count_alpha) {
-        let text = format_args!(
-            "alpha differs at {count} of {pixels} pixels, and does not count without --count-alpha"
-        );
-        audience.remark(Remark::new(RemarkKind::Options, text));
-    }
     if let count @ 1.. = statistics.nan() {
-        let text = format_args!(
-            "{count} of {pixels} pixels are not finite, and the figures leave them out"
-        );
+        let text =
+            format_args!("{count} of {pixels} pixels are NaN, and the figures leave them out");
         audience.remark(Remark::new(RemarkKind::Reading, text));
     }
     Ok(statistics)

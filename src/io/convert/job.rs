@@ -7,16 +7,20 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::audience::Audience;
-use super::ends::{Input, Output, Still};
+use super::choices::{Choices, choose};
+use super::ends::{Input, Output, OutputKind};
+use super::options::IDLE_DITHER;
 use super::origin::Origin;
 use super::relay::Caller;
 use super::{Event, FileOptions};
 use crate::converter::{Converter, Report};
 use crate::io::error::{Error, ErrorKind, Fault};
-use crate::io::{Info, ReadOptions, Reader, Stream};
-use crate::plan::{Backdrop, Conversion, GainMap, Options};
+use crate::io::{Reader, Stream};
+use crate::pixel::Depth;
+use crate::plan::{Backdrop, Conversion};
 use crate::reference::without_black;
 use crate::remark::{Remark, RemarkKind};
+use crate::space::Space;
 
 pub(super) struct Job<'a> {
     pub caller: Caller<'a>,
@@ -30,10 +34,8 @@ pub(super) struct Job<'a> {
     pub audience: Audience<'a>,
     /// What errors say could not be done.
     pub verb: &'static str,
-    /// The source's peak, if a first pass has measured it.
-    pub peak: Option<f64>,
-    /// The numbers of the input's gain map, if it is to be applied.
-    gain_map: Option<GainMap>,
+    /// The options as they were given, until [`Job::choose`] has seen the input.
+    pub choices: Choices,
 }
 
 impl<'a> Job<'a> {
@@ -54,8 +56,11 @@ impl<'a> Job<'a> {
             stream: output.stream,
             audience: Audience::new(observer),
             verb: "convert",
-            peak: None,
-            gain_map: None,
+            choices: Choices {
+                source: Space::SRGB,
+                options: options.options.clone(),
+                depth: Depth::F32,
+            },
         }
     }
 
@@ -64,38 +69,48 @@ impl<'a> Job<'a> {
         self.stream.take().map(|bytes| Stream { name: self.output.clone(), bytes })
     }
 
-    /// Opens a picture, and reads its gain map if that is asked for.
-    pub(super) fn open(&mut self, still: Still, read: &ReadOptions) -> Result<Reader, Error> {
-        let mut reader = still.reader(read)?;
-        let Info { width, height, gain_map, .. } = reader.info();
-        let numbers =
-            gain_map.clone().map(|it| GainMap { picture_size: Some([*width, *height]), ..it });
-        if self.gain_map.is_some() {
-            reader.take_gain_map();
-        } else if self.options.gain_map {
-            let picture = reader.read_gain_map()?.map(Arc::new);
-            (self.gain_map, self.caller.gain_map) = numbers.zip(picture).unzip();
-        }
-        Ok(reader)
+    /// Makes the choices for an input. A measurement has no `output`.
+    pub(super) fn choose(
+        &mut self,
+        origin: &Origin,
+        output: Option<OutputKind>,
+    ) -> Result<(), Error> {
+        self.choices = choose(self.options, origin, output);
+        let options = &self.choices.options;
+        let has_peak = options.source_peak.is_some() || options.auto_source_peak;
+        let idle = if has_peak && options.tone_map.is_none() {
+            "--source-peak needs --tone-map, since it gets none by default"
+        } else if options.target_peak.is_some() && !options.has_peak() && options.gain_map.is_none()
+        {
+            "--target-peak needs --tone-map or --gamut-map, since it gets neither by default"
+        } else if options.dither && self.choices.depth.max_code().is_none() {
+            IDLE_DITHER
+        } else {
+            self.name_choices(output);
+            return Ok(());
+        };
+        Err(self.misuse(idle))
     }
 
-    /// The options, with the numbers of the gain map.
-    pub(super) fn look(&self) -> Options {
-        self.options.with_map(self.gain_map.clone())
+    pub(super) fn name_choices(&mut self, output: Option<OutputKind>) {
+        let is_picture = matches!(output, Some(OutputKind::Picture(_)));
+        self.audience.report.choices = self.choices.named(self.options, is_picture);
+    }
+
+    /// Reads a picture's gain map, if that is applied and has not been read.
+    pub(super) fn take_gain_map(&mut self, reader: &mut Reader) -> Result<(), Error> {
+        if self.caller.gain_map.is_some() || self.options.no_gain_map {
+            reader.take_gain_map();
+        } else if self.choices.options.gain_map.is_some() {
+            self.caller.gain_map = reader.read_gain_map()?.map(Arc::new);
+        }
+        Ok(())
     }
 
     /// The conversion of an input's pixels, which are laid over the background unless they keep alpha.
     pub(super) fn conversion(&self, origin: &Origin, keeps_alpha: bool) -> Conversion {
-        let (FileOptions { to, background, .. }, mut options) = (self.options, self.look());
-        options.origin = [0; 2];
-        if let Some(peak) = self.peak {
-            options.set_measured_peak(peak);
-        } else if options.tone_map.is_some()
-            && !options.auto_source_peak
-            && options.gain_map.is_none()
-        {
-            options.source_peak = options.source_peak.or(origin.peak);
-        }
+        let FileOptions { to, background, .. } = self.options;
+        let mut options = self.choices.options.clone().with_origin(0, 0);
         if origin.format.channels.has_alpha() && !keeps_alpha {
             let space = Backdrop::space_for(if options.maps() { to } else { &origin.space });
             let color = without_black(
@@ -154,10 +169,9 @@ impl<'a> Job<'a> {
     }
 
     /// Refuses to replace the input with an output that has less.
-    pub(super) fn keep_input(&self, origin: &Origin, lost: &[Remark]) -> Result<(), Error> {
-        let unread = origin.remarks.iter().find(|remark| remark.kind == RemarkKind::Loss);
-        match unread.or(lost.first()).filter(|_| self.replaces_input && !self.options.allow_loss) {
-            Some(Remark { text, .. }) => Err(self.failure(Fault::worded(
+    pub(super) fn keep_input(&self, loss: impl FnOnce() -> Option<String>) -> Result<(), Error> {
+        match (self.replaces_input && !self.options.allow_loss).then(loss).flatten() {
+            Some(text) => Err(self.failure(Fault::worded(
                 ErrorKind::Loss,
                 format_args!(
                     "{text}, so it cannot be replaced; name another output, or give --allow-loss"
@@ -165,6 +179,12 @@ impl<'a> Job<'a> {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// Whether the output is the input, and nothing about its colours or its tags is to change.
+    pub(super) fn keeps_colors_in_place(&self) -> bool {
+        let (Choices { source, options, .. }, asked) = (&self.choices, self.options);
+        self.replaces_input && *source == asked.to.colored() && !options.maps()
     }
 
     pub(super) fn note_input(&mut self, remarks: impl IntoIterator<Item = Remark>) {
@@ -179,7 +199,7 @@ impl<'a> Job<'a> {
     pub(super) fn note_origin(&mut self, origin: &Origin, keeps_alpha: bool) {
         self.note_input(origin.remarks.clone());
         let text = "it has no gain map that can be used, so --gain-map does nothing";
-        let is_idle = self.options.gain_map && self.gain_map.is_none();
+        let is_idle = self.options.gain_map && self.caller.gain_map.is_none();
         self.note_input(is_idle.then(|| Remark::new(RemarkKind::Options, text)));
         let remarks = self.conversion(origin, keeps_alpha).remarks();
         remarks.into_iter().for_each(|remark| self.audience.remark(remark));

@@ -2,9 +2,13 @@
 
 use std::fmt::Display;
 
+use super::choices::{Choices, suits_bytes};
+use super::job::Job;
+use super::origin::Origin;
 use crate::advice::is_linear;
 use crate::io::FileFormat;
-use crate::pixel::Format;
+use crate::io::stored::Model;
+use crate::pixel::{Depth, Format};
 use crate::plan::Conversion;
 use crate::remark::{Remark, RemarkKind};
 use crate::space::{Space, White};
@@ -46,6 +50,33 @@ pub(super) fn lost(
     lost
 }
 
+/// The first thing that the input has and an output of `depth` would not, beside what is `lost`.
+pub(super) fn in_place(
+    job: &Job,
+    origin: &Origin,
+    depth: Depth,
+    lost: &[Remark],
+) -> Option<String> {
+    let (Choices { source, options, .. }, to) = (&job.choices, &job.options.to);
+    let unread = origin.remarks.iter().find(|remark| remark.kind == RemarkKind::Loss);
+    let is_lower = ![origin.depth, Depth::F32].contains(&depth) && origin.depth != Depth::U8;
+    Some(if let Some(remark) = unread.or(lost.first()) {
+        remark.text.clone()
+    } else if origin.gain_map.is_some() {
+        "its gain map would not be carried over".to_owned()
+    } else if options.tone_map != job.options.options.tone_map {
+        format!("its highlights do not fit {to}")
+    } else if is_lower {
+        format!("its samples of {} would become {depth}", origin.depth)
+    } else if depth == Depth::U8 && !suits_bytes(to) && to != source {
+        format!("8 bits are too few for {to}")
+    } else if to.is_cmyk() && origin.model != Model::Cmyk {
+        "inks cannot give all its colours back".to_owned()
+    } else {
+        return None;
+    })
+}
+
 /// How other programs will mistake the output.
 pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> Option<Remark> {
     let is_lab = Space::LAB.with_white(to.white()).as_ref() == Ok(to);
@@ -55,7 +86,7 @@ pub(super) fn surprise(to: &Space, file_format: FileFormat, format: Format) -> O
         }
         FileFormat::Jpeg if !to.is_rgb() && !to.is_cmyk() => Some(format!(
             "JPEG is lossy and has 8 bits, and other programs will show {to} as if it were RGB; \
-             TIFF keeps the values, and in a folder --format tif gives that"
+             TIFF keeps the values"
         )),
         FileFormat::Tiff
             if is_lab && format.depth.max_code().is_some() && to.white() != White::D50 =>

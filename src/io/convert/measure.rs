@@ -36,12 +36,14 @@ impl Converter {
         job.verb = "measure";
         let measure = || match input.open(&read)? {
             Opened::Picture(still) => {
-                let reader = job.open(still, &read)?;
+                let mut reader = still.reader(&read)?;
                 job.check_picture(false)?;
+                job.choose(&Origin::of(reader.info()), None)?;
+                job.take_gain_map(&mut reader)?;
                 picture(&mut job, reader, true)
             }
             Opened::Video(reader) => {
-                Clip::new(&job, *reader).and_then(|clip| video(&mut job, clip))
+                Clip::new(&mut job, *reader, None).and_then(|clip| video(&mut job, clip))
             }
         };
         let measurement = measure().map_err(Error::with_flags)?;
@@ -57,7 +59,7 @@ pub(super) fn picture(
 ) -> Result<Measurement, Error> {
     let (origin, mut inspector) = (Origin::of(reader.info()), Inspector::default());
     let mut measurement = Measurement::default();
-    let (caller, options) = (&job.caller.clone(), &job.look());
+    let (caller, options) = (&job.caller.clone(), &job.choices.options.clone());
     let calls = origin.bands().map(|rows| {
         let band = reader.read_rows(rows.len());
         band.iter().filter(|_| is_alone).for_each(|band| inspector.add(band.view()));
@@ -84,7 +86,7 @@ fn video(job: &mut Job, Clip { mut reader, frames, origin }: Clip) -> Result<Mea
     let (mut all, mut count) = (Measurement::default(), 0u64);
     job.note_input(origin.remarks.clone());
     job.progress(0, total, Some(0))?;
-    let (caller, options, frames) = (&job.caller.clone(), &job.look(), &frames);
+    let (caller, options, frames) = (&job.caller.clone(), &job.choices.options.clone(), &frames);
     let spare = &Cell::new(Packet::default());
     let packets = std::iter::from_fn(|| {
         let mut packet = spare.take();

@@ -2,6 +2,7 @@
 //! Measuring and comparing files take the same way.
 
 mod audience;
+mod choices;
 mod clipping;
 mod coding;
 mod difference;
@@ -22,15 +23,16 @@ use std::ops::ControlFlow;
 
 pub use difference::DifferenceOptions;
 pub use ends::{Input, Output};
-use ends::{Opened, OutputKind};
+use ends::{Opened, OutputKind, Still};
 use job::Job;
 pub use options::FileOptions;
+use origin::Origin;
 use video::Clip;
 
 use super::error::{Error, Fault};
 use super::reader::WHOLE_PIXELS;
 use crate::converter::{Converter, with_shared};
-use crate::remark::Remark;
+use crate::remark::{Remark, RemarkKind};
 
 /// What came of converting a file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -42,6 +44,9 @@ pub struct FileReport {
     pub left_out: Vec<String>,
     /// How many of a picture's pixels had a value more than one code outside the output's range.
     pub clipped: u64,
+    /// What was chosen for this file, since the options left it open: the name of each choice, as
+    /// its flag has it, and the value. A peak that was measured is given as its number.
+    pub choices: Vec<(&'static str, String)>,
 }
 
 /// What [`Converter::convert_file`] tells its caller as it goes.
@@ -132,20 +137,36 @@ fn run(
     }
     match (input.open(&read)?, kind) {
         (Opened::Video(reader), OutputKind::Picture(format)) => {
-            let clip = Clip::new(&job, *reader)?;
+            let clip = Clip::new(&mut job, *reader, Some(kind))?;
             picture::from_video(&mut job, clip, format)?;
         }
         (Opened::Video(reader), OutputKind::Video) => {
-            let clip = Clip::new(&job, *reader)?;
+            let clip = Clip::new(&mut job, *reader, Some(kind))?;
             video::from_video(&mut job, clip)?;
         }
         (Opened::Picture(still), _) => {
-            let again = options.options.auto_source_peak.then(|| still.clone());
-            let mut reader = job.open(still, &read)?;
+            // A picture in memory would be copied, and is read again only if the options say so.
+            let is_kept = options.options.auto_source_peak || !matches!(still, Still::Image(..));
+            let again = is_kept.then(|| still.clone());
+            let mut reader = still.reader(&read)?;
             job.check_picture(kind == OutputKind::Video)?;
-            if let Some(again) = again {
-                job.peak = Some(measure::picture(&mut job, reader, false)?.source_peak());
-                reader = job.open(again, &read)?;
+            let origin = Origin::of(reader.info());
+            job.choose(&origin, Some(kind))?;
+            if let Some(again) = again.clone().filter(|_| job.choices.source != origin.space) {
+                read.space = Some(job.choices.source.clone());
+                drop(reader);
+                reader = again.reader(&read)?;
+                let text =
+                    format!("its inks have no profile, and are taken to be for {}", options.to);
+                job.note_input([Remark::new(RemarkKind::Reading, text)]);
+            }
+            job.take_gain_map(&mut reader)?;
+            if let Some(again) = again.filter(|_| job.choices.options.auto_source_peak) {
+                let peak = measure::picture(&mut job, reader, false)?.source_peak();
+                job.choices.options.set_measured_peak(peak);
+                job.name_choices(Some(kind));
+                reader = again.reader(&read)?;
+                job.take_gain_map(&mut reader)?;
             }
             match kind {
                 OutputKind::Picture(format) => picture::from_picture(&mut job, reader, format)?,

@@ -2,27 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
+use super::choices::is_sdr_display;
 use super::ends::{Output, OutputKind};
 use crate::color::Color;
 use crate::icc::Profile;
 use crate::io::error::{Error, ErrorKind, Fault};
-use crate::io::{Compression, ReadOptions, WriteOptions};
+use crate::io::{Compression, FileFormat, ReadOptions, WriteOptions};
 use crate::paths::same_file;
 use crate::pixel::{Channels, Depth};
-use crate::plan::{Conversion, GainMap, Options};
+use crate::plan::{Conversion, Options, ToneMap};
 use crate::space::Space;
 use crate::video::{Chroma, Layout, Matrix, Range, Siting};
 
+pub(super) const IDLE_DITHER: &str = "--dither is only for integers, and the output has floats";
 const EXTENSIONS: &str = "png, jpg, tif, webp, exr, npy or y4m";
 
 /// Choices for converting a file. Each field is the flag of `tristim convert` that has its name.
 ///
 /// ```
 /// use tristim::io::FileOptions;
-/// use tristim::{Depth, Options, Space, ToneMap};
+/// use tristim::{Depth, GamutMap, Options, Space};
 ///
 /// let mut for_the_web = FileOptions::to(Space::SRGB);
-/// for_the_web.options = Options::default().with_tone_map(ToneMap::Photo);
+/// for_the_web.options = Options::default().with_gamut_map(GamutMap::Fit);
 /// for_the_web.depth = Some(Depth::U8);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -35,14 +37,21 @@ pub struct FileOptions {
     pub to_profile: Option<Profile>,
     /// The input's space, whatever its colour tags say.
     pub from: Option<Space>,
-    /// The table, the maps and the other choices that change colours. With no source's peak, a tone
-    /// map takes the file's.
+    /// The table, the maps and the other choices that change colours. Between picture files and
+    /// Y4M, what they leave open is [chosen](super::FileReport::choices) for the file.
     pub options: Options,
-    /// Whether the input's gain map is applied, as far as [`Options::target_peak`] has room for it. A
-    /// file that has none is converted as it is, with a remark.
+    /// Whether HDR is clipped where it would by default get a tone map, as by `--tone-map none`.
+    pub no_tone_map: bool,
+    /// Whether the input's gain map gives the HDR rendition, as far as [`Options::target_peak`] has
+    /// room for it. A file that has none is converted as it is, with a remark. By default the map is
+    /// applied for the target's headroom.
     pub gain_map: bool,
-    /// The output's samples. The default is the format's greatest depth, but integers that go to
-    /// `srgb`, `display-p3`, `a98-rgb` or CMYK in a picture file keep their own.
+    /// Whether the base picture is converted, whatever the target.
+    pub no_gain_map: bool,
+    /// Whether black ink alone, and a grey picture, go to a press as black ink alone. They do by default.
+    pub preserve_black: bool,
+    /// The output's samples. The default is the format's greatest depth, but integers stay integers
+    /// in CMYK and under a display's curve, with 16 bits for a far wider gamut, and halves stay so in EXR.
     pub depth: Option<Depth>,
     /// Whether the output has one channel: the luminance, under the curve of an RGB space.
     pub gray: bool,
@@ -71,7 +80,8 @@ pub struct FileOptions {
     /// A Y4M output's layout. The default is the input's, else `yuv420p`, and has at least 10 bits
     /// for PQ and HLG.
     pub to_layout: Option<Layout>,
-    /// A Y4M output's matrix. The default is that of [`Coding::assumed`](crate::video::Coding::assumed).
+    /// A Y4M output's matrix. The default is that of a Y4M input with the same primaries, and else
+    /// that of [`Coding::assumed`](crate::video::Coding::assumed).
     pub to_matrix: Option<Matrix>,
     /// A Y4M output's range. The default is the input's, else limited.
     pub to_range: Option<Range>,
@@ -90,7 +100,10 @@ impl FileOptions {
             to_profile: None,
             from: None,
             options: Options::default(),
+            no_tone_map: false,
             gain_map: false,
+            no_gain_map: false,
+            preserve_black: true,
             depth: None,
             gray: false,
             background: Color::new(Space::SRGB, [1.0; 3]),
@@ -141,13 +154,15 @@ impl FileOptions {
     }
 
     fn suit(&self, kind: OutputKind, output: &Path) -> Result<(), String> {
-        // Only the file knows the source's space, which may be the target's.
+        // Only the file knows the source's space, which may be the target's, and what is chosen for it.
         let source = if self.options.maps() { Space::SRGB } else { self.to.clone() };
-        let conversion = Conversion::new(source, self.to.clone());
-        conversion
-            .with_options(self.with_map(self.gain_map.then_some(GainMap::new(1.0))))
-            .check()
-            .map_err(|why| why.to_string())?;
+        let mut options = self.options.clone();
+        if options.source_peak.or(options.target_peak).is_some() || options.auto_source_peak {
+            options.tone_map.get_or_insert(ToneMap::Photo);
+        }
+        let conversion = Conversion::new(source, self.to.clone()).with_options(options);
+        conversion.check().map_err(|why| why.to_string())?;
+        self.check_idle(kind)?;
         self.check_frames(true, kind == OutputKind::Video)?;
         let holds_bytes =
             |kind| matches!(kind, OutputKind::Picture(it) if it.depths().contains(&Depth::U8));
@@ -215,16 +230,73 @@ impl FileOptions {
         }
     }
 
-    /// The options for an input that has this gain map, or none.
-    pub(super) fn with_map(&self, map: Option<GainMap>) -> Options {
-        let mut options = self.options.clone();
-        options.target_peak.take_if(|_| self.gain_map && map.is_none() && !self.options.has_peak());
-        Options { gain_map: map.or(options.gain_map), ..options }
+    /// Refuses an option that would do nothing, or that another undoes.
+    fn check_idle(&self, kind: OutputKind) -> Result<(), String> {
+        use FileFormat::{Exr, Jpeg, Png, Tiff};
+        let (usual, options) = (Self::to(Space::SRGB), &self.options);
+        let kinds = [Some(kind), self.preview.as_deref().and_then(OutputKind::of)];
+        let writes = |formats: &[FileFormat]| {
+            formats.iter().any(|format| kinds.contains(&Some(OutputKind::Picture(*format))))
+        };
+        let has_alpha = matches!(kind, OutputKind::Picture(it) if !it.alphas().is_empty());
+        let has_floats = kind == OutputKind::Picture(Exr)
+            || self.depth.is_some_and(|depth| depth.max_code().is_none());
+        let has_peak = options.source_peak.is_some() || options.auto_source_peak;
+        let is_white = self.background.values == [1.0; 3] && self.background.space == Space::SRGB;
+        let idle = [
+            (self.quality != usual.quality && !writes(&[Jpeg]), "--quality is only for JPEG"),
+            (
+                self.compression != usual.compression && !writes(&[Png, Tiff, Exr]),
+                "--compression is only for PNG, TIFF and EXR",
+            ),
+            (
+                !is_white && has_alpha && !self.to.is_cmyk(),
+                "--background is only for an output that cannot hold alpha, such as JPEG",
+            ),
+            (options.dither && has_floats, IDLE_DITHER),
+            (
+                options.undefined_hue && self.to.hue().is_none(),
+                "--undefined-hue is only for a space with a hue",
+            ),
+            (
+                !self.preserve_black && !self.to.is_cmyk(),
+                "--no-preserve-black is only for a press's profile",
+            ),
+            (
+                has_peak && (self.no_tone_map || options.tone_map == Some(ToneMap::Neutral)),
+                "--source-peak is only for the tone maps photo and bt2390",
+            ),
+            (
+                self.no_tone_map && options.tone_map.is_some(),
+                "a tone map is both named and refused",
+            ),
+            (self.gain_map && self.no_gain_map, "give --gain-map or --no-gain-map, not both"),
+        ];
+        idle.into_iter()
+            .find(|(is_idle, _)| *is_idle)
+            .map_or(Ok(()), |(_, why)| Err(why.to_owned()))
+    }
+
+    /// Whether a format can hold the target. JPEG and WebP have too few bits for all but a display's
+    /// RGB and inks, unless [`FileOptions::depth`] asks for those.
+    pub fn fits(&self, format: FileFormat) -> bool {
+        let depths = format.depths_of(self.to.is_cmyk());
+        match self.depth {
+            Some(depth) => depths.contains(&depth),
+            None if depths == [Depth::U8] => self.to.is_cmyk() || is_sdr_display(&self.to),
+            None => !depths.is_empty(),
+        }
+    }
+
+    pub(super) fn has_gray_background(&self) -> bool {
+        let to_lab = Conversion::new(self.background.space.clone(), Space::LAB);
+        let [_, a, b, _] = self.background.converted(&to_lab);
+        a.hypot(b) < 0.5
     }
 
     /// Whether the output has one channel.
     pub(super) fn is_gray(&self) -> bool {
-        self.gray || self.to_profile.as_ref().is_some_and(Profile::is_gray)
+        self.gray || self.to.is_gray() || self.to_profile.as_ref().is_some_and(Profile::is_gray)
     }
 
     pub(super) fn read_options(&self) -> ReadOptions {

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use crate::io::{Info, Metadata};
+use crate::io::stored::Model;
+use crate::io::{FileFormat, Info, Metadata};
 use crate::pixel::{Depth, Format};
+use crate::plan::GainMap;
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
 use crate::video::Region;
@@ -19,7 +21,13 @@ pub(super) struct Origin {
     pub depth: Depth,
     pub format: Format,
     pub space: Space,
+    /// Whether neither the file nor its format says what the space is.
+    pub is_guessed: bool,
+    pub is_array: bool,
+    pub has_profile: bool,
+    pub model: Model,
     pub peak: Option<f64>,
+    pub gain_map: Option<GainMap>,
     pub metadata: Metadata,
     pub remarks: Vec<Remark>,
 }
@@ -40,6 +48,11 @@ impl Origin {
             depth,
             format,
             space: info.space.clone().unwrap_or(Space::SRGB),
+            is_guessed: false,
+            is_array: info.file_format == FileFormat::Npy,
+            has_profile: info.has_profile,
+            model: info.model,
+            gain_map: info.gain_map.clone(),
             peak: info.content_peak.or(info.mastering_peak),
             metadata: info.metadata.clone(),
             remarks: info.remarks.iter().enumerate().map(remark).collect(),

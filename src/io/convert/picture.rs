@@ -9,6 +9,7 @@ use super::relay::{Relay, finished};
 use super::thumbnail::Thumbnail;
 use super::video::Clip;
 use crate::advice::Inspector;
+use crate::io::stored::Model;
 use crate::io::{Error, FileFormat, Reader, Writer};
 use crate::pixel::{Channels, Depth, Format, Image};
 use crate::plan::Conversion;
@@ -22,6 +23,9 @@ pub(super) fn from_picture(
     file_format: FileFormat,
 ) -> Result<(), Error> {
     let origin = Origin::of(reader.info());
+    if is_unchanged(job, &origin) && reader.info().file_format == file_format {
+        return Ok(());
+    }
     let (mut output, mut writer) = Picture::create(job, &origin, file_format)?;
     let mut bands = origin.bands();
     let mut next =
@@ -64,6 +68,19 @@ pub(super) fn from_picture(
     drop(reader);
     write(&mut writer, &converted)?;
     output.finish(job, writer)
+}
+
+/// Whether converting in place would only code the same picture again.
+fn is_unchanged(job: &Job, origin: &Origin) -> bool {
+    let (asked, usual) = (job.options, FileOptions::to(Space::SRGB));
+    job.keeps_colors_in_place()
+        && job.choices.depth == origin.depth
+        && (asked.quality, asked.compression) == (usual.quality, usual.compression)
+        && (origin.model == Model::Cmyk) == origin.space.is_cmyk()
+        && (origin.model == Model::Gray || !asked.is_gray())
+        && (asked.to_profile.is_none() || origin.has_profile)
+        && asked.from.is_none()
+        && asked.preview.is_none()
 }
 
 fn write(writer: &mut Writer, bands: &[Image]) -> Result<(), Error> {
@@ -118,7 +135,7 @@ impl<'a> Picture<'a> {
         if let Some(preview) = &options.preview {
             options.check_preview(preview, &job.input).map_err(|why| job.misuse(why))?;
         }
-        let (format, to) = (output_format(options, file_format, origin), options.to.clone());
+        let (format, to) = (output_format(job, file_format, origin), options.to.clone());
         let conversion = job.conversion(origin, format.channels.has_alpha());
         let metadata = origin.metadata.clone();
         let metadata =
@@ -132,7 +149,7 @@ impl<'a> Picture<'a> {
         }?;
         job.audience.report.left_out = writer.left_out().to_vec();
         let lost = losses::lost(file_format, &conversion, writer.left_out());
-        job.keep_input(origin, &lost)?;
+        job.keep_input(|| losses::in_place(job, origin, format.depth, &lost))?;
         job.progress(0, Some(origin.pixels()), None)?;
 
         // Integers go to the writer as floats if they may not fit, so that it can count what it clips.
@@ -175,6 +192,9 @@ impl<'a> Picture<'a> {
         let Self { origin, file_format, format, .. } = self;
         let (options, clipped, pixels) = (job.options, writer.clipped(), origin.pixels());
         let to = &options.to;
+        job.keep_input(|| {
+            (clipped > 0).then(|| format!("{clipped} of its pixels would be clipped"))
+        })?;
         if let (Some(path), Some(thumbnail)) = (&options.preview, self.thumbnail) {
             let sheet =
                 thumbnail.view(self.band_format, to).and_then(|view| preview::sheet(&[view]));
@@ -194,15 +214,8 @@ impl<'a> Picture<'a> {
         job.note_input(self.inspector.remarks(&self.conversion.options));
         job.note_output(self.lost);
         job.note_output(losses::surprise(to, file_format, format));
-        if options.options.dither && format.depth.max_code().is_none() {
-            let text = format!(
-                "its samples are {}, which are not rounded to codes, so --dither does nothing",
-                format.depth
-            );
-            job.note_output([Remark::new(RemarkKind::Options, text)]);
-        }
         job.audience.report.clipped = clipped;
-        if clipped > 0 {
+        if clipped > 0 && !self.excess.is_inherited() {
             let way = self.excess.advice().map_or(String::new(), |way| way + ", and ");
             let text = format!(
                 "{clipped} of {pixels} pixels were clipped to the range of {} in {to}; \
@@ -215,14 +228,8 @@ impl<'a> Picture<'a> {
     }
 }
 
-fn output_format(options: &FileOptions, file_format: FileFormat, origin: &Origin) -> Format {
-    let (to, depths) = (&options.to, file_format.depths_of(options.to.is_cmyk()));
-    let keeps_depth = origin.depth.max_code().is_some()
-        && (to.is_cmyk() || [Space::SRGB, Space::DISPLAY_P3, Space::A98_RGB].contains(to))
-        && file_format != FileFormat::Npy
-        && depths.contains(&origin.depth);
-    let depth =
-        options.depth.unwrap_or(if keeps_depth { origin.depth } else { depths[depths.len() - 1] });
+fn output_format(job: &Job, file_format: FileFormat, origin: &Origin) -> Format {
+    let (options, to, depth) = (job.options, &job.options.to, job.choices.depth);
     let [opaque, with_alpha] = match options.is_gray() {
         true => [Channels::Gray, Channels::GrayAlpha],
         false => [false, true].map(|has_alpha| Channels::of(to, has_alpha)),

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use super::clipping::Excess;
 use super::coding::Frames;
+use super::ends::OutputKind;
 use super::job::Job;
 use super::losses;
 use super::options::check_rgb;
@@ -13,6 +14,7 @@ use super::relay::finished;
 use crate::advice::Inspector;
 use crate::io::Reader;
 use crate::io::error::{Error, ErrorKind, Fault};
+use crate::io::stored::Model;
 use crate::io::y4m::{self, Packet};
 use crate::pixel::{Channels, Depth, Format};
 use crate::remark::{Remark, RemarkKind};
@@ -30,7 +32,11 @@ pub(super) struct Clip {
 }
 
 impl Clip {
-    pub(super) fn new(job: &Job, reader: y4m::Reader) -> Result<Self, Error> {
+    pub(super) fn new(
+        job: &mut Job,
+        reader: y4m::Reader,
+        output: Option<OutputKind>,
+    ) -> Result<Self, Error> {
         let (options, header) = (job.options, reader.header());
         let named = options.from.clone();
         let (names_space, bits) = (named.is_some(), header.layout.bits());
@@ -41,20 +47,28 @@ impl Clip {
         })?;
         check_rgb("--from", &space).map_err(|why| job.misuse(why))?;
 
-        let frames = Frames::input(options, header, space.clone());
-        let mut remarks = Vec::from_iter(frames.assumed(options, names_space));
-        remarks.extend(reader.remarks().iter().map(|text| Remark::new(RemarkKind::Loss, text)));
-        let origin = Origin {
+        let mut origin = Origin {
             width: header.width,
             height: header.height,
             depth: if bits == 8 { Depth::U8 } else { Depth::U16 },
             // Its RGB is no integers, and may lie out of range.
             format: Format::new(Depth::F32, Channels::Rgb),
             space,
+            is_guessed: !names_space,
+            is_array: false,
+            has_profile: false,
+            model: if header.layout.has_chroma() { Model::Color } else { Model::Gray },
             peak: None,
+            gain_map: None,
             metadata: header.metadata(),
-            remarks,
+            remarks: Vec::new(),
         };
+        job.choose(&origin, output)?;
+        origin.space = job.choices.source.clone();
+        let frames = Frames::input(options, header, origin.space.clone());
+        origin.remarks.extend(frames.assumed(options, names_space));
+        let unread = reader.remarks().into_iter().map(|text| Remark::new(RemarkKind::Loss, text));
+        origin.remarks.extend(unread);
         Ok(Self { reader, frames, origin })
     }
 
@@ -74,8 +88,12 @@ impl Clip {
 /// Converts each frame as it arrives.
 pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
     let Clip { mut reader, frames: from, origin } = clip;
-    job.keep_input(&origin, &[])?;
     let (to, conversion) = (from.output(job.options), job.conversion(&origin, false));
+    if job.keeps_colors_in_place() && to.has_the_samples_of(&from) {
+        return Ok(());
+    }
+    let depth = if to.header.layout.bits() == 8 { Depth::U8 } else { Depth::U16 };
+    job.keep_input(|| to.loss_from(&from).or_else(|| losses::in_place(job, &origin, depth, &[])))?;
     let total = reader.count_frames()?.map(|frames| frames.saturating_mul(origin.pixels()));
     let (mut count, mut excess) = (0, Excess::new(&conversion));
     let mut writer = create(job, &to)?;
@@ -86,7 +104,8 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
 
     // This closes the input in the end: it may be the output, and Windows replaces no open file.
     let read = move |packet: &mut Packet| reader.read(packet);
-    let (caller, look, options) = (&job.caller.clone(), &job.look(), &conversion.options);
+    let (caller, look, options) =
+        (&job.caller.clone(), &job.choices.options.clone(), &conversion.options);
     let (from, to) = (&from, &to);
     let smoother = &options.auto_source_peak.then(|| RefCell::new(PeakSmoother::default()));
     let start = |packet: Packet, mut result: Packet| async move {
@@ -120,6 +139,7 @@ pub(super) fn from_video(job: &mut Job, clip: Clip) -> Result<(), Error> {
         Ok(packets)
     };
     overlap((&name, total.is_none()), read, start, finish, |packet| writer.write(packet))?;
+    job.keep_input(|| excess.remark().map(|remark| remark.text))?;
     job.finish(|| writer.finish())?;
     job.note_output(excess.remark());
     Ok(())
@@ -132,7 +152,7 @@ pub(super) fn from_picture(job: &mut Job, mut reader: Reader) -> Result<(), Erro
         (Frames::of_picture(&origin).output(job.options), job.conversion(&origin, false));
     job.audience.report.left_out = origin.metadata.contents();
     let lost = losses::lost("Y4M", &conversion, &job.audience.report.left_out);
-    job.keep_input(&origin, &lost)?;
+    job.keep_input(|| Some("Y4M cannot hold all that a picture does".to_owned()))?;
     job.progress(0, Some(origin.pixels()), None)?;
     let picture = reader.read_rows(usize::MAX)?;
     drop(reader);

@@ -11,7 +11,6 @@ use crate::video::clip::reference;
 
 pub fn add(suite: &mut Suite) {
     suite.test(a_file_is_dithered_as_one_picture);
-    suite.test(dither_on_floats_gets_a_remark);
     suite.test(a_file_is_measured_whole_before_it_is_converted);
     suite.test(video_gives_max_cll_and_max_fall);
     suite.test(a_video_is_tone_mapped_scene_by_scene);
@@ -52,13 +51,6 @@ fn a_file_is_dithered_as_one_picture() {
             .map(|i| f64::from(got.bytes()[3 * i]) - code(i) as f64 / 257.0);
         assert_unbiased(&Vec::from_iter(errors), SIZE[0]);
     }
-}
-
-fn dither_on_floats_gets_a_remark() {
-    let scratch = Scratch::new();
-    let (_, remarks) =
-        run(&["convert", "docs/channels.jpg", &scratch.path("out.npy"), "--to", "lab", "--dither"]);
-    assert!(remarks.contains("--dither does nothing"), "{remarks}");
 }
 
 fn figures(args: &[&str]) -> [f64; 3] {
@@ -161,7 +153,9 @@ fn a_video_is_tone_mapped_scene_by_scene() {
 
 fn commands_for_single_colours_take_only_their_functions() {
     let spaces = ["--from", "srgb-linear", "--to", "scrgb"];
-    for command in [&["lut", "-", "--size", "2"][..], &["shader"], &["color", "1,1,1"]] {
+    for command in
+        [&["lut", "-", "--size", "2", "--no-shaper"][..], &["shader"], &["color", "1,1,1"]]
+    {
         let with = |flags: &[&str]| tristim(&[command, &spaces[..], flags].concat(), &[]);
         let (plain, (code, out, remarks)) =
             (with(&[]), with(&["--exposure", "-1", "--target-white", "80"]));

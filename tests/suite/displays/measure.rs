@@ -9,7 +9,7 @@ use crate::video::clip::{Clip, reference};
 
 pub fn add(suite: &mut Suite) {
     suite.everywhere(each_figure_is_within_a_hundredth);
-    suite.everywhere(what_is_not_finite_does_not_count);
+    suite.everywhere(nan_does_not_count_and_infinity_is_the_largest_half);
     suite.everywhere(a_frame_is_measured_as_its_pixels_are);
     suite.everywhere(bands_add_up_to_the_whole);
     suite.everywhere(an_automatic_peak_keeps_sdr_white);
@@ -61,18 +61,16 @@ fn each_figure_is_within_a_hundredth(converter: &Converter) {
     assert_near(figures(&red), [203.0 * 0.6274; 3], 0.01);
 }
 
-fn what_is_not_finite_does_not_count(converter: &Converter) {
+fn nan_does_not_count_and_infinity_is_the_largest_half(converter: &Converter) {
     let finite = scene(999, 8.0, 5.0);
-    let wild = [
-        [f32::NAN, 99.0, 0.0],
-        [99.0, f32::INFINITY, 0.0],
-        [99.0, 0.0, f32::NEG_INFINITY],
-        [-f32::NAN; 3],
-    ];
+    let wild =
+        [[f32::NAN, 99.0, 0.0], [99.0, f32::NAN, 0.0], [99.0, 0.0, f32::NAN], [-f32::NAN; 3]];
     assert_measures(
         &converter.measure(row(&[&wild, &finite[..], &wild].concat(), LIGHT)).unwrap(),
         &finite,
     );
+    let sun = converter.measure(row(&[[1.0, f32::INFINITY, f32::NEG_INFINITY]], LIGHT)).unwrap();
+    assert_eq!(sun.max(), 65_504.0 * 203.0);
     for pixels in [&wild[..], &[], &[[-1.0; 3]]] {
         assert_eq!(figures(&converter.measure(row(pixels, LIGHT)).unwrap()), [0.0; 3]);
     }

@@ -227,6 +227,6 @@ fn a_folder_run_says_what_it_skipped() {
     for name in ["in/a.jpg", "in/b.psd", "in/.c.jpg", "in/deeper/d.jpg"] {
         folder.put(name, &photo(&[]));
     }
-    assert_has(&folder.run("convert in out --to lab", 0), &["b.psd", ".c.jpg", "deeper", "lossy"]);
-    assert_eq!(folder.names("out"), ["a.jpg"]);
+    assert_has(&folder.run("convert in out --to lab", 0), &["b.psd", ".c.jpg", "deeper"]);
+    assert_eq!(folder.names("out"), ["a.tif"]);
 }

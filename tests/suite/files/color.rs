@@ -113,8 +113,9 @@ fn a_profile_of_tables_is_applied() {
 
 fn cmyk_without_a_profile_gets_a_remark() {
     let file = Tiff::new([1, 1], 5, 8, 4).chunk(&[255, 51, 0, 102]).bytes();
-    assert_near(read(&file).unwrap().samples().unwrap(), &[0.0, 0.48, 0.6], 1e-6);
-    assert_has(&info(&file).remarks[0], &["CMYK", "approximate"]);
+    // Little CMS's result with a profile of CGATS TR 001.
+    assert_near(&values(&read(&file).unwrap(), "lab@d50"), &[37.3, -25.5, -37.7], 2.5);
+    assert_has(&info(&file).remarks[0], &["no profile", "SWOP"]);
 }
 
 fn an_unusable_tag_is_refused_unless_a_space_is_named() {
@@ -154,9 +155,6 @@ fn a_useless_tag_is_passed_over_with_a_remark() {
 
 fn a_tag_with_two_readings_names_the_other() {
     let folder = Folder::new();
-    folder.put("a.png", &png([16; 3], &[(b"gAMA", be32(&[45455]))]));
-    assert_has(&folder.run("convert a.png b.png --to srgb", 0), &["--from srgb"]);
-    assert_eq!(folder.image("b.png").bytes(), [7; 3]);
     folder.put("a.tif", &Tiff::new([1, 1], 8, 8, 3).chunk(&[0; 3]).bytes());
     assert_has(&folder.run("convert a.tif b.png --to srgb", 0), &["d50", "--from lab@d65"]);
     assert_has(&folder.run("convert b.png b.tif --to lab --depth u8", 0), &["--to lab@d50"]);

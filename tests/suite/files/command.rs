@@ -176,7 +176,7 @@ fn clashing_names_are_refused_first() {
         &folder.run("convert red.png in out --to lab --format tif", 2),
         &["red.png", "RED.webp"],
     );
-    assert_has(&folder.run("convert in in --to lab", 2), &["would be replaced"]);
+    assert_has(&folder.run("convert in in --to srgb", 2), &["would be replaced"]);
     assert_eq!(folder.names(""), ["in", "red.png"]);
 }
 

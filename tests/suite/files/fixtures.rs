@@ -94,6 +94,12 @@ pub fn read_as(bytes: &[u8], space: Space) -> Result<Image, io::Error> {
     io::Reader::open(Folder::new().put("file", bytes), &options)?.read_rows(usize::MAX)
 }
 
+/// A CMYK file's samples, from 0 to 1.
+pub fn inks(bytes: &[u8]) -> Vec<f32> {
+    let press = crate::print::profiles::space_of(&crate::print::profiles::press());
+    read_as(bytes, press).unwrap().bytes().iter().map(|code| f32::from(*code) / 255.0).collect()
+}
+
 pub fn info(bytes: &[u8]) -> Info {
     io::info(Folder::new().put("file", bytes)).unwrap()
 }

@@ -71,7 +71,14 @@ fn jpeg_is_read_however_its_scans_are_laid_out() {
             encoder.set_optimized_huffman_tables(optimised);
             encoder.set_restart_interval(restarts);
             encoder.encode(pixels, width as u16, height as u16, colours).unwrap();
-            assert_near(&values(&read(&file).unwrap(), "srgb"), &wanted, 3.01 / 255.0);
+            let got = match colours {
+                ColorType::Rgb => values(&read(&file).unwrap(), "srgb"),
+                _ => inks(&file)
+                    .chunks(4)
+                    .flat_map(|it| [0, 1, 2].map(|i| (1.0 - it[i]) * (1.0 - it[3])))
+                    .collect(),
+            };
+            assert_near(&got, &wanted, 3.01 / 255.0);
         }
     }
 }

@@ -50,12 +50,13 @@ fn two_files_are_compared_across_bands(converter: &Converter) {
 
     let mut options = DifferenceOptions::default();
     (options.formula, options.map) = (Formula::Cie76, Some(folder.path("map.tif")));
+    options.count_alpha = false;
     let (statistics, report) =
         converter.difference_files(folder.path("grey.tif"), lab(other), &options, go_on).unwrap();
     assert!((statistics.max() - 5.0).abs() < 2e-3, "{statistics:?}");
     assert_eq!((statistics.at(), statistics.pixels()), (Some([7, 590]), 600_000));
     assert_eq!(statistics.alpha_differs(), 1);
-    assert_eq!(Vec::from_iter(report.remarks.iter().map(|it| it.kind)), [RemarkKind::Options]);
+    assert_eq!(report.remarks, []);
     let map = folder.image("map.tif");
     assert!((map.samples::<f32>().unwrap()[3 * (590 * width + 7)] - 5.0).abs() < 2e-3);
 }

@@ -12,7 +12,7 @@ pub fn add(suite: &mut Suite) {
     suite.test(the_remark_on_clipping_names_the_flag_that_helps);
     suite.test(a_mastering_display_is_only_written_beside_code_points);
     suite.test(a_file_that_says_hlg_is_the_displays_light);
-    suite.test(a_still_from_a_video_gets_a_remark);
+    suite.test(a_still_with_videos_curve_has_srgbs);
     suite.test(hlg_and_log_are_not_mislabelled);
     suite.test(floats_up_to_255_get_a_remark);
 }
@@ -98,17 +98,17 @@ fn the_remark_on_clipping_names_the_flag_that_helps() {
         ("--from rec2020 vivid.y4m", gamut, tone),
     ] {
         for output in ["a.png", "a.y4m"] {
-            let remarks = folder.run(&format!("convert {input} {output} --to srgb"), 0);
+            let remarks =
+                folder.run(&format!("convert {input} {output} --to srgb --tone-map none"), 0);
             assert!(remarks.contains(helps) && !remarks.contains(other), "{input}: {remarks}");
             let remarks = folder.run(&format!("convert {input} {output} --to srgb {helps}"), 0);
             assert!(!remarks.contains("clipped"), "{input}: {remarks}");
         }
     }
     folder.put("overshoot.y4m", &stream("W1 H1", &[&[240, 128, 128]]));
-    for no_map_helps in ["bright.png a.png --to lab", "overshoot.y4m a.png --to srgb"] {
-        let remarks = folder.run(&format!("convert {no_map_helps}"), 0);
-        assert!(remarks.contains("clipped") && !remarks.contains("-map"), "{remarks}");
-    }
+    assert!(!folder.run("convert overshoot.y4m a.png --to srgb", 0).contains("clipped"));
+    let remarks = folder.run("convert bright.png a.png --to lab --tone-map none", 0);
+    assert!(remarks.contains("clipped") && !remarks.contains("-map"), "{remarks}");
 }
 
 fn a_mastering_display_is_only_written_beside_code_points() {
@@ -135,7 +135,7 @@ fn a_file_that_says_hlg_is_the_displays_light() {
     let [bt2020, bt709] = [9, 1].map(|gamut| png([255; 3], &[(b"cICP", vec![gamut, 18, 0, 1])]));
     for file in [bt2020, bt709, by_id] {
         folder.put("a", &file);
-        assert_eq!(folder.run("convert a a.tif --to rec2100-pq", 0), "");
+        assert_eq!(folder.run("convert a a.tif --to rec2100-pq --depth f32", 0), "");
         assert_near(&folder.image("a.tif").samples().unwrap()[..3], &white, 1e-5);
     }
     // Our own files keep whichever light they were given, and other programs get the one name.
@@ -150,12 +150,13 @@ fn a_file_that_says_hlg_is_the_displays_light() {
     assert_eq!(Space::from_tag(&custom.to_tag()), Ok(custom));
 }
 
-fn a_still_from_a_video_gets_a_remark() {
+fn a_still_with_videos_curve_has_srgbs() {
     let folder = Folder::new();
-    for tag in [(b"cICP", vec![1, 1, 0, 1]), (b"gAMA", be32(&[50_994]))] {
+    let points = [1, 6, 14, 15].map(|curve| (b"cICP", vec![1, curve, 0, 1]));
+    for tag in points.into_iter().chain([50_994, 45_455].map(|it| (b"gAMA", be32(&[it])))) {
         folder.put("a.png", &png([16; 3], &[tag]));
-        assert_has(&folder.run("convert a.png b.png --to srgb", 0), &["--from srgb"]);
-        assert_eq!(folder.run("convert a.png b.png --to srgb --from srgb", 0), "");
+        assert_eq!(folder.run("convert a.png b.png --to srgb", 0), "");
+        assert_eq!(folder.image("b.png").bytes(), [16; 3]);
     }
 }
 

@@ -5,6 +5,7 @@ mod carrying;
 mod color;
 mod command;
 mod damage;
+mod defaults;
 pub mod fixtures;
 mod formats;
 mod gray;
@@ -29,6 +30,7 @@ pub fn add(suite: &mut Suite) {
     color::add(suite);
     command::add(suite);
     damage::add(suite);
+    defaults::add(suite);
     formats::add(suite);
     gray::add(suite);
     library::add(suite);

@@ -90,9 +90,9 @@ fn a_jpeg_needs_no_tables_end_marker_or_adobe_segment() {
     for missing in 4..40 {
         assert_eq!(read(&file[..file.len() - missing]).unwrap_err().kind(), ErrorKind::Damaged);
     }
-    let inks = without_segments(jpeg(&[51, 153, 204, 0], [1, 1], ColorType::Cmyk, &[]), 0xee);
-    assert_near(read(&inks).unwrap().samples().unwrap(), &[0.8, 0.4, 0.2], 0.005);
-    assert_has(&info(&inks).remarks[0], &["inverted"]);
+    let bare = without_segments(jpeg(&[51, 153, 204, 0], [1, 1], ColorType::Cmyk, &[]), 0xee);
+    assert_near(&inks(&bare), &[0.2, 0.6, 0.8, 0.0], 0.005);
+    assert_has(&info(&bare).remarks[0], &["inverted"]);
 }
 
 fn transparency_beyond_the_depth_is_masked() {

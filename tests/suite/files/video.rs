@@ -120,7 +120,7 @@ fn alpha_and_quarter_chroma_are_read_with_a_remark() {
     for (file, word) in [(quarter, "4:1:1"), (alpha, "alpha")] {
         folder.put("a.y4m", &file);
         assert_has(&folder.run("convert a.y4m b.y4m --to srgb", 0), &[word]);
-        assert_has(&folder.run("convert a.y4m a.y4m --to srgb", 1), &[word, "cannot be replaced"]);
+        assert_has(&folder.run("convert a.y4m a.y4m --to p3", 1), &[word, "cannot be replaced"]);
     }
 }
 
@@ -321,7 +321,7 @@ fn bad_video_leaves_the_output_as_it_was() {
         (b"text".to_vec(), "not those of"),
         (Vec::new(), "empty"),
     ] {
-        let (code, _, message) = piped(&folder, "convert - old.y4m --to rec709", &input);
+        let (code, _, message) = piped(&folder, "convert - old.y4m --to rec709 --force", &input);
         assert_has(&message, &["error: cannot read standard input", words]);
         assert_eq!((code, folder.get("old.y4m"), folder.names("").len()), (1, b"old".to_vec(), 1));
     }

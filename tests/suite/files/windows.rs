@@ -13,8 +13,8 @@ pub fn add(suite: &mut Suite) {
 }
 
 fn assert_kept(folder: &Folder) {
-    let message = folder.run("convert in.png out.png --to srgb", 1);
-    assert_has(&message, &["out.png", "open in another program, or read-only"]);
+    let message = folder.run("convert in.png out.png --to srgb --force", 1);
+    assert_has(&message, &["out.png", "read-only"]);
     assert_eq!(folder.get("out.png"), b"old");
     assert_eq!(folder.names(""), ["in.png", "out.png"]);
 }
@@ -27,7 +27,7 @@ fn an_output_that_is_open_elsewhere_is_kept() {
     let viewer = fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(path).unwrap();
     assert_kept(&folder);
     drop(viewer);
-    folder.run("convert in.png out.png --to srgb", 0);
+    folder.run("convert in.png out.png --to srgb --force", 0);
     assert_eq!(folder.image("out.png").bytes(), [1, 2, 3]);
 }
 

@@ -28,7 +28,7 @@ fn convert_takes_its_flags() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
     let flags = "--from yiq --to lch --depth f32 --backend reference --adaptation cat16 \
-                 --undefined-hue --compression small --quality 80 --max-pixels 4";
+                 --undefined-hue --compression small --max-pixels 4";
     run(&["convert", &written("yiq.npy"), &path("a.tif"), "--preview", &path("sheet.png")], flags);
     let image = io::read(path("a.tif")).unwrap();
     assert!(*image.space() == Space::LCH && error(&in_lab(&image)) < 2e-3);

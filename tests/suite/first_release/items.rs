@@ -88,7 +88,7 @@ fn spaces_keep_their_names_and_order() {
         (Space::PROPHOTO_RGB, "prophoto-rgb prophoto romm-rgb romm"),
         (Space::REC2020, "rec2020 bt2020"),
         (Space::REC2100_PQ, "rec2100-pq bt2100-pq pq"),
-        (Space::REC2100_HLG, "rec2100-hlg bt2100-hlg hlg"),
+        (Space::REC2100_HLG, "rec2100-hlg"),
         (Space::ACESCG, "acescg ap1"),
         (Space::ACES2065_1, "aces2065-1 aces ap0"),
         (Space::HSV, "hsv hsb"),

@@ -10,8 +10,10 @@ pub fn add(suite: &mut Suite) {
     suite.test(each_form_of_a_jpegs_numbers_is_read);
     suite.test(a_map_is_turned_with_its_picture_and_follows_its_bands);
     suite.test(remarks_say_what_became_of_the_map);
+    suite.test(a_map_is_applied_for_the_targets_headroom);
+    suite.test(all_that_a_file_lost_is_told_in_one_line);
     suite.test(pnm_and_tga_are_read);
-    suite.test(a_folder_run_skips_a_copy_that_is_only_read);
+    suite.test(two_files_for_one_name_fail_a_folder_run);
 }
 
 /// A white JPEG with a second picture behind it, which has one segment more.
@@ -120,12 +122,41 @@ fn a_map_is_turned_with_its_picture_and_follows_its_bands() {
     );
 }
 
+fn a_map_is_applied_for_the_targets_headroom() {
+    let folder = Folder::new();
+    folder.put("a.jpg", &photo([8, 8], 1, &[255; 64], (0xe1, &adobe(TWO_STOPS, ""))));
+    for (output, flags, light) in [
+        ("b.png", "--to pq", 4.0),
+        ("b.png", "--to hlg", 4.0),
+        ("b.tif", "--to scrgb", 4.0),
+        ("b.exr", "--to linear", 4.0),
+        ("b.png", "--to pq --target-peak 406", 2.0),
+        ("b.png", "--to pq --no-gain-map", 1.0),
+        ("b.tif", "--to linear", 1.0),
+        ("b.tif", "--to linear --gain-map", 4.0),
+    ] {
+        folder.run(&format!("convert a.jpg {output} {flags}"), 0);
+        assert_near(&values(&folder.image(output), "linear")[..3], &[light; 3], 2e-3);
+    }
+}
+
+fn all_that_a_file_lost_is_told_in_one_line() {
+    let folder = Folder::new();
+    folder.put("a.jpg", &photo([8, 8], 1, &[255; 64], (0xe1, &adobe(TWO_STOPS, ""))));
+    let said = folder.run("convert a.jpg b.png --to srgb --exposure 1", 0);
+    assert_has(&said, &["gain map", "clipped"]);
+    assert_eq!(said.lines().count(), 1, "{said}");
+}
+
 fn remarks_say_what_became_of_the_map() {
     let folder = Folder::new();
     let put = |data: &[u8]| folder.put("a.jpg", &photo([8, 8], 1, &[255; 64], (0xe1, data)));
     put(&adobe(TWO_STOPS, ""));
     assert_has(&folder.run("convert a.jpg a.png --to srgb", 0), &["gain map", "--gain-map"]);
-    assert_has(&folder.run("convert a.jpg a.jpg --to srgb", 1), &["gain map", "--allow-loss"]);
+    for flags in ["--to p3", "--to p3 --gain-map", "--to p3 --no-gain-map"] {
+        let said = folder.run(&format!("convert a.jpg a.jpg {flags}"), 1);
+        assert_has(&said, &["gain map", "--allow-loss"]);
+    }
     assert_has(
         &folder.run("convert a.png b.png --to srgb --gain-map --target-peak 900", 0),
         &["no gain map"],
@@ -164,13 +195,10 @@ fn pnm_and_tga_are_read() {
     assert_eq!(read(b"P6 20000 20000 255\n123").unwrap_err().kind(), ErrorKind::Damaged);
 }
 
-fn a_folder_run_skips_a_copy_that_is_only_read() {
+fn two_files_for_one_name_fail_a_folder_run() {
     let (folder, grey) = (Folder::new(), |code| [b"P5 1 1 255\n", &[code][..]].concat());
     folder.put("in/a.png", &png([1; 3], &[]));
     folder.put("in/a.pgm", &grey(2));
-    folder.put("in/b.pgm", &grey(3));
-    folder.put("in/b.tga", &tga(3, 8, 0, &[4, 4]));
-    assert_has(&folder.run("convert in out --to srgb", 0), &["a.pgm", "b.tga"]);
-    assert_eq!(folder.names("out"), ["a.png", "b.png"]);
-    assert_eq!(["out/a.png", "out/b.png"].map(|name| folder.image(name).bytes()[0]), [1, 3]);
+    assert_has(&folder.run("convert in out --to srgb", 2), &["a.pgm", "a.png"]);
+    assert_eq!(folder.names(""), ["in"]);
 }

@@ -94,7 +94,7 @@ fn inks_change_only_for_another_press() {
     assert_eq!(folder.run("convert in.tif a.tif --to press.icc", 0), "");
     let inks = stored(&folder, "a.tif", ReadOptions::default());
     assert_eq!(inks.bytes(), codes);
-    assert_has(&folder.run("convert in.tif b.tif --to other.icc", 0), &["black text"]);
+    assert_eq!(folder.run("convert in.tif b.tif --to other.icc", 0), "");
     assert_holds(
         &stored(&folder, "b.tif", ReadOptions::default()),
         &inks,

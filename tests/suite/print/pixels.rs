@@ -164,7 +164,7 @@ fn a_non_finite_ink_affects_only_its_pixel(converter: &Converter) {
     let lab = units(&floats(converter, &inks, &Space::LAB, &Options::default()));
     assert!(lab[..3].iter().all(|v| v.is_nan()) && lab[3..6] == lab[6..], "{lab:?}");
     let color =
-        Image::from_vec(vec![0.5, f32::INFINITY, 0.5], 1, 1, Channels::Rgb, Space::SRGB).unwrap();
+        Image::from_vec(vec![0.5, f32::NAN, 0.5], 1, 1, Channels::Rgb, Space::SRGB).unwrap();
     assert!(
         units(&floats(converter, &color, &press, &Options::default())).iter().all(|v| v.is_nan())
     );

@@ -34,8 +34,7 @@ fn convert_and_lut_take_their_flags() {
     assert_within(&read_as(&picture, Space::SRGB), &RGB, 1e-3);
     run(&["convert", &video, &picture], "--from srgb --to srgb --no-clobber", 1);
 
-    let flags =
-        "--to srgb --gray --background black --intent perceptual --no-black-point-compensation";
+    let flags = "--to srgb --gray --intent perceptual --no-black-point-compensation";
     run(&["convert", &written("dci-p3.tif"), &picture], flags, 0);
     assert_within(
         &read_as(&picture, Space::SRGB_LINEAR),
@@ -45,8 +44,11 @@ fn convert_and_lut_take_their_flags() {
 
     // With both peaks at white, the maps leave these colours as they are.
     let maps = "--tone-map bt2390 --source-peak 203 --target-peak 203 --gamut-map fit";
-    let report =
-        run(&["lut", &table], &format!("--from srgb-linear --to srgb-linear --size 3 {maps}"), 0);
+    let report = run(
+        &["lut", &table],
+        &format!("--from srgb-linear --to srgb-linear --size 3 --no-shaper {maps}"),
+        0,
+    );
     assert!(report.starts_with("largest ΔE76 from the exact conversion: "), "{report}");
     let flags = "--to srgb --lut-from srgb-linear --lut-to srgb-linear";
     run(&["convert", &written("dci-p3.tif"), &picture, "--lut", &table], flags, 0);

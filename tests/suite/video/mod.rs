@@ -289,7 +289,7 @@ fn a_frame_goes_through_a_table_and_a_tone_map_to_a_frame(converter: &Converter)
 
 fn a_non_finite_pixel_leaves_its_neighbours(converter: &Converter) {
     let mut values = vec![1f32; 3 * 8];
-    (values[4], values[15]) = (f32::NAN, f32::INFINITY);
+    (values[4], values[15]) = (f32::NAN, -f32::NAN);
     let rgb = Image::from_vec(values, 4, 2, Channels::Rgb, Space::REC709).unwrap();
     let mut clip = Clip::blank([4, 2], 0, Layout::NV12, Coding::HD);
     write(converter, &rgb, &mut clip);

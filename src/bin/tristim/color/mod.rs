@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use tristim::{Color, Scale, Space};
 
 use crate::common::{Failure, Outcome, remark};
-use crate::options::OptionFlags;
+use crate::options::{OptionFlags, hiding};
 
 /// Convert one colour, with the f64 reference
 #[derive(clap::Args)]
@@ -20,6 +20,7 @@ Examples:
   tristim color 'oklch(70% 0.1 200)' --to display-p3
   tristim color 'hsv(20°, 75%, 78%)' --hex
   tristim color '0 100 100 0' --from press.icc --hex")]
+#[command(mut_args = hiding(&["dither"]))]
 pub(crate) struct Args {
     /// Hex, a CSS colour, what a picker prints, three numbers and perhaps alpha, or four inks
     #[arg(allow_hyphen_values = true)]

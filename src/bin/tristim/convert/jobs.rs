@@ -1,22 +1,25 @@
 //! From the command line to pairs of files, checked before anything is written.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs;
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
+use tristim::io::FileFormat::{Bmp, Exr, Gif, Hdr, Jxl, Png};
 use tristim::io::{FileFormat, FileOptions};
 
 use super::args::Args;
 use crate::common::{Failure, Outcome};
 use crate::input::{self, is_standard};
-use crate::paths::resolve;
+use crate::overwrite;
+use crate::paths::{resolve, same_file};
 use crate::text::list;
 
 pub(super) struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
+    pub options: FileOptions,
 }
 
 pub(super) struct Plan<'a> {
@@ -27,11 +30,33 @@ pub(super) struct Plan<'a> {
     pub skipped: Vec<String>,
 }
 
-/// For a folder, this takes the format out of `options` and puts it in each output's name.
-pub(super) fn plan<'a>(args: &'a Args, options: &mut FileOptions) -> Outcome<Plan<'a>> {
+pub(super) fn plan(args: &Args) -> Outcome<Plan<'_>> {
+    let mut plan = pairs(args, args.file_options()?)?;
+    // In a folder, a flag goes to the files whose format has a use for it, of which there must be one.
+    for flag in args.format_flags() {
+        let takes = |job: &Job| {
+            let mut probe = job.options.clone();
+            flag(&mut probe, true);
+            probe.check(input::sink(&job.output))
+        };
+        let outcomes = Vec::from_iter(plan.jobs.iter().map(takes));
+        let jobs = plan.jobs.iter_mut().zip(&outcomes).filter(|(_, outcome)| outcome.is_ok());
+        jobs.for_each(|(job, _)| flag(&mut job.options, false));
+        outcomes.into_iter().reduce(Result::or).transpose()?;
+    }
+    for Job { input, output, options } in &plan.jobs {
+        let replaced = [output].into_iter().chain(&options.preview);
+        let mut others = replaced.filter(|path| !same_file(path, input));
+        others.try_for_each(|path| overwrite::check(path, args.force))?;
+    }
+    Ok(plan)
+}
+
+fn pairs(args: &Args, mut options: FileOptions) -> Outcome<Plan<'_>> {
     let (inputs, out) = args.paths().map_err(Failure::Usage)?;
     let slashed = out.to_string_lossy().ends_with(std::path::is_separator);
-    let has_extension = (FileFormat::from_path(out).is_some() && rank(out) < 2) || is_written(out);
+    let has_extension =
+        is_written(out) || matches!(FileFormat::from_path(out), Some(Bmp | Gif | Hdr));
     let looks_like_file = is_standard(out) || (!slashed && (has_extension || out.is_file()));
     let several = inputs.len() > 1 || (inputs[0].is_dir() && !is_standard(&inputs[0]));
     if !several && (looks_like_file || !(slashed || out.is_dir())) {
@@ -57,60 +82,41 @@ pub(super) fn plan<'a>(args: &'a Args, options: &mut FileOptions) -> Outcome<Pla
             if input.is_dir() { pictures_in(input, &mut skipped)? } else { vec![input.clone()] }
         {
             let name = Path::new(input.file_name().unwrap_or(input.as_os_str()));
-            let name = match &format {
-                Some(extension) => name.with_extension(extension.trim_start_matches('.')),
-                None if FileFormat::from_path(name) == Some(FileFormat::Hdr) => {
-                    name.with_extension("exr")
-                }
-                None if rank(name) == 2 && !suits_png(&input, options) => {
-                    name.with_extension("tif")
-                }
-                None if !is_written(name) => name.with_extension("png"),
-                None => name.to_owned(),
+            let extension = match &format {
+                Some(extension) => Some(extension.trim_start_matches('.')),
+                None => other_extension(&input, &options),
             };
-            options.check(out.join(&name))?;
-            jobs.push(Job { input, output: out.join(name) });
+            let output = out.join(extension.map_or(name.to_owned(), |it| name.with_extension(it)));
+            options.check(&output)?;
+            jobs.push(Job { input, output, options: options.clone() });
         }
-    }
-    let mut skip = |job: &Job, why: &str| {
-        skipped.push(format!("{}, as {} {why}", job.input.display(), job.output.display()));
-    };
-    // A file that is only read, beside a picture of the same name, is most often a copy of it.
-    let rank = |job: &Job| if inputs.contains(&job.input) { 0 } else { rank(&job.input) };
-    let mut taken = HashSet::new();
-    for turn in 0..=2 {
-        let copies = jobs
-            .extract_if(.., |job| rank(job) == turn && !taken.insert(key(&job.output)) && turn > 0);
-        copies.for_each(|job| skip(&job, "is made from another file"));
     }
     refuse_clashes(&jobs)?;
     let kept = jobs.extract_if(.., |job| args.no_clobber && job.output.exists());
-    kept.for_each(|job| skip(&job, "exists"));
+    skipped.extend(
+        kept.map(|job| format!("{}, as {} exists", job.input.display(), job.output.display())),
+    );
     Ok(Plan { jobs, folder: Some(out), skipped })
 }
 
-/// Of the files in a folder that would get one name, that of the lowest rank is converted.
-fn rank(path: &Path) -> u8 {
-    use FileFormat::{Avif, Gif, Hdr, Heic, Jxl, Pnm, Tga};
-    match FileFormat::from_path(path) {
-        Some(Gif | Hdr) => 1,
-        Some(Avif | Heic | Jxl | Pnm | Tga) => 2,
-        _ => 0,
+/// The extension for a file whose own format is only read, or cannot hold the result.
+fn other_extension(input: &Path, options: &FileOptions) -> Option<&'static str> {
+    let has_floats = || tristim::io::info(input).is_ok_and(|info| info.depth.max_code().is_none());
+    match FileFormat::from_path(input) {
+        Some(own) if options.fits(own) => None,
+        None if is_written(input) => None,
+        Some(Hdr) if options.fits(Exr) => Some("exr"),
+        Some(Hdr | Exr) => Some("tif"),
+        Some(Jxl) if has_floats() => Some("tif"),
+        _ => Some(if options.to.is_rgb() && options.fits(Png) { "png" } else { "tif" }),
     }
-}
-
-fn suits_png(input: &Path, options: &FileOptions) -> bool {
-    let is_jxl = FileFormat::from_path(input) == Some(FileFormat::Jxl);
-    let has_floats =
-        is_jxl && tristim::io::info(input).is_ok_and(|info| info.depth.max_code().is_none());
-    !has_floats && options.check("a.png").is_ok()
 }
 
 fn is_read(path: &Path) -> bool {
     let optional = [
         (FileFormat::Avif, cfg!(feature = "avif")),
         (FileFormat::Heic, cfg!(feature = "heic")),
-        (FileFormat::Jxl, cfg!(feature = "jxl")),
+        (Jxl, cfg!(feature = "jxl")),
     ];
     FileFormat::from_path(path).is_some_and(|format| !optional.contains(&(format, false)))
 }
@@ -119,9 +125,11 @@ fn usage<T>(message: String) -> Outcome<T> {
     Err(Failure::Usage(message))
 }
 
-fn single(options: &FileOptions, input: &Path, output: &Path) -> Outcome<Job> {
+fn single(options: FileOptions, input: &Path, output: &Path) -> Outcome<Job> {
     options.check(input::sink(output))?;
     let is_piped = is_standard(output);
+    let input =
+        if is_standard(input) && input::is_redirected_from(output) { output } else { input };
     if is_piped && stdout().is_terminal() {
         return usage(
             "- is standard output, which is a terminal; pipe it into a program".to_owned(),
@@ -133,7 +141,9 @@ fn single(options: &FileOptions, input: &Path, output: &Path) -> Outcome<Job> {
             "cannot write {}: it exists, and --no-clobber keeps it",
             path.display()
         ))),
-        None => Ok(Job { input: input.to_owned(), output: output.to_owned() }),
+        None => {
+            Ok(Job { input: input.to_owned(), output: output.to_owned(), options: options.clone() })
+        }
     }
 }
 

@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use tristim::io::{Event, FileOptions, FileReport};
+use tristim::Remark;
+use tristim::io::{Event, FileReport};
 
 use crate::common::{Failure, Outcome, note, remark};
 use crate::engine::Engine;
@@ -25,7 +26,7 @@ const FILES_AT_ONCE: usize = 4;
 
 /// What all the files of a run share.
 struct Run {
-    options: FileOptions,
+    is_verbose: bool,
     converter: Engine,
     /// The files that have not been started.
     waiting: AtomicUsize,
@@ -34,8 +35,7 @@ struct Run {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let mut options = args.file_options()?;
-    let Plan { jobs, folder, skipped } = jobs::plan(args, &mut options)?;
+    let Plan { jobs, folder, skipped } = jobs::plan(args)?;
     skipped.iter().for_each(|text| remark(format_args!("note: skipped {text}")));
     let converter = Engine::new(args.backend)?;
     if let Some(folder) = folder {
@@ -44,9 +44,14 @@ pub(crate) fn run(args: &Args) -> Outcome {
         })?;
     }
     let (waiting, progress) = (AtomicUsize::new(jobs.len()), Progress::new(jobs.len()));
-    let run = Run { options, converter, waiting, progress, signals: Signals::new() };
+    let run =
+        Run { is_verbose: args.verbose, converter, waiting, progress, signals: Signals::new() };
     if let [job] = &jobs[..] {
-        return run.convert(job, true).map(drop);
+        let mut losses = run.convert(job, true)?.remarks;
+        drop(run.progress);
+        losses.retain(Remark::is_loss);
+        Remark::merged(losses).iter().for_each(note);
+        return Ok(());
     }
     let (mut reports, mut failures) = (Vec::new(), Vec::new());
     for outcome in run.convert_all(&jobs) {
@@ -67,7 +72,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 impl Run {
-    /// If `is_alone`, remarks are printed as they come.
+    /// If `is_alone`, remarks are printed as they come, but for those on losses.
     fn convert(&self, job: &Job, is_alone: bool) -> Outcome<FileReport> {
         self.waiting.fetch_sub(1, Ordering::Relaxed);
         let (mut share, mut held) = (self.progress.share(), None);
@@ -79,13 +84,22 @@ impl Run {
                 let files = self.waiting.load(Ordering::Relaxed) as u64 + 1;
                 self.converter.prepare(total.saturating_mul(files).saturating_sub(done));
             }
-            if is_alone || !matches!(event, Event::Remark(_)) {
+            if !matches!(event, Event::Remark(it) if !is_alone || it.is_loss()) {
                 share.show(event);
             }
             ControlFlow::Continue(())
         };
         let (input, output) = (input::source(&job.input)?, input::sink(&job.output));
-        Ok(self.converter.convert_file(input, output, &self.options, observer)?)
+        let report = self.converter.convert_file(input, output, &job.options, observer)?;
+        if self.is_verbose {
+            let choices = report.choices.iter().map(|(name, value)| format!("{name} {value}"));
+            remark(format_args!(
+                "{}: {}",
+                input::name(&job.input),
+                Vec::from_iter(choices).join(", ")
+            ));
+        }
+        Ok(report)
     }
 
     /// Gives the outcomes in the jobs' order.

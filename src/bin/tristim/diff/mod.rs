@@ -15,6 +15,7 @@ use tristim::{
 use crate::common::{Failure, Outcome, note, remark, significant, space, table};
 use crate::engine::Engine;
 use crate::input::{self, is_standard};
+use crate::paths::same_file;
 use crate::progress::Progress;
 use crate::signals::Signals;
 use summary::Summary;
@@ -22,8 +23,7 @@ use summary::Summary;
 /// Measure how different two pictures, or two colours, look
 ///
 /// For pictures it prints the mean, the 95th and 99th percentiles, and the largest difference with
-/// its place. The two have one size, and each its own space and depth. Alpha counts only with
-/// --count-alpha.
+/// its place. The two have one size, and each its own space and depth.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -57,13 +57,21 @@ pub(crate) struct Args {
     #[arg(long, default_value_t)]
     formula: Formula,
 
-    /// Take the larger of a pixel's differences over black and over white
-    #[arg(long)]
+    /// Take the larger of a pixel's differences over black and over white, as by default
+    #[arg(long, conflicts_with = "no_count_alpha")]
     count_alpha: bool,
+
+    /// Compare the colours alone, whatever their alpha
+    #[arg(long)]
+    no_count_alpha: bool,
 
     /// Write each pixel's difference to an NPY or TIFF file, or a heat map to a PNG, JPEG or WebP
     #[arg(long, value_name = "OUT")]
     map: Option<PathBuf>,
+
+    /// Let --map replace a file that tristim did not write
+    #[arg(long, requires = "map")]
+    force: bool,
 
     /// Exit with 1 if the largest difference is above this, or any is NaN
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = limit)]
@@ -130,8 +138,12 @@ fn pictures(args: &Args) -> Outcome<Summary> {
     }
     let mut options = DifferenceOptions::default();
     [options.from_a, options.from_b] = args.sides().map(|(_, space)| space.cloned());
-    (options.formula, options.count_alpha) = (args.formula, args.count_alpha);
+    (options.formula, options.count_alpha) = (args.formula, !args.no_count_alpha);
     (options.map, options.max_pixels) = (args.map.clone(), args.max_pixels);
+
+    // The library refuses a map that is one of the two, in better words.
+    let is_new = |map: &&PathBuf| !same_file(map, &args.a) && !same_file(map, &args.b);
+    args.map.iter().filter(is_new).try_for_each(|map| crate::overwrite::check(map, args.force))?;
 
     let (progress, signals) = (Progress::new(1), Signals::new());
     let (mut share, mut held) = (progress.share(), None);
@@ -170,13 +182,10 @@ fn colors(args: &Args) -> Outcome<Summary> {
         texts.for_each(|text| remark(format_args!("{name}: {text}")));
     }
     let alpha_differs = a.alpha.unwrap_or(1.0) != b.alpha.unwrap_or(1.0);
-    if alpha_differs && !args.count_alpha {
-        note("their alphas differ, and alpha does not count without --count-alpha");
-    }
     let measure = Difference::new(a.space.clone(), b.space.clone(), args.formula)
-        .with_count_alpha(args.count_alpha);
+        .with_count_alpha(!args.no_count_alpha);
     measure.remarks().iter().for_each(note);
-    let difference = if args.count_alpha && a.alpha.or(b.alpha).is_some() {
+    let difference = if !args.no_count_alpha && a.alpha.or(b.alpha).is_some() {
         let samples = [&a, &b].map(|color| {
             let [x, y, z] = color.values;
             [x, y, z, color.alpha.unwrap_or(1.0)].map(|v| v as f32)
