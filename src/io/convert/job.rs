@@ -17,7 +17,7 @@ use crate::converter::{Converter, Report};
 use crate::io::error::{Error, ErrorKind, Fault};
 use crate::io::{Reader, Stream};
 use crate::pixel::Depth;
-use crate::plan::{Backdrop, Conversion};
+use crate::plan::{Backdrop, BlackOnly, Conversion};
 use crate::reference::without_black;
 use crate::remark::{Remark, RemarkKind};
 use crate::space::Space;
@@ -117,6 +117,8 @@ impl<'a> Job<'a> {
                 background.converted(&Conversion::new(background.space.clone(), space.clone())),
             );
             options.backdrop = Some(Backdrop { space, color });
+            // Inks that are mixed with the background are no longer the ones that were given.
+            options.black_only.take_if(|it| *it == BlackOnly::Ink);
         }
         Conversion::new(origin.space.clone(), to.clone()).with_options(options)
     }

@@ -255,6 +255,10 @@ fn black_ink_stays_alone_at_its_lightness() {
         assert_near(&[lightness(&to, kept[3])], &[wanted], 0.3);
         assert_eq!(kept[4..], separated[4..]);
     }
+    let clear = Tiff::new([1, 1], 5, 8, 5).shorts(338, &[2]).chunk(&[0, 0, 0, 255, 0]);
+    folder.put("clear.tif", &clear.bytes());
+    folder.run(&format!("convert clear.tif b.jpg --from from.icc --to {to}"), 0);
+    assert!(stored(&folder, "b.jpg").iter().all(|ink| *ink < 3));
 }
 
 fn integers_stay_integers_and_halves_halves() {
