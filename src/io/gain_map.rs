@@ -154,18 +154,16 @@ pub(super) fn from_xmp(packet: &[u8]) -> Option<Form> {
         [all] => [all; 3],
         ref each => each.try_into().unwrap_or([f64::NAN; 3]),
     };
-    let (mut min, mut max) = (channels("GainMapMin", 0.0), channels("GainMapMax", 0.0));
+    let (min, max) = (channels("GainMapMin", 0.0), channels("GainMapMax", 0.0));
     let mut offsets = ["OffsetSDR", "OffsetHDR"].map(|name| channels(name, 1.0 / 64.0));
     let most = max.into_iter().fold(0.0, f64::max);
     let mut headrooms = [channels("HDRCapacityMin", 0.0)[0], channels("HDRCapacityMax", most)[0]];
-    // Its gains always lead from SDR to HDR.
     if standard
         .iter()
         .any(|(key, value)| key == "BaseRenditionIsHDR" && value.eq_ignore_ascii_case("true"))
     {
         offsets.reverse();
         headrooms.reverse();
-        (min, max) = (min.map(|v| -v), max.map(|v| -v));
     }
     let ([base_offset, alternate_offset], gamma) = (offsets, channels("Gamma", 1.0));
     let numbers = GainMap {

@@ -19,6 +19,7 @@ use crate::video::Storage;
 /// result = (base + base offset) · 2^(G · W) − alternate offset
 /// ```
 ///
+/// W is negated where the alternate headroom is below the base's, since gains always lead upwards.
 /// With no target peak, the result is the rendition that has more headroom. At W = 0 it is the base.
 ///
 /// ```
@@ -133,7 +134,7 @@ impl GainMap {
             self.headroom(options) - self.base_headroom,
             self.alternate_headroom - self.base_headroom,
         );
-        let weight = if reached == 0.0 { 0.0 } else { reached / whole };
+        let weight = if reached == 0.0 { 0.0 } else { reached / whole.abs() };
         Gains {
             least: self.min.map(|min| min * weight),
             span: std::array::from_fn(|i| (self.max[i] - self.min[i]) * weight),

@@ -92,7 +92,8 @@ fn the_weight_follows_the_displays_headroom(converter: &Converter) {
         (with(numbers()).with_target_peak(406.0), [1.0; 3]),
         (with(numbers()).with_exposure(-1.0), at(1.0).map(|v| v / 2.0)),
         (with(downwards.clone()), [1.0; 3]),
-        (with(downwards).with_target_peak(203.0), at(1.0)),
+        (with(downwards.clone()).with_target_peak(812.0), at(-0.5)),
+        (with(downwards).with_target_peak(203.0), at(-1.0)),
     ] {
         assert_same_light(
             &light(converter, white.clone(), map.clone(), options),
