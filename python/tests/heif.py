@@ -27,8 +27,8 @@ def size(width, height):
     return full_box(b"ispe", struct.pack(">II", width, height))
 
 
-def nclx(primaries, transfer, matrix):
-    return box(b"colr", b"nclx", shorts(primaries, transfer, matrix), b"\x80")
+def nclx(primaries, transfer, matrix, is_full=True):
+    return box(b"colr", b"nclx", shorts(primaries, transfer, matrix), bytes([is_full << 7]))
 
 
 def only_item(data, kind, configuration, properties):
@@ -47,11 +47,19 @@ def hevc(heic, *properties):
     return only_item(heic, b"hvc1", b"hvcC", properties)
 
 
+def grid(columns, rows, width, height):
+    return (
+        b"grid",
+        bytes([0, 0, rows - 1, columns - 1]) + shorts(width, height),
+        [size(width, height)],
+    )
+
+
 def xmp(text):
     return b"mime\0application/rdf+xml", text.encode(), []
 
 
-def file(items, references=()):
+def file(items, references=(), alternatives=()):
     """Items count from 1, which is the primary one. A reference is a kind and such numbers."""
     numbered = list(enumerate(items, 1))
     places, links, properties, data = [], [], [], b""
@@ -72,5 +80,8 @@ def file(items, references=()):
         box(b"iprp", box(b"ipco", *properties), associations),
         box(b"idat", data),
     ]
+    if alternatives:
+        group = struct.pack(f">{2 + len(alternatives)}I", 99, len(alternatives), *alternatives)
+        meta.append(box(b"grpl", full_box(b"altr", group)))
     brand = b"heic" if items[0][0] == b"hvc1" else b"avif"
     return box(b"ftyp", brand, bytes(4), b"mif1") + full_box(b"meta", *meta)

@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
+import imagecodecs
 import numpy as np
 import pytest
 
@@ -124,6 +125,37 @@ def test_children_and_grandchildren_convert():
         """
     )
     assert words == ["same"] * 3
+
+
+@on_linux
+def test_a_child_does_not_wait_where_the_threads_of_its_parents_av1_decoder_did(tmp_path):
+    (path := tmp_path / "a.avif").write_bytes(
+        imagecodecs.avif_encode(noise((512, 512, 3), np.uint8), 100, speed=10)
+    )
+    words = run_python(
+        IN_CHILD
+        + """
+        from concurrent.futures import ThreadPoolExecutor
+
+        def check():
+            # It starts our own pool, so that any further thread is the decoder's.
+            tristim.convert(noise((300, 300, 3)), "srgb", "lab")
+            with ThreadPoolExecutor(1) as pool:
+                pool.submit(int).result()
+                before = most = len(os.listdir("/proc/self/task"))
+                reading = pool.submit(tristim.read, os.environ["PHOTO"])
+                while not reading.done():
+                    most = max(most, len(os.listdir("/proc/self/task")))
+            assert_same(reading.result()[0], noise((512, 512, 3), np.uint8))
+            print(most - before >= 3)
+
+        check()
+        in_child(check)
+        """,
+        PHOTO=str(path),
+        RAYON_NUM_THREADS="3",
+    )
+    assert words == ["True", "False"]
 
 
 @forks

@@ -3,7 +3,7 @@
 use super::color::interpret::interpret;
 use super::decoder::{Decoder, Header, Opened};
 use super::error::{Attempt, Fault};
-use super::metadata::xmp;
+use super::metadata::{note, xmp};
 use super::options::ReadOptions;
 use super::stored::{Model, Stored, buffer};
 use super::tags::{Standard, Tags};
@@ -13,7 +13,7 @@ use crate::reference::curve::decode;
 use crate::space::Curve;
 
 /// What Apple calls the picture of a gain map.
-pub(super) const APPLE: &str = "urn:com:apple:photo:2020:aux:hdrgainmap";
+const APPLE: &str = "urn:com:apple:photo:2020:aux:hdrgainmap";
 
 /// A map's numbers, or why they cannot be used, as a clause.
 pub(super) type Form = Result<Numbers, String>;
@@ -21,8 +21,8 @@ pub(super) type Form = Result<Numbers, String>;
 pub(super) enum Numbers {
     /// With whether it applies in the base picture's primaries.
     Standard(Box<GainMap>, bool),
-    /// The headroom as a factor.
-    Apple(f64),
+    /// The headroom as a factor, if XMP gives it.
+    Apple(Option<f64>),
 }
 
 /// A gain map that has not been decoded.
@@ -33,10 +33,12 @@ pub(super) struct Found {
 }
 
 impl Found {
-    /// `alternate` names the space of the other rendition. The error is a clause.
+    /// `alternate` names the space of the other rendition, and `note` is the base picture's maker's
+    /// note. The error is a clause.
     pub(super) fn new(
         form: Form,
         alternate: Option<Standard>,
+        note: Option<&[u8]>,
         open: impl FnOnce() -> Opened,
     ) -> Result<Self, String> {
         let (form, damaged) = (form?, |_| "its picture is damaged".to_owned());
@@ -54,6 +56,9 @@ impl Found {
                 *numbers
             }
             Numbers::Apple(headroom) => {
+                let headroom = headroom.or_else(|| noted_headroom(note?)).ok_or(
+                    "it is in Apple's form, and neither XMP nor the maker's note gives the headroom",
+                )?;
                 let apple = AppleSamples::new(decoder, header.stored, headroom);
                 decoder = Box::new(apple.map_err(damaged)?);
                 header.stored.depth = Depth::U16;
@@ -95,8 +100,17 @@ impl Decoder for AppleSamples {
     }
 }
 
-pub(super) fn no_headroom() -> Form {
-    Err("it is in Apple's form, and its XMP does not give the headroom".to_owned())
+/// The headroom of an older iPhone's photograph, as a factor, by Apple's rule for two of its tags.
+fn noted_headroom(note: &[u8]) -> Option<f64> {
+    let [a, b] = note::apple_numbers(note, [33, 48])?;
+    let (a, b) = (a?, b.unwrap_or(0.0));
+    let stops = match (a < 1.0, b <= 0.01) {
+        (true, true) => 1.8 - 20.0 * b,
+        (true, false) => 1.601 - 0.101 * b,
+        (false, true) => 3.0 - 70.0 * b,
+        (false, false) => 2.303 - 0.303 * b,
+    };
+    Some(stops.max(0.0).exp2())
 }
 
 /// The binary form of ISO 21496-1.
@@ -147,7 +161,7 @@ pub(super) fn from_xmp(packet: &[u8]) -> Option<Form> {
         let is_apples =
             !apple.is_empty() || packet.windows(APPLE.len()).any(|run| run == APPLE.as_bytes());
         let headroom = values(&apple, "HDRGainMapHeadroom").pop().filter(|it| *it >= 1.0);
-        return is_apples.then(|| headroom.map_or_else(no_headroom, |it| Ok(Numbers::Apple(it))));
+        return is_apples.then(|| Ok(Numbers::Apple(headroom)));
     }
     let channels = |name, default| match values(&standard, name)[..] {
         [] => [default; 3],

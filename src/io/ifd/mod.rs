@@ -14,6 +14,7 @@ const SHORT: u16 = 3;
 const LONG: u16 = 4;
 const RATIONAL: u16 = 5;
 const UNDEFINED: u16 = 7;
+const SIGNED_RATIONAL: u16 = 10;
 const FLOAT: u16 = 11;
 const DOUBLE: u16 = 12;
 const IFD: u16 = 13;
@@ -29,7 +30,7 @@ fn sizes(kind: u16) -> Option<(usize, usize)> {
         BYTE | ASCII | 6 | UNDEFINED => Some((1, 1)),
         SHORT | 8 => Some((2, 2)),
         LONG | 9 | FLOAT | IFD => Some((4, 4)),
-        RATIONAL | 10 => Some((8, 4)),
+        RATIONAL | SIGNED_RATIONAL => Some((8, 4)),
         DOUBLE | LONG8 | 17 | IFD8 => Some((8, 8)),
         _ => None,
     }
@@ -99,11 +100,14 @@ impl Field {
         self.bytes.chunks_exact(self.size).map(little_endian).collect()
     }
 
-    /// The values, if they are unsigned numbers or floats.
+    /// The values, if they are unsigned integers, fractions or floats.
     pub(super) fn numbers(&self) -> Vec<f64> {
         let values = self.bytes.chunks_exact(self.size).map(little_endian);
         match self.kind {
             RATIONAL => values.map(|v| f64::from(v as u32) / (v >> 32) as f64).collect(),
+            SIGNED_RATIONAL => {
+                values.map(|v| f64::from(v as i32) / f64::from((v >> 32) as i32)).collect()
+            }
             FLOAT => values.map(|v| f64::from(f32::from_bits(v as u32))).collect(),
             DOUBLE => values.map(f64::from_bits).collect(),
             _ => self.integers().into_iter().map(|v| v as f64).collect(),

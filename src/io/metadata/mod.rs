@@ -7,7 +7,7 @@ mod all;
 mod exif;
 mod fields;
 mod item;
-mod note;
+pub(super) mod note;
 pub(super) mod photoshop;
 pub(super) mod xmp;
 

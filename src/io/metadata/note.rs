@@ -3,7 +3,7 @@
 //! Most notes point to their values by offsets from the TIFF header, and take their byte order from
 //! it. So a note stays valid, without being parsed, if it keeps its offset and that byte order.
 
-use std::io::{Read, Seek};
+use std::io::{Cursor, Read, Seek};
 
 use crate::io::ifd::{Parser, Pinned};
 
@@ -19,6 +19,21 @@ const SELF_CONTAINED: [&[u8]; 6] =
 /// Whether a note is valid at any offset. One of up to four bytes lies in its directory's entry.
 pub(super) fn is_movable(note: &[u8]) -> bool {
     note.len() <= 4 || SELF_CONTAINED.iter().any(|start| note.starts_with(start))
+}
+
+/// The numbers under some tags of an iPhone's note.
+pub(in crate::io) fn apple_numbers<const N: usize>(
+    note: &[u8],
+    tags: [u16; N],
+) -> Option<[Option<f64>; N]> {
+    // The name, a version and the byte order take 14 bytes, and a directory follows them.
+    let signature = match note.strip_prefix(b"Apple iOS\0")?.get(2..4)? {
+        b"II" => b"II*\0",
+        _ => b"MM\0*",
+    };
+    let mut parser = Parser::new(Cursor::new([signature, &note[4..]].concat())).ok()?;
+    let (fields, _) = parser.directory(14, |tag| tags.contains(&tag)).ok()?;
+    Some(tags.map(|tag| fields.numbers(tag).first().copied().filter(|it| it.is_finite())))
 }
 
 /// The place that a note at `offset` must keep, if a new file can give it that.

@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 pub mod files;
 pub mod gain_map;
+#[cfg(feature = "cli")]
+mod iphone;
 #[cfg(feature = "gpu")]
 mod pass;
 
@@ -12,6 +14,8 @@ pub fn add(suite: &mut Suite) {
     #[cfg(feature = "cli")]
     files::add(suite);
     gain_map::add(suite);
+    #[cfg(feature = "cli")]
+    iphone::add(suite);
     #[cfg(feature = "gpu")]
     pass::add(suite);
 }

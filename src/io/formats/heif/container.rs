@@ -3,14 +3,16 @@
 use std::collections::HashSet;
 
 use heifer_isobmff::boxes::{self, Property};
-use heifer_isobmff::{BoxIter, Error, HeifFile, ItemId};
+use heifer_isobmff::{BoxIter, Error, HeifFile, ItemId, RawBox};
 
 use crate::io::error::{Attempt, Fault};
-use crate::io::limits::METADATA_BYTES;
+use crate::io::limits::{METADATA_BYTES, METADATA_ITEMS};
 
 /// The most bytes in each list of items, whose entries the parser matches pair by pair. That is
 /// room for twelve thousand tiles.
 const LIST_BYTES: usize = 256 << 10;
+/// So many items of a group of alternatives are tried.
+const ALTERNATIVES: usize = 16;
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
@@ -27,15 +29,18 @@ pub(super) struct Container<'a> {
     pub file: HeifFile<'a>,
     pub boxes: Vec<[u8; 4]>,
     pub rest: &'a [u8],
+    /// The items of each `altr` group, which stand for each other. The best is first.
+    pub alternatives: Vec<Vec<ItemId>>,
 }
 
 impl<'a> Container<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Attempt<Self> {
-        let (mut boxes, mut end) = (Vec::new(), 0);
+        let (mut boxes, mut alternatives, mut end) = (Vec::new(), Vec::new(), 0);
         for found in BoxIter::new(bytes).map_while(Result::ok) {
             let name = found.header.box_type.0;
             if name == *b"meta" {
                 check_limits(found.content)?;
+                alternatives = alternatives_in(found.content);
             }
             if !boxes.contains(&name) && boxes.len() < 64 {
                 boxes.push(name);
@@ -44,18 +49,42 @@ impl<'a> Container<'a> {
         }
         match (boxes.contains(b"meta"), boxes.contains(b"moov")) {
             (false, true) => Err(Fault::unread("sequences with no still picture", "FFmpeg")),
+            (false, false) if boxes.contains(b"mini") => Err(Fault::unread(
+                "HEIF files of the compact form, with a \"mini\" box,",
+                "libheif",
+            )),
             (false, false) => Err(Fault::cut()),
-            _ => Ok(Self { file: HeifFile::parse(&bytes[..end])?, boxes, rest: &bytes[end..] }),
+            _ => {
+                let (file, rest) = (HeifFile::parse(&bytes[..end])?, &bytes[end..]);
+                Ok(Self { file, boxes, rest, alternatives })
+            }
         }
     }
 }
 
+fn children(meta: &[u8]) -> impl Iterator<Item = RawBox<'_>> {
+    BoxIter::new(meta.get(4..).unwrap_or_default()).map_while(Result::ok)
+}
+
+/// The boxes in the children that have this name.
+fn nested<'a>(meta: &'a [u8], name: &'a [u8; 4]) -> impl Iterator<Item = RawBox<'a>> {
+    let parents = children(meta).filter(move |child| child.header.box_type.0 == *name);
+    parents.flat_map(|it| BoxIter::new(it.content).map_while(Result::ok))
+}
+
+fn alternatives_in(meta: &[u8]) -> Vec<Vec<ItemId>> {
+    let groups = nested(meta, b"grpl").filter(|group| group.header.box_type.0 == *b"altr");
+    // A version, the group's own number and a count come first.
+    let items = |group: RawBox| {
+        let words = group.content.as_chunks().0.iter().skip(3).take(ALTERNATIVES);
+        words.map(|word| u32::from_be_bytes(*word)).collect()
+    };
+    groups.take(METADATA_ITEMS).map(items).collect()
+}
+
 fn check_limits(meta: &[u8]) -> Attempt {
-    let children = || BoxIter::new(meta.get(4..).unwrap_or_default()).map_while(Result::ok);
-    let properties = children().filter(|child| child.header.box_type.0 == *b"iprp");
-    let nested = properties.flat_map(|it| BoxIter::new(it.content).map_while(Result::ok));
     let mut room = 4 * LIST_BYTES;
-    for list in children().chain(nested) {
+    for list in children(meta).chain(nested(meta, b"iprp")) {
         let (name, content) = (&list.header.box_type.0, list.content);
         if [b"iinf", b"iloc", b"iref", b"ipma"].contains(&name) {
             room = room.saturating_sub(content.len());

@@ -6,8 +6,12 @@ mod container;
 mod geometry;
 #[cfg(feature = "heic")]
 mod hevc;
+mod items;
+mod matrix;
 mod picture;
 mod planes;
 mod read;
+#[cfg(feature = "heic")]
+mod siting;
 
 pub(super) use read::open;

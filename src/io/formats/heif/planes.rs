@@ -1,12 +1,18 @@
 //! Planes as a codec gives them, and their way to packed pixels through the frame reader.
 
+use rayon::prelude::*;
+
+use super::matrix::Matrix;
 use crate::converter::{Backend, Converter};
 use crate::io::error::{Attempt, Fault};
 use crate::io::stored::buffer;
 use crate::pixel::{Channels, Depth, Format, ViewMut};
 use crate::plan::Options;
 use crate::space::Space;
-use crate::video::{Coding, Frame, Layout, Matrix, Range, Siting};
+use crate::video::{self, Coding, Frame, FrameMut, Layout, Range, Siting, Target};
+
+/// The values stay as they are, so any one space will do at both ends.
+const SPACE: Space = Space::SRGB_LINEAR;
 
 /// What a bitstream says of its samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,10 +35,6 @@ pub(super) struct Decoded<'a> {
 }
 
 impl Signal {
-    pub(super) fn depth(&self) -> Depth {
-        if self.bits == 8 { Depth::U8 } else { Depth::U16 }
-    }
-
     fn layout(&self) -> Layout {
         let [narrow, wide] = match self.chroma {
             None => [Layout::GRAY, Layout::GRAY16],
@@ -43,20 +45,10 @@ impl Signal {
         if self.bits == 8 { narrow } else { wide.with_bits("deep planes", self.bits) }
     }
 
-    /// `None` if the planes are green, blue and red.
-    pub(super) fn matrix(&self) -> Attempt<Option<Matrix>> {
-        Ok(Some(match (self.chroma, self.points) {
-            (Some([1, 1]), [.., 0]) => return Ok(None),
-            // 12 is the matrix of the primaries.
-            (_, [.., 1] | [1, _, 12]) => Matrix::Bt709,
-            (_, [.., 9] | [9, _, 12]) => Matrix::Bt2020,
-            (None, _) | (_, [.., 2 | 5 | 6]) => Matrix::Bt601,
-            (_, [.., other]) => {
-                return Err(Fault::unsupported(format_args!(
-                    "pictures with H.273's matrix {other}"
-                )));
-            }
-        }))
+    /// About how many bytes so many pixels take, in samples of `size` bytes.
+    pub(super) fn bytes(&self, pixels: u64, size: u32) -> u64 {
+        let halves = self.chroma.map_or(2, |[across, down]| 2 + 4 / (across * down)) as u64;
+        pixels.saturating_mul(halves * u64::from(size)) / 2
     }
 
     /// Words such as "4:2:0".
@@ -114,27 +106,62 @@ impl Planes {
     }
 
     /// Sets the first samples of each of `pixels` to the colour.
-    pub(super) fn write_colors(&self, format: Format, pixels: &mut [u8]) -> Attempt {
-        match self.signal.matrix()? {
-            _ if self.signal.chroma.is_none() => self.write_plane(0, format, 0, pixels),
-            Some(matrix) => self.convert(&self.planes, self.signal, matrix, format, pixels),
-            None => (0..3)
-                .try_for_each(|plane| self.write_plane(plane, format, (plane + 1) % 3, pixels)),
+    pub(super) fn write_colors(self, matrix: Matrix, format: Format, pixels: &mut [u8]) -> Attempt {
+        let signal = self.signal;
+        match matrix {
+            _ if signal.chroma.is_none() => return self.write_luma(format, 0, pixels),
+            Matrix::Video(matrix) => return self.convert(signal, matrix, format, pixels),
+            _ => {}
         }
+        let Self { signal: Signal { bits, .. }, size: [width, _], planes } =
+            self.with_whole_chroma()?;
+        let (decode, step) =
+            (matrix.decoder(&signal), f64::from(1 << (bits - signal.bits)).recip());
+        pixels.par_chunks_mut(width * format.bytes()).enumerate().for_each(|(y, row)| {
+            for (x, pixel) in row.chunks_exact_mut(format.bytes()).enumerate() {
+                let code = |i: usize| match (&planes[i].0, y * width + x) {
+                    (plane, at) if bits == 8 => f64::from(plane[at]),
+                    (plane, at) => f64::from(u16::from_ne_bytes(plane.as_chunks().0[at])) * step,
+                };
+                for (i, value) in decode([0, 1, 2].map(code)).into_iter().enumerate() {
+                    match format.depth {
+                        Depth::U8 => pixel[i] = (value * 255.0 + 0.5) as u8,
+                        _ => {
+                            pixel.as_chunks_mut().0[i] =
+                                ((value * 65_535.0 + 0.5) as u16).to_ne_bytes()
+                        }
+                    }
+                }
+            }
+        });
+        Ok(())
     }
 
-    /// Sets one sample of each of `pixels` from a plane that is coded as luma is.
-    pub(super) fn write_plane(
-        &self,
-        plane: usize,
-        format: Format,
-        sample: usize,
-        pixels: &mut [u8],
-    ) -> Attempt {
+    /// The planes in 4:4:4. If chroma has to be interpolated, all codes move up to fill 16 bits.
+    fn with_whole_chroma(self) -> Attempt<Self> {
+        if self.signal.chroma == Some([1, 1]) {
+            return Ok(self);
+        }
+        let mut whole =
+            Self::new(Signal { bits: 16, chroma: Some([1, 1]), ..self.signal }, self.size)?;
+        // Between frames of limited range, a change of depth is a shift.
+        let (coding, [width, height]) = (Coding::SD.with_siting(self.signal.siting), self.size);
+        let planes = whole.planes.iter_mut().map(|(bytes, stride)| (&mut bytes[..], *stride));
+        let target = FrameMut::new(planes, width, height, Layout::YUV444P16, coding, SPACE)?;
+        self.run(self.signal.layout(), coding, target.into())?;
+        Ok(whole)
+    }
+
+    /// Sets one sample of each of `pixels` from the first plane.
+    pub(super) fn write_luma(&self, format: Format, sample: usize, pixels: &mut [u8]) -> Attempt {
         let (gray, bytes) = (Format::new(format.depth, Channels::Gray), format.depth.bytes());
-        let (plane, signal) = (&self.planes[plane..=plane], Signal { chroma: None, ..self.signal });
         let mut samples = buffer(self.size[0] * self.size[1] * bytes)?;
-        self.convert(plane, signal, Matrix::Bt601, gray, &mut samples)?;
+        self.convert(
+            Signal { chroma: None, ..self.signal },
+            video::Matrix::Bt601,
+            gray,
+            &mut samples,
+        )?;
         for (pixel, value) in
             pixels.chunks_exact_mut(format.bytes()).zip(samples.chunks_exact(bytes))
         {
@@ -146,20 +173,26 @@ impl Planes {
 
     fn convert(
         &self,
-        planes: &[(Vec<u8>, usize)],
         signal: Signal,
-        matrix: Matrix,
+        matrix: video::Matrix,
         format: Format,
         pixels: &mut [u8],
     ) -> Attempt {
-        // The values stay as they are, so any one space will do at both ends.
-        let ([width, height], space) = (self.size, Space::SRGB_LINEAR);
+        let [width, height] = self.size;
         let range = if signal.is_full_range { Range::Full } else { Range::Limited };
-        let coding = Coding::new(matrix, range).with_siting(signal.siting);
-        let planes = planes.iter().map(|(bytes, stride)| (&bytes[..], *stride));
-        let frame = Frame::new(planes, width, height, signal.layout(), coding, space.clone())?;
         let target =
-            ViewMut::from_bytes(pixels, width, height, width * format.bytes(), format, space)?;
+            ViewMut::from_bytes(pixels, width, height, width * format.bytes(), format, SPACE)?;
+        self.run(
+            signal.layout(),
+            Coding::new(matrix, range).with_siting(signal.siting),
+            target.into(),
+        )
+    }
+
+    fn run(&self, layout: Layout, coding: Coding, target: Target) -> Attempt {
+        let planes =
+            self.planes[..layout.planes()].iter().map(|(bytes, stride)| (&bytes[..], *stride));
+        let frame = Frame::new(planes, self.size[0], self.size[1], layout, coding, SPACE)?;
         Converter::new(Backend::Cpu)?.convert_frame(frame, target, &Options::default())?;
         Ok(())
     }

@@ -8,55 +8,30 @@ use heifer_isobmff::{HeifFile, ItemId};
 
 use super::container::{Container, property, raw_property};
 use super::geometry::Geometry;
+use super::items::{Items, Map};
+use super::matrix::Matrix;
 use super::picture::Picture;
 use crate::io::decoder::{Header, Opened, contents, holds_data, storage, whole};
 use crate::io::error::{Attempt, Fault};
-use crate::io::gain_map::{self, Found};
+use crate::io::gain_map::{self, Found, Numbers};
 use crate::io::metadata::printable;
 use crate::io::stored::{Model, Stored, buffer};
 use crate::io::tags::{PEAKS, Standard};
-use crate::pixel::Alpha;
+use crate::pixel::{Alpha, Depth};
 
-const ALPHA: [&str; 2] =
-    ["urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", "urn:mpeg:hevc:2015:auxid:1"];
 /// Boxes that hold the pictures and nothing else.
 const PLAIN: [&[u8; 4]; 6] = [b"ftyp", b"meta", b"mdat", b"free", b"skip", b"moov"];
 
 pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
     let bytes = Arc::new(contents(file, length)?);
-    let Container { file, boxes, rest } = &Container::parse(&bytes)?;
-    // An item of this kind is a base picture with its gain map.
-    let mapped = file.items.iter().filter(|item| item.item_type.0 == *b"tmap");
-    let mut mapped = mapped.filter_map(|item| match *file.referenced_items(item.id, b"dimg") {
-        [base, map] if file.primary_id == base || file.primary_id == item.id => {
-            Some([item.id, base, map])
-        }
-        _ => None,
-    });
-    let mapped = mapped.next();
-    let primary = mapped.map_or(file.primary_id, |[_, base, _]| base);
+    let container @ Container { file, boxes, rest, .. } = &Container::parse(&bytes)?;
+    let Items { base, picture, alpha, map, others, has_more } = Items::of(container)?;
+    let geometry = Geometry::of(file, base, picture.size)?;
 
-    let picture = Picture::of(file, primary)?;
-    let geometry = Geometry::of(file, primary, picture.size)?;
-    let mut auxiliaries = file.referencing_items(primary, b"auxl");
-    let mut take = |kinds: &[&str]| {
-        let is_wanted =
-            |it: &Property| matches!(it, Property::AuxiliaryType(kind) if kinds.contains(&&**kind));
-        auxiliaries
-            .extract_if(.., |item| {
-                property(file, *item, |it| is_wanted(it).then_some(())).is_some()
-            })
-            .next()
-    };
-    let (alpha, apple) = (take(&ALPHA), take(&[gain_map::APPLE]));
-    let is_premultiplied = !file.referenced_items(primary, b"prem").is_empty();
-    let kind = if is_premultiplied { Alpha::Premultiplied } else { Alpha::Straight };
-    let alpha = alpha.map(|item| Picture::of(file, item).map(|it| (it, kind))).transpose()?;
-
-    let color = color(file, primary, Some(picture.signal.points));
+    let color = color(file, base, Some(picture.signal.points));
     let (mut header, decoder) = decoding(&bytes, picture, alpha, geometry)?;
     header.tags.standards.extend(color);
-    describe(file, primary, &mut header)?;
+    describe(file, base, &mut header)?;
     header.hints.orientation = Some(geometry.turn.orientation());
 
     let open_map = |item| {
@@ -66,26 +41,29 @@ pub(in crate::io::formats) fn open(file: File, length: u64) -> Opened {
         let part = own.unwrap_or(geometry.scaled(map.size));
         decoding(&bytes, map, None, part)
     };
-    if let Some([item, _, map]) = mapped {
-        let numbers = file.item_data(item)?;
-        let form = gain_map::from_iso(numbers.strip_prefix(&[0]).unwrap_or(&[255; 4]));
-        header.set_gain_map(Found::new(form, self::color(file, item, None), || open_map(map)));
-    } else if let Some(map) = apple {
-        let form = gain_map::from_xmp(&file.xmp(map)?.unwrap_or_default());
-        header.set_gain_map(Found::new(form.unwrap_or_else(gain_map::no_headroom), None, || {
-            open_map(map)
-        }));
-    }
+    let note = header.metadata.maker_note();
+    let found = match map {
+        None => None,
+        Some(Map::Declined) => Some(Err("the file prefers the picture without it".to_owned())),
+        Some(Map::Derived([item, map])) => {
+            let numbers = file.item_data(item)?;
+            let form = gain_map::from_iso(numbers.strip_prefix(&[0]).unwrap_or(&[255; 4]));
+            Some(Found::new(form, self::color(file, item, None), note, || open_map(map)))
+        }
+        Some(Map::Auxiliary { item, is_apples }) => {
+            let form = gain_map::from_xmp(&file.xmp(item)?.unwrap_or_default())
+                .or(is_apples.then_some(Ok(Numbers::Apple(None))))
+                .unwrap_or_else(|| Err("no XMP gives its numbers".to_owned()));
+            Some(Found::new(form, None, note, || open_map(item)))
+        }
+    };
+    found.into_iter().for_each(|found| header.set_gain_map(found));
 
     if boxes.contains(b"moov") {
         header.omissions.push("only the first picture of its sequence is read".to_owned());
     }
-    let others = file
-        .top_level_image_ids()
-        .into_iter()
-        .filter(|item| ![primary, file.primary_id].contains(item));
-    header.first_of(1 + others.count(), "pictures");
-    if !auxiliaries.is_empty() {
+    header.first_of(1 + others, "pictures");
+    if has_more {
         header.metadata.lose("auxiliary pictures, such as a depth map");
     }
     for name in boxes.iter().filter(|name| !PLAIN.contains(name)) {
@@ -124,10 +102,11 @@ fn describe(file: &HeifFile, item: ItemId, header: &mut Header) -> Attempt {
     };
     let peaks = [field(b"clli", 0, 2), field(b"mdcv", 16, 4).map(|peak| peak / 10_000.0)];
     header.tags.peaks = peaks.map(|peak| peak.filter(|peak| PEAKS.contains(peak)));
-    if let Some(packet) = file.xmp(item)? {
+    // An alternative may leave these to the primary item.
+    if let Some(packet) = file.xmp(item)?.or(file.xmp(file.primary_id)?) {
         header.metadata.add_xmp(&packet);
     }
-    if let Some(block) = file.exif(item)? {
+    if let Some(block) = file.exif(item)?.or(file.exif(file.primary_id)?) {
         header.read_exif(&block);
     }
     Ok(())
@@ -140,14 +119,15 @@ fn decoding(
     part: Geometry,
 ) -> Opened {
     let (signal, bytes) = (picture.signal, bytes.clone());
-    signal.matrix()?;
+    let matrix = Matrix::of(&signal)?;
     if alpha.as_ref().is_some_and(|(alpha, _)| alpha.size != picture.size) {
         return Err(Fault::unread("pictures whose alpha has another size", "libheif"));
     }
     let model = if signal.chroma.is_some() { Model::Color } else { Model::Gray };
-    let stored =
-        Stored { model, alpha: alpha.as_ref().map(|(_, kind)| *kind), depth: signal.depth() };
-    let mut words = storage(signal.bits as usize, signal.sampling(), alpha.is_some());
+    let bits = signal.bits - matrix.extra_bits();
+    let depth = if bits <= 8 { Depth::U8 } else { Depth::U16 };
+    let stored = Stored { model, alpha: alpha.as_ref().map(|(_, kind)| *kind), depth };
+    let mut words = storage(bits as usize, signal.sampling(), alpha.is_some());
     if picture.tiles.len() > 1 {
         words += &format!(", in {} tiles", picture.tiles.len());
     }
@@ -157,10 +137,12 @@ fn decoding(
     let decode = move || {
         let (file, format) = (Container::parse(&bytes)?.file, stored.format());
         let stride = part.whole[0] * format.bytes();
+        // In this order, the decoder has given its memory back before the pixels take theirs.
+        let planes = picture.decode(&file)?;
         let mut pixels = buffer(stride * part.whole[1])?;
-        picture.decode(&file)?.write_colors(format, &mut pixels)?;
+        planes.write_colors(matrix, format, &mut pixels)?;
         if let Some((alpha, _)) = alpha {
-            alpha.decode(&file)?.write_plane(0, format, model.samples(), &mut pixels)?;
+            alpha.decode(&file)?.write_luma(format, model.samples(), &mut pixels)?;
         }
         let row = part.size[0] * format.bytes();
         for y in (0..part.size[1]).filter(|_| part.size != part.whole) {

@@ -28,8 +28,10 @@ pub(super) fn describe(
         None => Vec::from_iter(makers_preview(file, end, header).map(|place| Some((place, true)))),
     };
     let others = pictures.iter().flatten().filter(|(_, is_preview)| !is_preview);
-    let map =
-        others.take(SEARCHED).find_map(|(place, _)| super::tags::gain_map(&file[place.clone()]));
+    let note = header.metadata.maker_note();
+    let map = others
+        .take(SEARCHED)
+        .find_map(|(place, _)| super::tags::gain_map(&file[place.clone()], note));
     let unread = pictures.iter().filter(|it| !matches!(it, Some((_, true)))).count()
         - usize::from(map.is_some());
     let such = if map.is_some() { "a depth map" } else { "a gain map" };

@@ -69,8 +69,8 @@ pub(super) fn describe(jpeg: &Jpeg, file: &[u8], header: &mut Header) -> Attempt
     previews::describe(file, jpeg.end, index, header)
 }
 
-/// One of the pictures that follow the first, if it is a gain map.
-pub(super) fn gain_map(file: &[u8]) -> Option<Result<Found, String>> {
+/// One of the pictures that follow the first, if it is a gain map. `note` is the first's maker's note.
+pub(super) fn gain_map(file: &[u8], note: Option<&[u8]>) -> Option<Result<Found, String>> {
     let jpeg = Jpeg::parse(file).ok()?;
     let segments = |name: &'static [u8]| {
         jpeg.notes.iter().filter_map(move |(_, range)| file[range.clone()].strip_prefix(name))
@@ -78,7 +78,7 @@ pub(super) fn gain_map(file: &[u8]) -> Option<Result<Found, String>> {
     let standard = segments(ISO_GAIN_MAP).next().map(gain_map::from_iso);
     let form = standard.or_else(|| segments(XMP).find_map(gain_map::from_xmp))?;
     let alternate = profile(segments(PROFILE).collect());
-    Some(Found::new(form, alternate, || super::read::start(jpeg, |_, _| Ok(()))))
+    Some(Found::new(form, alternate, note, || super::read::start(jpeg, |_, _| Ok(()))))
 }
 
 /// Whether a segment only says how the old file was coded, or holds a thumbnail.
