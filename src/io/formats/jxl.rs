@@ -9,6 +9,7 @@ use jxl::api::{
     JxlColorType, JxlDataFormat, JxlDecoder, JxlDecoderOptions, JxlOutputBuffer, JxlParallelRunner,
     JxlParallelRunnerFun, JxlPixelFormat, JxlPrimaries, JxlTransferFunction, ProfileLevel,
 };
+use jxl::error::Error;
 use rayon::prelude::*;
 
 use crate::io::decoder::{Header, Opened, contents, holds_data, storage, whole};
@@ -18,6 +19,7 @@ use crate::io::metadata::printable;
 use crate::io::stored::{Model, Stored, buffer, require_memory};
 use crate::io::tags::{Colorimetry, PEAKS, Standard, Transfer};
 use crate::pixel::{Alpha, Depth};
+use crate::plan::WHITE;
 use crate::space::Curve;
 
 pub(super) fn open(file: File, length: u64) -> Opened {
@@ -48,11 +50,9 @@ pub(super) fn open(file: File, length: u64) -> Opened {
 
     let (decoder, _) = start(&mut &bytes[..], Some((stored, usize::MAX)))?;
     let profile = decoder.output_color_profile().ok_or_else(Fault::cut)?;
-    header.tags.standards.push(standard(profile)?);
-    let peak = f64::from(info.tone_mapping.intensity_target);
-    // An encoder that knows no peak gives PQ's own.
-    let is_said = profile.transfer_function() == Some(&JxlTransferFunction::PQ) && peak < 10_000.0;
-    header.tags.peaks[0] = Some(peak).filter(|peak| is_said && PEAKS.contains(peak));
+    let peak = stated_peak(&info, profile);
+    header.tags.standards.push(standard(profile, peak)?);
+    header.tags.peaks[0] = peak;
     if bytes[0] == 0 {
         read_boxes(&bytes, &mut header)?;
     }
@@ -77,11 +77,15 @@ pub(super) fn open(file: File, length: u64) -> Opened {
         let (input, mut pixels) = (&mut &bytes[..], buffer(size)?);
         let (mut decoder, _) = start(input, Some((stored, samples)))?;
         let outputs = &mut [JxlOutputBuffer::new(&mut pixels, height, size / height)];
+        let fault = |error| match error {
+            Error::OutOfMemory(_) | Error::ImageOutOfMemory(..) => {
+                Fault::no_memory(samples.saturating_add(size))
+            }
+            other => Fault::damaged(other),
+        };
         loop {
-            match decoder
-                .process(input, Some(outputs), Some(&mut Threads))
-                .map_err(Fault::damaged)?
-            {
+            require_memory(margin())?;
+            match decoder.process(input, Some(outputs), Some(&mut Threads)).map_err(fault)? {
                 Event::FrameComplete { .. } => return Ok(pixels),
                 Event::NeedMoreInput { .. } | Event::Complete => return Err(Fault::cut()),
                 Event::BasicInfo | Event::FrameHeader => {}
@@ -124,11 +128,20 @@ fn start(
     Ok((decoder, info))
 }
 
+/// The bytes that must be free when the decoder starts on a group of pixels. It reports the lack of
+/// memory for samples, but aborts if those leave none for its smaller needs.
+fn margin() -> usize {
+    (32 + 4 * rayon::current_num_threads()) << 20
+}
+
 struct Threads;
 
 impl JxlParallelRunner for Threads {
     fn run(&mut self, count: usize, work: &JxlParallelRunnerFun<'_>) -> jxl::error::Result<()> {
-        (0..count).into_par_iter().try_for_each(work)
+        (0..count).into_par_iter().try_for_each(|group| {
+            require_memory(margin()).map_err(|_| Error::ImageOutOfMemory(margin(), 1))?;
+            work(group)
+        })
     }
 
     fn num_threads(&self) -> usize {
@@ -136,7 +149,25 @@ impl JxlParallelRunner for Threads {
     }
 }
 
-fn standard(profile: &JxlColorProfile) -> Attempt<Standard> {
+/// The intensity target in cd/m², where it is the peak of the samples that the decoder gives.
+fn stated_peak(info: &JxlBasicInfo, profile: &JxlColorProfile) -> Option<f64> {
+    /// What a file has that names none.
+    const DEFAULT: f64 = 255.0;
+    let peak = f64::from(info.tone_mapping.intensity_target);
+    let is_said = match profile.transfer_function() {
+        // An encoder that knows no peak gives PQ's own.
+        Some(JxlTransferFunction::PQ) => peak != DEFAULT && peak < 10_000.0,
+        None => peak > DEFAULT && peak < 10_000.0,
+        // HLG is read as the light of a display of 1000 cd/m², which a lower peak would clip.
+        Some(JxlTransferFunction::HLG) => peak >= 1000.0,
+        Some(JxlTransferFunction::Linear) => peak > DEFAULT,
+        // The other curves are those of SDR, whose peak is its white.
+        Some(_) => false,
+    };
+    (is_said && PEAKS.contains(&peak)).then_some(peak)
+}
+
+fn standard(profile: &JxlColorProfile, peak: Option<f64>) -> Attempt<Standard> {
     let (primaries, white, transfer) = match profile {
         JxlColorProfile::Icc(profile) => return Ok(Standard::Icc(profile.clone())),
         JxlColorProfile::Simple(JxlColorEncoding::RgbColorSpace {
@@ -160,7 +191,11 @@ fn standard(profile: &JxlColorProfile) -> Attempt<Standard> {
     let point = |(x, y): (f32, f32)| [x, y].map(|v| (f64::from(v) * 1e5).round() / 1e5);
     let transfer = match *transfer {
         JxlTransferFunction::SRGB => Transfer::Srgb,
-        JxlTransferFunction::Linear => Transfer::Curve(Curve::LINEAR),
+        // A sample of 1 is the peak.
+        JxlTransferFunction::Linear => Transfer::Curve(match peak {
+            Some(peak) => Curve::parametric([1.0, peak / WHITE, 0.0, 0.0, 0.0, 0.0, 0.0])?,
+            None => Curve::LINEAR,
+        }),
         JxlTransferFunction::PQ => Transfer::Curve(Curve::PQ),
         JxlTransferFunction::HLG => Transfer::Curve(Curve::HLG),
         JxlTransferFunction::DCI => Transfer::Powers([2.6; 3]),
