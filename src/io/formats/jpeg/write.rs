@@ -11,7 +11,7 @@ use super::baseline::Coder;
 use super::tags::{EXIF, RESOURCES, XMP};
 use crate::io::encoder::{Encoder, Picture};
 use crate::io::error::{Attempt, Fault};
-use crate::io::metadata::{COMMENT, Content, Density, Metadata, photoshop};
+use crate::io::metadata::{COMMENT, Content, Density, Exif, Metadata, photoshop};
 use crate::io::stored::Model;
 
 /// The most bytes in a segment.
@@ -27,10 +27,14 @@ pub(in crate::io::formats) fn create(
     let interval = INTERVAL.next_multiple_of(picture.width.div_ceil(8));
     let (own, restart) = (segments(picture, metadata), (interval as u16).to_be_bytes());
     let model = one_pixel(picture, metadata.take_density()).map_err(Fault::invalid)?;
-    let mut header = header_of(&model);
+    let (mut header, is_cmyk) = (header_of(&model), picture.stored.model == Model::Cmyk);
+    if is_cmyk {
+        header = for_inks(header);
+    }
     let coder = Coder::new(&header);
     // Ours follow JFIF's segment, which is the first.
-    header.splice(1..1, own.iter().map(|(marker, data)| (*marker, &data[..])));
+    let start = usize::from(!is_cmyk);
+    header.splice(start..start, own.iter().map(|(marker, data)| (*marker, &data[..])));
     header.insert(header.len() - 1, (0xdd, &restart));
     let mut out = BufWriter::new(file);
     out.write_all(&[0xff, 0xd8])?;
@@ -49,7 +53,12 @@ pub(in crate::io::formats) fn create(
 fn segments(picture: &Picture, metadata: &mut Metadata) -> Vec<(u8, Vec<u8>)> {
     let named = |marker: u8, name: &[u8], data: &[u8]| (marker, [name, data].concat());
     let mut all = Vec::new();
-    all.extend(metadata.take_exif_block(ROOM - EXIF.len()).map(|block| named(0xe1, EXIF, &block)));
+    // Inks have no JFIF segment to hold their resolution.
+    let density = Some(metadata.density_fields())
+        .filter(|fields| picture.stored.model == Model::Cmyk && !fields.0.is_empty());
+    let exif = metadata.take_exif_block(ROOM - EXIF.len());
+    let exif = exif.or_else(|| Some(Exif::default().block(&density?)));
+    all.extend(exif.map(|block| named(0xe1, EXIF, &block)));
     all.extend(metadata.take_xmp(ROOM - XMP.len()).map(|packet| named(0xe1, XMP, &packet)));
     let mut resources =
         metadata.take_iptc().map_or(Vec::new(), |iptc| photoshop::iptc_resource(&iptc));
@@ -106,6 +115,24 @@ fn header_of(file: &[u8]) -> Vec<(u8, &[u8])> {
         segments.push((segment[1], &segment[4..]));
     }
     segments
+}
+
+/// JFIF is only for grey and Y′CbCr, and the encoder would code three of the inks with the coarser
+/// tables of chroma. Here all four get those of luma, as in libjpeg.
+fn for_inks(header: Vec<(u8, &[u8])>) -> Vec<(u8, &[u8])> {
+    // The depth, the size and each component's name, sampling and table.
+    const FRAME: &[u8] = &[8, 0, 1, 0, 1, 4, b'C', 17, 0, b'M', 17, 0, b'Y', 17, 0, b'K', 17, 0];
+    // Each component's name and tables, and all 64 coefficients.
+    const SCAN: &[u8] = &[4, b'C', 0, b'M', 0, b'Y', 0, b'K', 0, 0, 63, 0];
+    let segment = |(marker, data): (u8, _)| match marker {
+        0xe0 => None,
+        0xc0 => Some((marker, FRAME)),
+        0xda => Some((marker, SCAN)),
+        _ => Some((marker, data)),
+    };
+    let is_chromas =
+        |(marker, data): &(u8, &[u8])| [0xc4, 0xdb].contains(marker) && data[0] & 15 != 0;
+    header.into_iter().filter(|it| !is_chromas(it)).filter_map(segment).collect()
 }
 
 struct Scan {
