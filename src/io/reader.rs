@@ -127,7 +127,7 @@ fn describe(file_format: FileFormat, header: &Header, meaning: &Result<Meaning, 
         (width, height) = (height, width);
     }
     if header.hints.orientation.is_some() {
-        metadata.make_upright(orientation != 1, transpose);
+        metadata.make_upright(Turn::new(orientation), [header.width, header.height]);
     }
     let known = meaning.as_ref().ok();
     let direct = known.filter(|known| matches!(known.recipe, Recipe::Direct));

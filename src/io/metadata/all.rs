@@ -5,10 +5,11 @@ use std::io::{Cursor, Read, Seek};
 
 use super::exif::{Exif, Hints};
 use super::item::{Content, Item, Lost, Text, Truth, text_name};
-use super::{fields, photoshop, xmp};
+use super::{fields, photoshop, previews, regions, xmp};
 use crate::io::error::Attempt;
 use crate::io::ifd::{Directory, Field, IPTC, Parser};
 use crate::io::limits::{METADATA_BYTES, METADATA_ITEMS, PAST_LIMIT};
+use crate::io::orient::Turn;
 use crate::io::stored::{Model, Stored};
 use crate::io::tags::strip_text_tag;
 use crate::space::Space;
@@ -208,13 +209,29 @@ impl Metadata {
         stale.for_each(|item| self.lost.add(item.name));
     }
 
-    /// Follows the picture as its orientation is applied.
-    pub(in crate::io) fn make_upright(&mut self, turned: bool, transposed: bool) {
-        self.keep(|truth| !turned || truth != Truth::Unturned);
+    /// Follows a picture that is stored in `size` as its orientation is applied.
+    pub(in crate::io) fn make_upright(&mut self, turn: Turn, size: [usize; 2]) {
+        let (turned, transposed) = (turn != Turn::new(1), turn.transpose);
+        // Extended XMP is named by its checksum, so it cannot be changed.
+        let has_regions =
+            |it: &Content| matches!(it, Content::XmpExtension(part) if regions::are_in(part));
+        let is_pinned = self.holds(has_regions);
         for item in &mut self.items {
-            if let Content::Xmp(packet) = &mut item.content {
-                *packet = xmp::without_orientation(packet, transposed);
+            match &mut item.content {
+                Content::Xmp(packet) => {
+                    *packet = xmp::without_orientation(packet, transposed);
+                    if turned && let Some(upright) = regions::turned(packet, turn, size) {
+                        *packet = upright;
+                    }
+                }
+                Content::XmpExtension(_) if is_pinned => item.truth = Truth::Unturned,
+                Content::Iptc(records) if turned => *records = previews::without_iptcs(records),
+                _ => {}
             }
+        }
+        if turned {
+            self.keep(|truth| truth != Truth::Unturned);
+            self.exif.turn(turn, size);
         }
         if let Some(density) = self.density.as_mut().filter(|_| transposed) {
             density.pixels.reverse();

@@ -4,12 +4,14 @@ use std::io::{Read, Seek};
 
 use super::fields::{
     self, COLOR_SPACE, DESCRIPTION, GAMMA, GPS, INTEROPERABILITY, ORIENTATION, OUTDATED, PHOTO,
-    PRIMARIES, TEXTS, TRANSFER_FUNCTION, WHITE_POINT,
+    PRIMARIES, SUBJECT, TEXTS, TRANSFER_FUNCTION, WHITE_POINT,
 };
 use super::item::{Lost, Text};
 use super::note::{self, MAKER_NOTE};
+use super::previews;
 use crate::io::error::Attempt;
 use crate::io::ifd::{Assembler, Directory, Field, Parser, Pinned};
+use crate::io::orient::Turn;
 use crate::io::tags::{Colorimetry, Standard, Transfer, strip_text_tag};
 use crate::space::Space;
 
@@ -125,6 +127,30 @@ impl Exif {
 
     pub(super) fn maker_note(&self) -> Option<&[u8]> {
         self.photo.get(MAKER_NOTE).map(|field| &field.bytes[..])
+    }
+
+    /// Follows a picture that is stored in `size` as it is turned.
+    pub(super) fn turn(&mut self, turn: Turn, size: [usize; 2]) {
+        for tag in SUBJECT {
+            let mut values = Vec::from_iter(self.photo.integers(tag).into_iter().map(|v| v as u16));
+            for ((value, side), _) in
+                values.iter_mut().zip(size).zip(turn.mirrors).filter(|it| it.1)
+            {
+                *value = side.saturating_sub(1 + usize::from(*value)) as u16;
+            }
+            if turn.transpose {
+                values.chunks_mut(2).for_each(<[u16]>::reverse);
+            }
+            if !values.is_empty() {
+                self.photo.set(tag, Field::shorts(&values));
+            }
+        }
+        if let Some(note) = self.photo.0.get_mut(&MAKER_NOTE) {
+            previews::blank(&mut note.bytes);
+        }
+        if let Some(pinned) = &mut self.pinned {
+            previews::blank(&mut pinned.tail);
+        }
     }
 
     /// Lets the maker's note go anywhere, or gives it up if it would not be valid there.

@@ -40,6 +40,8 @@ pub(super) const TEXTS: [(u16, &[u8]); 8] = [
 const GEO: [u16; 8] = [33550, 33920, 33922, 34264, 34735, 34736, 34737, 50844];
 /// Where the picture lies on its page.
 const POSITION: [u16; 2] = [286, 287];
+/// The photo directory's area and place of the subject: an x and a y, and then any lengths.
+pub(super) const SUBJECT: [u16; 2] = [37396, 41492];
 /// The photo directory's fields on the old file's samples: components, bits, size and gamma.
 pub(super) const OUTDATED: [u16; 5] = [37121, 37122, 40962, 40963, GAMMA];
 

@@ -9,6 +9,8 @@ mod fields;
 mod item;
 pub(super) mod note;
 pub(super) mod photoshop;
+mod previews;
+mod regions;
 pub(super) mod xmp;
 
 pub(super) use all::Density;

@@ -1,7 +1,7 @@
 //! XMP packets. They are carried byte for byte, but for the properties that a conversion outdates.
 
 use quick_xml::NsReader;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::Event;
 use quick_xml::name::{LocalName, ResolveResult};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
@@ -139,7 +139,7 @@ fn without(packet: &[u8], stale: &[Properties]) -> Option<Vec<u8>> {
                 if attributes.len() == count {
                     out.extend(bytes);
                 } else if !is_empty || !attributes.iter().all(|kept| says_nothing(kept.key.0)) {
-                    write_tag(&mut out, tag, &attributes, is_empty);
+                    write_tag(&mut out, tag.name().0, &attributes, is_empty);
                 }
             }
             _ => out.extend(bytes),
@@ -149,13 +149,13 @@ fn without(packet: &[u8], stale: &[Properties]) -> Option<Vec<u8>> {
     Some(out)
 }
 
-fn write_tag(
+pub(super) fn write_tag(
     out: &mut Vec<u8>,
-    tag: &BytesStart,
+    name: &[u8],
     attributes: &[quick_xml::events::attributes::Attribute],
     is_empty: bool,
 ) {
-    out.extend([b"<", tag.name().0].concat());
+    out.extend([b"<", name].concat());
     for attribute in attributes {
         // A value is as the file had it, so it holds only one kind of quote.
         let quote = if attribute.value.contains(&b'"') { b"'" } else { b"\"" };
@@ -165,7 +165,7 @@ fn write_tag(
 }
 
 /// Gives `visit` each event with its bytes and its element's depth. `None` if either fails.
-fn walk(
+pub(super) fn walk(
     packet: &[u8],
     mut visit: impl FnMut(&NsReader<&[u8]>, &Event, &[u8], usize) -> Option<()>,
 ) -> Option<()> {

@@ -17,6 +17,7 @@ mod profiles;
 mod safety;
 mod tag;
 mod tiff;
+mod turning;
 mod video;
 #[cfg(windows)]
 mod windows;
@@ -41,6 +42,7 @@ pub fn add(suite: &mut Suite) {
     safety::add(suite);
     tag::add(suite);
     tiff::add(suite);
+    turning::add(suite);
     video::add(suite);
     #[cfg(windows)]
     windows::add(suite);
