@@ -25,7 +25,7 @@ def with_key(image):
     [
         *[(RGB.convert(mode), "RGB") for mode in ("1", "L", "P", "RGB", "RGBX")],
         *[(RGBA.convert(mode), "RGBA") for mode in ("LA", "RGBA")],
-        *[(with_key(RGB.convert(mode)), "RGBA") for mode in ("1", "L", "P")],
+        *[(with_key(RGB.convert(mode)), "RGBA") for mode in ("1", "L", "P", "RGB")],
         (RGBA.quantize(), "RGBA"),
         (Image.merge("LA", RGBA.split()[2:]).convert("RGB").convert("P").convert("PA"), "RGBA"),
     ],
@@ -52,6 +52,23 @@ def test_deep_greys(mode, dtype):
 def test_a_deep_grey_with_a_transparent_value():
     image = with_key(Image.fromarray(np.uint16([[257, 514]])))
     assert codes(image).tolist() == [[[1, 1, 1, 0], [2, 2, 2, 255]]]
+
+
+@pytest.mark.parametrize(
+    ("mode", "space"),
+    [("RGBX", "srgb"), ("F", "srgb"), ("YCbCr", "ycbcr"), ("HSV", "hsv"), ("LAB", "lab@d50")],
+)
+def test_any_mode_may_have_a_transparent_colour(mode, space):
+    image = Image.fromarray(np.uint8([[[9, 99, 200], [9, 99, 20], [9, 99, 200]]])).convert(mode)
+    image = image.point(lambda value: value / 255) if mode == "F" else image
+    colours = codes(image, space)
+    assert_same(codes(with_key(image), space), np.dstack([colours, np.uint8([[0, 255, 0]])]))
+
+
+def test_the_transparent_colour_of_a_deep_png_is_found():
+    image = Image.fromarray(np.uint8([[[1, 2, 3], [1, 2, 4]]]))
+    image.info["transparency"] = 0x0180, 0x0280, 0x0380
+    assert codes(image)[0, :, 3].tolist() == [0, 255]
 
 
 @pytest.mark.parametrize(("mode", "space"), [("YCbCr", "ycbcr"), ("HSV", "hsv")])

@@ -37,7 +37,8 @@ def read_image(image: "Image", space: Space) -> tuple[NDArray[Any], Side]:
     if space._count == 4:
         if mode != "CMYK":
             raise ValueError(f'"{space}" has four inks, but the image is of mode {mode}, not CMYK')
-        return np.asarray(image), Side(space, "cmyk")
+        inks = _with_transparency(np.asarray(image), image)
+        return inks, Side(space, "cmyk" if inks.shape[2] == 4 else "cmyk-alpha")
     if mode in _SPACES:
         if space.name.partition("@")[0] != _SPACES[mode].partition("@")[0]:
             raise ValueError(f'an image of mode {mode} is in "{_SPACES[mode]}", not "{space}"')
@@ -51,8 +52,23 @@ def read_image(image: "Image", space: Space) -> tuple[NDArray[Any], Side]:
         array = array ^ np.array([0, 128, 128], np.uint8)
     elif mode == "RGBX":
         array = array[..., :3]
-    elif mode.startswith("I;16") and "transparency" in image.info:
-        opaque = array != image.info["transparency"]
-        array = np.dstack([array, opaque * np.uint16(65535)])
+    if array.shape[2] in (1, 3):
+        array = _with_transparency(array, image)
     alpha = "premultiplied" if mode.endswith("a") else "straight"
     return array, Side(space, CHANNELS[array.shape[2:]], alpha)
+
+
+def _with_transparency(colors: NDArray[Any], image: "Image") -> NDArray[Any]:
+    """The colours, with alpha if the image names one of them as transparent."""
+    key = np.ravel(image.info.get("transparency", ()))
+    if image.mode == "RGBX":
+        key = key[:3]
+    # Pillow keeps the key of another mode through most of its conversions.
+    if key.dtype.kind not in "iuf" or key.shape != colors.shape[2:]:
+        return colors
+    # It reads the high bytes of a PNG of 16-bit RGB, but gives the key in full.
+    if image.mode == "RGB" and key.max() > 255:
+        key = key // 256
+    opaque = 1 if colors.dtype.kind == "f" else np.iinfo(colors.dtype).max
+    alpha = np.where((colors == key).all(2), 0, opaque).astype(colors.dtype)
+    return np.dstack([colors, alpha])
