@@ -8,6 +8,7 @@ mod device;
 mod measure;
 #[cfg(test)]
 mod seams;
+mod stack;
 
 use crate::cpu::{Cpu, Vectors};
 use crate::error::{Error, Result};

@@ -39,6 +39,7 @@ mod program;
 mod saturate;
 mod shuffle;
 mod srgb;
+mod stack;
 mod step;
 mod tile;
 mod tone;

@@ -59,12 +59,23 @@ impl Program {
         place: [usize; 2],
         planes: &mut [&mut [u8]],
     ) {
+        self.write_with(simd, tile, |values, code| dither::add(simd, values, place, code), planes);
+    }
+
+    /// The same, where `dither` adds the pattern to values in which one code is worth so much.
+    pub(super) fn write_with<S: Simd>(
+        &self,
+        simd: S,
+        tile: &mut Tile,
+        dither: impl Fn(&mut [f32], f32),
+        planes: &mut [&mut [u8]],
+    ) {
         for (i, row) in tile.color.iter_mut().enumerate().filter(|(i, _)| self.target.dithered[*i])
         {
-            dither::add(simd, &mut row.0[..tile.count], place, self.output.code(i));
+            dither(&mut row.0[..tile.count], self.output.code(i));
         }
         if self.target.format.channels.is_cmyk() && self.target.dithers() {
-            dither::add(simd, &mut tile.black.0[..tile.count], place, self.output.scale[3].recip());
+            dither(&mut tile.black.0[..tile.count], self.output.scale[3].recip());
         }
         match self.shuffles[1] {
             true => self.output.store(simd, tile, planes[0]),
