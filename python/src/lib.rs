@@ -15,6 +15,7 @@ mod request;
 mod sample;
 mod side;
 mod space;
+mod stack;
 
 use pyo3::prelude::*;
 use tristim::wgpu::{AdapterInfo, DeviceType};
@@ -60,6 +61,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(measure::figures, module)?)?;
     module.add_function(wrap_pyfunction!(measure::join_histograms, module)?)?;
     module.add_function(wrap_pyfunction!(side::channel_count, module)?)?;
+    module.add_function(wrap_pyfunction!(stack::convert_stack, module)?)?;
+    module.add_function(wrap_pyfunction!(stack::takes_stacks, module)?)?;
     module.add_function(wrap_pyfunction!(close_devices, module)?)?;
     module.add_function(wrap_pyfunction!(devices, module)?)
 }

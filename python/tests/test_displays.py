@@ -59,6 +59,28 @@ def test_the_pattern_follows_the_place_and_not_the_memory():
     assert_same(dither(picture[0, 0]), whole[0, 0])
 
 
+@pytest.mark.parametrize("shape", [(1000, 1), (700, 63), (9001, 2, 2), (2, 3, 70, 90), (50, 1, 1)])
+@pytest.mark.parametrize(("channels", "dtype"), [(3, np.float64), (4, np.uint16)])
+def test_small_and_narrow_pictures_get_the_corner_of_a_large_ones_pattern(shape, channels, dtype):
+    (height, width), origin = shape[-2:], (61, 5)
+    pictures = noise((*shape, channels), dtype)
+    got = dither(pictures, origin=origin, backend="cpu").reshape(-1, height, width, channels)
+    for index in 0, len(got) // 2, -1:
+        large = np.zeros((height, 100, channels), dtype)
+        large[:, :width] = pictures.reshape(got.shape)[index]
+        assert_same(got[index], dither(large, origin=origin, backend="cpu")[:, :width])
+
+
+def test_a_stack_of_small_pictures_is_one_call(monkeypatch):
+    calls, convert_stack = [], tristim._native.convert_stack
+    monkeypatch.setattr(
+        tristim._native, "convert_stack", lambda *given: calls.append(1) or convert_stack(*given)
+    )
+    dither(noise((1000, 2, 2, 3)))
+    dither(noise((1000, 1, 3)))
+    assert len(calls) == 2
+
+
 def test_a_stack_can_be_dithered_onto_itself():
     stack = noise((3, 20, 20, 3), np.uint8)
     expected = dither(stack, exposure=-1)

@@ -6,9 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._frame import convert_frames
+from ._frame import _plain, convert_frames
 from ._overlap import locate
-from ._request import Request, warn
+from ._request import Request, report, warn
+
+# In rows of fewer pixels, the engine spends its time on starting them.
+_NARROW = 64
+# A call for each picture of a stack costs about as much as converting so many pixels.
+_SMALL = 1 << 16
 
 
 def dithers(request: Request, dtype: np.dtype[Any]) -> bool:
@@ -24,6 +29,11 @@ def convert_pictures(
     request: _native.Request, array: NDArray[Any], out: NDArray[Any], serial: bool = False
 ) -> None:
     """Takes the two axes before the channels for rows and columns, and any others for a stack."""
+    height, width = (1, 1, *array.shape[:-1])[-2:]
+    is_slow = (height > 1 and width < _NARROW) or (array.ndim > 3 and width * height < _SMALL)
+    if is_slow and array.size and _native.takes_stacks(request):
+        _convert_together(request, array, out, (width, height), serial)
+        return
     if array.ndim > 3:
         if not _native.is_distinct(out):
             raise ValueError("the strides of out lay its elements over each other")
@@ -33,3 +43,23 @@ def convert_pictures(
     picture = (np.newaxis,) * (3 - array.ndim)
     for index in np.ndindex(array.shape[:-3]):
         convert_frames(request, array[index][picture], out[index][picture], serial)
+
+
+def _convert_together(
+    request: _native.Request,
+    array: NDArray[Any],
+    out: NDArray[Any],
+    size: tuple[int, int],
+    serial: bool,
+) -> None:
+    """Converts all the pictures as one run of pixels, with the same result."""
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    if not _native.is_distinct(out):
+        raise ValueError("the strides of out lay its elements over each other")
+    with np.errstate(over="ignore"):
+        pixels = np.ascontiguousarray(array, _plain(array)).reshape(1, -1, array.shape[-1])
+    result = np.empty((*pixels.shape[:2], out.shape[-1]), _plain(out))
+    outcome = _native.convert_stack(request, pixels, result, size, serial)
+    out[...] = result.reshape(out.shape)
+    report(outcome)
