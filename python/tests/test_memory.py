@@ -39,7 +39,7 @@ def test_an_avif_is_not_refused_for_memory_that_it_does_not_need(tmp_path):
     # Its planes are 9 MiB, and its pixels 18 MiB, of which there are three copies in the end.
     grey = np.full((2048, 3072, 3), 99, np.uint8)
     data = imagecodecs.avif_encode(grey, 50, speed=10, pixelformat="yuv420")
-    assert outcomes(data, [30, 75], tmp_path / "a.avif") == ["refused", "2048"]
+    assert outcomes(data, [30, 100], tmp_path / "a.avif") == ["refused", "2048"]
 
 
 def test_jpeg_xl_gives_an_error_at_any_cap_that_is_too_low(tmp_path):

@@ -33,6 +33,8 @@ pub(super) struct Survey {
 pub(super) const BLOCK: u64 = 64 * 64;
 /// The bytes that a decoder takes whatever its picture's size.
 const DECODER_BYTES: u64 = 8 << 20;
+/// The address space that glibc maps as a thread starts its heap, which one may do at any moment.
+const HEAP_BYTES: usize = 128 << 20;
 
 /// What is given a tile's planes.
 pub(super) type Take<'a> = &'a dyn Fn(&Decoded) -> Attempt;
@@ -124,7 +126,8 @@ impl Picture {
         let ([width, height], count) = (self.tile_size, self.tiles.len());
         let planes = Mutex::new(Planes::new(self.signal, self.size)?);
         let memory = usize::try_from(self.memory).unwrap_or(usize::MAX);
-        require_memory(memory.saturating_mul(count.min(rayon::current_num_threads())))?;
+        let together = memory.saturating_mul(count.min(rayon::current_num_threads()));
+        require_memory(together.saturating_add(together.min(HEAP_BYTES)))?;
         let (limit, alone) = (self.coded, (count == 1).then_some(memory));
         self.tiles.par_iter().enumerate().try_for_each(|(i, &item)| {
             let corner = [i % self.columns * width, i / self.columns * height];
