@@ -161,7 +161,7 @@ pub(super) fn from_xmp(packet: &[u8]) -> Option<Form> {
         let is_apples =
             !apple.is_empty() || packet.windows(APPLE.len()).any(|run| run == APPLE.as_bytes());
         let headroom = values(&apple, "HDRGainMapHeadroom").pop().filter(|it| *it >= 1.0);
-        return is_apples.then(|| Ok(Numbers::Apple(headroom)));
+        return is_apples.then_some(Ok(Numbers::Apple(headroom)));
     }
     let channels = |name, default| match values(&standard, name)[..] {
         [] => [default; 3],

@@ -118,7 +118,7 @@ pub(super) fn turned(packet: &[u8], turn: Turn, size: [usize; 2]) -> Option<Vec<
             Event::End(tag) => {
                 match Field::of(names.resolve_element(tag.name()), regions.is_some()) {
                     Some(field) => {
-                        out.extend([b"</", &field.name(tag.name(), turn)[..], b">"].concat())
+                        out.extend([b"</", &field.name(tag.name(), turn)[..], b">"].concat());
                     }
                     None => out.extend(bytes),
                 }

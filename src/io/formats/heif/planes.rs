@@ -128,7 +128,7 @@ impl Planes {
                         Depth::U8 => pixel[i] = (value * 255.0 + 0.5) as u8,
                         _ => {
                             pixel.as_chunks_mut().0[i] =
-                                ((value * 65_535.0 + 0.5) as u16).to_ne_bytes()
+                                ((value * 65_535.0 + 0.5) as u16).to_ne_bytes();
                         }
                     }
                 }
