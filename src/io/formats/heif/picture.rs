@@ -127,8 +127,9 @@ impl Picture {
         let planes = Mutex::new(Planes::new(self.signal, self.size)?);
         let memory = usize::try_from(self.memory).unwrap_or(usize::MAX);
         let together = memory.saturating_mul(count.min(rayon::current_num_threads()));
-        require_memory(together.saturating_add(together.min(HEAP_BYTES)))?;
-        let (limit, alone) = (self.coded, (count == 1).then_some(memory));
+        let room = together.saturating_add(together.min(HEAP_BYTES));
+        require_memory(room)?;
+        let (limit, alone) = (self.coded, (count == 1).then_some(room));
         self.tiles.par_iter().enumerate().try_for_each(|(i, &item)| {
             let corner = [i % self.columns * width, i / self.columns * height];
             (self.codec.decode)(file, Tile { item, limit, alone }, &|tile| {
