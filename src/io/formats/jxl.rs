@@ -190,7 +190,8 @@ fn standard(profile: &JxlColorProfile, peak: Option<f64>) -> Attempt<Standard> {
     // Files keep these in millionths.
     let point = |(x, y): (f32, f32)| [x, y].map(|v| (f64::from(v) * 1e5).round() / 1e5);
     let transfer = match *transfer {
-        JxlTransferFunction::SRGB => Transfer::Srgb,
+        // As in every other format, a still with video's curve is shown with sRGB's.
+        JxlTransferFunction::SRGB | JxlTransferFunction::BT709 => Transfer::Srgb,
         // A sample of 1 is the peak.
         JxlTransferFunction::Linear => Transfer::Curve(match peak {
             Some(peak) => Curve::parametric([1.0, peak / WHITE, 0.0, 0.0, 0.0, 0.0, 0.0])?,
@@ -202,8 +203,6 @@ fn standard(profile: &JxlColorProfile, peak: Option<f64>) -> Attempt<Standard> {
         JxlTransferFunction::Gamma(root) => {
             Transfer::Powers([(1e4 / f64::from(root)).round() / 1e4; 3])
         }
-        // The camera's curve, by which the decoder has encoded its light.
-        JxlTransferFunction::BT709 => Transfer::Curve(Curve::camera()?),
     };
     Ok(Standard::Colorimetry(Colorimetry {
         origin: "its colour encoding",

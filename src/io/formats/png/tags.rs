@@ -189,7 +189,10 @@ fn standards(chunks: &Chunks) -> Vec<Standard> {
             origin,
             primaries: points.map(|p| [[p[2], p[3]], [p[4], p[5]], [p[6], p[7]]]),
             white: points.map(|p| [p[0], p[1]]),
-            transfer: gamma.map_or(Transfer::Srgb, |gamma| Transfer::Powers([1e5 / gamma; 3])),
+            // A gamma of 1/2.2 is how PNG spells sRGB's curve for older readers.
+            transfer: gamma
+                .filter(|gamma| (gamma - 1e5 / 2.2).abs() > 1.0)
+                .map_or(Transfer::Srgb, |gamma| Transfer::Powers([1e5 / gamma; 3])),
         })
     };
     // If the two make no space together, one of them may still serve.
