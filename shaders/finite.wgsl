@@ -14,10 +14,11 @@ fn black_if(non_finite: bool, bits: vec3u) -> vec3f {
     return bitcast<vec3f>(select(bits, vec3u(0u), non_finite));
 }
 
-// A colour that is safe to compute with: an infinite channel counts as 65504, with its sign.
-fn finite_color(non_finite: bool, bits: vec3u) -> vec3f {
-    let is_infinite = (bits & vec3u(0x7fffffffu)) == vec3u(0x7f800000u);
-    return black_if(non_finite, select(bits, bits - vec3u(0x7f800000u - 0x477fe000u), is_infinite));
+// A colour that is safe to compute with: an infinite channel counts as 65504, with its sign. So does
+// NaN, whose pixel's result is not used.
+fn finite_color(bits: vec3u) -> vec3f {
+    let largest_half = (bits & vec3u(0x80000000u)) | vec3u(0x477fe000u);
+    return bitcast<vec3f>(select(bits, largest_half, (bits & vec3u(0x7fffffffu)) >= vec3u(0x7f800000u)));
 }
 
 fn nan_if(non_finite: bool, c: vec3f) -> vec3u {

@@ -83,10 +83,10 @@ pub(crate) fn all() -> Result<Vec<Modelled>> {
     let loading = |accesses, row| Modelled { accesses, ..row };
     Ok(vec![
         row("buffers: 8-bit srgb to f32 lab", 103, bytes, plain, lab),
-        row("buffers: f32 lab to 8-bit srgb", 114, lab, plain, bytes),
+        row("buffers: f32 lab to 8-bit srgb", 116, lab, plain, bytes),
         row("buffers: 8-bit srgb to 8-bit hsv", 76, bytes, plain, hsv),
-        row("Rgba16Float light to a surface", 90, light, plain, screen),
-        row("Rgba16Float light, exposure and dither, to a surface", 105, light, exposed, screen),
+        row("Rgba16Float light to a surface", 95, light, plain, screen),
+        row("Rgba16Float light, exposure and dither, to a surface", 110, light, exposed, screen),
         row("sRGB texture to lab in Rgba16Float", 168, srgb, plain, halves),
         row("sRGB texture to lab in Rgba16Float, by a compute pass", 166, srgb, plain, stored),
         row("sRGB texture to a display-p3 surface", 99, srgb, plain, wide),

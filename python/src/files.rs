@@ -13,7 +13,8 @@ use pyo3::types::{PyByteArray, PyBytes};
 use tristim::io::{ErrorKind, Event, FileFormat, FileOptions, Input, ReadOptions, Reader};
 use tristim::video::{Layout, Source};
 use tristim::{
-    Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, Remark, ViewMut,
+    Alpha, Backend, Channels, Converter, Curve, Depth, Format, Image, Options, Profile, Remark,
+    ViewMut,
 };
 
 use crate::array::Array;

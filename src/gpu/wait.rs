@@ -22,6 +22,7 @@ pub(crate) enum Wait {
     Here,
     /// As `Here`, but the future yields once when all its chunks are sent. Its caller can then send
     /// those of the next call, so that the device is never idle.
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
     Relayed,
     /// On a thread of its own, which works under any executor.
     Elsewhere,

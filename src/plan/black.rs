@@ -17,6 +17,7 @@ const ENTRIES: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum BlackOnly {
     /// What is black ink alone in the source.
+    #[cfg_attr(not(feature = "icc"), expect(dead_code))]
     Ink,
     /// Everything, since the source is grey.
     Gray,

@@ -36,7 +36,7 @@ pub(super) fn function(conversion: &Conversion, name: &str) -> (String, Vec<f32>
     steps.retain(|step| *step != Step::Gain(1.0));
     let mut chain = Chain { literal: Some(numbers(&steps)), ..Chain::default() };
     chain.line("let non_finite = has_nan(bitcast<vec3u>(color));");
-    chain.line("var c = finite_color(non_finite, bitcast<vec3u>(color));");
+    chain.line("var c = finite_color(bitcast<vec3u>(color));");
     chain.steps(steps.iter().map(|step| (step, Known::NOTHING)));
     chain.line("return bitcast<vec3f>(nan_if(non_finite, c));");
     let function = format!("fn {name}(color: vec3f) -> vec3f {{\n{}}}\n", chain.body);

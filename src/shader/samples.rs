@@ -70,7 +70,7 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     if is_cmyk {
         chain.line(match max {
             Some(_) => format!("k = f32(samples.a) * {per_code:?};"),
-            None => "k = finite_color(non_finite, black_bits).x;".to_owned(),
+            None => "k = finite_color(black_bits).x;".to_owned(),
         });
     }
     if plan.has_backdrop() && !format.is_premultiplied() {
@@ -97,7 +97,7 @@ pub(super) fn load(chain: &mut Chain, plan: &Plan, are_roots: bool) -> usize {
     }
     chain.line(match max {
         Some(_) => format!("var c = vec3f({codes});"),
-        None => format!("var c = finite_color(non_finite, bits.{order});"),
+        None => format!("var c = finite_color(bits.{order});"),
     });
     if plan.keeps_emission() || (plan.has_backdrop() && format.is_premultiplied()) {
         let any = if is_cmyk { "abs(c) + abs(k)" } else { "c" };

@@ -74,7 +74,8 @@ def convert_file(
 
     What the keywords leave open is chosen for the file, unless either end is NPY: HDR gets a tone
     map on its way to SDR integers, a gain map is applied for the target's headroom, and black ink
-    alone stays so. ``tone_map="none"``, ``gain_map=False`` and ``preserve_black=False`` refuse those.
+    alone stays so. ``tone_map="none"``, ``gain_map=False`` and ``preserve_black=False`` refuse
+    those.
 
     Returns:
         What was chosen, such as ``{"source": "rec2100-pq", "tone_map": "photo"}``.

@@ -26,76 +26,114 @@ pub(super) struct Choices {
 
 /// With no `output`, or with an array at either end, colours get only what the options say.
 pub(super) fn choose(asked: &FileOptions, origin: &Origin, output: Option<OutputKind>) -> Choices {
-    let (to, mut options) = (&asked.to, asked.options.clone());
-    let array = Some(OutputKind::Picture(FileFormat::Npy));
-    let is_job = !origin.is_array && output.is_some() && output != array;
+    let to = &asked.to;
+    let writes = |format| output == Some(OutputKind::Picture(format));
+    let is_job = !origin.is_array && output.is_some() && !writes(FileFormat::Npy);
 
     let is_video_space = h273::code_points(to).is_some_and(|[_, it]| matches!(it, 1 | 16 | 18));
     let source = match origin.model {
-        _ if origin.is_guessed && is_job && is_video_space => Space::REC709,
-        Model::Cmyk if !origin.space.is_cmyk() && is_job && to.is_cmyk() => to.clone(),
+        _ if is_job && origin.is_guessed && is_video_space => Space::REC709,
+        Model::Cmyk if is_job && !origin.space.is_cmyk() && to.is_cmyk() => to.clone(),
         _ => origin.space.clone(),
     };
-
     let depth = match output {
         Some(OutputKind::Picture(format)) => {
             asked.depth.unwrap_or_else(|| depth(asked, origin, format, is_job))
         }
         _ => Depth::U16,
     };
-    let would_clip = (depth.max_code().is_some() || to.is_cmyk()) && !is_hdr(to);
-
-    let holds_hdr =
-        is_hdr(to) || *to == Space::SCRGB || output == Some(OutputKind::Picture(FileFormat::Exr));
-    let mut map =
-        origin.gain_map.clone().filter(|_| asked.gain_map || is_job && !asked.no_gain_map);
-    if !asked.gain_map && !holds_hdr && options.target_peak.is_none() {
-        // The SDR rendition is the base, unless the map leads down to it. Floats can keep an HDR base.
-        map = map.filter(|map| would_clip && map.alternate_headroom < map.base_headroom);
-        let white = options.target_white.unwrap_or(WHITE);
-        options.target_peak = map.as_ref().map(|_| white);
-    } else if asked.gain_map && map.is_none() && !options.has_peak() {
-        options.target_peak = None;
-    }
-    let size = Some([origin.width, origin.height]);
-    options.gain_map = map.map(|map| GainMap { picture_size: size, ..map }).or(options.gain_map);
-
-    let takes = options.lut_from.as_ref().unwrap_or(&source);
-    let is_sdr_table = options.lut.is_some()
-        && [takes, options.lut_to.as_ref().unwrap_or(takes)].map(is_sdr_display) == [true; 2];
-    let reached = options.gain_map.as_ref().map(|map| map.headroom(&options).exp2());
-    let has_highlights = is_hdr(&source) && reached.is_none_or(|it| it > 1.0);
-    let stays = options.lut.is_none() || is_sdr_table;
-    let is_chosen = is_job && has_highlights && would_clip && stays && !asked.no_tone_map;
-    let is_chosen = is_chosen && options.tone_map.is_none();
-    options.tone_map = options.tone_map.or(is_chosen.then_some(ToneMap::Photo));
-
-    if is_job && is_sdr_table && options.tone_map.is_some() {
-        options.is_lut_last = true;
-        let white = options.target_white.unwrap_or(WHITE);
-        options.target_peak = options.target_peak.or(is_hdr(to).then_some(white));
-    }
-    let has_curve = matches!(options.tone_map, Some(ToneMap::Photo | ToneMap::Bt2390));
-    if has_curve && options.source_peak.is_none() && !options.auto_source_peak && reached.is_none()
-    {
-        let is_sdr = is_job && origin.depth.max_code().is_some() && !is_hdr(&source) && stays;
-        let gain = options.exposure.filter(|_| is_sdr || is_chosen).map_or(1.0, f64::exp2);
-        let peak = if is_sdr { Some(WHITE) } else { origin.peak };
-        options.source_peak = peak.map(|peak| (peak * gain).clamp(1.0, 10_000.0));
-        options.auto_source_peak = is_chosen && peak.is_none();
-    }
-
-    let is_tinted = options.lut.is_some() || options.proof.is_some();
-    if is_job && asked.preserve_black && to.is_cmyk() && !is_tinted {
-        let has_alpha = origin.format.channels.has_alpha();
-        let is_same = source == *to && !options.maps();
-        options.black_only = match origin.model {
-            Model::Gray if !has_alpha || asked.has_gray_background() => Some(BlackOnly::Gray),
-            Model::Cmyk if source.is_cmyk() && !is_same => Some(BlackOnly::Ink),
-            _ => None,
-        };
-    }
+    let case = Case {
+        asked,
+        origin,
+        source: &source,
+        is_job,
+        holds_hdr: is_hdr(to) || *to == Space::SCRGB || writes(FileFormat::Exr),
+        ends_at_white: (depth.max_code().is_some() || to.is_cmyk()) && !is_hdr(to),
+    };
+    let mut options = asked.options.clone();
+    case.gain_map(&mut options);
+    case.tone_map(&mut options);
+    options.black_only = case.black_only(&options);
     Choices { source, options, depth }
+}
+
+/// What the choices of colours depend on.
+struct Case<'a> {
+    asked: &'a FileOptions,
+    origin: &'a Origin,
+    source: &'a Space,
+    /// Whether the ends are picture files or video, and so anything is chosen at all.
+    is_job: bool,
+    /// Whether the output is meant for HDR.
+    holds_hdr: bool,
+    /// Whether it clips light above white.
+    ends_at_white: bool,
+}
+
+impl Case<'_> {
+    fn gain_map(&self, options: &mut Options) {
+        let Self { asked, origin, .. } = self;
+        let is_wanted = asked.gain_map || self.is_job && !asked.no_gain_map;
+        let mut map = origin.gain_map.clone().filter(|_| is_wanted);
+        if !asked.gain_map && !self.holds_hdr && options.target_peak.is_none() {
+            // The SDR rendition is the base, unless the map leads down to it. Floats can keep an HDR base.
+            map =
+                map.filter(|map| self.ends_at_white && map.alternate_headroom < map.base_headroom);
+            options.target_peak = map.as_ref().map(|_| options.target_white.unwrap_or(WHITE));
+        } else if asked.gain_map && map.is_none() && !options.has_peak() {
+            options.target_peak = None;
+        }
+        if let Some(map) = map {
+            options.gain_map =
+                Some(GainMap { picture_size: Some([origin.width, origin.height]), ..map });
+        }
+    }
+
+    /// The tone map, its place beside a table, and the source's peak.
+    fn tone_map(&self, options: &mut Options) {
+        let Self { asked, origin, source, is_job, .. } = *self;
+        let takes = options.lut_from.as_ref().unwrap_or(source);
+        let gives = options.lut_to.as_ref().unwrap_or(takes);
+        let has_sdr_table = options.lut.is_some() && is_sdr_display(takes) && is_sdr_display(gives);
+        // Any other table decides for itself what becomes of highlights.
+        let is_light_known = options.lut.is_none() || has_sdr_table;
+        let stops = options.gain_map.as_ref().map(|map| map.headroom(options));
+        let would_clip =
+            is_hdr(source) && stops != Some(0.0) && self.ends_at_white && is_light_known;
+        let is_chosen = is_job && would_clip && !asked.no_tone_map && options.tone_map.is_none();
+        if is_chosen {
+            options.tone_map = Some(ToneMap::Photo);
+        }
+        if is_job && has_sdr_table && options.tone_map.is_some() {
+            options.is_lut_last = true;
+            let white = options.target_white.unwrap_or(WHITE);
+            options.target_peak = options.target_peak.or(is_hdr(&asked.to).then_some(white));
+        }
+
+        let takes_peak = matches!(options.tone_map, Some(ToneMap::Photo | ToneMap::Bt2390));
+        let has_peak = options.source_peak.is_some() || options.auto_source_peak || stops.is_some();
+        if takes_peak && !has_peak {
+            let has_codes = origin.depth.max_code().is_some();
+            let is_sdr = is_job && has_codes && !is_hdr(source) && is_light_known;
+            let gain = options.exposure.filter(|_| is_sdr || is_chosen).map_or(1.0, f64::exp2);
+            let peak = if is_sdr { Some(WHITE) } else { origin.peak };
+            options.source_peak = peak.map(|peak| (peak * gain).clamp(1.0, 10_000.0));
+            options.auto_source_peak = is_chosen && peak.is_none();
+        }
+    }
+
+    fn black_only(&self, options: &Options) -> Option<BlackOnly> {
+        let Self { asked, origin, source, .. } = *self;
+        let is_tinted = options.lut.is_some() || options.proof.is_some();
+        let shows_color = origin.format.channels.has_alpha() && !asked.has_gray_background();
+        let is_unchanged = *source == asked.to && !options.maps();
+        match origin.model {
+            _ if !self.is_job || !asked.preserve_black || !asked.to.is_cmyk() || is_tinted => None,
+            Model::Gray if !shows_color => Some(BlackOnly::Gray),
+            Model::Cmyk if !is_unchanged => Some(BlackOnly::Ink),
+            _ => None,
+        }
+    }
 }
 
 fn depth(asked: &FileOptions, origin: &Origin, format: FileFormat, is_job: bool) -> Depth {
