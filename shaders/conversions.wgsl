@@ -59,13 +59,20 @@ fn wrap(hue: f32, turn: f32) -> f32 {
     return select(hue, 0.0, hue >= turn);
 }
 
-// Whether a channel is NaN or infinite. A compiler may assume that no float is, so this tests bits.
-fn is_non_finite(bits: vec3u) -> bool {
-    return any((bits & vec3u(0x7f800000u)) == vec3u(0x7f800000u));
+fn has_nan(bits: vec3u) -> bool {
+    let sizes = bits & vec3u(0x7fffffffu);
+    return max(max(sizes.x, sizes.y), sizes.z) > 0x7f800000u;
 }
 
-fn black_if(non_finite: bool, bits: vec3u) -> vec3f {
-    return bitcast<vec3f>(select(bits, vec3u(0u), non_finite));
+// A sample that is safe to compute with: infinity counts as 65504, with its sign. So does NaN, whose
+// pixel's result is not used.
+fn finite_sample(bits: u32) -> f32 {
+    let largest_half = (bits & 0x80000000u) | 0x477fe000u;
+    return bitcast<f32>(select(bits, largest_half, (bits & 0x7fffffffu) >= 0x7f800000u));
+}
+
+fn finite_color(bits: vec3u) -> vec3f {
+    return vec3f(finite_sample(bits.x), finite_sample(bits.y), finite_sample(bits.z));
 }
 
 fn nan_if(non_finite: bool, c: vec3f) -> vec3u {
@@ -186,8 +193,8 @@ fn hsv_decode(hsv: vec3f) -> vec3f {
 
 // Converts one colour from srgb (R, G, B) to hsv (H, S, V).
 fn convert_srgb_to_hsv(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = hsv_encode(c, 0.0);
     return bitcast<vec3f>(nan_if(non_finite, c));
 }
@@ -205,8 +212,8 @@ fn srgb_to_hsv(
 
 // Converts one colour from hsv (H, S, V) to srgb (R, G, B).
 fn convert_hsv_to_srgb(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = hsv_decode(c);
     return bitcast<vec3f>(nan_if(non_finite, c));
 }
@@ -224,8 +231,8 @@ fn hsv_to_srgb(
 
 // Converts one colour from srgb (R, G, B) to yiq (Y, I, Q).
 fn convert_srgb_to_yiq(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = from_grey(c) * mat3x3f(
         0.299, 1.0, 0.114,
         0.596, 0.0, -0.321,
@@ -247,8 +254,8 @@ fn srgb_to_yiq(
 
 // Converts one colour from yiq (Y, I, Q) to srgb (R, G, B).
 fn convert_yiq_to_srgb(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * mat3x3f(
         1.0, 0.95568806, 0.6198581,
         1.0, -0.2715818, -0.64687383,
@@ -270,8 +277,8 @@ fn yiq_to_srgb(
 
 // Converts one colour from srgb (R, G, B) to xyz (X, Y, Z).
 fn convert_srgb_to_xyz(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = mirrored(c, srgb_decode(abs(c)));
     c = c * mat3x3f(
         0.4123908, 0.35758433, 0.1804808,
@@ -294,8 +301,8 @@ fn srgb_to_xyz(
 
 // Converts one colour from xyz (X, Y, Z) to srgb (R, G, B).
 fn convert_xyz_to_srgb(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * mat3x3f(
         3.24097, -1.5373832, -0.49861076,
         -0.96924365, 1.8759675, 0.04155506,
@@ -318,8 +325,8 @@ fn xyz_to_srgb(
 
 // Converts one colour from xyz (X, Y, Z) to lab (L, a, b).
 fn convert_xyz_to_lab(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * vec3f(1.0521266, 1.0, 0.91822493);
     c = lab_encode(c);
     return bitcast<vec3f>(nan_if(non_finite, c));
@@ -338,8 +345,8 @@ fn xyz_to_lab(
 
 // Converts one colour from lab (L, a, b) to xyz (X, Y, Z).
 fn convert_lab_to_xyz(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = lab_decode(c);
     c = c * vec3f(0.9504559, 1.0, 1.0890578);
     return bitcast<vec3f>(nan_if(non_finite, c));
@@ -358,8 +365,8 @@ fn lab_to_xyz(
 
 // Converts one colour from xyz (X, Y, Z) to luv (L, u, v).
 fn convert_xyz_to_luv(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * vec3f(1.0521266, 1.0, 0.91822493);
     c = luv_encode(c, vec4f(2.57179, 6.08816, 0.0494575, 0.17000917));
     return bitcast<vec3f>(nan_if(non_finite, c));
@@ -378,8 +385,8 @@ fn xyz_to_luv(
 
 // Converts one colour from luv (L, u, v) to xyz (X, Y, Z).
 fn convert_luv_to_xyz(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = luv_decode(c, vec4f(2.57179, 6.08816, 0.0494575, 0.17000917));
     c = c * vec3f(0.9504559, 1.0, 1.0890578);
     return bitcast<vec3f>(nan_if(non_finite, c));
@@ -398,8 +405,8 @@ fn luv_to_xyz(
 
 // Converts one colour from rec709-classic (R, G, B) to xyz@d65-classic (X, Y, Z).
 fn convert_rec709_classic_to_xyz_d65_classic(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * mat3x3f(
         0.41245335, 0.3575798, 0.18042284,
         0.21267127, 0.7151596, 0.07216914,
@@ -421,8 +428,8 @@ fn rec709_classic_to_xyz_d65_classic(
 
 // Converts one colour from xyz@d65-classic (X, Y, Z) to rec709-classic (R, G, B).
 fn convert_xyz_d65_classic_to_rec709_classic(color: vec3f) -> vec3f {
-    let non_finite = is_non_finite(bitcast<vec3u>(color));
-    var c = black_if(non_finite, bitcast<vec3u>(color));
+    let non_finite = has_nan(bitcast<vec3u>(color));
+    var c = finite_color(bitcast<vec3u>(color));
     c = c * mat3x3f(
         3.2404783, -1.53715, -0.49853513,
         -0.9692559, 1.8759913, 0.041555583,

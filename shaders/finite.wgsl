@@ -14,11 +14,15 @@ fn black_if(non_finite: bool, bits: vec3u) -> vec3f {
     return bitcast<vec3f>(select(bits, vec3u(0u), non_finite));
 }
 
-// A colour that is safe to compute with: an infinite channel counts as 65504, with its sign. So does
-// NaN, whose pixel's result is not used.
+// A sample that is safe to compute with: infinity counts as 65504, with its sign. So does NaN, whose
+// pixel's result is not used.
+fn finite_sample(bits: u32) -> f32 {
+    let largest_half = (bits & 0x80000000u) | 0x477fe000u;
+    return bitcast<f32>(select(bits, largest_half, (bits & 0x7fffffffu) >= 0x7f800000u));
+}
+
 fn finite_color(bits: vec3u) -> vec3f {
-    let largest_half = (bits & vec3u(0x80000000u)) | vec3u(0x477fe000u);
-    return bitcast<vec3f>(select(bits, largest_half, (bits & vec3u(0x7fffffffu)) >= vec3u(0x7f800000u)));
+    return vec3f(finite_sample(bits.x), finite_sample(bits.y), finite_sample(bits.z));
 }
 
 fn nan_if(non_finite: bool, c: vec3f) -> vec3u {
