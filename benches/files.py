@@ -69,7 +69,7 @@ def photos(folder: Path) -> None:
     for source in [folder / "in.heic", folder / "in.avif"]:
         command = [BINARY, "convert", str(source), str(target), "--to", "srgb", "--backend", "cpu"]
         rivals: list[Callable[[], object]] = [
-            partial(subprocess.run, command, check=True),
+            partial(subprocess.run, [*command, "--force"], check=True),
             partial(pillow, source, target),
         ]
         if source.suffix == ".avif":
@@ -102,7 +102,7 @@ def speed(folder: Path) -> None:
         source, target = folder / name, folder / f"out.{extension}"
         command = [BINARY, "convert", str(source), str(target), "--to", space, *flags.split()]
         rivals: list[Callable[[], object]] = [
-            partial(subprocess.run, [*command, "--backend", "cpu"], check=True),
+            partial(subprocess.run, [*command, "--backend", "cpu", "--force"], check=True),
             partial(libvips, source, target, space, options),
         ]
         cells = race(rivals, target)

@@ -32,7 +32,7 @@ PHOTO: Array = skimage.data.coffee()[:397, :591]  # type: ignore[no-untyped-call
 
 
 def convert(source: Path, target: Path, *options: str) -> Path:
-    command = [BINARY, "convert", str(source), str(target), *options]
+    command = [BINARY, "convert", str(source), str(target), "--force", *options]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode:
         print(run.stderr, end="")
@@ -78,10 +78,12 @@ def written(folder: Path) -> Checks:
     for (depth, dtype), count, effort in itertools.product(DEPTHS.items(), [3, 4], efforts):
         wanted = pixels(dtype, count)
         np.save(source, wanted)
-        options = ["--from", "srgb", "--to", "srgb", "--depth", depth, "--compression", effort]
+        options = ["--from", "srgb", "--to", "srgb", "--depth", depth]
         others = {"u8": ["png", "webp"], "u16": ["png"]}.get(depth, ["exr"])
         for extension in ["npy", "tif", *others]:
-            path = convert(source, folder / f"{depth}-{count}-{effort}.{extension}", *options)
+            more = [] if extension in ("npy", "webp") else ["--compression", effort]
+            path = folder / f"{depth}-{count}-{effort}.{extension}"
+            path = convert(source, path, *options, *more)
             if extension == "npy":
                 yield f"NumPy {path.name}", gap(np.load(path), wanted), 0
             elif extension == "exr":
@@ -251,7 +253,8 @@ def printed(folder: Path) -> Checks:
     colours = expected.icc_import(input_profile=str(press), **reading).numpy()
 
     for name, depth in [("inks.tif", "u8"), ("inks.tif", "u16"), ("inks.jpg", "u8")]:
-        options = ["--to", str(press), "--depth", depth, "--quality", "100"]
+        options = ["--to", str(press), "--depth", depth]
+        options += ["--quality", "100"] if name.endswith(".jpg") else []
         path, title = convert(source, folder / name, *options), f"{name} {depth}"
         image = pyvips.Image.new_from_buffer(path.read_bytes(), "")
         yield f"libvips's inks of {title}", gap(unit(image.numpy()) * 255, np.array(inks)), 2
