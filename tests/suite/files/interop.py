@@ -169,13 +169,19 @@ def read_tiff(folder: Path) -> Checks:
     yield "libvips 16-bit Lab", gap(load(path, "--to", "lab@d50"), lab.LabS2Lab().numpy()), 4e-3
 
 
+def write_press(folder: Path) -> Path:
+    separated = pyvips.Image.black(1, 1, bands=3).copy(interpretation="srgb").icc_transform("cmyk")
+    (press := folder / "press.icc").write_bytes(separated.get("icc-profile-data"))
+    return press
+
+
 def read_others(folder: Path) -> Checks:
     photo = Image.fromarray(PHOTO)
     cases: list[tuple[str, str, dict[str, Any]]] = [
         *[("bmp", mode, {}) for mode in ["1", "L", "P", "RGB"]],
         ("webp", "RGB", {"lossless": True}),
         ("webp", "RGB", {"quality": 80}),
-        *[("jpg", mode, {"subsampling": 0}) for mode in ["L", "RGB", "CMYK"]],
+        *[("jpg", mode, {"subsampling": 0}) for mode in ["L", "RGB"]],
         ("jpg", "RGB", {"subsampling": 0, "keep_rgb": True}),
         ("jpg", "RGB", {"subsampling": 0, "progressive": True}),
         ("jpg", "RGB", {"subsampling": 0, "restart_marker_blocks": 5}),
@@ -185,6 +191,11 @@ def read_others(folder: Path) -> Checks:
         seen = np.array(Image.open(path).convert("RGB"))
         allowed = 4.01 if extension == "jpg" else 1e-4
         yield f"Pillow {extension} {mode} {options}", gap(load(path) * 255, seen), allowed
+
+    photo.convert("CMYK").save(path := folder / "other.jpg", subsampling=0)
+    press = str(write_press(folder))
+    inks = load(path, "--from", press, "--to", press)
+    yield "Pillow jpg CMYK", gap(inks * 255, np.array(Image.open(path))), 4.01
 
     for extension, turn in itertools.product(["png", "tif", "webp"], range(1, 9)):
         exif = Image.Exif()
@@ -241,8 +252,7 @@ def printed(folder: Path) -> Checks:
     # Flat blocks, so that JPEG keeps them.
     patches = Image.fromarray(PHOTO[::8, ::8].repeat(8, 0).repeat(8, 1))
     patches.save(source := folder / "patches.png")
-    separated = pyvips.Image.black(1, 1, bands=3).copy(interpretation="srgb").icc_transform("cmyk")
-    (press := folder / "press.icc").write_bytes(separated.get("icc-profile-data"))
+    press = write_press(folder)
     intent = ImageCms.Intent.RELATIVE_COLORIMETRIC
     flags = ImageCms.Flags.BLACKPOINTCOMPENSATION | ImageCms.Flags.NOOPTIMIZE
     srgb = ImageCms.createProfile("sRGB")
