@@ -37,5 +37,6 @@ fn is_own_table(path: &Path) -> bool {
     };
     let is_own =
         |title: &str| title.split_once(" to ").is_some_and(|(a, b)| is_name(a) && is_name(b));
-    Lut::open(path).is_ok_and(|lut| lut.title().is_some_and(is_own))
+    let is_cube = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cube"));
+    is_cube && Lut::open(path).is_ok_and(|lut| lut.title().is_some_and(is_own))
 }
