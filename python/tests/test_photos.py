@@ -15,7 +15,7 @@ from PIL import Image, ImageCms
 
 import heif
 import tristim
-from helpers import assert_same, largest_error, noise
+from helpers import assert_same, largest_error, noise, run_python
 
 
 def picture(channels=3, bits=8, height=45, width=70):
@@ -186,6 +186,50 @@ def test_ultra_hdr(read, backend, tmp_path):
     with pytest.warns(UserWarning, match="gain_map=True"):
         base, space = read(data)
     assert largest_error(np.load(paths[1]), tristim.convert(base, space, "srgb")) < 1e-4
+
+
+def test_a_gain_map_is_applied_for_the_targets_headroom(tmp_path):
+    light = np.full((16, 16, 4), [3, 3, 3, 1], np.float16)
+    data = imagecodecs.ultrahdr_encode(light, gamut=imagecodecs.ULTRAHDR.CG.BT_709)
+    (photo := tmp_path / "a.jpg").write_bytes(data)
+    base = tristim.convert(np.asarray(Image.open(photo)), "srgb", "linear")
+    for gain_map, expected in [(None, imagecodecs.ultrahdr_decode(data)[..., :3]), (False, base)]:
+        tristim.convert_file(photo, tmp_path / "a.png", "pq", gain_map=gain_map)
+        got = tristim.convert(tristim.read(tmp_path / "a.png")[0], "pq", "linear")
+        assert largest_error(got / expected, 1 + 0 * got) < 0.02
+    with pytest.raises(ValueError, match="gain map"):
+        tristim.convert_file(photo, photo, "display-p3", gain_map=True)
+
+
+def test_androids_tag_means_srgbs_curve(tmp_path):
+    tags = {"color_primaries": 1, "transfer_characteristics": 1, "matrix_coefficients": 6}
+    data = heic(np.full((64, 64, 3), 64, np.uint8), save_nclx_profile=True, **tags)
+    assert heif.nclx(1, 1, 6) in data
+    (tmp_path / "a.heic").write_bytes(data)
+    tristim.convert_file(tmp_path / "a.heic", tmp_path / "a.png", "srgb")
+    assert_same(np.asarray(Image.open(tmp_path / "a.png")), libheif(data))
+
+
+@pytest.mark.parametrize("call", ["read(path)", "convert_file(path, path + '.tif', 'srgb')"])
+def test_ctrl_c_does_not_wait_for_a_whole_heic(call, tmp_path):
+    # These tiles of noise take so long that the decoder is still at work after the signal.
+    tile = heif.hevc(heic(noise((512, 512, 3), np.uint8), chroma=444))
+    items = [heif.grid(7, 7, 3584, 3584), *[tile] * 49]
+    (path := tmp_path / "a.heic").write_bytes(heif.file(items, [(b"dimg", 1, *range(2, 51))]))
+    code = f"""
+        import signal, threading, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+        try:
+            path = {str(path)!r}
+            tristim.{call}
+        except KeyboardInterrupt:
+            before = time.process_time()
+            time.sleep(0.2)
+            print("decoding" if time.process_time() > before + 0.01 else "done")
+    """
+    assert run_python(code, RAYON_NUM_THREADS="1") == ["decoding"]
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def gain_mapped_avif():

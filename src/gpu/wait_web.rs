@@ -13,6 +13,7 @@ pub(crate) enum Wait {
     /// It does, so the GPU is out of its reach.
     Here,
     /// The same, between a file's bands.
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
     Relayed,
     /// It awaits.
     Elsewhere,
