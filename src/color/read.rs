@@ -17,6 +17,8 @@ pub(super) fn read(
     let (text, space) = (tidy(text), from.cloned().unwrap_or(Space::SRGB));
     if space.is_cmyk() {
         return numbers::inks(&text, space, scale);
+    } else if space.is_gray() && text.trim_end_matches('%').parse::<f64>().is_ok() {
+        return numbers::read(&[&text[..]; 3].join(" "), &space, scale);
     } else if let Some(color) = hex(&text, &space)? {
         return Ok(color);
     } else if !text.starts_with(|c: char| c.is_ascii_alphabetic()) {

@@ -169,6 +169,7 @@ fn a_grey_profile_is_grey_everywhere() {
     // Red has the luminance 0.2126, and this profile has the power 1.8.
     assert_near(&color(&format!("red --to {gray}")), &[0.423; 3], 2e-3);
     assert_near(&color(&format!("red --to linear --proof {gray}")), &[0.2126; 3], 1e-4);
+    assert_near(&color(&format!("0.423 --from {gray} --to linear")), &[0.2126; 3], 1e-3);
     let space = tristim::Profile::open(&gray).unwrap().space().unwrap();
     assert_eq!(Space::from_tag(&space.to_tag()), Ok(space));
 }
